@@ -1,0 +1,1 @@
+"""Benchmarks and replications. Run them with `make bench` and `make replicate`."""

@@ -1,0 +1,1 @@
+"""Time and memory beside the peers, a module for each part of tsnl."""

@@ -1,0 +1,1 @@
+"""Time-series models whose structure has to be searched for."""

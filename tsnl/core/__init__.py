@@ -1,0 +1,1 @@
+"""What every model family shares: input, inference, forecasts and saving."""

@@ -1,0 +1,81 @@
+"""The errors and warnings that tsnl raises."""
+
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from types import FrameType
+
+
+class TsnlError(ValueError):
+    """Base of every error that tsnl raises."""
+
+
+class DataError(TsnlError):
+    """The data cannot be used as they are."""
+
+
+class OptionError(TsnlError):
+    """An argument has a value that is not allowed."""
+
+
+class EstimationError(TsnlError):
+    """The request is valid, but has no answer on these data."""
+
+
+class LimitError(TsnlError):
+    """The request is beyond a stated limit of size."""
+
+
+class FileError(TsnlError):
+    """A file cannot be read or written."""
+
+
+class TsnlWarning(UserWarning):
+    """Base of every warning that tsnl gives."""
+
+
+class BoundaryWarning(TsnlWarning):
+    """An estimate lies on the edge of the range that was searched."""
+
+
+class SmallRegimeWarning(TsnlWarning):
+    """A regime has few rows for its coefficients."""
+
+
+class ExplosiveWarning(TsnlWarning):
+    """A fitted model, or a path simulated from it, grows without bound."""
+
+
+class EstimationWarning(TsnlWarning):
+    """A result is doubtful for another reason, which the message gives."""
+
+
+_PACKAGE = str(Path(__file__).parents[1])
+_held: ContextVar[list[TsnlWarning] | None] = ContextVar("held_warnings", default=None)
+
+
+def warn(warning: TsnlWarning) -> None:
+    """Give `warning` at the user's own line, unless `held_warnings` is collecting."""
+    held = _held.get()
+    if held is not None:
+        held.append(warning)
+        return
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and Path(frame.f_code.co_filename).is_relative_to(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(warning, stacklevel=level)
+
+
+@contextmanager
+def held_warnings() -> Iterator[list[TsnlWarning]]:
+    """Collect tsnl's warnings in a list. Unlike `catch_warnings`, this is safe in threads."""
+    held: list[TsnlWarning] = []
+    token = _held.set(held)
+    try:
+        yield held
+    finally:
+        _held.reset(token)

@@ -1,0 +1,1 @@
+"""Tests of a linear autoregression against nonlinear ones."""

@@ -1,0 +1,1 @@
+"""Figures drawn from plain frames. Import these on use: they load matplotlib."""

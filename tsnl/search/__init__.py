@@ -1,0 +1,1 @@
+"""Searches over model structures: arrays in, arrays out."""
