@@ -1,1 +1,1 @@
-"""The papers' tables and the calibration study, computed again."""
+"""The tables of the papers, and a calibration study, computed again."""

@@ -1,1 +1,1 @@
-"""Time and memory beside the peers, a module for each part of tsnl."""
+"""Speed and memory, each beside a peer in the same run."""
