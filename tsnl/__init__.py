@@ -1,1 +1,7 @@
 """Time-series models whose structure has to be searched for."""
+
+from tsnl.io import datasets
+
+__all__ = [
+    "datasets",
+]
