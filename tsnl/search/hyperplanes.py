@@ -1,0 +1,221 @@
+"""Sweeps that move one hyperplane through the points while the others stay.
+
+The regression is ``y = z'a + sum(z'l_i * [w_i'x >= b_i])``. A sweep moves the points across the
+hyperplane one at a time, and updates the fit by rank one after each.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tsnl.search.compiled import Bools, Floats, Ints, kernel
+
+# On an orthonormal basis, a pivot below this is rounding error.
+_COLLINEAR = 1e-11
+# Points in one batch of sweeps, which bounds memory and the wait for Ctrl-C.
+_BATCH_POINTS = 50_000
+
+
+@dataclass(frozen=True)
+class Plane:
+    """The upper side is ``points @ normal >= offset``; `ssr` is the whole model's with it."""
+
+    normal: Floats
+    offset: float
+    ssr: float = np.inf
+
+    def side(self, points: Floats) -> Bools:
+        """Which points are on the upper side."""
+        return points @ self.normal >= self.offset
+
+
+@kernel
+def _sweep(
+    basis: Floats, k: int, min_rows: int, sides: Bools, order: Ints, stops: Bools, gains: Floats
+) -> None:
+    """For each sweep, move the rows in `order` to the other side, starting from `sides`.
+
+    `basis` is an orthonormal basis of the fixed design, whose first `k` columns span the switching
+    regressors, followed by the residual. Where `stops[sweep, i]`, write to `gains` the fall in the
+    sum of squares after `i` moves, unless a side is small or the design collinear.
+    """
+    n, width = basis.shape
+    m = width - 1
+    cross, gram = np.zeros((k, width)), np.zeros((k + 1, k))
+    for sweep in range(len(sides)):
+        for i in range(k):
+            for j in range(width):
+                cross[i, j] = 0.0
+        count = 0
+        # The first n steps gather the starting side.
+        for step in range(-n, order.shape[1] + 1):
+            if step != 0:
+                t = step + n if step < 0 else order[sweep, step - 1]
+                if step < 0 and not sides[sweep, t]:
+                    continue
+                sign = -1 if step > 0 and sides[sweep, t] else 1
+                count += sign
+                for i in range(k):
+                    value = sign * basis[t, i]
+                    for j in range(width):
+                        cross[i, j] += value * basis[t, j]
+            if step < 0 or not stops[sweep, step] or count < min_rows or n - count < min_rows:
+                continue
+            # Factor the new columns' Gram matrix, net of the fixed design, as L D L'.
+            gain = 0.0
+            for i in range(k):
+                score, pivot = cross[i, m], 0.0
+                for j in range(i + 1):
+                    pivot = cross[i, j]
+                    for c in range(m):
+                        pivot -= cross[i, c] * cross[j, c]
+                    for c in range(j):
+                        pivot -= gram[i, c] * gram[j, c] * gram[c, c]
+                    gram[i, j] = pivot
+                if not pivot > _COLLINEAR:
+                    gain = -np.inf
+                    break
+                for c in range(i):
+                    score -= gram[i, c] * gram[k, c] * gram[c, c]
+                gram[i, i], gram[k, i] = 1.0 / pivot, score
+                gain += score * score * gram[i, i]
+            gains[sweep, step] = gain
+
+
+class Sweeps:
+    """The data of a search, with the hyperplanes that are being held fixed.
+
+    `rows` holds the switching regressors, then the target. `points` are the threshold variables,
+    on comparable scales, and known to within `resolution`: no hyperplane passes closer than that
+    to a point, so tied and collinear points move together.
+    """
+
+    def __init__(self, rows: Floats, points: Floats, min_rows: int, resolution: float) -> None:
+        self.rows, self.points = rows, points
+        self.min_rows, self.resolution = min_rows, resolution
+        self.batch = max(1, _BATCH_POINTS // len(rows))
+        self.evaluations = 0
+        self.hold([])
+
+    def hold(self, planes: Sequence[Plane]) -> None:
+        """Fix `planes`, so that the sweeps search for one more."""
+        regressors, target = self.rows[:, :-1], self.rows[:, -1]
+        blocks = [regressors * plane.side(self.points)[:, None] for plane in planes]
+        basis = np.linalg.qr(np.hstack([regressors, *blocks]))[0]
+        resid = target - basis @ (basis.T @ target)
+        self.held_ssr = float(resid @ resid)
+        self._basis = np.ascontiguousarray(np.column_stack([basis, resid]))
+
+    def _ssr(self, sides: Bools, order: Ints, stops: Bools) -> Floats:
+        gains = np.full(stops.shape, -np.inf)
+        sides, order = np.ascontiguousarray(sides), np.ascontiguousarray(order)
+        k = self.rows.shape[1] - 1
+        _sweep(self._basis, k, self.min_rows, sides, order, np.ascontiguousarray(stops), gains)
+        self.evaluations += int(np.isfinite(gains).sum())
+        return np.asarray(self.held_ssr - gains)
+
+    def costs(self, normals: Floats, offsets: Floats) -> Floats:
+        """The sum of squares with each of many hyperplanes; infinite if it is not allowed."""
+        found = []
+        for first in range(0, len(normals), self.batch):
+            batch = slice(first, first + self.batch)
+            sides = normals[batch] @ self.points.T >= offsets[batch, None]
+            no_moves = np.empty((len(sides), 0), np.int64)
+            found.append(self._ssr(sides, no_moves, np.ones((len(sides), 1), np.bool_))[:, 0])
+        return np.concatenate(found)
+
+    def translate(self, normal: Floats) -> Plane:
+        """The best hyperplane with this normal."""
+        heights = self.points @ normal
+        order = heights.argsort()
+        heights = heights[order]
+        stops = np.zeros((1, len(order) + 1), np.bool_)
+        stops[0, 1:-1] = np.diff(heights) > self.resolution
+        ssr = self._ssr(np.ones((1, len(order)), np.bool_), order[None], stops)[0]
+        cut = int(ssr.argmin())
+        return Plane(normal, float(heights[cut - 1] + heights[cut]) / 2, float(ssr[cut]))
+
+    def rotate(self, anchors: Floats, frames: Floats) -> Plane:
+        """The best hyperplane through any of `anchors` with its normal in that anchor's frame.
+
+        A frame is two orthonormal rows. A point on the axis of rotation stays on the upper side.
+        """
+        batches = [slice(first, first + self.batch) for first in range(0, len(anchors), self.batch)]
+        found = (self._rotate(anchors[batch], frames[batch]) for batch in batches)
+        return min(found, key=lambda plane: plane.ssr)
+
+    def _rotate(self, anchors: Floats, frames: Floats) -> Plane:
+        local = frames @ self.points.T - frames @ anchors[:, :, None]
+        u, v = local[:, 0], local[:, 1]
+        radius = np.sqrt(u * u + v * v)
+        on_axis = radius <= self.resolution
+        # The normal (cos a, sin a) turns through half a circle, and meets each point once.
+        upper = u >= 0
+        angle = np.arctan2(np.abs(u), np.where(upper, -v, v))
+        blur = 4 * self.resolution / np.maximum(radius, self.resolution)
+        enters = np.where(on_axis, np.inf, angle - blur)
+        leaves = np.where(on_axis, -np.inf, angle + blur)
+        order = enters.argsort(axis=1)
+        enters = np.take_along_axis(enters, order, axis=1)
+        leaves = np.take_along_axis(leaves, order, axis=1)
+        # The free arc before each move. The circle closes, so the last points blur into the first.
+        opens = np.column_stack([leaves.max(axis=1) - np.pi, leaves]).clip(min=0.0)
+        opens = np.maximum.accumulate(opens, axis=1)
+        closes = np.column_stack([enters, enters[:, 0] + np.pi])
+        closes = np.minimum(closes, np.minimum(closes[:, -1:], np.pi))
+        moves = np.arange(closes.shape[1])
+        stops = (opens < closes) & (moves <= (~on_axis).sum(axis=1, keepdims=True))
+        ssr = self._ssr(upper | on_axis, order, stops)
+        best = np.unravel_index(ssr.argmin(), ssr.shape)
+        if not np.isfinite(ssr[best]):
+            return Plane(frames[0, 0], 0.0)
+        turn = (opens[best] + closes[best]) / 2
+        normal = np.array([np.cos(turn), np.sin(turn)]) @ frames[best[0]]
+        heights = self.points @ normal
+        side = on_axis[best[0]] | (heights >= anchors[best[0]] @ normal)
+        return Plane(
+            normal, float(heights[side].min() + heights[~side].max()) / 2, float(ssr[best])
+        )
+
+    def exact(self) -> Plane:
+        """The best of all hyperplanes, for one or two threshold variables.
+
+        Any split of the plane is made by a line that touches its upper side at one point only, so
+        turning a line about every point meets them all.
+        """
+        if self.points.shape[1] == 1:
+            return self.translate(np.ones(1))
+        anchors = np.unique(self.points, axis=0)
+        return self.rotate(anchors, np.broadcast_to(np.eye(2), (len(anchors), 2, 2)))
+
+
+def widest_margin(plane: Plane, points: Floats) -> Plane:
+    """Of the hyperplanes that split `points` as `plane` does, the farthest from both sides.
+
+    Its normal joins the nearest points of the two convex hulls, so that the answer depends on the
+    split alone and not on the search that found it.
+    """
+    from scipy.optimize import nnls
+
+    side = plane.side(points)
+    hulls = []
+    for part in (points[side], points[~side]):
+        near = np.abs(part @ plane.normal - plane.offset).argsort()[:2000]
+        distinct = np.sort(np.unique(part[near], axis=0, return_index=True)[1])
+        hulls.append(part[near[distinct[:150]]])
+    signed = np.vstack([hulls[0], -hulls[1]]).T
+    # Two heavy rows make each hull's weights sum to one.
+    heavy = 1e3 * np.repeat(np.eye(2), [len(hull) for hull in hulls], axis=1)
+    wanted = np.concatenate([np.zeros(len(signed)), [1e3, 1e3]])
+    normals = [plane.normal]
+    try:
+        join = signed @ nnls(np.vstack([signed, heavy]), wanted)[0]
+    except (RuntimeError, np.linalg.LinAlgError):  # The search's own normal is valid too.
+        join = plane.normal
+    if join.any():
+        normals.append(join / np.linalg.norm(join))
+    heights = points @ np.array(normals).T
+    above, below = heights[side].min(axis=0), heights[~side].max(axis=0)
+    best = int((above - below).argmax())
+    return Plane(normals[best], float(above[best] + below[best]) / 2, plane.ssr)
