@@ -1,0 +1,271 @@
+"""Where the table lies among titles, names, units and notes."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+
+from tsnl.core.errors import DataError
+from tsnl.core.options import check_limit
+from tsnl.io.spellings import VALUES, Kind, is_date_name, kind_of, shape_of
+from tsnl.io.table import MAX_COLUMNS, Request, quoted
+
+_PROFILE_CELLS = 20_000
+
+
+@dataclass(frozen=True)
+class Row:
+    """The cells of one row, stripped, and the first and last line that it takes up."""
+
+    line: int
+    cells: list[str]
+    end: int
+
+    def __getitem__(self, position: int) -> str:
+        return self.cells[position] if position < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[int]:
+        return [position for position, cell in enumerate(self.cells) if cell]
+
+    @property
+    def shown(self) -> str:
+        return f"{self.line} ({quoted(' '.join(filter(None, self.cells)))})"
+
+
+@dataclass(frozen=True)
+class Layout:
+    names: list[str]
+    codes: list[str]
+    rows: list[Row]  # The first rows of data.
+    last_line: int
+
+
+class Profile:
+    """What the typical row holds: its width, and which columns have numbers or dates."""
+
+    def __init__(self, rows: list[Row], missing: list[str]) -> None:
+        self.missing = missing
+        typical = [row for row in _thinned(rows) if any(kind_of(c) in VALUES for c in row.cells)]
+        if not typical:
+            raise DataError(
+                "No rows of numbers were found. If there are some, say what lies between the "
+                "cells with separator=."
+            )
+        # On a tie the later rows win, since titles come first.
+        self.width = Counter(len(row.cells) for row in reversed(typical)).most_common(1)[0][0]
+        check_limit("The number of columns", self.width, MAX_COLUMNS, "Split the file.")
+        typical = [row for row in typical if len(row.cells) == self.width]
+        counts = [Counter(self.kind(row[at]) for row in typical) for at in range(self.width)]
+        self.used = [at for at in range(self.width) if any(row[at] for row in typical[-50:])]
+        self.values = [
+            at
+            for at, count in enumerate(counts)
+            if count[Kind.NUMBER] + count[Kind.DATE] >= max(count[Kind.TEXT], 1)
+        ] or self.used
+        dated = [at for at in self.values if counts[at][Kind.DATE] > counts[at][Kind.NUMBER]]
+        self.key = (dated or self.values)[0]
+        self.dated = bool(dated)
+
+    def kind(self, cell: str) -> Kind:
+        return Kind.MISSING if cell in self.missing else kind_of(cell)
+
+    def kinds_beside_key(self, row: Row) -> set[Kind]:
+        return {self.kind(row[at]) for at in self.values if at != self.key}
+
+    def is_data(self, row: Row) -> bool:
+        """Whether `row` is data, be it damaged: that must be an error later, not a skipped line."""
+        key, kind, beside = row[self.key], self.kind(row[self.key]), self.kinds_beside_key(row)
+        has_values, has_text = not beside.isdisjoint(VALUES), Kind.TEXT in beside
+        if kind in VALUES:
+            return kind is Kind.DATE or has_values or not (has_text and len(beside) == 1)
+        if kind is Kind.MISSING:
+            marked = any(row[at] not in ("", "x", "X") for at in self.values)
+            return not has_text and (has_values or (marked and not self.dated and not _rule(row)))
+        # A damaged date or number has digits, and no long word unless it starts with one.
+        shape = shape_of(key)
+        wordy = bool(re.search(r"[^\W\d]{4}", shape))
+        if has_values and not has_text:
+            return "9" in shape and (shape[0] == "9" or not wordy)
+        return not beside and not wordy and bool(re.match(r"[-+(<>~]?9", shape))
+
+
+def find_layout(head: list[Row], tail: list[Row], request: Request) -> Layout:
+    """The table's layout, from the rows at the file's start and end, which may be the same."""
+    below = [row for row in head if row.line > (request.header or 0)]
+    profile = Profile(below, request.missing)
+    first = _first_data_row(below, profile, request)
+    above = [row for row in head if row.line < first.line]
+    last = next((row for row in reversed(tail) if _ends_data(row, profile)), None)
+    if last is None or last.line < first.line:
+        raise DataError("The end of the table was not found. Give it with last_line=.")
+    rows = [row for row in below if first.line <= row.line <= last.line]
+    header = _header(above, profile, request)
+    codes = next((row for row in above if _is_codes(row)), None)
+    if request.date_columns is None:
+        _refuse_dates_across(header or first)
+    if header is None and request.header is None:
+        _refuse_numbers_as_names(rows, profile)
+    beside = [row for row in above if row.filled][-1:] + [r for r in tail if r.line > last.line]
+    for row in beside:
+        numbers = any(kind_of(row[at]) is Kind.NUMBER for at in profile.values)
+        if numbers and len(row.cells) > profile.values[-1] and row not in (header, codes):
+            request.doubt(f"Line {row.shown} holds numbers, but is not read as data.")
+    request.notes.append(f"The data are on lines {first.line} to {last.end}.")
+    if header:
+        request.notes.append(f"The names are from line {header.line}.")
+    names = _names(header, rows, profile, request) if header else [""] * profile.width
+    return Layout(names, codes.cells if codes else [], rows, last.end)
+
+
+def _thinned(rows: list[Row]) -> list[Row]:
+    wanted = max(20, _PROFILE_CELLS // max((len(row.cells) for row in rows), default=1) // 4)
+    return rows[:: max(1, len(rows) // wanted)] if any(row.cells for row in rows) else []
+
+
+def _rule(row: Row) -> bool:
+    return all(re.fullmatch(r"[-=_+:|]{3,}", row[at]) for at in row.filled)
+
+
+def _is_codes(row: Row) -> bool:
+    return row[0].lower().rstrip(":") in ("transform", "tcode")
+
+
+def _ends_data(row: Row, profile: Profile) -> bool:
+    if profile.width == 1 and row.cells == [""]:
+        return True
+    # A row with a date and a damaged number still belongs to the table.
+    keyed = profile.kind(row[profile.key]) in VALUES and len(row.cells) == profile.width
+    short = all(" " not in row[at] and not row[at].isalpha() for at in profile.values)
+    return profile.is_data(row) or (keyed and short)
+
+
+def _first_data_row(rows: list[Row], profile: Profile, request: Request) -> Row:
+    filled = [row for row in rows if row.filled]
+    for at, row in enumerate(filled):
+        if not _ends_data(row, profile) and not _damaged_first_row(row, profile):
+            continue
+        names_follow = any(
+            len(later.filled) > 1 and not _ends_data(later, profile)
+            for later in filled[at + 1 : at + 3]
+        )
+        if len(row.filled) == 1 and len(profile.used) > 1 and names_follow:
+            continue  # A title that is a date or a year.
+        unnamed = request.header is None and not any(len(r.filled) > 1 for r in filled[:at])
+        if unnamed and not row[profile.key] and _keys_are_complete(filled[at + 1 :], profile):
+            continue  # Names that are numbers, as pandas writes them: ",0,1".
+        return _with_leading_gaps(row, rows, profile)
+    raise DataError("No rows of data were found. Give the line of the names with header=.")
+
+
+def _damaged_first_row(row: Row, profile: Profile) -> bool:
+    return profile.kind(row[profile.key]) in VALUES and len(row.cells) == profile.width
+
+
+def _keys_are_complete(rows: list[Row], profile: Profile) -> bool:
+    keys = [row[profile.key] for row in rows[:3]]
+    return all(keys) and (profile.dated or all(key.isdecimal() for key in keys))
+
+
+def _with_leading_gaps(first: Row, rows: list[Row], profile: Profile) -> Row:
+    """In a file of one column, pandas writes a missing first value as an empty quoted cell."""
+    at = rows.index(first)
+    while profile.width == 1 and at > 1 and rows[at - 1].cells == [""]:
+        at -= 1
+    return rows[at]
+
+
+def _header(above: list[Row], profile: Profile, request: Request) -> Row | None:
+    if request.header is not None:
+        return next((row for row in above if row.end >= request.header > 0), None)
+    above = [row for row in above if row.filled and not _rule(row) and not _is_codes(row)]
+    used = set(profile.used)
+
+    def merit(row: Row) -> tuple[bool, bool, int, bool, bool]:
+        names = [row[at] for at in used - {profile.key} or used if row[at]]
+        fits = row.filled[-1] < profile.width
+        dated = is_date_name(row[profile.key]) and bool(names)
+        return fits, dated, len(set(names)), not row[0].endswith(":"), _adjoins(row, above)
+
+    # Names come before their units and descriptions, but after a title, which fills one column.
+    best = max(above if len(used) > 1 else above[::-1], key=merit, default=None)
+    if best and merit(best)[0] and merit(best)[2] and len(best.cells) >= max(used) + 1:
+        return best
+    if above and (len(above[-1].filled) > 1 or len(used) == 2):
+        return above[-1]  # It has too many or too few names, which `_names` deals with.
+    return None
+
+
+def _adjoins(row: Row, above: list[Row]) -> bool:
+    """Whether no empty line parts `row` from the last row above the data."""
+    later = above[above.index(row) :]
+    return all(one.end + 1 == other.line for one, other in pairwise(later))
+
+
+def _names(header: Row, rows: list[Row], profile: Profile, request: Request) -> list[str]:
+    names = [" ".join(cell.split()) for cell in header.cells]
+    while len(names) > profile.width and not names[-1]:
+        names.pop()
+    lacking = max(profile.used) + 1 - len(names)
+    if lacking > 0 and _has_row_labels(rows, lacking, names[0]):
+        names = [""] * lacking + names
+    elif lacking > 0 and len(header.filled) == 1 and request.header is None:
+        request.doubt(f"Line {header.shown} is read as a title, not as names.")
+        names = []
+    elif lacking > 0 or len(names) > profile.width:
+        raise DataError(
+            f"Line {header.shown} has {len(names)} names, but line {rows[0].line} has "
+            f"{profile.width} cells. Give the line of the names with header=, pass header=False "
+            "if there is none, or say what lies between the cells with separator=."
+        )
+    return _distinct(names + [""] * (profile.width - len(names)), request)
+
+
+def _has_row_labels(rows: list[Row], lacking: int, first_name: str) -> bool:
+    """Whether the unnamed first cells are R's row names, or parts of a date with spaces in it."""
+    rows = [row for row in rows[:50] if row.filled]
+    if all(kind_of(" ".join(row.cells[: lacking + 1])) is Kind.DATE for row in rows):
+        return True
+    labels = [row[0] for row in rows]
+    if all(label.isdecimal() and len(label) < 10 for label in labels):
+        rising = all(0 < int(b) - int(a) < 10 for a, b in pairwise(labels))
+        return lacking == 1 and rising and (int(labels[0]) <= 1 or not is_date_name(first_name))
+    return lacking == 1 and kind_of(labels[0]) is not Kind.NUMBER and not is_date_name(first_name)
+
+
+def _distinct(names: Iterable[str], request: Request) -> list[str]:
+    taken: set[str] = set()
+    result = []
+    for position, name in enumerate(names):
+        label = name or f"V{position + 1}"
+        while label in taken:
+            label = f"{label}.{position + 1}"
+        if label not in (name, f"V{position + 1}"):
+            request.doubt(f"Two columns have one name, so the later is called {quoted(label)}.")
+        taken.add(label)
+        result.append(label if name or label != f"V{position + 1}" else "")
+    return result
+
+
+def _refuse_dates_across(row: Row) -> None:
+    cells = list(filter(None, row.cells))[-3:]
+    years = [int(cell) for cell in cells if re.fullmatch(r"(1[6-9]|20)\d\d", cell)]
+    running = len(years) == 3 and years[1] - years[0] == years[2] - years[1] in (1, -1)
+    if running or [kind_of(cell) for cell in set(cells)] == [Kind.DATE] * 3:
+        raise DataError(
+            f"The dates run across line {row.shown}. Transpose the table so that each date has a "
+            "row, or pass date_column=False and header= if these are names of series."
+        )
+
+
+def _refuse_numbers_as_names(rows: list[Row], profile: Profile) -> None:
+    first, *later = ([row[at] for at in profile.values] for row in rows[:50] if row.filled)
+    if not later or not all(cell.isdecimal() and len(cell) < 10 for cell in first):
+        return
+    rising = all(int(a) < int(b) for a, b in pairwise(first)) and (len(first) > 1 or first == ["0"])
+    if rising and not any(cell.isdecimal() for cells in later for cell in cells):
+        raise DataError(
+            f"Line {rows[0].shown} could be names or data. "
+            f"Pass header={rows[0].line} or header=False."
+        )

@@ -1,0 +1,201 @@
+"""How people spell numbers, dates and missing values.
+
+The patterns work on a cell's *shape*, in which every digit is a 9. A column of millions of cells
+has a handful of shapes, so each cell is checked although few patterns are ever matched.
+"""
+
+import re
+from enum import Enum, auto
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from tsnl.io.table import Array
+
+MISSING_MARKS = (
+    *("", ".", "..", "...", "\u2026", ":", "-", "--", "---", "?", "x"),
+    *("NA", "N/A", "n.a.", "(NA)", "<NA>", "NaN", "NaT", "NULL", "None", "missing", "ND", "n.d."),
+    *("#N/A", "#N/A N/A", "#NA", "#NV", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"),
+)
+CURRENCIES = "$\u20ac\xa3\xa5\u20b9"
+
+# One character for one, so that a cell and its shape stay aligned.
+_PLAIN = str.maketrans(
+    dict.fromkeys("\xa0\u2007\u2009\u202f\u3000", " ")
+    | dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")
+    | {"\u2019": "'"}
+    | {chr(0xFEE0 + code): chr(code) for code in range(0x21, 0x7F)}  # Full-width forms.
+)
+_NINES = str.maketrans("012345678", "9" * 9)
+
+
+def plain(text: str) -> str:
+    """`text` with typographic spaces, dashes and digits in ASCII."""
+    return text if text.isascii() else text.translate(_PLAIN)
+
+
+def shape_of(cell: str) -> str:
+    return plain(cell).translate(_NINES)
+
+
+class Shapes:
+    """A column's cells joined by NUL as `text`, its `distinct` shapes, and each cell's `code`."""
+
+    def __init__(self, cells: Array) -> None:
+        self.cells = cells
+        self.text = plain("\0".join(cells.tolist()) + "\0")
+        shapes = self.text.translate(_NINES)
+        first = shapes[: shapes.index("\0") + 1]
+        if len(shapes) == len(first) * len(cells) and shapes == first * len(cells):
+            self.code, self.distinct = np.zeros(len(cells), dtype=np.intp), [first[:-1]]
+        else:
+            self.code, distinct = pd.factorize(np.array(shapes.split("\0")[:-1], dtype=object))
+            self.distinct = distinct.tolist()
+
+    def spread(self, by_shape: list[bool] | list[int]) -> Array:
+        """One value for each cell, from one for each distinct shape."""
+        return np.array(by_shape)[self.code]
+
+
+_MISSING = {shape_of(mark).lower() for mark in MISSING_MARKS}
+
+
+def is_missing(shape: str) -> bool:
+    return shape.strip().lower() in _MISSING
+
+
+def _number_pattern(decimal: str, grouping: str) -> re.Pattern[str]:
+    # Groups of two are India's lakhs and crores.
+    whole = rf"(?:9+|9{{1,3}}(?P<g>[{grouping} '])(?:999(?P=g))*999|99?(?:[{grouping}]99)+,999)"
+    digits = rf"(?:{whole}(?:[{decimal}]9*)?|[{decimal}]9+)(?:[eEdD][-+]?9+)?"
+    money = rf"(?:[{CURRENCIES}] ?)?"
+    return re.compile(
+        rf"{money}(?:(?P<bracket>\()|(?P<sign>[-+]))?{money}{digits}(?: ?[%{CURRENCIES}])?"
+        r"(?(bracket)\)%?|(?(sign)|-?))"
+    )
+
+
+_NUMBERS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+
+
+def decimal_marks(shape: str) -> set[str]:
+    """The decimal marks under which `shape` is a number."""
+    return {mark for mark, pattern in _NUMBERS.items() if pattern.fullmatch(shape.strip())}
+
+
+# English, German, French, Spanish, Italian, Portuguese and Dutch.
+_MONTH_NAMES = (
+    "january januar jänner janvier enero gennaio janeiro januari",
+    "february februar février fevrier febrero febbraio fevereiro februari",
+    "march märz maerz mrz mars marzo março maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august août aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember décembre decembre diciembre dicembre dezembro",
+)
+MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in (3, 4, len(name))
+    if name[:length] != "jui"  # Both juin and juillet.
+}
+
+_PIECES = {
+    "Y": "(?P<year>9999)",
+    "YY": "(?P<year>9999|99)",
+    "M": "(?P<month>99?)",
+    "D": "(?P<day>99?)(?:st|nd|rd|th)?",
+    "N": "(?P<part>99?)",
+    "NAME": rf"(?P<name>{'|'.join(MONTHS)})\.?",
+    "_": "(?:[-/.,:_' ] ?| de )?",
+    "WEEKDAY": r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?",
+    "TIME": (
+        r"(?:(?:T|,? +)(?P<hour>99?):(?P<minute>99)(?::(?P<second>99)(?:[.,](?P<fraction>9+))?)?"
+        r"(?: ?(?P<noon>[ap])\.?m\.?)? ?(?P<zone>Z|UTC|GMT|"
+        r"(?P<east>[-+])(?P<zone_hour>99)(?::?(?P<zone_minute>99))?)?)?"
+    ),
+}
+# "either" leaves open which of day and month comes first; "part" whether months or quarters.
+_DATE_FORMS = [
+    (form, re.compile(rf"\s*{pattern.format(**_PIECES)}\s*", re.IGNORECASE))
+    for form, pattern in [
+        ("day", "{Y}[-/.] ?{M}[-/.] ?{D}[.]?{TIME}"),
+        ("day", "{Y} {M} {D}{TIME}"),
+        ("day", "{Y}(?P<month>99)(?P<day>99){TIME}"),
+        ("day", "{Y}{_}{NAME}{_}{D}{TIME}"),
+        ("day", "{Y}[年년] ?{M}[月월] ?{D}[日일]{TIME}"),
+        ("day", "{WEEKDAY}{D}{_}{NAME}{_}{YY}{TIME}"),
+        ("day", "{WEEKDAY}{NAME}{_}{D}(?:, ?|[-/ ]){YY}{TIME}"),
+        ("either", r"{WEEKDAY}(?P<day>99?)(?:[-/]|\. ?)(?P<month>99?)(?:[-/]|\. ?){YY}{TIME}"),
+        ("month", "{Y}{_}M{M}"),
+        ("month", "{Y}{_}{NAME}"),
+        ("month", "{NAME}{_}{YY}"),
+        ("month", "{Y}[年년] ?{M}[月월]"),
+        ("part", "{Y}[-/: ]{N}"),
+        ("part", "{N}[-/.]{Y}"),
+        ("quarter", "{Y}{_}[QTK]{N}"),
+        ("quarter", "[QTK](?P<part>9){_}{YY}"),
+        ("quarter", "(?P<part>9)[QT]{_}{YY}"),
+        ("quarter", "{Y}{_}(?P<roman>IV|I{{1,3}})"),
+        ("half", "{Y}{_}[HS]{N}"),
+        ("half", "[HS](?P<part>9){_}{Y}"),
+        ("week", "{Y}{_}W{N}"),
+        ("year", "{Y}年?"),
+    ]
+]
+
+
+def match_date(shape: str) -> tuple[str, re.Match[str]] | None:
+    """The form of a date, and where its fields lie."""
+    for form, pattern in _DATE_FORMS:
+        if found := pattern.fullmatch(shape):
+            return form, found
+    return None
+
+
+_NAMES_OF_PARTS = {
+    "year": "year|yr|yyyy|jahr|ann[eé]e|a[nñ]o|anno|jaar",
+    "part": "month|mon|mo|monat|mois|mes|mese|maand|quarter|qtr|quartal|trimestre|period",
+    "day": "day|tag|jour|d[ií]a|giorno|dag",
+}
+NAMES_OF_PARTS = {part: re.compile(names, re.IGNORECASE) for part, names in _NAMES_OF_PARTS.items()}
+_DATE_NAME = re.compile(
+    r"(?:obs|observation|sas|cal|ref|trade)?[ _.]?dates?|(?:date)?[ _]?time(?:stamp|[ _]period)?|"
+    rf"datum|zeit|fecha|p[eé]riod[eo]|week|yearmon|yearqtr|{'|'.join(_NAMES_OF_PARTS.values())}",
+    re.IGNORECASE,
+)
+
+
+def is_date_name(name: str) -> bool:
+    return bool(_DATE_NAME.fullmatch(name.strip()))
+
+
+class Kind(Enum):
+    MISSING = auto()
+    NUMBER = auto()
+    DATE = auto()
+    TEXT = auto()
+
+
+VALUES = (Kind.NUMBER, Kind.DATE)
+
+
+def kind_of(cell: str) -> Kind:
+    return _kind_of_shape(shape_of(cell.strip())) if len(cell) < 400 else Kind.TEXT
+
+
+@lru_cache(maxsize=4096)
+def _kind_of_shape(shape: str) -> Kind:
+    if is_missing(shape):
+        return Kind.MISSING
+    if decimal_marks(shape):
+        return Kind.NUMBER
+    # "1990 1" is a date only where two columns were joined to make it.
+    return Kind.DATE if match_date(shape) and shape not in ("9999 9", "9999 99") else Kind.TEXT

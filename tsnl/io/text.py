@@ -1,0 +1,226 @@
+"""CSV and other text files. Their two ends give the layout, and pandas reads what lies between."""
+
+import io
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from tsnl.core.errors import DataError, FileError
+from tsnl.core.options import check_limit
+from tsnl.io.decoding import as_utf8
+from tsnl.io.layout import Layout, Row, find_layout
+from tsnl.io.separators import SPACES, find_separator, split_rows
+from tsnl.io.spellings import MISSING_MARKS, shape_of
+from tsnl.io.table import Array, Column, Request, Table, quoted
+from tsnl.io.values import spelling_of
+
+_END_BYTES = 150_000
+_END_LINES = 40
+_MAX_LINE_BYTES = 1_000_000
+_MAX_LINES = 50_000_000
+# Before 3.1 pandas' own converter keeps 17 digits, leading zeros included, so 1e-20 can become 0.
+_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EXACT = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
+
+
+@dataclass(frozen=True)
+class Body:
+    """The lines of data."""
+
+    text: bytes
+    lines: range
+    separator: str
+    layout: Layout
+
+    @property
+    def width(self) -> int:
+        return len(self.layout.names)
+
+
+def read_text(raw: bytes, request: Request) -> Table:
+    text = as_utf8(raw, request)
+    if request.last_line:
+        text = text[: _after_lines(text, request.last_line)]
+    text = text.rstrip(b"\n")
+    if not text or text.isspace():
+        raise FileError("The file is empty.")
+    if re.match(rb"\s*(<(!doctype|html|\?xml)|\[?\s*\{\s*\")", text[:200], re.IGNORECASE):
+        raise FileError("This is a web page, XML or JSON, not a table. Download it as CSV.")
+    body = _find_body(text, request)
+    decimal = request.decimal or _decimal_in_sample(body)
+    frame, lines = _parse(body, decimal, request)
+    columns = [
+        Column(name, at, numbers=frame[at].to_numpy())
+        if frame[at].dtype == float
+        else Column(name, at, text=frame[at].to_numpy(dtype=object))
+        for at, name in enumerate(body.layout.names)
+    ]
+    return Table(columns, lines, body.layout.codes, decimal, body.separator != ",")
+
+
+def _after_lines(text: bytes, count: int) -> int:
+    """Where the line after the first `count` starts."""
+    at = 0
+    for _ in range(count):
+        at = text.find(b"\n", at) + 1
+        if at == 0:
+            return len(text)
+    return at
+
+
+def _lines(text: bytes) -> list[str]:
+    return list(io.StringIO(text.decode(), newline="\n"))
+
+
+def _find_body(text: bytes, request: Request) -> Body:
+    total = text.count(b"\n") + 1
+    check_limit("The number of lines", total, _MAX_LINES, "Split the file.")
+    wanted = max(_END_LINES + (request.header or 0), text.count(b"\n", 0, _END_BYTES))
+    head_size = _after_lines(text, wanted + 1)
+    longest = max(map(len, text[:head_size].split(b"\n")))
+    check_limit("The bytes in a line", longest, _MAX_LINE_BYTES, "Give each date a line.")
+    lines = _lines(text[:head_size])
+    separator = find_separator(lines[request.header - 1 :] if request.header else lines, request)
+    head = tail = _rows(lines, separator)
+    if head_size < len(text):
+        ending = _lines(text[text.rfind(b"\n", 0, len(text) - head_size // 2) + 1 :])
+        start = total - len(ending) + 1
+        # Line by line, since the first may be in the middle of a quoted cell.
+        tail = [next(split_rows([line], separator, at)) for at, line in enumerate(ending, start)]
+    layout = find_layout(head, tail, request)
+    end = len(text)
+    for _ in range(total - layout.last_line):
+        end = text.rfind(b"\n", 0, end)
+    first = layout.rows[0].line
+    span = range(first, layout.last_line + 1)
+    return Body(text[_after_lines(text, first - 1) : end], span, separator, layout)
+
+
+def _rows(lines: list[str], separator: str) -> list[Row]:
+    # numpy writes its names as a comment, and Excel may state the separator on a first line.
+    lines = [
+        re.sub(r"^(#+ |\"?sep=.\"?$)", "", line) if line[0] in '#s"' else line for line in lines
+    ]
+    rows = list(split_rows(lines, separator))
+    if separator != SPACES or not rows:
+        return rows
+    # In an aligned table a single space may be part of a name.
+    width = len(rows[len(rows) // 2].cells)
+    for at, row in enumerate(rows[:_END_LINES]):
+        wide = re.split(r"\s{2,}|\t", lines[row.line - 1].strip())
+        if len(row.cells) > len(wide) >= max(2, width - 1) and not any(
+            c[0].isdigit() for c in wide
+        ):
+            rows[at] = replace(row, cells=wide)
+    return rows
+
+
+def _sample(body: Body, position: int) -> list[str]:
+    return [row[position] for row in body.layout.rows[:200]]
+
+
+def _decimal_in_sample(body: Body) -> str | None:
+    """The decimal mark, if the first rows leave no doubt of it."""
+    cells = [cell for at in range(min(body.width, 200)) for cell in _sample(body, at)]
+    # 01.1990 and 1990.25 may be dates, which need not follow the numbers' custom.
+    cells = [cell for cell in cells if not re.fullmatch(r"(1[6-9]|20)\d\d\.\d+|\d\d\.\d{4}", cell)]
+    proofs = spelling_of(Column("", 0, text=np.array([*cells, ""], dtype=object))).proofs
+    if not proofs and (body.separator == "," or b"," not in body.text):
+        grouped = body.separator != "," and any("9.999" in shape_of(cell) for cell in cells)
+        return None if grouped else "."
+    return next(iter(proofs)) if len(proofs) == 1 else None
+
+
+def _parse(body: Body, decimal: str | None, request: Request) -> tuple[pd.DataFrame, Array]:
+    """The cells, as floats in the columns that pandas can be trusted with, and their lines."""
+    marks = {*MISSING_MARKS, *(m for m in request.missing if not re.match(r"[-+]?\d", m))}
+    bare = re.compile(rf"[-+]?(0|[1-9]\d*)([{decimal}]\d+)?([eE][-+]?\d+)?")
+    floats = [
+        at
+        for at in range(body.width if decimal and decimal != body.separator else 0)
+        if all(cell in marks or bare.fullmatch(cell) for cell in _sample(body, at))
+        and any(cell not in marks for cell in _sample(body, at))
+    ]
+    even = all(len(row.cells) == body.width for row in body.layout.rows[:1])
+    lines = None if even else _checked_lines(body)
+    try:
+        frame = _read_csv(body, floats, marks, decimal, checked=lines is not None)
+    except ValueError:
+        lines = _checked_lines(body) if lines is None else lines
+        try:
+            frame = _read_csv(body, [], marks, decimal, checked=True)
+        except ValueError as error:
+            raise DataError(
+                f"The cells cannot be told apart ({str(error).strip()}). "
+                "Look for a quotation mark that is never closed."
+            ) from error
+    if lines is None:
+        lines = _checked_lines(body) if _may_be_ragged(body, frame) else np.array(body.lines)
+    if len(lines) != len(frame):
+        raise DataError("The rows cannot be told apart. Look for a stray quotation mark.")
+    if not lines.all():
+        frame, lines = frame[lines > 0], lines[lines > 0]
+    return frame, lines
+
+
+def _read_csv(
+    body: Body, floats: list[int], marks: set[str], decimal: str | None, checked: bool
+) -> pd.DataFrame:
+    return pd.read_csv(
+        io.BytesIO(body.text),
+        sep=r"\s+" if body.separator == SPACES else body.separator,
+        header=None,
+        names=range(body.width),
+        # With usecols pandas ignores surplus cells, so they must be known to be empty.
+        usecols=range(body.width) if checked else None,
+        dtype=dict.fromkeys(range(body.width), object) | dict.fromkeys(floats, float),
+        decimal=decimal if floats else ".",
+        keep_default_na=False,
+        na_values={at: list(marks) for at in floats},
+        skip_blank_lines=False,
+        skipinitialspace=True,
+        **_EXACT,
+    )
+
+
+def _may_be_ragged(body: Body, frame: pd.DataFrame) -> bool:
+    """Whether rows may span lines, or be short: pandas pads those without a word."""
+    if len(frame) != len(body.lines):
+        return True
+    last = frame[body.width - 1].to_numpy()
+    if not (np.isnan(last) if last.dtype == float else last == "").any():
+        return False
+    if body.separator == SPACES or b'"' in body.text:
+        return True
+    return body.text.count(body.separator.encode()) != len(frame) * (body.width - 1)
+
+
+def _checked_lines(body: Body) -> Array:
+    """The line of each row, or 0 for a blank one, once every row is known to fit the table."""
+    needed = max((row.filled or [0])[-1] for row in body.layout.rows[:200]) + 1
+    needed, width = min(needed, body.width), body.width
+    stream = io.TextIOWrapper(io.BytesIO(body.text), encoding="utf-8", newline="\n")
+    lines = []
+    for row in split_rows(stream, body.separator, body.lines[0]):
+        size = len(row.cells)
+        if size != width and any(row.cells) and (size < needed or any(row.cells[width:])):
+            raise DataError(
+                f"Line {row.shown} has {size} cells, but most have {width}. Correct it, end the "
+                "table above it with last_line=, or say what lies between cells with separator=."
+            )
+        if row.end > row.line:
+            _refuse_swallowed_rows(row, body)
+        # In a single column a blank line is a missing value.
+        lines.append(row.line if size >= needed or width == 1 else 0)
+    return np.array(lines)
+
+
+def _refuse_swallowed_rows(row: Row, body: Body) -> None:
+    for cell in row.cells:
+        if re.search(rf"\n[-+\d][^\n]*{re.escape(body.separator)}", cell):
+            raise DataError(
+                f"A quotation mark on line {row.line} joins the next rows into one cell, "
+                f"{quoted(cell)}. Remove it or close it."
+            )

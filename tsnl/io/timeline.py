@@ -1,0 +1,209 @@
+"""Finding the columns that order the rows: dates, in one column or several, and row numbers."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from tsnl.core.errors import DataError
+from tsnl.io.dates import Source, dates_from_pattern, dates_from_text
+from tsnl.io.frequency import index_of
+from tsnl.io.numeric_dates import dates_from_numbers, look_like_dates
+from tsnl.io.spellings import (
+    NAMES_OF_PARTS,
+    Kind,
+    Shapes,
+    is_date_name,
+    is_missing,
+    kind_of,
+    match_date,
+    plain,
+    shape_of,
+)
+from tsnl.io.table import Array, Column, Request, Table, listed, quoted
+
+_SAMPLE = slice(400)
+_DOTTED_MONTH = re.compile(r"\s*(0[1-9]|1[0-2])\.(1[89]|20)\d\d\s*")
+_COUNTER_NAME = re.compile(
+    r"|unnamed: 0|\.\.\.1|#|id|index|n|nr|no\.?|obs|row|rownames|t|time|period|week|day",
+    re.IGNORECASE,
+)
+
+
+def find_dates(table: Table, request: Request) -> list[Column]:
+    """The columns that together spell the dates; none if there are no dates."""
+    columns = [c for c in table.columns if c.label not in (request.columns or ())]
+    if parts := _named_parts(columns):
+        return parts
+    spans = (_span(columns[start : start + 4]) for start in range(len(columns)))
+    found = [span for span in spans if span]
+    # Of ALFRED's two vintage columns and one date column, only the last never repeats.
+    if found:
+        return min(found, key=lambda span: (_repeats(span), not is_date_name(span[-1].name)))
+    columns = [column for column in columns if _filled(column)]
+    if columns and is_counter(columns[0]) and not _has_numeric_dates(columns[0]):
+        columns = columns[1:]
+    named = [column for column in columns if is_date_name(column.name)]
+    stepping = [column for column in named + columns[:1] if _has_numeric_dates(column)]
+    # A column of times or day numbers that cannot be read is an error only if it comes first.
+    leading = [c for c in columns[:1] if c in named or request.date_format]
+    return (stepping + leading)[:1]
+
+
+def is_counter(column: Column) -> bool:
+    """Whether `column` numbers the rows, as R's and pandas' writers do."""
+    # R's read.csv calls the column X, which is too common a name to judge by a few rows.
+    if not (_COUNTER_NAME.fullmatch(column.name) or column.name == "X"):
+        return False
+    numbers = _as_numbers(column.take(_SAMPLE))
+    if numbers is None or (numbers := numbers[~np.isnan(numbers)]).size < 2 or (numbers % 1).any():
+        return False
+    if is_date_name(column.name) and numbers.min() > 1:
+        return False
+    return bool((np.abs(np.diff(numbers)) == 1).mean() > 0.6) and len(set(numbers)) == len(numbers)
+
+
+def order_by_counter(column: Column, table: Table, request: Request) -> Array | slice:
+    """The order of undated rows, with a warning if their numbers skip."""
+    numbers = _as_numbers(column)
+    steps = np.diff(numbers[~np.isnan(numbers)]) if numbers is not None else np.zeros(1)
+    if (steps == -1).all():
+        request.notes.append("The row numbers fall, so the rows are reversed.")
+        return np.arange(len(table.lines))[::-1]
+    if (steps != 1).any():
+        request.doubt(
+            f"The row numbers in column {quoted(column.label)} are not consecutive, "
+            "so rows may be absent or out of order."
+        )
+    return slice(None)
+
+
+def is_blank(column: Column) -> Array:
+    blank = True if column.numbers is None else np.isnan(column.numbers)
+    if column.text is not None:
+        shapes = Shapes(column.text)
+        blank = blank & shapes.spread([is_missing(shape) for shape in shapes.distinct])
+    return np.asarray(blank)
+
+
+def read_index(
+    columns: list[Column], lines: Array, request: Request
+) -> tuple[pd.Index, Array | slice]:
+    """The index, and the order of rows that it needs."""
+    numbers = _as_numbers(columns[0]) if len(columns) == 1 else None
+    source = Source(_joined(columns), lines, request)
+    if "%" in (request.date_format or ""):
+        stamps = dates_from_pattern(source, request.date_format or "")
+    elif numbers is not None:
+        stamps = dates_from_numbers(numbers, source)
+    else:
+        stamps = dates_from_text(source)
+    order = _time_order(stamps, source)
+    index = index_of(stamps[order])
+    request.notes.append(f"Dates are from {listed([column.label for column in columns])}.")
+    if isinstance(index, pd.PeriodIndex) and (gaps := np.flatnonzero(np.diff(index.asi8) > 1)).size:
+        request.notes.append(f"The dates skip from {index[gaps[0]]} to {index[gaps[0] + 1]}.")
+    return index, order
+
+
+def _time_order(stamps: Array, source: Source) -> Array | slice:
+    steps = np.diff(stamps.view(np.int64))
+    if (steps > 0).all():
+        return slice(None)
+    order = np.argsort(stamps, kind="stable")
+    if (twice := np.flatnonzero(np.diff(stamps[order].view(np.int64)) == 0)).size:
+        first, second = order[twice[0]], order[twice[0] + 1]
+        raise DataError(
+            f"{source.place(second)} repeats the date of line {source.lines[first]}. Give each "
+            "date one row and each series a column, or name the dates with date_column=."
+        )
+    if (steps < 0).all():
+        source.request.notes.append("The newest row comes first, so the rows are reversed.")
+    else:
+        row = int(np.argmax(np.sign(steps) != np.sign(np.median(steps) or 1))) + 1
+        source.request.doubt(f"{source.place(row)} is out of order. The rows are sorted by date.")
+    return order
+
+
+def _named_parts(columns: list[Column]) -> list[Column]:
+    """Columns named year and month or quarter, and perhaps day, in any order."""
+    parts = []
+    for names in NAMES_OF_PARTS.values():
+        named = [column for column in columns if names.fullmatch(column.name)]
+        if not named:
+            break
+        parts.append(named[-1])
+    usable = len(parts) > 1 and _mostly_dates(parts, joined=True) and not _repeats(parts)
+    return parts if usable else []
+
+
+def _span(columns: list[Column]) -> list[Column]:
+    """The fewest leading `columns` that spell dates in text, and tell the rows apart."""
+    span = columns[:1] if columns[0].text is not None and _mostly_dates(columns[:1]) else []
+    for size in range(2, len(columns) + 1):
+        parts = columns[:size]
+        if not all(not column.name or is_date_name(column.name) for column in parts):
+            break
+        if (span and not _repeats(span)) or (not span and columns[0].position > 1):
+            break
+        # Only a year that repeats is half of a date; otherwise the next column is data.
+        whole = _has_numeric_dates(parts[0]) and not _repeats(parts[:1])
+        if not whole and _mostly_dates(parts, joined=True):
+            span = parts
+    return span
+
+
+def _filled(column: Column) -> list[str]:
+    return [cell for cell in column.take(_SAMPLE).cells() if kind_of(cell) is not Kind.MISSING]
+
+
+def _joined(columns: list[Column]) -> Array:
+    if len(columns) == 1:
+        return columns[0].cells()
+    rows = zip(*(column.cells() for column in columns), strict=True)
+    return np.array([" ".join(" ".join(row).split()) for row in rows], dtype=object)
+
+
+def _sample(columns: list[Column]) -> list[str]:
+    cells = _joined([column.take(_SAMPLE) for column in columns])
+    return [cell for cell in cells if kind_of(cell) is not Kind.MISSING]
+
+
+def _mostly_dates(columns: list[Column], joined: bool = False) -> bool:
+    cells = _sample(columns)
+    if not joined:
+        dotted = len(cells) > 2 and all(_DOTTED_MONTH.fullmatch(cell) for cell in cells)
+        return dotted or 2 * sum(kind_of(cell) is Kind.DATE for cell in cells) > len(cells)
+    if all(set(shape_of(cell)) <= set("9 ") for cell in cells):
+        # Whole numbers side by side are dates only if they can be years and months.
+        starts = [[*map(int, plain(cell).split()), 0][:2] for cell in cells]
+        cells = cells if all(1000 <= y < 2200 and 1 <= m <= 12 for y, m in starts) else []
+        cells = cells if is_date_name(columns[0].name) or _repeats(columns[:1]) else []
+    return 2 * sum(match_date(shape_of(cell)) is not None for cell in cells) > len(cells)
+
+
+def _repeats(columns: list[Column]) -> bool:
+    cells = _sample(columns)
+    return len(set(cells)) < 0.7 * len(cells)
+
+
+def _has_numeric_dates(column: Column) -> bool:
+    numbers = pd.to_numeric([plain(c).replace(",", ".") for c in _filled(column)], errors="coerce")
+    return look_like_dates(np.asarray(numbers, dtype=float))
+
+
+def _as_numbers(column: Column) -> Array | None:
+    """The column as floats, if every cell is a bare number that is not a month such as 01.1990."""
+    if column.text is None:
+        return column.numbers
+    if column.text[0].strip() and not _is_bare(shape_of(column.text[0])):
+        return None
+    shapes = Shapes(column.cells())
+    if not all(_is_bare(shape) or not shape.strip() for shape in shapes.distinct):
+        return None
+    cells = shapes.text.replace(",", ".").split("\0")[:-1]
+    return np.array([cell.strip() or "nan" for cell in cells], dtype=float)
+
+
+def _is_bare(shape: str) -> bool:
+    return bool(re.fullmatch(r"-?9+([.,]9+)?", shape.strip())) and shape.strip() != "99.9999"

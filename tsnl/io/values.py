@@ -1,0 +1,199 @@
+"""Columns of numbers, from cells with decimal commas, grouped thousands and signs of any kind."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from tsnl.core.errors import DataError
+from tsnl.io.spellings import CURRENCIES, Shapes, decimal_marks, is_missing, shape_of
+from tsnl.io.table import Array, Column, Request, Table, listed, quoted, spell
+
+_SENTINELS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 9999, 99999, 999999)
+# No group of thousands starts with 0, so 0,125 is not in doubt.
+_FRACTION = re.compile(r"(?<![\d.,' ])0([.,])\d| 0([.,])\d")
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """What the text cells of a column say about the decimal mark."""
+
+    column: Column
+    shapes: Shapes
+    missing: Array
+    unreadable: Array
+    proofs: dict[str, int]  # A row that can be read with this decimal mark only.
+    doubtful: int | None  # A row whose value depends on the mark.
+
+
+def spelling_of(column: Column) -> Spelling:
+    assert column.text is not None
+    shapes = Shapes(column.text)
+    marks = [decimal_marks(shape) for shape in shapes.distinct]
+    missing = shapes.spread([is_missing(shape) for shape in shapes.distinct])
+    unreadable = shapes.spread([not found for found in marks]) & ~missing
+    proofs = {
+        mark: int(np.argmax(shapes.code == marks.index({mark}))) for mark in ".," if {mark} in marks
+    }
+    open_shapes = [
+        len(found) == 2 and bool({".", ","} & set(shape))
+        for shape, found in zip(shapes.distinct, marks, strict=True)
+    ]
+    if not any(open_shapes):
+        return Spelling(column, shapes, missing, unreadable, proofs, None)
+    if not proofs and (zero := _FRACTION.search(shapes.text)):
+        proofs = {zero[1] or zero[2]: shapes.text.count("\0", 0, zero.start())}
+    doubtful = int(np.argmax(shapes.spread(open_shapes)))
+    return Spelling(column, shapes, missing, unreadable, proofs, doubtful)
+
+
+def read_values(table: Table, chosen: list[Column], request: Request) -> dict[str, Array]:
+    """The numbers of the `chosen` columns by label. Text is left out unless it was asked for."""
+    spellings = {c.position: spelling_of(c) for c in chosen if c.text is not None}
+    kept = [c for c in chosen if _holds_numbers(c, spellings.get(c.position), table, request)]
+    spelled = [spellings[column.position] for column in kept if column.text is not None]
+    decimal = request.decimal or _decimal_mark(spelled, table)
+    if decimal == ",":
+        request.notes.append("The decimal mark is a comma.")
+    values = {}
+    for column in kept:
+        numbers = column.numbers
+        if column.text is not None:
+            read = _convert(spellings[column.position], decimal, table, request)
+            numbers = read if numbers is None else np.where(column.text == "", numbers, read)
+        assert numbers is not None
+        values[column.label] = _screened(numbers, column, table, request)
+    return values
+
+
+def _place(column: Column, row: int, table: Table) -> str:
+    cell = column.take(slice(row, row + 1)).cells()[0]
+    return f"{quoted(cell)} in column {quoted(column.label)} on line {table.lines[row]}"
+
+
+def _holds_numbers(
+    column: Column, spelling: Spelling | None, table: Table, request: Request
+) -> bool:
+    some = column.numbers is not None and not np.isnan(column.numbers).all()
+    if spelling is not None:
+        some = some or not (spelling.missing | spelling.unreadable).all()
+    wanted = some or request.columns is not None
+    if spelling is None or not spelling.unreadable.any():
+        if not wanted and column.name:
+            request.doubt(f"Column {quoted(column.name)} has no values, and is left out.")
+        return wanted
+    row = int(np.argmax(spelling.unreadable))
+    cell = spelling.shapes.cells[row]
+    if wanted:
+        raise DataError(
+            f"{_place(column, row, table)} is not a number. Correct it, pass "
+            f"missing=[{quoted(cell)}] if it marks a missing value, or choose others with columns=."
+        )
+    message = f"Column {quoted(column.label)} holds text, such as {quoted(cell)}, and is left out."
+    # Text with digits could be numbers in a spelling that is not known here.
+    (request.doubt if "9" in shape_of(cell) else request.notes.append)(message)
+    return False
+
+
+def _decimal_mark(spelled: list[Spelling], table: Table) -> str:
+    proofs = {
+        mark: _place(spelling.column, row, table)
+        for spelling in reversed(spelled)
+        for mark, row in spelling.proofs.items()
+    }
+    if table.decimal and _has_fractions(table):
+        proofs.setdefault(table.decimal, "another column")
+    if len(proofs) == 2:
+        raise DataError(
+            f"{proofs['.']} has a decimal point, but {proofs[',']} has a decimal comma. "
+            "Correct one, or read them apart with columns=."
+        )
+    doubtful = [spelling for spelling in spelled if spelling.doubtful is not None]
+    if proofs or not doubtful:
+        return next(iter(proofs), ".")
+    others = [spelling_of(column) for column in table.columns if column.text is not None]
+    elsewhere = {mark for other in others if not other.unreadable.any() for mark in other.proofs}
+    if len(elsewhere) == 1:
+        return elsewhere.pop()
+    for spelling in doubtful:
+        if spelling.doubtful is not None and (
+            table.points_may_group or "," in spelling.shapes.text
+        ):
+            raise DataError(
+                f"{_place(spelling.column, spelling.doubtful, table)} could have a decimal mark "
+                'or a thousands separator. Pass decimal="." or decimal=",".'
+            )
+    return "."
+
+
+def _has_fractions(table: Table) -> bool:
+    return any(
+        c.numbers is not None and (np.modf(c.numbers)[0] ** 2 > 0).any() for c in table.columns
+    )
+
+
+def _convert(spelling: Spelling, decimal: str, table: Table, request: Request) -> Array:
+    other = "," if decimal == "." else "."
+    if other in spelling.proofs:
+        raise DataError(
+            f"{_place(spelling.column, spelling.proofs[other], table)} is not a number with "
+            f'decimal="{decimal}". Correct it, or pass decimal="{other}".'
+        )
+    shapes, label = spelling.shapes, quoted(spelling.column.label)
+    dropped = f"{other}{CURRENCIES}%()' \t"
+    text = shapes.text.translate(str.maketrans(f"{decimal}dD", ".ee", dropped))
+    if any("9" in shape and shape.rstrip().endswith("-") for shape in shapes.distinct):
+        text = re.sub(r"([^\0]+)-(?=\0)", r"-\1", text)
+    cells = np.array(text.split("\0")[:-1], dtype=object)
+    cells[spelling.missing] = "nan"
+    numbers = cells.astype(float)
+    bracketed = shapes.spread(["(" in shape for shape in shapes.distinct]) & ~spelling.missing
+    if bracketed.any():
+        numbers[bracketed] *= -1
+        request.doubt(f"Numbers in brackets in column {label} are read as negative.")
+    if "%" in shapes.text:
+        _check_percentages(spelling, numbers, table)
+        request.notes.append(f"Column {label} is in percent: 5% is read as 5.")
+    if len(signs := [sign for sign in CURRENCIES if sign in shapes.text]) > 1:
+        raise DataError(
+            f"Column {label} mixes the currencies {listed(signs)}. Convert them to one."
+        )
+    return numbers
+
+
+def _check_percentages(spelling: Spelling, numbers: Array, table: Table) -> None:
+    column, shapes = spelling.column, spelling.shapes
+    bare = shapes.spread(["%" not in shape for shape in shapes.distinct]) & (np.abs(numbers) > 0)
+    if column.numbers is not None:
+        bare |= np.abs(column.numbers) > 0
+    if bare.any():
+        raise DataError(
+            f"{_place(column, int(np.argmax(bare)), table)} has no percent sign, but others in "
+            "the column do, so its unit is in doubt. Write them all alike."
+        )
+
+
+def _screened(numbers: Array, column: Column, table: Table, request: Request) -> Array:
+    """`numbers` without the user's codes for missing, and checked for other such codes."""
+    codes = [
+        float(mark.replace(",", "."))
+        for mark in request.missing
+        if re.fullmatch(r"[-+]?(\d+([.,]\d*)?(e[-+]?\d+)?|inf)", mark, re.IGNORECASE)
+    ]
+    if codes:
+        numbers = np.where(np.isin(numbers, codes), np.nan, numbers)
+    low, high = np.fmin.reduce(numbers), np.fmax.reduce(numbers)
+    if np.isinf([low, high]).any():
+        raise DataError(
+            f"{_place(column, int(np.argmax(np.isinf(numbers))), table)} is infinite. "
+            'Correct it, or pass missing=["inf", "-inf"].'
+        )
+    for extreme in {low, high}.intersection(_SENTINELS):
+        rest = np.abs(numbers[(numbers != extreme) & ~np.isnan(numbers)])
+        if rest.size and rest.max() < abs(extreme) / 2:
+            code = spell(float(extreme))
+            request.doubt(
+                f"Column {quoted(column.label)} holds {code}, far from its other values. "
+                f"If that marks a missing value, pass missing=[{code}]."
+            )
+    return numbers
