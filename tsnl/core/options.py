@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from tsnl.core.errors import LimitError, OptionError
+from tsnl.search.compiled import Floats
 
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 Lags: TypeAlias = int | Iterable[int] | str
@@ -55,6 +56,19 @@ def check_number(name: str, value: Any, above: float = -math.inf, below: float =
         ]
         raise OptionError(f"{name} must be a finite number{' and'.join(bounds)}; got {value!r}.")
     return float(value)
+
+
+def check_array(name: str, value: Any) -> Floats:
+    """Finite numbers, as a new array of any shape."""
+    try:
+        array = np.array(value, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise OptionError(
+            f"{name} must hold numbers, in rows of one length; got {value!r}."
+        ) from error
+    if not np.isfinite(array).all():
+        raise OptionError(f"{name} must hold finite numbers; got {value!r}.")
+    return array
 
 
 def check_lags(name: str, value: Any) -> tuple[int, ...]:

@@ -1,0 +1,250 @@
+"""The time index: whether it is regular, and how it goes on."""
+
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tsnl.core.errors import DataError, OptionError
+from tsnl.core.options import check_integer
+from tsnl.search.compiled import Bools
+
+# The longest closures of the large exchanges since 1945 are shorter than two working weeks.
+LONGEST_HOLIDAY = 10
+
+_AS_CONSECUTIVE = "To treat the rows as consecutive, pass data.reset_index(drop=True)."
+_DAY = pd.Timedelta(days=1)
+
+
+class _Rhythm(NamedTuple):
+    step: Any  # What is added to a label to get the next one.
+    gaps: Bools  # Whether something is missing between each label and the next.
+
+
+def label(value: object) -> str:
+    """An index label as people write it."""
+    if isinstance(value, pd.Timestamp) and value == value.normalize():
+        return str(value.date())
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def span(index: pd.Index) -> str:
+    """The first and last label."""
+    return f"{label(index[0])} to {label(index[-1])}" if len(index) else "no rows"
+
+
+def as_time_index(index: pd.Index, what: str) -> pd.Index:
+    """`index` as periods, dates or plain numbers."""
+    if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex | pd.RangeIndex):
+        return index
+    kind = index.inferred_type
+    if kind in ("date", "datetime", "datetime64"):
+        return pd.DatetimeIndex(index)
+    if kind in ("integer", "floating", "mixed-integer-float", "empty"):
+        whole = kind == "integer" and not index.hasnans
+        return pd.Index(index.to_numpy("int64" if whole else "float64"), name=index.name)
+    raise DataError(
+        f"The index of {what} holds {kind} labels, so its order in time cannot be checked. "
+        f"Convert it with pandas.to_datetime or pandas.PeriodIndex. {_AS_CONSECUTIVE}"
+    )
+
+
+def check_index(index: pd.Index, what: str) -> pd.Index:
+    """`index` as a time index, if it rises with no repeat and no gap."""
+    index = as_time_index(index, what)
+    if len(index) < 2 or (isinstance(index, pd.RangeIndex) and index.step > 0):
+        return index
+    if index.hasnans:
+        row = int(np.argmax(index.isna())) + 1
+        raise DataError(f"Row {row} of {what} has no date. Give it one, or drop the row.")
+    if not index.is_unique:
+        twice = label(index[index.duplicated()][0])
+        raise DataError(f"Duplicate date in {what}: {twice} occurs twice. Keep one row for it.")
+    if not index.is_monotonic_increasing:
+        row = int(np.argmax(index[1:] < index[:-1]))
+        raise DataError(
+            f"The dates of {what} are out of order: {label(index[row + 1])} follows "
+            f"{label(index[row])}. Sort them with data.sort_index()."
+        )
+    gaps = _rhythm(index).gaps
+    if gaps.any():
+        row = int(np.argmax(gaps))
+        raise DataError(
+            f"There is a gap in {what} between {label(index[row])} and {label(index[row + 1])}. "
+            f"Fill it, or use the rows on one side of it. {_AS_CONSECUTIVE}"
+        )
+    return index
+
+
+def future_index(index: pd.Index, steps: int) -> pd.Index:
+    """The `steps` labels after `index`. Future holidays are not known, and count as open days."""
+    if _is_daily_periods(index):
+        return future_index(index.to_timestamp(), steps).to_period("D")
+    step, ahead = _rhythm(index).step, np.arange(1, steps + 1)
+    if isinstance(index, pd.PeriodIndex):
+        ordinals = index.asi8[-1] + step * ahead
+        return pd.PeriodIndex.from_ordinals(ordinals, freq=index.freq, name=index.name)
+    if not isinstance(index, pd.DatetimeIndex):
+        return pd.Index(index[-1] + step * ahead, name=index.name)
+    try:
+        last = index[-1]
+        if not step.is_on_offset(last):  # A holiday moved the last date within its month.
+            before, after = step.base.rollback(last), step.base.rollforward(last)
+            last = after if after.month == last.month else before
+        return pd.date_range(last + step, periods=steps, freq=step, name=index.name)
+    except (OverflowError, pd.errors.OutOfBoundsDatetime) as error:
+        raise DataError(
+            f"{steps:,} steps after {label(index[-1])} is beyond the last date that pandas holds. "
+            "Use a PeriodIndex, or fewer steps."
+        ) from error
+
+
+def rows_between(index: pd.Index, other: pd.Index) -> int:
+    """How many rows after the start of `index` the start of `other` lies; negative if before."""
+    if same_kind(index, other):
+        if other[0] < index[0]:
+            return -rows_between(other, index)
+        reach = _extend_to(index, other[0])
+        row = int(reach.get_indexer(other[:1])[0])
+        if row >= 0:
+            return row
+    raise DataError(
+        f"The new data ({span(other)}) cannot be placed on the dates of the fitted data "
+        f"({span(index)}), which a trend or a season needs. Give both the same kind of index."
+    )
+
+
+def locate(index: pd.Index, key: Any, what: str) -> int:
+    """The row of `key` in `index` or after it.
+
+    A date stands for the first row on or after it. A whole number is a label in an index of
+    numbers, and a position in an index of dates.
+    """
+    dated = isinstance(index, pd.PeriodIndex | pd.DatetimeIndex)
+    try:
+        if dated and isinstance(key, Real):
+            row = check_integer(what, key, -len(index))
+            return row + len(index) if row < 0 else row
+        if isinstance(index, pd.PeriodIndex):
+            wanted = _as_period(key, index.freq)
+        elif dated:
+            wanted = key.to_timestamp() if isinstance(key, pd.Period) else pd.Timestamp(key)
+            wanted = wanted.tz_localize(index.tz) if wanted.tz is None else wanted
+        else:
+            wanted = float(key)
+        if pd.isna(wanted):
+            raise ValueError("it is missing")
+        reach = _extend_to(index, wanted)
+    except (TypeError, ValueError) as error:
+        raise OptionError(
+            f"{what} must be a period like {label(index[-1])}; got {key!r}."
+        ) from error
+    if not reach[0] <= wanted <= reach[-1]:
+        raise OptionError(f"{what}={key!r} lies outside the data, which run from {span(index)}.")
+    return int(np.argmax(reach >= wanted))
+
+
+def _as_period(key: Any, freq: Any) -> pd.Period:
+    if isinstance(key, str | pd.Period):  # "1990" means the start of 1990 in monthly data.
+        return pd.Period(key).asfreq(freq, "start")
+    return pd.Period(key, freq)
+
+
+def _extend_to(index: pd.Index, last: Any) -> pd.Index:
+    """`index`, continued until it reaches `last`, but by no more than a million rows."""
+    reach, steps = index, 4
+    while reach[-1] < last and steps <= 2**20:
+        reach, steps = index.append(future_index(index, steps)), 2 * steps
+    return reach
+
+
+def same_kind(index: pd.Index, other: pd.Index) -> bool:
+    """Whether labels of the two can be compared."""
+    if isinstance(index, pd.DatetimeIndex):
+        return isinstance(other, pd.DatetimeIndex) and (index.tz is None) == (other.tz is None)
+    if isinstance(index, pd.PeriodIndex):
+        return bool(index.dtype == other.dtype)
+    return other.dtype.kind in "iuf"
+
+
+def _is_daily_periods(index: pd.Index) -> bool:
+    return isinstance(index, pd.PeriodIndex) and index.freqstr == "D"
+
+
+def _rhythm(index: pd.Index) -> _Rhythm:
+    if _is_daily_periods(index):
+        return _rhythm(index.to_timestamp())
+    if isinstance(index, pd.PeriodIndex):
+        strides = np.diff(index.asi8)
+        # Quarterly data are often labelled by month. One short stride in ten rules that out.
+        step = int(np.quantile(strides, 0.1, method="lower")) if (strides != 1).any() else 1
+        step = step if len(strides) else index.freq.n
+        return _Rhythm(step, strides != step)
+    if isinstance(index, pd.DatetimeIndex):
+        return _date_rhythm(index)
+    if isinstance(index, pd.RangeIndex) or len(index) < 2:
+        return _Rhythm(getattr(index, "step", 1), np.zeros(0, bool))
+    strides = np.diff(index.to_numpy())
+    usual = np.quantile(strides, 0.5, method="lower")
+    if index.dtype.kind != "f":
+        return _Rhythm(usual, strides != usual)
+    # Decimal years are rounded, and months differ in length.
+    return _Rhythm(strides.mean(), np.abs(strides / usual - 1) > 0.25)
+
+
+def _date_rhythm(index: pd.DatetimeIndex) -> _Rhythm:
+    if index.freq is not None:
+        return _Rhythm(index.freq, np.zeros(0, bool))
+    if len(index) < 2:
+        raise DataError("One date shows no frequency. Pass more rows, or use a PeriodIndex.")
+    clock = index.tz_localize(None)
+    days = np.diff(clock.to_numpy()) / _DAY.to_numpy()
+    usual = float(np.quantile(days, 0.5, method="lower"))
+    if usual < 0.75:
+        return _intraday_rhythm(index)
+    if usual >= 25 and (days != 28).any():
+        return _monthly_rhythm(clock)
+    whole_days = round(usual)
+    if whole_days == 1:
+        return _daily_rhythm(clock)
+    # A holiday may move a weekly date by a few days.
+    slack = 3.5 if whole_days % 7 == 0 else 0.5
+    return _Rhythm(pd.DateOffset(days=whole_days), np.abs(days - whole_days) > slack)
+
+
+def _monthly_rhythm(index: pd.DatetimeIndex) -> _Rhythm:
+    strides = np.diff(12 * index.year.to_numpy() + index.month.to_numpy())
+    months = max(int(np.quantile(strides, 0.1, method="lower")), 1)
+    offsets = pd.offsets
+    anchors = offsets.MonthBegin, offsets.MonthEnd, offsets.BMonthBegin, offsets.BMonthEnd
+    recent = index[-12:]
+    hits = [sum(anchor().is_on_offset(date) for date in recent) for anchor in anchors]
+    anchored = 2 * max(hits) > len(recent)
+    step = anchors[int(np.argmax(hits))](months) if anchored else pd.DateOffset(months=months)
+    return _Rhythm(step, strides != months)
+
+
+def _daily_rhythm(index: pd.DatetimeIndex) -> _Rhythm:
+    days = index.to_numpy().astype("datetime64[D]")
+    strides = np.diff(days).astype(np.int64)
+    counts = np.bincount(index.dayofweek, minlength=7)
+    open_days = 2 * counts >= counts.max()
+    if len(index) < 21 and not counts[5:].any():
+        open_days = np.arange(7) < 5
+    elif open_days.all() or (strides == 1).all():
+        return _Rhythm(pd.DateOffset(days=1), strides != 1)
+    weekmask = "".join("1" if is_open else "0" for is_open in open_days)
+    closed = np.busday_count(days[:-1], days[1:], weekmask=weekmask) - 1
+    step = pd.offsets.BDay() if weekmask == "1111100" else pd.offsets.CDay(weekmask=weekmask)
+    return _Rhythm(step, closed > LONGEST_HOLIDAY)
+
+
+def _intraday_rhythm(index: pd.DatetimeIndex) -> _Rhythm:
+    strides = index[1:] - index[:-1]
+    usual = strides.sort_values()[(len(strides) - 1) // 2]
+    gaps = np.asarray(strides != usual)
+    overnight = np.asarray(index[1:].normalize() != index[:-1].normalize())
+    if overnight.any() and gaps[overnight].all():  # A market that closes every night.
+        gaps = gaps & ~(overnight & (strides <= (LONGEST_HOLIDAY + 5) * _DAY))
+    return _Rhythm(pd.tseries.frequencies.to_offset(usual), gaps)

@@ -1,0 +1,94 @@
+"""The constant, the trend and the seasonal dummies."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnl.core.errors import OptionError
+from tsnl.core.options import MAX_LAG, check_choice, check_integer
+from tsnl.core.record import Saved
+from tsnl.search.compiled import Floats, Ints
+
+_PERIODS = {"quarter": 4, "month": 12, "weekday": 5, "day": 7, "hour": 24}
+
+
+@dataclass(frozen=True)
+class Deterministic(Saved):
+    """Terms that depend on time alone. The trend is 1 in the first row of the fitted data."""
+
+    trend: str = "c"
+    period: int = 0  # Seasons in a cycle; 0 for none.
+    calendar: str = ""  # Where dates give the season; otherwise the first row is season 1.
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        """The names of the columns."""
+        trend = [name for code, name in (("c", "const"), ("t", "trend")) if code in self.trend]
+        return (*trend, *(f"s({season + 1},{self.period})" for season in self._seasons))
+
+    @property
+    def counts_rows(self) -> bool:
+        """Whether a row's values depend on its distance from the first fitted row."""
+        return "t" in self.trend or (self.period > 0 and not self.calendar)
+
+    @property
+    def _seasons(self) -> range:
+        return range("c" in self.trend, self.period)
+
+    def values(self, index: pd.Index, clock: int) -> Floats:
+        """The terms for the rows `index`, which have `clock` fitted rows before them."""
+        values = np.ones((len(index), len(self.terms)))
+        if "t" in self.trend:
+            values[:, int("c" in self.trend)] = clock + np.arange(1, len(index) + 1)
+        if self.period:
+            if self.calendar and isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+                season = _season(index, self.calendar)
+            else:
+                season = (clock + np.arange(len(index))) % self.period
+            values[:, -len(self._seasons) :] = season[:, None] == np.array(self._seasons)
+        return values
+
+
+def read_deterministic(trend: str, seasonal: Any, index: pd.Index) -> Deterministic:
+    """Check `trend` and `seasonal`, and find the seasons of `index`."""
+    trend = check_choice("trend", trend, ("n", "c", "t", "ct"))
+    if not isinstance(seasonal, bool | np.bool_):
+        period, calendar = check_integer("seasonal", seasonal, 2, MAX_LAG), _calendar(index)
+        return Deterministic(trend, period, calendar if _PERIODS.get(calendar) == period else "")
+    if not seasonal:
+        return Deterministic(trend)
+    calendar = _calendar(index)
+    if not calendar:
+        raise OptionError(
+            "seasonal=True needs quarterly, monthly, daily or hourly dates. "
+            "Give the number of seasons instead, as in seasonal=4."
+        )
+    return Deterministic(trend, _PERIODS[calendar], calendar)
+
+
+def seasonal_period(index: pd.Index) -> int:
+    """The number of seasons that the dates imply; 1 if they imply none."""
+    return _PERIODS.get(_calendar(index), 1)
+
+
+def _calendar(index: pd.Index) -> str:
+    if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) or len(index) < 2:
+        return ""
+    dates = index[:200].to_timestamp() if isinstance(index, pd.PeriodIndex) else index[:200]
+    hours = float(np.median((dates[1:] - dates[:-1]) / pd.Timedelta(hours=1)))
+    if hours == 1:
+        return "hour" if len(set(dates.hour)) == 24 else ""
+    if hours == 24:
+        return {(0, 1, 2, 3, 4): "weekday", (0, 1, 2, 3, 4, 5, 6): "day"}.get(
+            tuple(np.unique(index.dayofweek).tolist()), ""
+        )
+    days = hours / 24
+    return "month" if 29 <= days <= 32 else "quarter" if 88 <= days <= 93 else ""
+
+
+def _season(index: pd.Index, calendar: str) -> Ints:
+    if calendar in ("quarter", "month"):
+        return np.asarray(getattr(index, calendar), np.int64) - 1
+    return np.asarray(index.hour if calendar == "hour" else index.dayofweek, np.int64)

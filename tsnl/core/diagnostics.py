@@ -1,0 +1,94 @@
+"""Tests on the residuals, with degrees of freedom that allow for the fitted model."""
+
+from itertools import combinations_with_replacement
+
+import numpy as np
+import pandas as pd
+
+from tsnl.core.errors import DataError
+from tsnl.core.fitted import Fitted
+from tsnl.core.options import check_integer
+from tsnl.search.compiled import Floats
+
+COLUMNS = ["statistic", "df", "df_denom", "pvalue"]
+NONLINEAR_LAGS = 3  # Their squares, cubes and products are 16 terms already.
+
+
+def diagnose(fit: Fitted, lags: int | None) -> pd.DataFrame:
+    """The table that `Results.diagnostics` returns."""
+    from statsmodels.stats.stattools import jarque_bera
+
+    fit = fit._estimation
+    most = min(int(fit._freedom.min()) - 1, (fit.nobs - 2) // 2)
+    lags = max(min(10, fit.nobs // 5, most), 1) if lags is None else check_integer("lags", lags)
+    if lags > most:
+        raise DataError(
+            f"Too few rows to test {lags} lags. The largest feasible lag is {max(most, 0)}."
+        )
+    design = fit._dynamics.design(fit._state)
+    rows: dict[tuple[str, str], object] = {}
+    for equation, name in enumerate(fit._sample.names):
+        own, resid = design[:, fit._dynamics.free[:, equation]], fit._resid[:, equation]
+        resid = resid / resid.std()
+        squares = resid**2
+        statistic, pvalue = jarque_bera(resid)[:2]
+        tests = {
+            "serial correlation": added_terms_test(resid, own, _lagged(resid, lags)),
+            "ARCH": added_terms_test(
+                squares[lags:], np.ones((fit.nobs - lags, 1)), _lagged(squares, lags)[lags:]
+            ),
+            "normality": (statistic, 2, None, pvalue),
+            "nonlinearity": _nonlinearity(fit, equation, resid, own),
+        }
+        rows |= {(name, test): outcome for test, outcome in tests.items()}
+    index = pd.MultiIndex.from_tuples(rows, names=["variable", "test"])
+    table = pd.DataFrame(list(rows.values()), index, COLUMNS).astype(
+        {"df": "Int64", "df_denom": "Int64"}
+    )
+    return table if fit._labels.system else table.droplevel("variable")
+
+
+def added_terms_test(target: Floats, null: Floats, added: Floats) -> tuple[float, int, int, float]:
+    """F, its degrees of freedom and its p-value, for `added` in a regression on `null`.
+
+    Added columns that `null` already spans do not count. If none is left, F and p are NaN.
+    """
+    from scipy.special import fdtrc
+
+    basis = np.linalg.qr(null)[0]
+    lengths = np.linalg.norm(added, axis=0)
+    added = added / np.where(lengths > 0, lengths, 1)
+    target, added = (part - basis @ (basis.T @ part) for part in (target, added))
+    directions, strengths, _ = np.linalg.svd(added, full_matrices=False)
+    directions = directions[:, strengths > 1e-6]
+    count = directions.shape[1]
+    freedom = len(target) - null.shape[1] - count
+    explained = directions @ (directions.T @ target)
+    unexplained = float(((target - explained) ** 2).sum())
+    if not count or freedom < 1 or not unexplained:
+        return np.nan, count, freedom, np.nan
+    statistic = float(explained @ explained) / count / (unexplained / freedom)
+    return statistic, count, freedom, float(fdtrc(count, freedom, statistic))
+
+
+def _lagged(values: Floats, lags: int) -> Floats:
+    """Lags 1 to `lags`, with zeros before the start."""
+    return np.column_stack([np.pad(values[:-lag], (lag, 0)) for lag in range(1, lags + 1)])
+
+
+def _nonlinearity(
+    fit: Fitted, equation: int, resid: Floats, own: Floats
+) -> tuple[float, int, int, float]:
+    """A third-order Taylor expansion in the series' own first lags, added to the Jacobian."""
+    count = int(
+        np.clip(min(fit._dynamics.order, (fit.nobs - own.shape[1]) // 15), 1, NONLINEAR_LAGS)
+    )
+    series, skip = fit._sample.values[:, equation], max(count - fit._first, 0)
+    standard = (series - series.mean()) / series.std()
+    past = _lagged(standard, count)[fit._first + skip :]
+    products = [
+        past[:, factors].prod(axis=1)
+        for degree in (2, 3)
+        for factors in combinations_with_replacement(range(count), degree)
+    ]
+    return added_terms_test(resid[skip:], own[skip:], np.column_stack(products))
