@@ -1,9 +1,44 @@
 """Time-series models whose structure has to be searched for."""
 
+from tsnl.core.errors import (
+    BoundaryWarning,
+    DataError,
+    EstimationError,
+    EstimationWarning,
+    ExplosiveWarning,
+    FileError,
+    LimitError,
+    OptionError,
+    SmallRegimeWarning,
+    TsnlError,
+    TsnlWarning,
+)
+from tsnl.core.saving import load
+from tsnl.core.transforms import BoxCox, Difference, Growth, Log
 from tsnl.io import datasets
 from tsnl.io.reader import read_data
+from tsnl.models.ar import AR
+
+__version__ = "0.1.0"
 
 __all__ = [
+    "AR",
+    "BoundaryWarning",
+    "BoxCox",
+    "DataError",
+    "Difference",
+    "EstimationError",
+    "EstimationWarning",
+    "ExplosiveWarning",
+    "FileError",
+    "Growth",
+    "LimitError",
+    "Log",
+    "OptionError",
+    "SmallRegimeWarning",
+    "TsnlError",
+    "TsnlWarning",
     "datasets",
+    "load",
     "read_data",
 ]

@@ -1,0 +1,100 @@
+"""The choice of a linear autoregression's lags by an information criterion."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tsnl.core.errors import DataError
+from tsnl.core.fit import Search
+from tsnl.core.least_squares import least_squares
+from tsnl.core.model import Model, RowsNeeded
+from tsnl.core.options import check_limit
+from tsnl.search.compiled import Floats
+from tsnl.search.subset_exact import MAX_EXACT, exact_subset
+from tsnl.search.subset_problem import Candidates
+
+CRITERIA = ("aic", "hq", "bic")
+
+
+class LagChoice(NamedTuple):
+    """The lags chosen, the candidates that were compared on the same rows, and the search."""
+
+    lags: tuple[int, ...]
+    table: pd.DataFrame
+    search: Search
+
+
+def penalties(nobs: int) -> dict[str, float]:
+    """What each criterion charges for a parameter, on the scale of -2 llf."""
+    return {"aic": 2.0, "hq": 2 * math.log(math.log(nobs)), "bic": math.log(nobs)}
+
+
+def select_lags(
+    model: Model[Any], criterion: str, subset: bool, rows_needed: RowsNeeded | None = None
+) -> LagChoice:
+    """The best subset of lags, or the best order, for the single series of `model`.
+
+    `rows_needed` is that of the model that will use the lags, if it needs more than a linear one.
+    """
+    rows_needed = rows_needed or (lambda order: model._n_fixed_terms + order + 2)
+    longest = model._longest_candidate(rows_needed)
+    if subset:
+        check_limit(
+            "The lags in a best-subset search",
+            longest,
+            MAX_EXACT,
+            "Lower maxlags, or use method='order'.",
+        )
+    first = model._first_row(longest, rows_needed)
+    regressors = model._regressors(range(1, longest + 1))
+    design, target = regressors.matrix(model._state(first)), model._sample.values[first:, 0]
+    # The searches need full rank and some residual; this names the terms if there is not.
+    least_squares(
+        np.column_stack([design, target]), target, [*regressors.terms, *model._sample.names]
+    )
+    lagged, fixed = design[:, regressors.lag_columns], np.delete(design, regressors.lag_columns, 1)
+    prices = penalties(len(target))
+    if subset:
+        candidates = Candidates(lagged, fixed)
+        try:
+            found = {
+                name: exact_subset(candidates.problem(target, price))
+                for name, price in prices.items()
+            }
+        except np.linalg.LinAlgError:
+            raise DataError(
+                f"The lags of {model._sample.names[0]!r} are too nearly collinear to choose among. "
+                "Take differences, or name the lags."
+            ) from None
+        sets = list(
+            dict.fromkeys(
+                tuple((np.flatnonzero(best.mask) + 1).tolist()) for best in found.values()
+            )
+        )
+        ssr = np.array(
+            [_nested_ssr(fixed, lagged[:, np.array(lags, int) - 1], target)[-1] for lags in sets]
+        )
+    else:
+        sets = [tuple(range(1, order + 1)) for order in range(longest + 1)]
+        ssr = _nested_ssr(fixed, lagged, target)
+    deviance = len(target) * (np.log(2 * np.pi * ssr / len(target)) + 1)
+    sizes = np.array([fixed.shape[1] + len(lags) + 1 for lags in sets])
+    index = pd.Index([", ".join(map(str, lags)) or "none" for lags in sets], name="lags")
+    table = pd.DataFrame(
+        {"ssr": ssr, **{name: deviance + price * sizes for name, price in prices.items()}}, index
+    )
+    values = table[criterion].to_numpy()
+    if subset:
+        best = found[criterion]
+        search = Search("subset", criterion, best.path - best.loss + values.min(), best.evaluations)
+    else:
+        search = Search("order", criterion, np.minimum.accumulate(values), len(sets))
+    return LagChoice(sets[int(values.argmin())], table, search)
+
+
+def _nested_ssr(fixed: Floats, added: Floats, target: Floats) -> Floats:
+    """The SSR on `fixed` and the first 0, 1, ... columns of `added`."""
+    last = np.linalg.qr(np.column_stack([fixed, added, target]), mode="r")[:, -1]
+    return np.asarray(np.cumsum(last[::-1] ** 2)[::-1][fixed.shape[1] :])
