@@ -1,0 +1,52 @@
+# Every target sets up what it needs under .env/, and writes only there and under output/.
+
+PYTHON ?= python3
+R_ENV := $(CURDIR)/.env/r
+# One BLAS thread, so that parallel tests do not compete and benchmarks compare like with like.
+WITH_R := PATH="$(R_ENV)/bin:$$PATH" R_HOME="$(R_ENV)/lib/R" RPY2_CFFI_MODE=ABI \
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 MPLBACKEND=Agg
+
+.PHONY: demo test lint vignettes check-r check-install bench replicate clean
+
+demo: .env/py/ready
+	MPLBACKEND=Agg .env/py/bin/python vignettes/demo.py output/demo
+
+test: .env/r/ready
+	$(WITH_R) python -m pytest --no-skips -q -n auto --maxprocesses 4 $(ONLY)
+
+lint: .env/r/ready
+	$(WITH_R) ruff format --check .
+	$(WITH_R) ruff check .
+	$(WITH_R) mypy
+	$(WITH_R) lint-imports
+
+vignettes: .env/r/ready
+	$(WITH_R) python -m scripts.vignettes output/vignettes
+
+check-r: .env/r/ready
+	$(WITH_R) bash scripts/check-r.sh
+
+check-install: .env/r/ready
+	$(WITH_R) python -m scripts.check_install
+
+bench: .env/r/ready
+	$(WITH_R) python -m benchmarks speed $(ONLY)
+
+replicate: .env/r/ready
+	$(WITH_R) python -m benchmarks replication $(ONLY)
+
+clean:
+	rm -rf .env output
+
+.env/py/ready: pyproject.toml
+	$(PYTHON) -m venv .env/py
+	.env/py/bin/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.env/r/created: r_bridge/environment.yml
+	$(PYTHON) scripts/conda_forge.py .env/r --file $<
+	touch $@
+
+.env/r/ready: .env/r/created pyproject.toml
+	$(WITH_R) python -m pip install --quiet --editable ".[r,dask,test,lint,bench]"
+	touch $@
