@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from tsnl.search.compiled import Bools, Floats, Ints, kernel
-from tsnl.search.subset import greedy_subset, subset_loss
 from tsnl.search.subset_problem import COLLINEAR, Problem, Subset
 
 # The work grows exponentially: callers refuse more free candidates than this.
@@ -37,21 +36,36 @@ def exact_subset(problem: Problem) -> Subset:
     Raises `numpy.linalg.LinAlgError` unless the model with every candidate can be fitted and
     leaves residuals, as the bounds come from it.
     """
-    start = greedy_subset(problem)
     stack = _root(problem)
-    best, path, evaluations, depth = start.mask.copy(), start.path.tolist(), start.evaluations, 0
-    least = start.loss
-    if len(problem.free):
-        _rank(stack, 0, problem.nobs)
-        full = np.zeros(len(best), bool)
-        full[problem.free] = full[problem.kept] = True
-        if full.sum() < len(problem.size_penalty) and subset_loss(problem, full) < least:
-            best, least = full, subset_loss(problem, full)
-        while depth >= 0:
-            depth, least, nodes = _branch(problem, stack, depth, least, best, _NODES_PER_CALL)
-            evaluations += nodes
-    loss = subset_loss(problem, best)
-    return Subset(best, loss, evaluations, np.array([*path, loss]), proven=True)
+    best, path = _eliminate(problem, stack)
+    least, evaluations, depth = path[-1], len(problem.free) + 1, 0
+    _rank(stack, depth, problem.nobs)
+    while depth >= 0:
+        depth, least, nodes = _branch(problem, stack, depth, least, best, _NODES_PER_CALL)
+        evaluations += nodes
+    return Subset(best, least, evaluations, np.array([*path, least]), proven=True)
+
+
+def _eliminate(problem: Problem, root: _Stack) -> tuple[Bools, list[float]]:
+    """A set to beat: the best met by backward elimination, and the losses on the way to it."""
+    inverses, terms, fit = root.inverses[0], problem.free, float(root.fit[0])
+    sets, losses = [], []
+    while True:
+        members = np.concatenate([problem.kept, terms])
+        if len(members) < len(problem.size_penalty):
+            sets.append(members)
+            losses.append(fit + problem.penalty[members].sum() + problem.size_penalty[len(members)])
+        if not len(terms):
+            break
+        pivots = np.diagonal(inverses, axis1=1, axis2=2)
+        costs = problem.nobs * np.log(pivots[1] / pivots[0])
+        out = int(np.argmin(costs - problem.penalty[terms]))
+        rest = np.arange(len(terms)) != out
+        links = inverses[:, rest, out, None] / np.sqrt(pivots[:, out, None, None])
+        inverses = inverses[:, rest][:, :, rest] - links * links.transpose(0, 2, 1)
+        terms, fit = terms[rest], fit + costs[out]
+    winner = int(np.argmin(losses))
+    return np.isin(np.arange(len(problem.gram)), sets[winner]), losses[: winner + 1]
 
 
 def _root(problem: Problem) -> _Stack:

@@ -4,7 +4,7 @@ Both Gram matrices of a problem are kept swept on the current set. Only the rows
 and the diagonal are stored, so a move is priced in constant time and made in size x candidates.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,9 @@ SWAP_SHARE = 0.3
 _FRAGILE = 1e-6
 _PERFECT_FIT = 1e-14
 _LEAST_GAIN = 1e-7
-_NONE = -1
+# Plain integers would each compile a copy of the kernels that they are passed to.
+_NONE: Any = np.int64(-1)
+_ZERO: Any = np.int64(0)
 
 
 class _State(NamedTuple):
@@ -121,7 +123,7 @@ def _load(problem: Problem, mask: Bools) -> tuple[_State, int, int, float]:
         for response in range(len(problem.loadings)):
             diagonal[1, term] -= problem.loadings[response, term] ** 2
     state = _State(rows, diagonal, np.zeros(len(problem.kept) + len(problem.free), np.int64))
-    kept = size = used = 0
+    kept = size = used = _ZERO
     loss = problem.empty_loss + problem.size_penalty[0]
     for index in range(len(state.order)):
         forced = index < len(problem.kept)
@@ -233,7 +235,7 @@ def descend(problem: Problem, mask: Bools, losses: Floats) -> tuple[int, int]:
     """
     state, kept, size, loss = _load(problem, mask)
     losses[0] = loss
-    written = evaluations = np.int64(1)
+    written = evaluations = 1
     while written < len(losses):
         leaving, entering, change, priced = _best_move(problem, state, kept, size)
         evaluations += priced
@@ -247,4 +249,4 @@ def descend(problem: Problem, mask: Bools, losses: Floats) -> tuple[int, int]:
         losses[written] = loss
         written += 1
     _write(state, size, mask)
-    return int(written), int(evaluations)
+    return written, evaluations
