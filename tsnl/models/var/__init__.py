@@ -1,0 +1,1 @@
+"""Vector autoregressions in which most coefficients are zero."""
