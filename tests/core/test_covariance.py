@@ -1,0 +1,86 @@
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+
+import tsnl
+
+MACRO = tsnl.datasets.us_macro()
+Y, X = MACRO["infl"], MACRO[["unemp"]]
+DESIGN = pd.concat({"L1.infl": Y.shift(1), "L4.infl": Y.shift(4), "unemp": X["unemp"]}, axis=1)[4:]
+OLS = sm.OLS(Y[4:], sm.add_constant(DESIGN))
+MODEL = tsnl.AR(Y, [1, 4], exog=X)
+
+CHOICES = [
+    *((name, {}) for name in ("nonrobust", "HC0", "HC1", "HC2", "HC3")),
+    ("HAC", {"maxlags": 6}),
+    ("HAC", {"maxlags": 3, "use_correction": True}),
+]
+
+
+@pytest.mark.parametrize(("cov_type", "cov_kwds"), CHOICES)
+@pytest.mark.parametrize("use_t", [True, False])
+def test_inference_equals_statsmodels(cov_type, cov_kwds, use_t):
+    ours = MODEL.fit(cov_type=cov_type, cov_kwds={**cov_kwds, "use_t": use_t})
+    theirs = OLS.fit(cov_type=cov_type, cov_kwds=cov_kwds, use_t=use_t)
+    for name in ("params", "bse", "tvalues", "pvalues"):
+        np.testing.assert_allclose(getattr(ours, name), getattr(theirs, name), rtol=1e-8)
+    np.testing.assert_allclose(ours.cov_params(), theirs.cov_params(), rtol=1e-8)
+    np.testing.assert_allclose(ours.conf_int(0.1), theirs.conf_int(0.1), rtol=1e-8)
+    matrix = (np.array([[0, 1, 1, 0], [0, 0, 0, 1]]), np.array([1, 0]))
+    for restriction in ("L1.infl + L4.infl = 1, unemp = 0", matrix):
+        single, joint = ours.t_test(restriction), ours.wald_test(restriction)
+        np.testing.assert_allclose(single.pvalue, theirs.t_test(matrix).pvalue, rtol=1e-8)
+        np.testing.assert_allclose(single.conf_int(), theirs.t_test(matrix).conf_int(), rtol=1e-8)
+        expected = theirs.wald_test(matrix, scalar=True)
+        assert (joint.statistic, joint.pvalue) == pytest.approx(
+            (expected.statistic, expected.pvalue)
+        )
+
+
+def test_covariances_equal_sandwich(r):
+    expected = r(
+        """
+        fit <- lm(y ~ x)
+        c(lapply(c(HC0 = "HC0", HC1 = "HC1", HC2 = "HC2", HC3 = "HC3"),
+                 function(type) sandwich::vcovHC(fit, type)),
+          list(nonrobust = vcov(fit), HAC = sandwich::NeweyWest(fit, 4, prewhite = FALSE)))
+        """,
+        y=Y[4:].to_numpy(),
+        x=DESIGN.to_numpy(),
+    )
+    for cov_type, matrix in expected.items():
+        np.testing.assert_allclose(MODEL.fit(cov_type=cov_type).cov_params(), matrix, rtol=1e-9)
+
+
+def test_a_level_of_a_billion_leaves_the_slopes_and_their_errors():
+    plain, raised = (tsnl.AR(Y + level, 2).fit(cov_type="HC3") for level in (0, 1e9))
+    np.testing.assert_allclose(raised.params[1:], plain.params[1:], rtol=1e-6)
+    np.testing.assert_allclose(raised.bse[1:], plain.bse[1:], rtol=1e-6)
+
+
+def test_a_dummy_for_one_period_has_no_hc3():
+    results = tsnl.AR(Y, 1, exog=1.0 * (np.arange(len(Y)) == 9)).fit(cov_type="HC3")
+    with pytest.raises(tsnl.EstimationError, match=r"row 9 .* has leverage 1"):
+        results.cov_params()
+
+
+@pytest.mark.parametrize(
+    ("restriction", "message"),
+    [
+        ("L2.infl = 0", "free coefficients are const, L1.infl"),
+        ([1, 0], "needs 4 columns"),
+        ([0, 0, 0, 0], "involves no coefficient"),
+        ("unemp = 0, 2 * unemp = 0", "one follows from the others"),
+    ],
+)
+def test_bad_restrictions_are_refused(restriction, message):
+    with pytest.raises(tsnl.OptionError, match=message):
+        MODEL.fit().wald_test(restriction)
+
+
+def test_bad_covariance_options_are_refused():
+    with pytest.raises(tsnl.OptionError, match="cov_type must be one of"):
+        MODEL.fit(cov_type="robust")
+    with pytest.raises(tsnl.OptionError, match="key of cov_kwds for 'HC1'"):
+        MODEL.fit(cov_type="HC1", cov_kwds={"maxlags": 2})

@@ -1,0 +1,106 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.tseries.holiday import USFederalHolidayCalendar
+
+import tsnl
+
+NOISE = np.random.default_rng(0).standard_normal(400)
+
+
+def fit(index, **options):
+    return tsnl.AR(pd.Series(NOISE[: len(index)], index), 1, **options).fit()
+
+
+def without_freq(index):
+    return pd.DatetimeIndex(list(index)) if isinstance(index, pd.DatetimeIndex) else index
+
+
+REGULAR = {
+    "years": pd.period_range("1700", periods=63, freq="Y"),
+    "quarters": pd.period_range("1990Q2", periods=63, freq="Q"),
+    "quarters by month": pd.period_range("1990-01", periods=189, freq="M")[::3],
+    "daily periods": pd.period_range("2020-01-01", periods=63, freq="D"),
+    "business periods": pd.bdate_range("2020-01-01", periods=63).to_period("D"),
+    **{
+        freq: pd.date_range("2001-01-01", periods=63, freq=freq)
+        for freq in ("YS", "YE", "QS", "QE", "MS", "ME", "BME", "W-FRI", "28D", "D", "B", "h")
+    },
+    "mid-month": pd.date_range("2001-01-15", periods=63, freq=pd.DateOffset(months=1)),
+    "Sunday to Thursday": pd.bdate_range("2020-01-01", periods=63, freq="C", weekmask="1111001"),
+    "days over a clock change": pd.date_range("2021-03-01", periods=63, tz="Europe/Berlin"),
+    "hours over a clock change": pd.date_range(
+        "2021-03-27", periods=63, freq="h", tz="Europe/Berlin"
+    ),
+    "whole numbers": pd.Index(np.arange(1800, 2115, 5)),
+}
+
+
+@pytest.mark.parametrize("name", REGULAR)
+@pytest.mark.parametrize("prepare", [lambda index: index, without_freq])
+def test_forecasts_continue_the_dates(name, prepare):
+    index = REGULAR[name]
+    assert list(fit(prepare(index[:60])).forecast(3).index) == list(index[60:])
+
+
+@pytest.mark.parametrize("name", REGULAR)
+def test_a_saved_fit_keeps_its_dates(name, tmp_path):
+    index = REGULAR[name]
+    fit(index[:60]).save(tmp_path / "fit.json")
+    loaded = tsnl.load(tmp_path / "fit.json")
+    assert list(loaded.endog.index) + list(loaded.forecast(3).index) == list(index)
+
+
+@pytest.mark.parametrize("name", REGULAR)
+def test_a_gap_is_refused(name):
+    trading = name in ("B", "business periods", "Sunday to Thursday")
+    with pytest.raises(tsnl.DataError, match="gap in the data between"):
+        fit(REGULAR[name].delete(slice(30, 45) if trading else 30))
+
+
+def test_decimal_years_go_on():
+    ahead = fit(pd.Index(np.round(1990 + np.arange(60) / 12, 3))).forecast(2).index
+    np.testing.assert_allclose(ahead, [1995, 1995 + 1 / 12], atol=1e-3)
+
+
+def test_holidays_are_not_gaps():
+    open_days = pd.offsets.CDay(calendar=USFederalHolidayCalendar())
+    days = without_freq(pd.date_range("2019-01-02", "2019-12-20", freq=open_days))
+    assert list(fit(days).forecast(2).index) == list(pd.to_datetime(["2019-12-23", "2019-12-24"]))
+
+
+def test_a_market_that_closes_at_night_has_no_gaps():
+    hours = pd.date_range("2020-01-06", periods=24 * 20, freq="h")
+    hours = hours[(hours.hour >= 9) & (hours.hour < 17) & (hours.dayofweek < 5)]
+    assert fit(hours).nobs == len(hours) - 1
+    with pytest.raises(tsnl.DataError, match="gap"):
+        fit(hours.delete(3))
+
+
+@pytest.mark.parametrize(
+    ("index", "message"),
+    [
+        (REGULAR["years"][::-1], "out of order: 1761 follows 1762"),
+        (REGULAR["MS"].insert(5, REGULAR["MS"][5]), "2001-06-01 occurs twice"),
+        (REGULAR["MS"].insert(5, pd.NaT), "Row 6 of the data has no date"),
+        (REGULAR["MS"].astype(str), "holds string labels"),
+        (pd.RangeIndex(60, 0, -1), "out of order"),
+    ],
+)
+def test_a_bad_index_names_the_place(index, message):
+    with pytest.raises(tsnl.DataError, match=message):
+        fit(index)
+
+
+def test_seasons_follow_the_calendar_not_the_first_row():
+    index = REGULAR["quarters"]
+    series = pd.Series(0.01 * NOISE[:63] + 5.0 * (index.quarter == 3), index)
+    results = tsnl.AR(series, 0, seasonal=True).fit()
+    np.testing.assert_allclose(results.params[["s(2,4)", "s(3,4)", "s(4,4)"]], [0, 5, 0], atol=0.02)
+    ahead = results.apply(series[1:-1]).forecast(4)
+    np.testing.assert_allclose(ahead, 5.0 * (ahead.index.quarter == 3), atol=0.02)
+
+
+def test_seasons_need_dates_or_a_number():
+    with pytest.raises(tsnl.OptionError, match="seasonal=4"):
+        fit(pd.RangeIndex(60), seasonal=True)

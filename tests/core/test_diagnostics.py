@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+
+import tsnl
+
+Y = np.log10(tsnl.datasets.lynx())
+
+
+def test_each_test_equals_rs(r):
+    expected = r(
+        """
+        rows <- embed(y, 3); y0 <- rows[, 1]; a <- rows[, 2]; b <- rows[, 3]
+        fit <- lm(y0 ~ a + b); e <- resid(fit)
+        serial <- lmtest::bgtest(fit, order = 4, type = "F")
+        squares <- embed(e^2, 5)
+        arch <- anova(lm(squares[, 1] ~ 1), lm(squares[, 1] ~ squares[, -1]))[2, ]
+        cubic <- anova(fit, lm(y0 ~ poly(a, b, degree = 3)))[2, ]
+        normal <- tseries::jarque.bera.test(e)
+        rbind(c(serial$statistic, serial$parameter, serial$p.value),
+              c(arch$F, arch$Df, arch$Res.Df, arch$`Pr(>F)`),
+              c(normal$statistic, 2, 0, normal$p.value),
+              c(cubic$F, cubic$Df, cubic$Res.Df, cubic$`Pr(>F)`))
+        """,
+        y=Y.to_numpy(),
+    )
+    table = tsnl.AR(Y, 2).fit().diagnostics(4)
+    assert list(table.index) == ["serial correlation", "ARCH", "normality", "nonlinearity"]
+    np.testing.assert_allclose(table.fillna(0).astype(float), expected, rtol=1e-7)
+
+
+def test_too_many_lags_are_refused():
+    with pytest.raises(tsnl.DataError, match="largest feasible lag is 55"):
+        tsnl.AR(Y, 2).fit().diagnostics(56)
