@@ -1,4 +1,4 @@
-# Every target sets up what it needs under .env/, and writes only there and under output/.
+# Every target sets up what it needs under .env/. ONLY=name narrows test, bench and replicate.
 
 PYTHON ?= python3
 R_ENV := $(CURDIR)/.env/r
@@ -21,7 +21,7 @@ lint: .env/r/ready
 	$(WITH_R) lint-imports
 
 vignettes: .env/r/ready
-	$(WITH_R) python -m scripts.vignettes output/vignettes
+	$(WITH_R) python -m scripts.vignettes
 
 check-r: .env/r/ready
 	$(WITH_R) bash scripts/check-r.sh

@@ -7,6 +7,7 @@ same solver as a Python package, into a small environment beside PREFIX.
 import argparse
 import asyncio
 import importlib.util
+import os
 import re
 import shutil
 import subprocess
@@ -30,6 +31,7 @@ def create(prefix: Path, specs: list[str]) -> None:
         subprocess.run([manager, "create", *options, "--prefix", prefix, *specs], check=True)
     elif importlib.util.find_spec("rattler"):
         asyncio.run(create_with_rattler(prefix, specs))
+        os._exit(0)  # The work is done, and rattler's threads can crash a normal exit.
     else:
         helper = prefix.parent / "rattler"
         python = helper / "bin" / "python"
