@@ -18,11 +18,13 @@ from tsnl.core.transforms import BoxCox, Difference, Growth, Log
 from tsnl.io import datasets
 from tsnl.io.reader import read_data
 from tsnl.models.ar import AR
+from tsnl.models.expar.model import EXPAR
 
 __version__ = "0.1.0"
 
 __all__ = [
     "AR",
+    "EXPAR",
     "BoundaryWarning",
     "BoxCox",
     "DataError",
