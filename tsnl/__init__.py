@@ -19,6 +19,8 @@ from tsnl.io import datasets
 from tsnl.io.reader import read_data
 from tsnl.models.ar import AR
 from tsnl.models.expar.model import EXPAR
+from tsnl.models.var.johansen import johansen_test
+from tsnl.models.var.subset import SubsetVAR
 
 __version__ = "0.1.0"
 
@@ -38,9 +40,11 @@ __all__ = [
     "Log",
     "OptionError",
     "SmallRegimeWarning",
+    "SubsetVAR",
     "TsnlError",
     "TsnlWarning",
     "datasets",
+    "johansen_test",
     "load",
     "read_data",
 ]

@@ -50,7 +50,7 @@ class Candidates:
     def __init__(self, columns: Floats, fixed: Floats) -> None:
         self._centre = bool(np.any((np.ptp(fixed, axis=0) == 0) & (fixed[0] != 0)))
         self._basis = _span(_unit_columns(self._centred(fixed))[0])
-        self._columns = self._net(columns)[0]
+        self._columns = self.net(columns)[0]
         self.gram: Floats = np.ascontiguousarray(self._columns.T @ self._columns)
 
     def problem(
@@ -67,7 +67,7 @@ class Candidates:
         zero up. Raises `numpy.linalg.LinAlgError` if the responses are collinear.
         """
         nobs, count = self._columns.shape
-        net, lengths = self._net(responses.reshape(nobs, -1))
+        net, lengths = self.net(responses.reshape(nobs, -1))
         basis, triangle = np.linalg.qr(net)
         pivots = np.abs(np.diag(triangle))
         if len(pivots) < net.shape[1] or pivots.min() ** 2 < COLLINEAR:
@@ -92,7 +92,8 @@ class Candidates:
         shifted = columns - columns[0]
         return np.asarray(shifted - shifted.mean(axis=0))
 
-    def _net(self, columns: Floats) -> tuple[Floats, Floats]:
+    def net(self, columns: Floats) -> tuple[Floats, Floats]:
+        """What the fixed regressors leave of `columns`, at unit length, and its lengths."""
         unit, lengths = _unit_columns(self._centred(columns))
         net, shares = _unit_columns(unit - self._basis @ (self._basis.T @ unit))
         net[:, shares < COLLINEAR] = 0.0
