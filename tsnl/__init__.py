@@ -15,6 +15,7 @@ from tsnl.core.errors import (
 )
 from tsnl.core.saving import load
 from tsnl.core.transforms import BoxCox, Difference, Growth, Log
+from tsnl.evaluation.engine import backtest
 from tsnl.io import datasets
 from tsnl.io.reader import read_data
 from tsnl.models.ar import AR
@@ -43,6 +44,7 @@ __all__ = [
     "SubsetVAR",
     "TsnlError",
     "TsnlWarning",
+    "backtest",
     "datasets",
     "johansen_test",
     "load",

@@ -1,0 +1,217 @@
+"""Running every model at every origin."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+from tsnl.core.dates import label
+from tsnl.core.errors import (
+    EstimationError,
+    EstimationWarning,
+    TsnlError,
+    TsnlWarning,
+    held_warnings,
+    warn,
+)
+from tsnl.core.options import Seed
+from tsnl.core.parallel import run_tasks
+from tsnl.core.transforms import Transform
+from tsnl.evaluation.entrants import Entrant, read_entrants
+from tsnl.evaluation.plan import BacktestPlan, read_plan
+from tsnl.evaluation.predictions import (
+    Density,
+    Forecaster,
+    Prediction,
+    point_forecast,
+    restore,
+    score_density,
+)
+from tsnl.evaluation.results import BacktestResults
+from tsnl.evaluation.scores import BacktestRecord, FailedOrigin, empty_record
+from tsnl.search.compiled import Floats
+
+
+class _Task(NamedTuple):
+    """The origins that share one fit."""
+
+    model: int
+    entrant: Entrant
+    column: int | None
+    ends: range
+
+
+class _Outcome(NamedTuple):
+    """One origin. An exception is kept as text, which any worker can send back."""
+
+    warnings: list[TsnlWarning]
+    columns: list[int] | None = None
+    points: Floats | None = None
+    density: Density | None = None
+    error: type[TsnlError] = EstimationError
+    cause: str = ""
+
+
+def backtest(
+    data: Any,
+    models: Mapping[str, Any],
+    *,
+    start: Any,
+    steps: int = 1,
+    window: int | None = None,
+    refit: int | bool = 1,
+    exog: Any = None,
+    transform: Transform | None = None,
+    point: str = "mean",
+    by_column: Any = (),
+    levels: Any = (0.5, 0.8, 0.9, 0.95),
+    period: int | None = None,
+    n_jobs: int = 1,
+    rng: Seed = 0,
+) -> BacktestResults:
+    """Forecast out of sample from every origin, and score the forecasts.
+
+    Parameters
+    ----------
+    data : array_like
+        A series, or a frame of them, oldest first.
+    models : dict
+        For each name, a function of the training data (a pandas object) or a benchmark:
+        ``"naive"``, ``"drift"``, ``"seasonal-naive"`` or ``"mean"``. The function returns a model
+        of tsnl or statsmodels, its fitted results, or the forecasts themselves. It also gets
+        those of the arguments `steps`, `exog` and `future_exog` that it names; a second argument
+        of any other name is `exog`.
+    start : period
+        The first period forecast. A whole number is a label if the index holds numbers, and a
+        position if it holds dates.
+    steps : int
+        The longest horizon.
+    window : int, optional
+        The rows of `data` that each fit uses. By default all up to the origin.
+    refit : int or False
+        Search and fit again at every `refit`-th origin, or only once. Between fits the parameters
+        stay and the data advance. A function that returns forecasts is called at every origin.
+    exog : array_like, optional
+        Outside columns, a row for each row of `data`. Forecasts are given their future values, so
+        lag those that would not have been known.
+    transform : Transform, optional
+        The functions get transformed data, and their forecasts are put back before they are
+        scored. The benchmarks work on the untransformed data.
+    point : {"mean", "median", "skeleton"}
+        The point forecast: of the distribution, or the path with no shocks.
+    by_column : list of str
+        The models to run on each column by itself.
+    levels : sequence of float
+        The probabilities of the intervals to score. With none, only points are scored, which is
+        faster.
+    period : int, optional
+        The seasons in a cycle, for ``"seasonal-naive"`` and MASE; by default from the dates.
+    n_jobs : int
+        Workers, through joblib; 1 runs in the calling thread. The result does not depend on it.
+    rng : int or numpy.random.Generator
+        The seed given to each fit and forecast.
+
+    Returns
+    -------
+    BacktestResults
+
+    Examples
+    --------
+    >>> import tsnl
+    >>> models = {"naive": "naive", "ar": lambda y: tsnl.AR(y, lags=[1, 2, 9])}
+    >>> bt = tsnl.backtest(
+    ...     tsnl.datasets.sunspots()[:"1998"], models, start="1980", refit=False,
+    ...     transform=tsnl.BoxCox(0.5, shift=1), point="skeleton",
+    ... )
+    >>> print(f"{bt.accuracy().loc[('ar', 1), 'rmse']:.2f}")
+    16.54
+    """
+    design = {"start": start, "steps": steps, "window": window, "refit": refit, "point": point}
+    plan = read_plan(data, exog, transform, **design, levels=levels, period=period, rng=rng)
+    entrants = read_entrants(models, by_column, plan)
+    record = empty_record(plan, tuple(entrant.name for entrant in entrants))
+    tasks = list(_tasks(plan, entrants))
+    outcomes = run_tasks(partial(_run, plan), tasks, n_jobs, "Backtest")
+    if all(outcome.cause for block in outcomes for outcome in block):
+        first = outcomes[0][0]
+        raise first.error(
+            f"No model gave a forecast at any origin. {entrants[0].name!r} failed at "
+            f"{label(plan.origins[0])}: {first.cause}"
+        )
+    for trouble in _enter(record, tasks, outcomes):
+        record.notes.append(str(trouble))
+        warn(trouble)
+    return BacktestResults(record)
+
+
+def _tasks(plan: BacktestPlan, entrants: list[Entrant]) -> Iterator[_Task]:
+    """Origin by origin, so that the progress bar moves evenly over slow and fast models."""
+    size, width = plan.refit or len(plan.ends), len(plan.raw.names)
+    for first in range(0, len(plan.ends), size):
+        for model, entrant in enumerate(entrants):
+            for column in range(width) if entrant.by_column else [None]:
+                yield _Task(model, entrant, column, plan.ends[first : first + size])
+
+
+def _run(plan: BacktestPlan, task: _Task) -> list[_Outcome]:
+    outcomes, first = [], 0
+    fit: Forecaster | Prediction | None = None
+    for end in task.ends:
+        with held_warnings() as held:
+            try:
+                # A fit that failed is tried again at the next origin, so that only one is lost.
+                if fit is None or isinstance(fit, Prediction):
+                    fit, first = None, plan.first_row(end)
+                known = plan.known(first, end, task.column)
+                fit = task.entrant.fit(known, plan) if fit is None else fit
+                made = fit if isinstance(fit, Prediction) else fit.predict(known)
+                outcomes.append(_score(plan, restore(made, known, plan), task.column, end, held))
+            except Exception as error:  # A user's function can raise anything.
+                outcomes.append(_failure(error, held))
+    return outcomes
+
+
+def _score(
+    plan: BacktestPlan,
+    prediction: Prediction,
+    column: int | None,
+    end: int,
+    held: list[TsnlWarning],
+) -> _Outcome:
+    columns = prediction.columns if column is None else [column]
+    actual = plan.raw.values[end : end + plan.steps, columns]
+    points = point_forecast(prediction.forecast, plan.point, len(actual))
+    return _Outcome(held, columns, points, score_density(prediction, actual, plan.probabilities))
+
+
+def _failure(error: Exception, held: list[TsnlWarning]) -> _Outcome:
+    if not isinstance(error, TsnlError):
+        return _Outcome(held, cause=f"{type(error).__name__}: {error}")
+    hint = " In a backtest, by_column runs it on each." if "takes one series" in str(error) else ""
+    return _Outcome(held, error=type(error), cause=f"{error}{hint}" or type(error).__name__)
+
+
+def _enter(
+    record: BacktestRecord, tasks: list[_Task], outcomes: list[list[_Outcome]]
+) -> list[TsnlWarning]:
+    """Fill `record`, and return one warning for each model and kind of trouble."""
+    plan = record.plan
+    troubles: dict[tuple[str, str, type[TsnlWarning]], dict[int, str]] = {}
+    for task, block in zip(tasks, outcomes, strict=True):
+        name = task.entrant.name
+        variable = None if task.column is None else plan.raw.names[task.column]
+        for origin, outcome in enumerate(block, task.ends.start - plan.ends.start):
+            found = [("warned", type(warning), str(warning)) for warning in outcome.warnings]
+            if outcome.points is None:
+                record.failures.append(FailedOrigin(name, origin, variable, outcome.cause))
+                found.append(("failed", EstimationWarning, outcome.cause))
+            else:
+                record.enter(task.model, origin, outcome.columns, outcome.points, outcome.density)
+            for verb, kind, text in found:
+                troubles.setdefault((name, verb, kind), {}).setdefault(origin, text)
+    return [
+        kind(
+            f"{name!r} {verb} at {len(texts)} of {len(plan.ends)} origins, first at "
+            f"{label(plan.origins[min(texts)])}: {texts[min(texts)]}"
+        )
+        for (name, verb, kind), texts in troubles.items()
+    ]

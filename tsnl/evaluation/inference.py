@@ -1,0 +1,233 @@
+"""The first layer of a backtest's results: the tests that compare its models."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnl.core.errors import EstimationError, OptionError
+from tsnl.core.hypothesis import HypothesisTest
+from tsnl.core.labels import Labels
+from tsnl.core.options import (
+    Seed,
+    check_choice,
+    check_integer,
+    check_limit,
+    check_number,
+    check_seed,
+)
+from tsnl.evaluation import comparisons
+from tsnl.evaluation.entrants import listed
+from tsnl.evaluation.scores import LOSSES, BacktestRecord
+from tsnl.search.compiled import Floats
+
+MAX_BOOTSTRAP_CELLS = 100_000_000
+
+
+class Inference:
+    """Tests on the origins at which every model concerned has a forecast."""
+
+    def __init__(self, record: BacktestRecord) -> None:
+        self._record, self._plan = record, record.plan
+        self._labels = Labels(self._plan.raw.names, len(self._plan.raw.names) > 1)
+
+    def diebold_mariano(
+        self,
+        a: str,
+        b: str,
+        horizon: int = 1,
+        *,
+        variable: str | None = None,
+        loss: str = "squared",
+        alternative: str = "two-sided",
+    ) -> HypothesisTest:
+        """Test for equal expected loss, as R's ``forecast::dm.test`` does.
+
+        The statistic has the correction of Harvey, Leybourne and Newbold (1997), and is negative
+        where `a` is the more accurate. If one model nests the other, use `clark_west`.
+
+        Parameters
+        ----------
+        a, b : str
+            The models.
+        horizon : int
+            The steps ahead.
+        variable : str, optional
+            The series, in a system.
+        loss : {"squared", "absolute", "crps"}
+            What is compared.
+        alternative : {"two-sided", "less", "greater"}
+            ``"less"`` says that `a` has the smaller loss.
+        """
+        check_choice("alternative", alternative, ("two-sided", "less", "greater"))
+        horizon, difference = (
+            self._horizon(horizon),
+            self._difference(a, b, horizon, variable, loss),
+        )
+        null = f"{a!r} and {b!r} have the same expected {_loss_name(loss)}{self._of(variable)}"
+        return comparisons.diebold_mariano(difference, horizon, alternative, null)
+
+    def clark_west(
+        self, small: str, large: str, horizon: int = 1, *, variable: str | None = None
+    ) -> HypothesisTest:
+        """Test whether a model forecasts better than one nested in it (Clark and West 2007).
+
+        Under the null the larger model estimates parameters that are zero, and its squared errors
+        are adjusted for that noise. The test is one-sided: a large statistic favours `large`.
+
+        Parameters
+        ----------
+        small, large : str
+            The nested model, and the one that nests it.
+        horizon, variable
+            As in `diebold_mariano`.
+        """
+        errors = self._select(self._record.error, [small, large], horizon, variable)
+        null = f"{large!r} adds nothing to {small!r}{self._of(variable)}"
+        return comparisons.clark_west(errors[:, 0], errors[:, 1], self._horizon(horizon), null)
+
+    def giacomini_white(
+        self,
+        a: str,
+        b: str,
+        horizon: int = 1,
+        *,
+        variable: str | None = None,
+        loss: str = "squared",
+    ) -> HypothesisTest:
+        """Test for equal conditional predictive ability (Giacomini and White 2006).
+
+        The instruments are a constant and the last loss difference known at the origin. Models
+        may be nested, but the window must be rolling or the parameters fixed. The arguments are
+        those of `diebold_mariano`.
+        """
+        horizon, difference = (
+            self._horizon(horizon),
+            self._difference(a, b, horizon, variable, loss),
+        )
+        null = (
+            f"Given the past, {a!r} and {b!r} have the same expected {_loss_name(loss)}"
+            f"{self._of(variable)}"
+        )
+        test = comparisons.giacomini_white(difference, horizon, null)
+        if self._plan.window is None and self._plan.refit:
+            note = "The test's theory needs a rolling window or refit=False; this window expands."
+            return replace(test, notes=(*test.notes, note))
+        return test
+
+    def mincer_zarnowitz(
+        self, model: str, horizon: int = 1, *, variable: str | None = None
+    ) -> HypothesisTest:
+        """Test for intercept 0 and slope 1 in the regression of outcomes on a model's forecasts.
+
+        The covariance allows for heteroskedasticity and for overlapping errors, and is formed
+        under the null. `horizon` and `variable` are as in `diebold_mariano`.
+        """
+        error, forecast = (
+            self._select(values, [model], horizon, variable)[:, 0]
+            for values in (self._record.error, self._record.forecast)
+        )
+        null = f"The forecasts of {model!r} are unbiased and efficient{self._of(variable)}"
+        return comparisons.mincer_zarnowitz(error, forecast, self._horizon(horizon), null)
+
+    def model_confidence_set(
+        self,
+        horizon: int = 1,
+        *,
+        models: Any = None,
+        variable: str | None = None,
+        loss: str = "squared",
+        alpha: float = 0.1,
+        draws: int = 999,
+        block: int | None = None,
+        rng: Seed = 0,
+    ) -> pd.DataFrame:
+        """The models that cannot be told from the best (Hansen, Lunde and Nason 2011).
+
+        Parameters
+        ----------
+        horizon, variable, loss
+            As in `diebold_mariano`.
+        models : list of str, optional
+            By default, all that have this loss.
+        alpha : float
+            The set holds the best models with probability 1 - alpha.
+        draws : int
+            Draws of the stationary bootstrap, for the range statistic.
+        block : int, optional
+            Their mean block length: by default the cube root of the number of forecasts, or the
+            horizon if that is more.
+        rng : int or numpy.random.Generator
+            The seed.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The mean `loss`, the `pvalue` and whether it is `included`, for each model.
+        """
+        alpha, draws = check_number("alpha", alpha, 0, 1), check_integer("draws", draws, 19)
+        block = None if block is None else check_integer("block", block)
+        values = self._record.loss(check_choice("loss", loss, LOSSES))
+        names = self._scored(values, models, horizon, variable)
+        if len(names) < 2:
+            raise OptionError(f"A confidence set needs two models or more; there are {names}.")
+        size = draws * len(names) ** 2
+        check_limit("Draws x models x models", size, MAX_BOOTSTRAP_CELLS, "Use fewer draws.")
+        losses = self._select(values, names, horizon, variable)
+        mean, pvalues = comparisons.confidence_set(
+            losses, self._horizon(horizon), draws, block, check_seed(rng)
+        )
+        table = {"loss": mean, "pvalue": pvalues, "included": pvalues > alpha}
+        return pd.DataFrame(table, pd.Index(names, name="model"))
+
+    def _model(self, name: Any) -> int:
+        return self._record.models.index(check_choice("The model", name, self._record.models))
+
+    def _horizon(self, horizon: Any) -> int:
+        horizon = check_integer("horizon", horizon)
+        if horizon > self._plan.steps:
+            raise OptionError(
+                f"horizon={horizon} is beyond the backtest's steps={self._plan.steps}. "
+                "Run it with more steps."
+            )
+        return int(horizon)
+
+    def _column(self, variable: Any) -> int:
+        if variable is None and self._labels.system:
+            raise OptionError(f"Name one of the series {list(self._labels.names)} as variable=.")
+        return self._labels.columns(None if variable is None else str(variable))[0]
+
+    def _of(self, variable: Any) -> str:
+        return f" for {variable!r}" if self._labels.system else ""
+
+    def _scored(self, values: Floats, models: Any, horizon: Any, variable: Any) -> list[str]:
+        """The models named; by default, those that have any of these values."""
+        if models is not None:
+            return list(dict.fromkeys(listed(models)))
+        blank = np.isnan(values[:, :, self._horizon(horizon) - 1, self._column(variable)])
+        return [
+            name for name, none in zip(self._record.models, blank.all(1), strict=True) if not none
+        ]
+
+    def _select(self, values: Floats, models: list[str], horizon: Any, variable: Any) -> Floats:
+        """(origin, model) values at one horizon, of one variable."""
+        rows = [self._model(name) for name in models]
+        chosen = values[rows, :, self._horizon(horizon) - 1, self._column(variable)]
+        for name, own in zip(models, chosen, strict=True):
+            if np.isnan(own).all():
+                what = "forecasts"
+                if values is self._record.crps or values is self._record.pit:
+                    what = "forecast distributions"
+                raise EstimationError(
+                    f"{name!r} has no {what} at horizon {horizon}{self._of(variable)}."
+                )
+        return chosen.T
+
+    def _difference(self, a: str, b: str, horizon: Any, variable: Any, loss: str) -> Floats:
+        values = self._record.loss(check_choice("loss", loss, LOSSES))
+        return comparisons.loss_difference(*self._select(values, [a, b], horizon, variable).T)
+
+
+def _loss_name(loss: str) -> str:
+    return "CRPS" if loss == "crps" else f"{loss} error"

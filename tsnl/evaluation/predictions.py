@@ -1,0 +1,182 @@
+"""One forecast from any source, and what a backtest keeps of it."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from tsnl.core.errors import DataError, EstimationError, EstimationWarning, TsnlError, warn
+from tsnl.core.forecast import Forecast
+from tsnl.core.innovations import Innovations
+from tsnl.core.labels import Labels
+from tsnl.core.projections import DEFAULT_PATHS
+from tsnl.core.tables import Table
+from tsnl.evaluation.plan import BacktestPlan, Columns, Known
+from tsnl.search.compiled import Floats
+
+
+class Prediction(NamedTuple):
+    """A forecast of some of the columns that its model was given."""
+
+    forecast: Forecast
+    columns: list[int]
+    gaussian: bool  # Whether the mean and the deviation tell the whole distribution.
+    transformed: bool = True  # False if it was made on the untransformed data.
+
+
+class Forecaster(Protocol):
+    """Fixed parameters. `known` starts where it did at the fit, and may end later."""
+
+    def predict(self, known: Known) -> Prediction: ...
+
+
+class Density(NamedTuple):
+    """What is kept of a distribution: a few numbers for each step and series."""
+
+    quantiles: Floats  # (steps, series, probabilities)
+    crps: Floats
+    pit: Floats
+
+
+class _Numbers(NamedTuple):
+    """The outlook of a forecast that was made outside tsnl."""
+
+    center: Floats
+    deviation: Floats | None
+    draw: Callable[[], Floats] | None
+
+    def skeleton(self) -> Floats:
+        return self.center
+
+    def paths(self) -> Floats:
+        assert self.draw is not None
+        return self.draw()
+
+    def exact_mean(self) -> Floats:
+        return self.center
+
+    def exact_deviation(self) -> Floats:
+        return self.center[:0] if self.deviation is None else self.deviation
+
+    def exact_quantile(self, probability: float) -> Floats:
+        from scipy.special import ndtri
+
+        deviation = self.exact_deviation()
+        return self.center[: len(deviation)] + float(ndtri(probability)) * deviation
+
+
+def from_numbers(
+    known: Known,
+    columns: list[int],
+    center: Floats,
+    deviation: Floats | None = None,
+    draw: Callable[[], Floats] | None = None,
+) -> Prediction:
+    """Point forecasts, with a normal `deviation` and a way to `draw` paths where there are any."""
+    names, last = tuple(known.endog.names[column] for column in columns), known.endog.rows(-1)
+    past = Table(last.values[:, columns], names, last.index, True, True)
+    method = "skeleton" if deviation is None and draw is None else "normal"
+    outlook = _Numbers(_finite(center), None if deviation is None else _finite(deviation), draw)
+    forecast = Forecast(outlook, known.dates, Labels(names, True), method, past)
+    return Prediction(forecast, columns, deviation is not None)
+
+
+def standard_normals(steps: int, series: int, seed: int) -> Floats:
+    """(steps, paths, series) draws, spread evenly as those of tsnl's own forecasts are."""
+    rng, errors = np.random.default_rng(seed), Innovations([np.eye(series)])
+    return np.stack([errors.raw_draws(DEFAULT_PATHS, rng, stratified=True) for _ in range(steps)])
+
+
+def match_columns(fitted: Floats, names: list[str], given: Columns) -> list[int]:
+    """The columns of `given` whose last rows a model was fitted to.
+
+    This catches a function that changes the data's scale, or reaches past its argument.
+    """
+    tail = given.values[-len(fitted) :]
+    columns = []
+    for name, values in zip(names, fitted.T, strict=True):
+        order = sorted(range(len(given.names)), key=lambda column: given.names[column] != name)
+        same = next((column for column in order if np.array_equal(tail[:, column], values)), None)
+        if same is None:
+            raise DataError(
+                f"The model's series {name!r} is not the training data, or the last part of them. "
+                "Build the model from the function's argument as it is; for logs or differences, "
+                "give transform= to backtest."
+            )
+        columns.append(same)
+    return columns
+
+
+def restore(prediction: Prediction, known: Known, plan: BacktestPlan) -> Prediction:
+    """`prediction` on the scale of the untransformed data."""
+    if plan.transform is None or not prediction.transformed:
+        return prediction
+    history = known.raw.values[-plan.lost :, prediction.columns] if plan.lost else None
+    forecast = prediction.forecast.back_transform(plan.transform, history)
+    return Prediction(forecast, prediction.columns, gaussian=False, transformed=False)
+
+
+def point_forecast(forecast: Forecast, point: str, steps: int) -> Floats:
+    """(steps, series). A forecast with no distribution has only its one path."""
+    if point == "skeleton" or forecast.method == "skeleton":
+        return _steps_by_series(forecast.skeleton, steps)
+    chosen = forecast.predicted_mean if point == "mean" else forecast.quantile(0.5)
+    return _steps_by_series(chosen, steps)
+
+
+def score_density(prediction: Prediction, actual: Floats, probabilities: Floats) -> Density | None:
+    """The distribution set against the outcomes, if there is one. Its paths are not kept."""
+    forecast, steps = prediction.forecast, len(actual)
+    if not len(probabilities) or forecast.method == "skeleton":
+        return None
+    try:
+        if prediction.gaussian:
+            mean = _steps_by_series(forecast.predicted_mean, steps)
+            deviation = _steps_by_series(forecast.se_mean, steps)
+            return _score_normal(mean, deviation, actual, probabilities)
+        paths = forecast.to_xarray()["paths"].to_numpy()[:steps]
+        return _score_paths(_finite(paths), actual, probabilities)
+    except TsnlError as error:  # Paths can overflow where the point forecast stands.
+        warn(EstimationWarning(f"The forecast has no distribution to score. {error}"))
+        return None
+
+
+def _score_normal(
+    mean: Floats, deviation: Floats, actual: Floats, probabilities: Floats
+) -> Density:
+    from scipy.special import ndtr, ndtri
+    from scoringrules import crps_normal
+
+    if not (deviation > 0).all():
+        raise EstimationError("Its variance is zero.")
+    quantiles = mean[..., None] + deviation[..., None] * ndtri(probabilities)
+    crps = crps_normal(actual, mean, deviation, backend="numpy")
+    return Density(quantiles, crps, ndtr((actual - mean) / deviation))
+
+
+def _score_paths(paths: Floats, actual: Floats, probabilities: Floats) -> Density:
+    from scoringrules import crps_ensemble
+
+    ordered = np.sort(np.ascontiguousarray(paths.transpose(0, 2, 1)))
+    count = ordered.shape[2]
+    # Hazen's rule, as in `Forecast.quantile`; np.quantile would partition the paths again.
+    place = np.clip(probabilities * count - 0.5, 0, count - 1)
+    below = place.astype(np.int64)
+    lower, upper = ordered[..., below], ordered[..., np.minimum(below + 1, count - 1)]
+    gaps = ordered - actual[..., None]
+    crps = crps_ensemble(
+        np.zeros(actual.shape), gaps, estimator="qd", sorted_ensemble=True, backend="numpy"
+    )
+    pit = (1 - np.sign(gaps).mean(axis=2)) / 2
+    return Density(lower + (place - below) * (upper - lower), crps, pit)
+
+
+def _steps_by_series(values: object, steps: int) -> Floats:
+    array = np.asarray(values, dtype=np.float64)
+    return array.reshape(len(array), -1)[:steps]
+
+
+def _finite(values: Floats) -> Floats:
+    if not (np.abs(values) < 1e150).all():
+        raise EstimationError("The forecast holds a missing, infinite or overflowing value.")
+    return values

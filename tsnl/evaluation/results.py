@@ -1,0 +1,331 @@
+"""What `backtest` returns: scores, combinations, the summary, exports and plots."""
+
+from contextlib import suppress
+from dataclasses import astuple, fields, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from tsnl.core.dates import label, span
+from tsnl.core.errors import EstimationError, OptionError
+from tsnl.core.files import PathLike, atomic_path
+from tsnl.core.labels import dataset, storable
+from tsnl.core.options import check_choice, check_flag, check_integer, check_number
+from tsnl.core.summary import Summary
+from tsnl.evaluation import comparisons, scores
+from tsnl.evaluation.entrants import listed
+from tsnl.evaluation.inference import Inference
+from tsnl.evaluation.scores import LOSSES, BacktestRecord, FailedOrigin
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_SUMMARY_SCORES = ("n", "rmse", "mae", "bias", "crps", "coverage", "rmse_ratio")
+
+
+class BacktestResults(Inference):
+    """Forecasts from every origin, beside the outcomes.
+
+    An origin is the last period that a forecast knows. An error is the outcome less the forecast.
+
+    Attributes
+    ----------
+    notes : tuple of str
+        The failures and warnings, one line for each model and kind.
+    """
+
+    def __init__(self, record: BacktestRecord) -> None:
+        super().__init__(record)
+        self.notes = tuple(record.notes)
+
+    def __repr__(self) -> str:
+        return f"<BacktestResults of {self.models}, origins {span(self.origins)}; see summary()>"
+
+    @property
+    def models(self) -> list[str]:
+        """The names of the models."""
+        return list(self._record.models)
+
+    @property
+    def origins(self) -> pd.Index:
+        """The last period known at each origin."""
+        return self._plan.origins
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        """The `model`, `origin` and `cause` of each failure; for a model by column, `variable`."""
+        names = [field.name for field in fields(FailedOrigin)]
+        table = pd.DataFrame(map(astuple, self._record.failures), columns=names)
+        table["origin"] = self.origins[table["origin"].to_numpy(np.int64)]
+        return table if self._labels.system else table.drop(columns="variable")
+
+    def accuracy(
+        self, benchmark: str | None = None, *, level: float | None = None, common: bool = True
+    ) -> pd.DataFrame:
+        """Scores by (model, horizon), and by variable too in a system.
+
+        Parameters
+        ----------
+        benchmark : str, optional
+            The model in the denominator of `rmse_ratio`; by default the first.
+        level : float, optional
+            Which of the backtest's `levels` the interval has; by default the nearest to 0.9.
+        common : bool
+            Score all models on the origins at which none failed. Otherwise each has its own.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `n`, `rmse`, `mae`, `mase`, `bias` and `rmse_ratio`. Unless `levels` was empty, also
+            `crps`, `quantile_score` (the mean pinball loss of the median and the intervals' ends),
+            `interval_score` and `coverage`, which are NaN for a model with no distribution.
+        """
+        common = check_flag("common", common)
+        columns = scores.point_scores(self._record, self._benchmark(benchmark), common)
+        if self._plan.levels or level is not None:
+            columns |= scores.density_scores(self._record, self._level(level), common)
+        return self._table(columns, {"model": self.models})
+
+    def combine(
+        self,
+        models: Any = None,
+        weights: str = "equal",
+        *,
+        name: str | None = None,
+        window: int | None = None,
+    ) -> "BacktestResults":
+        """These results with one more model: a weighted mean of others' point forecasts.
+
+        Parameters
+        ----------
+        models : list of str, optional
+            What to combine; by default all.
+        weights : {"equal", "inverse-mse"}
+            The second uses, for each horizon and variable, only errors known at the origin.
+            Until there is one, the weights are equal.
+        name : str, optional
+            The new model's name; by default that of the weights.
+        window : int, optional
+            Use only the errors of this many latest origins.
+        """
+        equal = check_choice("weights", weights, ("equal", "inverse-mse")) == "equal"
+        name = weights if name is None else name
+        if not isinstance(name, str) or name in self.models:
+            raise OptionError(f"name must be a string that no model has yet; got {name!r}.")
+        names = self.models if models is None else list(dict.fromkeys(listed(models)))
+        rows = [self._model(member) for member in names]
+        if len(rows) < 2:
+            raise OptionError(f"A combination needs two models or more; got {names}.")
+        window = None if window is None else check_integer("window", window)
+        if equal and window is not None:
+            raise OptionError("window is for weights='inverse-mse'.")
+        errors = self._record.error[rows]
+        shares = 1 / len(rows) if equal else scores.combination_weights(errors, window)
+        points = (shares * self._record.forecast[rows]).sum(axis=0)
+        failures = [
+            replace(failure, model=name, cause=f"Its member {failure.model!r} failed.")
+            for failure in self._record.failures
+            if failure.model in names
+        ]
+        return BacktestResults(self._record.with_points(name, points, failures))
+
+    def summary(self, benchmark: str | None = None, *, level: float | None = None) -> Summary:
+        """The design, the main scores, and Diebold-Mariano p-values against `benchmark`.
+
+        The arguments are those of `accuracy`.
+        """
+        table = self.accuracy(benchmark, level=level).filter(_SUMMARY_SCORES)
+        reference = self._benchmark(benchmark)
+        notes = ["bias is the mean of outcome less forecast."]
+        if "coverage" in table:
+            notes.append(f"coverage is that of the {100 * self._level(level):g}% interval.")
+        if len(self.models) > 1:
+            pvalues, remarks = self._pvalues(reference)
+            table = table.rename(columns={"rmse_ratio": "ratio"}).assign(pvalue=pvalues.ravel())
+            notes.append(
+                f"ratio is the RMSE over that of {self.models[reference]!r}, and pvalue is the "
+                "two-sided Diebold-Mariano test's against it. For nested models see clark_west()."
+            )
+            notes += remarks
+        else:
+            table = table.drop(columns="rmse_ratio")
+        if self._plan.exog is not None:
+            notes.append("Forecasts that use exog were given its future values.")
+        if self._record.failures:
+            notes.append("Scores are on the origins at which no model failed; see failures.")
+        # Models are compared within a variable and horizon, so those go outside.
+        levels = list(range(table.index.nlevels))[::-1]
+        order = np.arange(len(table)).reshape(self._record.score_shape).T.ravel()
+        table = table.iloc[order].reorder_levels(levels)
+        tables = {"Accuracy": table[table["n"] > 0]}
+        return Summary("Backtest results", self._facts(), tables, [*self.notes, *notes])
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each outcome of each model, by (model, origin, horizon) and variable.
+
+        The columns are the period forecast as `time`, `forecast`, `actual` and `error`; and, unless
+        `levels` was empty, `crps` and `pit`.
+        """
+        plan, arrays = self._plan, self._arrays()
+        table = self._table(arrays, {"model": self.models, "origin": self.origins})
+        rows = np.add.outer(np.array(plan.ends), np.arange(plan.steps))[:, :, None]
+        rows = np.broadcast_to(rows, self._record.forecast.shape).ravel()
+        inside = rows < len(plan.raw.index)
+        table = table[inside].copy()
+        table.insert(0, "time", plan.raw.index[rows[inside]])
+        return table
+
+    def to_xarray(self) -> "xr.Dataset":
+        """`forecast`, `actual` and `error` by (model, origin, horizon, variable).
+
+        Unless `levels` was empty there are also `crps`, `pit`, and `quantiles` by `probability`
+        too. Values are NaN where a model failed, and beyond the end of the data.
+        """
+        axes, plan = ("model", "origin", "horizon", "variable"), self._plan
+        arrays: dict[str, Any] = {name: (axes, values) for name, values in self._arrays().items()}
+        coords = {
+            "model": self.models,
+            "origin": storable(self.origins),
+            "horizon": np.arange(1, plan.steps + 1),
+            "variable": list(self._labels.names),
+        }
+        if plan.levels:
+            arrays["quantiles"] = ((*axes, "probability"), self._record.quantiles)
+            coords["probability"] = plan.probabilities
+        facts = {name.lower().replace(" ", "_"): str(fact) for name, fact in self._facts().items()}
+        return dataset(arrays, coords, **facts, notes="\n".join(self.notes)).copy(deep=True)
+
+    def to_netcdf(self, path: PathLike) -> None:
+        """Write `to_xarray` to a netCDF file, atomically."""
+        with atomic_path(path) as scratch:
+            self.to_xarray().to_netcdf(scratch, engine="h5netcdf")
+
+    def plot_accuracy(
+        self,
+        score: str = "rmse",
+        *,
+        variables: Any = None,
+        ax: "Axes | None" = None,
+        **options: Any,
+    ) -> "Figure":
+        """Draw a column of `accuracy`, which takes the `options`, against the horizon.
+
+        A system has a panel for each of `variables`, by default the first twelve.
+        """
+        from tsnl.plots.evaluation import plot_accuracy
+
+        table = self.accuracy(**options)
+        values = table[check_choice("score", score, list(table))].to_numpy(np.float64)
+        values = values.reshape(self._record.score_shape)
+        horizons = pd.RangeIndex(1, self._plan.steps + 1)
+        frames = {
+            self._labels.names[column]: pd.DataFrame(values[..., column].T, horizons, self.models)
+            for column in self._labels.panels(variables)
+        }
+        ideal = self._level(options.get("level")) if score == "coverage" else None
+        return plot_accuracy(frames, score, {"bias": 0, "rmse_ratio": 1}.get(score, ideal), ax)
+
+    def plot_loss_difference(
+        self,
+        benchmark: str | None = None,
+        horizon: int = 1,
+        *,
+        variables: Any = None,
+        loss: str = "squared",
+        ax: "Axes | None" = None,
+    ) -> "Figure":
+        """Draw the running sum of the benchmark's loss less each model's: a rise is a gain.
+
+        `benchmark` is by default the first model; `loss` is as in `diebold_mariano`.
+        """
+        from tsnl.plots.evaluation import plot_loss_difference
+
+        reference, horizon = self._benchmark(benchmark), self._horizon(horizon)
+        losses = self._record.loss(check_choice("loss", loss, LOSSES))
+        if len(self.models) < 2:
+            raise OptionError("A loss difference needs two models; this backtest has one.")
+        shared = np.where(scores.common_origins(losses), losses, np.nan)
+        dates, frames = self._plan.raw.index[self._plan.ends.start + horizon - 1 :], {}
+        for column in self._labels.panels(variables):
+            name = self._labels.names[column]
+            self._select(losses, [self.models[reference]], horizon, name)
+            own = shared[:, : len(dates), horizon - 1, column]
+            frames[name] = pd.DataFrame((own[reference] - own).T, dates, self.models).cumsum()
+        return plot_loss_difference(frames, self.models[reference], loss, horizon, ax)
+
+    def plot_calibration(
+        self, horizon: int = 1, *, variables: Any = None, ax: "Axes | None" = None
+    ) -> "Figure":
+        """Draw the distribution function of each model's PIT, which should be the diagonal."""
+        from tsnl.plots.evaluation import plot_calibration
+
+        horizon, used = self._horizon(horizon), scores.density_origins(self._record, True)
+        pit = np.where(used, self._record.pit, np.nan)[:, :, horizon - 1]
+        if np.isnan(pit).all():
+            raise EstimationError("No model has a forecast distribution; see levels in backtest.")
+        frames = {
+            self._labels.names[column]: pd.DataFrame(pit[..., column].T, columns=self.models)
+            for column in self._labels.panels(variables)
+        }
+        return plot_calibration(frames, horizon, ax)
+
+    def _benchmark(self, name: str | None) -> int:
+        return 0 if name is None else self._model(name)
+
+    def _level(self, level: float | None) -> float:
+        levels, wanted = self._plan.levels, 0.9 if level is None else check_number("level", level)
+        nearest = min(levels, key=lambda kept: abs(kept - wanted), default=np.inf)
+        if level is not None and abs(nearest - wanted) > 1e-9:
+            raise OptionError(
+                f"level must be one of the backtest's levels, {list(levels)}; got {level!r}."
+            )
+        return nearest
+
+    def _arrays(self) -> dict[str, Any]:
+        record = self._record
+        actual = np.broadcast_to(record.actual, record.forecast.shape)
+        arrays = {"forecast": record.forecast, "actual": actual, "error": record.error}
+        return arrays | ({"crps": record.crps, "pit": record.pit} if self._plan.levels else {})
+
+    def _table(self, columns: dict[str, Any], outer: dict[str, Any]) -> pd.DataFrame:
+        """Arrays by the `outer` labels, the horizon and the variable, in the order given."""
+        axes = outer | {"horizon": range(1, self._plan.steps + 1)}
+        axes |= {"variable": self._labels.names} if self._labels.system else {}
+        # Codes in rising order let pandas look rows up without a sort.
+        codes = np.indices([len(labels) for labels in axes.values()]).reshape(len(axes), -1)
+        index = pd.MultiIndex(list(axes.values()), codes, names=list(axes))
+        return pd.DataFrame({name: values.flatten() for name, values in columns.items()}, index)
+
+    def _pvalues(self, reference: int) -> tuple[Any, list[str]]:
+        """Diebold-Mariano on the rows of `accuracy`; NaN where there is nothing to test."""
+        losses = self._record.loss("squared")
+        losses = np.where(scores.common_origins(losses), losses, np.nan)
+        pvalues = np.full(self._record.score_shape, np.nan)
+        notes: set[str] = set()
+        for model, step, column in np.ndindex(pvalues.shape):
+            with suppress(EstimationError):
+                difference = comparisons.loss_difference(
+                    *losses[[model, reference], :, step, column]
+                )
+                test = comparisons.diebold_mariano(difference, step + 1, "two-sided", "")
+                pvalues[model, step, column] = test.pvalue
+                notes.update(test.notes)
+        return pvalues, [f"In some tests: {note}" for note in notes]
+
+    def _facts(self) -> dict[str, Any]:
+        plan = self._plan
+        refit = {0: "once", 1: "at every origin"}.get(plan.refit, f"every {plan.refit} origins")
+        facts = {
+            "Origins": len(plan.ends),
+            "First forecast": label(plan.raw.index[plan.ends.start]),
+            "Last forecast": label(plan.raw.index[-1]),
+            "Steps": plan.steps,
+            "Window": "expanding" if plan.window is None else f"rolling, {plan.window} rows",
+            "Fitted": refit,
+            "Point forecast": plan.point,
+            "Seed": plan.seed,
+        }
+        return facts | ({} if plan.transform is None else {"Transform": repr(plan.transform)})

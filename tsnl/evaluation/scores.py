@@ -1,0 +1,188 @@
+"""The forecasts of a backtest as arrays, and their scores. Nothing here knows a model."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tsnl.core.options import check_limit
+from tsnl.core.record import Saved
+from tsnl.evaluation.plan import BacktestPlan
+from tsnl.evaluation.predictions import Density
+from tsnl.search.compiled import Bools, Floats
+
+MAX_CELLS = 200_000_000
+LOSSES = ("squared", "absolute", "crps")
+
+
+@dataclass(frozen=True)
+class FailedOrigin(Saved):
+    """A forecast that could not be made."""
+
+    model: str
+    origin: int
+    variable: str | None  # Only of a model that runs by column.
+    cause: str
+
+
+@dataclass(frozen=True, eq=False)
+class BacktestRecord(Saved):
+    """Arrays by (model, origin, horizon, variable), with NaN where there is no forecast."""
+
+    plan: BacktestPlan
+    models: tuple[str, ...]
+    actual: Floats  # Has no axis for the model.
+    forecast: Floats
+    crps: Floats
+    pit: Floats
+    quantiles: Floats  # Has a last axis for the probability.
+    failures: list[FailedOrigin]
+    notes: list[str]
+
+    @property
+    def error(self) -> Floats:
+        """The outcome less the forecast."""
+        return self.actual - self.forecast
+
+    @property
+    def score_shape(self) -> tuple[int, ...]:
+        """The numbers of models, horizons and variables."""
+        return (len(self.models), *self.actual.shape[1:])
+
+    def loss(self, kind: str) -> Floats:
+        """One of `LOSSES`."""
+        return (
+            self.crps if kind == "crps" else np.abs(self.error) ** (2 if kind == "squared" else 1)
+        )
+
+    def enter(
+        self, model: int, origin: int, columns: Any, points: Floats, density: Density | None
+    ) -> None:
+        """Store one origin's forecasts."""
+        self.forecast[model, origin][: len(points), columns] = points
+        if density is not None:
+            for array, values in zip((self.quantiles, self.crps, self.pit), density, strict=True):
+                array[model, origin][: len(points), columns] = values
+
+    def with_points(
+        self, name: str, points: Floats, failures: list[FailedOrigin]
+    ) -> "BacktestRecord":
+        """This record with one more model, which has no distribution."""
+        forecast = np.concatenate([self.forecast, points[None]])
+        crps, pit, quantiles = (
+            np.concatenate([array, np.full_like(array[:1], np.nan)])
+            for array in (self.crps, self.pit, self.quantiles)
+        )
+        models, failures = (*self.models, name), [*self.failures, *failures]
+        return BacktestRecord(
+            self.plan, models, self.actual, forecast, crps, pit, quantiles, failures, self.notes
+        )
+
+
+def empty_record(plan: BacktestPlan, models: tuple[str, ...]) -> BacktestRecord:
+    """A record that holds only the outcomes."""
+    shape = (len(models), len(plan.ends), plan.steps, len(plan.raw.names))
+    check_limit(
+        "The numbers kept for models x origins x steps x series",
+        int(np.prod(shape, dtype=object)) * (3 + len(plan.probabilities)),
+        MAX_CELLS,
+        "Use a later start, fewer steps or levels=().",
+    )
+    padded = np.vstack([plan.raw.values, np.full(shape[2:], np.nan)])
+    actual = padded[np.add.outer(np.array(plan.ends), np.arange(plan.steps))]
+    forecast, crps, pit = np.full((3, *shape), np.nan)
+    quantiles = np.full((*shape, len(plan.probabilities)), np.nan)
+    return BacktestRecord(plan, models, actual, forecast, crps, pit, quantiles, [], [])
+
+
+def common_origins(values: Floats) -> Bools:
+    """Where a model has a value, and so has every model with any at that horizon and variable."""
+    present = ~np.isnan(values)
+    shared: Bools = present & (present | ~present.any(axis=1, keepdims=True)).all(axis=0)
+    return shared
+
+
+def average(values: Any, used: Bools) -> Floats:
+    """The mean over the origins `used`; NaN if there are none."""
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.where(used, values, 0).sum(axis=1) / used.sum(axis=1))
+
+
+def point_scores(record: BacktestRecord, benchmark: int, common: bool) -> dict[str, Any]:
+    """By (model, horizon, variable). A ratio is always of scores on the same origins."""
+    error = record.error
+    used = common_origins(error) if common else ~np.isnan(error)
+    both = used & used[benchmark]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return {
+            "n": used.sum(axis=1),
+            "rmse": np.sqrt(average(error**2, used)),
+            "mae": average(np.abs(error), used),
+            "mase": average(np.abs(error) / _naive_errors(record.plan)[:, None], used),
+            "bias": average(error, used),
+            "rmse_ratio": np.sqrt(average(error**2, both) / average(error[benchmark] ** 2, both)),
+        }
+
+
+def density_origins(record: BacktestRecord, common: bool) -> Bools:
+    """The origins on which distributions are scored."""
+    if not common:
+        return ~np.isnan(record.crps)
+    return common_origins(record.crps) & common_origins(record.error)
+
+
+def density_scores(record: BacktestRecord, level: float, common: bool) -> dict[str, Floats]:
+    """By (model, horizon, variable), with the interval of probability `level`."""
+    from scoringrules import interval_score, quantile_score
+
+    probabilities, used = record.plan.probabilities, density_origins(record, common)
+    lower, upper = (
+        record.quantiles[..., np.argmin(np.abs(probabilities - (1 + side * level) / 2))]
+        for side in (-1, 1)
+    )
+    actual = np.broadcast_to(record.actual, lower.shape)
+    pinball = sum(
+        quantile_score(actual, record.quantiles[..., position], probability, backend="numpy")
+        for position, probability in enumerate(probabilities)
+    )
+    intervals = interval_score(actual, lower, upper, 1 - level, backend="numpy")
+    return {
+        "crps": average(record.crps, used),
+        "quantile_score": average(pinball / len(probabilities), used),
+        "interval_score": average(intervals, used),
+        "coverage": average((lower <= actual) & (actual <= upper), used),
+    }
+
+
+def combination_weights(errors: Floats, window: int | None) -> Floats:
+    """Weights in inverse proportion to each model's past mean squared error.
+
+    The error of an h-step forecast is known h origins later. Until one is, weights are equal.
+    """
+    squares = np.where(np.isnan(errors).any(axis=0), 0, errors**2)
+    weights = np.empty_like(squares)
+    for horizon in range(1, errors.shape[2] + 1):
+        known = np.zeros_like(squares[:, :, 0])
+        known[:, horizon:] = squares[:, :-horizon, horizon - 1]
+        totals = known.cumsum(axis=1) if window is None else _moving_sums(known, window)
+        # A model with no error so far shares all the weight with any others that have none.
+        least = totals.min(axis=0)
+        inverse = np.divide(least, totals, out=np.ones_like(totals), where=totals > 0)
+        weights[:, :, horizon - 1] = inverse / inverse.sum(axis=0)
+    return weights
+
+
+def _moving_sums(values: Floats, window: int) -> Floats:
+    """Sums over the last `window` origins; differences of running totals would lose digits."""
+    window = min(window, values.shape[1])
+    padded = np.pad(values, ((0, 0), (window - 1, 0), (0, 0)))
+    return np.asarray(np.lib.stride_tricks.sliding_window_view(padded, window, axis=1).sum(axis=3))
+
+
+def _naive_errors(plan: BacktestPlan) -> Floats:
+    """(origin, variable): the mean absolute change over a cycle, in each origin's training data."""
+    values, ends = plan.raw.values, np.array(plan.ends)
+    firsts = np.array([plan.first_row(end) for end in plan.ends])
+    lag = plan.period if plan.period < ends[0] - firsts[0] else 1
+    totals = np.vstack([0 * values[:1], np.abs(values[lag:] - values[:-lag]).cumsum(axis=0)])
+    return np.asarray((totals[ends - lag] - totals[firsts]) / (ends - lag - firsts)[:, None])
