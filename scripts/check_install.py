@@ -1,4 +1,4 @@
-"""Install tsnl in each way that users do, outside the checkout, and test the oldest and newest stack."""
+"""Install tsnl in each way that users do, and test it on the oldest and the newest stack."""
 
 import os
 import shutil

@@ -18,7 +18,7 @@ BLOCK = re.compile(
 
 
 def run_page(page: Path, figures: Path | None = None) -> str:
-    """Run the blocks of `page` in one namespace and a scratch folder; return it with their output."""
+    """`page` with the output of its blocks, which run in one namespace and a scratch folder."""
     import matplotlib.pyplot as plt
 
     namespace: dict[str, object] = {"__name__": "__main__"}

@@ -1,7 +1,7 @@
 """The choice of a linear autoregression's lags by an information criterion."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,8 @@ import pandas as pd
 from tsnl.core.errors import DataError
 from tsnl.core.fit import Search
 from tsnl.core.least_squares import least_squares
-from tsnl.core.model import Model, RowsNeeded
 from tsnl.core.options import check_limit
+from tsnl.core.specification import RowsNeeded, Specification
 from tsnl.search.compiled import Floats
 from tsnl.search.subset_exact import MAX_EXACT, exact_subset
 from tsnl.search.subset_problem import Candidates
@@ -32,7 +32,7 @@ def penalties(nobs: int) -> dict[str, float]:
 
 
 def select_lags(
-    model: Model[Any], criterion: str, subset: bool, rows_needed: RowsNeeded | None = None
+    model: Specification, criterion: str, subset: bool, rows_needed: RowsNeeded | None = None
 ) -> LagChoice:
     """The best subset of lags, or the best order, for the single series of `model`.
 
