@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnl.core.model import RowsNeeded
+from tsnl.core.specification import RowsNeeded
 from tsnl.models.expar.problem import Problem
 from tsnl.models.lag_selection import penalties
 
