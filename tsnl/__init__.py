@@ -1,5 +1,6 @@
 """Time-series models whose structure has to be searched for."""
 
+from tsnl import linearity
 from tsnl.core.errors import (
     BoundaryWarning,
     DataError,
@@ -20,6 +21,8 @@ from tsnl.io import datasets
 from tsnl.io.reader import read_data
 from tsnl.models.ar import AR
 from tsnl.models.expar.model import EXPAR
+from tsnl.models.threshold.semtar import SEMTAR
+from tsnl.models.threshold.setar import SETAR
 from tsnl.models.var.johansen import johansen_test
 from tsnl.models.var.subset import SubsetVAR
 
@@ -28,6 +31,8 @@ __version__ = "0.1.0"
 __all__ = [
     "AR",
     "EXPAR",
+    "SEMTAR",
+    "SETAR",
     "BoundaryWarning",
     "BoxCox",
     "DataError",
@@ -47,6 +52,7 @@ __all__ = [
     "backtest",
     "datasets",
     "johansen_test",
+    "linearity",
     "load",
     "read_data",
 ]

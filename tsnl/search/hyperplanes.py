@@ -153,7 +153,7 @@ class Sweeps:
         # The normal (cos a, sin a) turns through half a circle, and meets each point once.
         upper = u >= 0
         angle = np.arctan2(np.abs(u), np.where(upper, -v, v))
-        blur = 4 * self.resolution / np.maximum(radius, self.resolution)
+        blur = 4 * self.resolution / np.maximum(radius, self.resolution) + 1e-14
         enters = np.where(on_axis, np.inf, angle - blur)
         leaves = np.where(on_axis, -np.inf, angle + blur)
         order = enters.argsort(axis=1)

@@ -206,6 +206,9 @@ def best_cuts(
     n = len(values)
     if len(regimes) * min_rows > n:
         return None
+    if len(regimes) == 1:
+        ssr = float(_regime_costs(regimes[0], n_targets, 0, n, min_rows)[n])
+        return Cuts((), ssr, 1) if math.isfinite(ssr) else None
     barred = _ties(values)
     lowest = _regime_costs(regimes[0], n_targets, 0, n - min_rows, min_rows)
     above = _regime_costs(regimes[-1], n_targets, n, min_rows, min_rows)

@@ -1,0 +1,110 @@
+"""The linear autoregression that a test starts from, and the choice among several tests."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnl.core.errors import DataError, OptionError
+from tsnl.core.hypothesis import HypothesisTest
+from tsnl.core.least_squares import least_squares
+from tsnl.core.options import Lags
+from tsnl.core.regressors import Regressors
+from tsnl.core.specification import RowsNeeded, Specification
+from tsnl.linearity.regimes import regression_rows, standard_rows
+from tsnl.linearity.variables import (
+    ThresholdVariable,
+    check_varying,
+    delay_candidates,
+    read_delay,
+    read_outside,
+)
+
+LINEAR = "The series follows a linear autoregression"
+
+
+class LinearityTest(Specification):
+    """A test's checked input."""
+
+    def __init__(
+        self, endog: Any, lags: Lags, delay: Any, threshold_variable: Any, **options: Any
+    ) -> None:
+        super().__init__(endog, lags, **options)
+        if self._lags is None:
+            raise OptionError(
+                "A linearity test needs the lags themselves. To choose them, pass "
+                "tsnl.AR(endog, 'auto').fit().lags."
+            )
+        self.regressors = self._regressors(self._lags)
+        check_has_terms(self.regressors)
+        self._sample, outside = read_outside(self._sample, threshold_variable)
+        delay = read_delay(delay, outside)
+        self.variables = delay_candidates(self._sample, delay, outside, self.regressors.order)
+
+    def regression(
+        self, variables: Sequence[ThresholdVariable], rows_needed: RowsNeeded
+    ) -> "Regression":
+        """The regression on the rows in which all `variables` are known.
+
+        `rows_needed` goes from the number of regressors to the fewest rows for the test.
+        """
+        count = len(self.regressors.lags)
+        first = self._first_row(
+            max(self.regressors.order, *(variable.lag for variable in variables)),
+            lambda order: rows_needed(self._n_fixed_terms + min(order, count)),
+        )
+        regression = Regression(self, self.regressors, first)
+        check_varying(variables, regression.state)
+        return regression
+
+
+class Regression:
+    """The rows of a linear autoregression that has full rank and some residual."""
+
+    def __init__(self, source: Specification, regressors: Regressors, first: int) -> None:
+        self.sample, self.regressors, self.first = source._sample, regressors, first
+        self.state, self.target = source._state(first), self.sample.values[first:, 0]
+        rows = regression_rows(regressors, self.state, self.target)
+        self.rows = standard_rows(regressors, rows)
+        design = rows[:, :-1]
+        resid = self.target - design @ least_squares(design, self.target, regressors.terms)
+        if resid @ resid <= 1e-26 * (self.target @ self.target):
+            raise DataError(
+                f"The series {self.sample.names[0]!r} is an exact function of its regressors, so "
+                "it has no errors to test. Drop the regressor that gives it away."
+            )
+
+    def facts(self, variables: Sequence[ThresholdVariable]) -> dict[str, Any]:
+        """What every test reports of its data."""
+        return {
+            "Observations": len(self.target),
+            "Lags": list(self.regressors.lags) or "none",
+            "Threshold variable": ", ".join(variable.name for variable in variables),
+        }
+
+
+def check_has_terms(regressors: Regressors) -> None:
+    """Refuse a regression with nothing that could differ between regimes."""
+    if not regressors.terms:
+        raise OptionError("There are no terms to differ between regimes. Add a lag or a constant.")
+
+
+def most_significant(tests: Sequence[HypothesisTest]) -> int:
+    """The position of the least p-value. The statistic decides among those that underflow."""
+    return int(np.lexsort([[-test.statistic for test in tests], [t.pvalue for t in tests]])[0])
+
+
+def bonferroni(tests: Mapping[str, HypothesisTest]) -> HypothesisTest:
+    """The most significant of `tests`, with its p-value times their number."""
+    found = list(tests.values())
+    best = found[most_significant(found)]
+    table = pd.DataFrame(
+        {"statistic": [t.statistic for t in found], "pvalue": [t.pvalue for t in found]},
+        pd.Index(list(tests), name="threshold variable"),
+    )
+    table["adjusted pvalue"] = (table["pvalue"] * len(found)).clip(upper=1)
+    note = f"The p-value is the least of {len(found)}, times {len(found)} (Bonferroni)."
+    pvalue = min(1.0, best.pvalue * len(found))
+    return replace(best, pvalue=pvalue, table=table, notes=(*best.notes, note))

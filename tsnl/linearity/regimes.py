@@ -1,0 +1,240 @@
+"""Autoregressions with regimes: what Hansen's test compares and the threshold models extend."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+
+from tsnl.core.dynamics import Dynamics, companion_eigenvalues
+from tsnl.core.errors import EstimationError, OptionError
+from tsnl.core.least_squares import least_squares
+from tsnl.core.options import check_limit, check_number
+from tsnl.core.recursion import Course, recurse
+from tsnl.core.regressors import Regressors, State
+from tsnl.linearity.variables import ThresholdVariable
+from tsnl.search.compiled import Bools, Floats, Ints
+from tsnl.search.thresholds import Cuts, best_cuts, fewest_rows, standardize
+
+# Two thresholds are pruned by bounds; three or more take time that grows as the rows squared.
+_MOST_ROWS = {1: 20_000_000, 2: 20_000_000, 3: 2_000_000}
+_MOST_ROWS_BEYOND = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class PiecewiseDynamics(Dynamics):
+    """A regression on `regressors` whose coefficients depend on the regime of `variables`."""
+
+    regressors: Regressors
+    variables: tuple[ThresholdVariable, ...]
+    searched: bool  # Whether the borders between the regimes were estimated.
+
+    @property
+    @abstractmethod
+    def by_regime(self) -> Floats:
+        """(regressors, regimes): the coefficients that hold in each regime."""
+
+    @abstractmethod
+    def seen_from_afar(self) -> Self:
+        """The model with its borders through the origin, as they look to a very large value."""
+
+    @property
+    def order(self) -> int:
+        return max(self.regressors.order, *(variable.lag for variable in self.variables))
+
+    @property
+    def exog_delays(self) -> dict[int, int]:
+        delays = self.regressors.exog_delays()
+        for variable in self.variables:
+            if variable.column is not None:
+                delays[variable.column] = min(
+                    variable.lag, delays.get(variable.column, variable.lag)
+                )
+        return delays
+
+    @property
+    def linear_horizon(self) -> float:
+        own = [variable.lag for variable in self.variables if variable.column is None]
+        return min(own) if own and self.n_regimes > 1 else math.inf
+
+    def mean(self, state: State) -> Floats:
+        means = self.regressors.matrix(state) @ self.by_regime
+        return means[np.arange(len(means)), self.regime(state), None]
+
+    def instability(self) -> str | None:
+        # An explosive regime is common and harmless if paths leave it, as in a limit cycle.
+        moduli = [self._modulus(slopes) for slopes in self.by_regime[self.regressors.lag_columns].T]
+        if max(moduli) <= 1 + 1e-8:
+            return None
+        outside = any(variable.column is not None for variable in self.variables)
+        growth = min(moduli) if outside or self.n_regimes == 1 else self._growth_far_away()
+        if growth <= 1 + 1e-8:
+            return None
+        return (
+            f"The fitted model is explosive far from the data: a path there can grow by a factor "
+            f"of {growth:.4g} a period. Check long forecasts; if the data trend, take differences."
+        )
+
+    def _modulus(self, slopes: Floats) -> float:
+        """A regime's largest eigenvalue, or a bound on it that is below one."""
+        if (total := float(np.abs(slopes).sum())) < 1:
+            return total
+        matrices = np.zeros((max(self.regressors.lags), 1, 1))
+        matrices[np.array(self.regressors.lags) - 1, 0, 0] = slopes
+        return float(np.abs(companion_eigenvalues(matrices)).max())
+
+    def _growth_far_away(self) -> float:
+        """The fastest growth per period of the skeleton, from a few starts far from the data."""
+        order, window = self.order, 30 + self.order
+        starts = np.cos(np.arange(order)[:, None] * np.linspace(0, np.pi, 4) + 0.5)
+        course = Course(
+            np.hstack([starts, -starts])[:, :, None],
+            np.zeros((3 * window, 1, self.regressors.n_deterministic)),
+            np.zeros((order + 3 * window, 1, len(self.regressors.exog))),
+        )
+        sizes = np.abs(recurse(self.seen_from_afar(), course, 8)).reshape(3, -1).max(axis=1)
+        if not np.isfinite(sizes).all():
+            return math.inf
+        return float(sizes[2] / sizes[1]) ** (1 / window) if sizes[1] else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class ThresholdDynamics(PiecewiseDynamics):
+    """Regimes between the thresholds of one variable. A value on a threshold is below it."""
+
+    thresholds: Floats
+    used: Bools  # (regimes, regressors)
+
+    @cached_property
+    def terms(self) -> tuple[str, ...]:
+        names = self.regressors.terms
+        return tuple(f"regime{regime + 1}.{names[term]}" for regime, term in np.argwhere(self.used))
+
+    @cached_property
+    def by_regime(self) -> Floats:
+        table = np.zeros(self.used.shape)
+        table[self.used] = self.coefficients[:, 0]
+        return table.T
+
+    @property
+    def n_regimes(self) -> int:
+        return len(self.used)
+
+    @property
+    def n_searched(self) -> int:
+        return len(self.thresholds) * self.searched
+
+    def regime(self, state: State) -> Ints:
+        values = self.variables[0].values(state)
+        regimes = np.zeros(len(values), np.int64)
+        for threshold in self.thresholds:
+            regimes += values > threshold
+        return regimes
+
+    def design(self, state: State) -> Floats:
+        regimes, terms = np.nonzero(self.used)
+        inside = self.regime(state)[:, None] == regimes
+        return np.asarray(self.regressors.matrix(state)[:, terms] * inside)
+
+    def seen_from_afar(self) -> Self:
+        return replace(self, thresholds=np.zeros_like(self.thresholds))
+
+
+def regression_rows(regressors: Regressors, state: State, target: Floats) -> Floats:
+    """The regressors with the target as a last column, which is how the searches take them."""
+    return np.concatenate([regressors.matrix(state).T, target[None]]).T
+
+
+def standard_rows(regressors: Regressors, rows: Floats) -> Floats:
+    """`rows` freed of their units, and of their level if the regression has a constant."""
+    return standardize(rows, regressors.n_deterministic > 0 and regressors.terms[0] == "const")
+
+
+def check_trim(trim: float, n_regimes: int) -> float:
+    """The least share of the rows in a regime, if that many regimes can have it."""
+    trim = check_number("trim", trim, below=0.5)
+    if trim < 0 or trim * n_regimes > 1:
+        raise OptionError(
+            f"trim is the least share of the rows in a regime, so with {n_regimes} regimes it must "
+            f"be from 0 to {1 / n_regimes:.3g}; got {trim:g}."
+        )
+    return trim
+
+
+def most_rows(n_regimes: int) -> int:
+    """The limit on the rows of a search for this many regimes."""
+    return _MOST_ROWS.get(n_regimes, _MOST_ROWS_BEYOND)
+
+
+class Arranged:
+    """A regression with its rows in the order of a threshold variable."""
+
+    def __init__(
+        self, regressors: Regressors, variable: ThresholdVariable, state: State, target: Floats
+    ) -> None:
+        self.regressors, self.variable = regressors, variable
+        values = variable.values(state)
+        self.order = values.argsort()
+        self.values = values[self.order]
+        rows = regression_rows(regressors, state, target)
+        self.rows = rows.T.take(self.order, axis=1).T
+        # Scaled before the sort, sums of squares compare across threshold variables.
+        self.standard = standard_rows(regressors, rows).take(self.order, axis=0)
+
+    def all_terms(self, n_regimes: int) -> Bools:
+        """The `used` of regimes that each have every regressor."""
+        return np.ones((n_regimes, len(self.regressors.terms)), np.bool_)
+
+    def min_rows(self, used: Bools, trim: float) -> int:
+        """The rows that each regime must have."""
+        return fewest_rows(len(self.values), trim, int(used.sum(axis=1).max()))
+
+    def regime_rows(self, terms: Bools) -> Floats:
+        """The standardised rows with only the regressors marked in `terms`."""
+        if terms.all():
+            return self.standard
+        return np.ascontiguousarray(self.standard[:, np.append(terms, True)])
+
+    def search(self, used: Bools, trim: float) -> Cuts | None:
+        """The cuts of least squares, if the rows can be split."""
+        what = f"The rows in a search for {len(used)} regimes"
+        check_limit(what, len(self.values), most_rows(len(used)), "Use fewer, or give thresholds.")
+        regimes = [self.regime_rows(terms) for terms in used]
+        return best_cuts(regimes, self.values, self.min_rows(used, trim))
+
+    def no_split(self, n_regimes: int, trim: float) -> EstimationError:
+        """Why `search` found nothing, unless the regression fails even without a split."""
+        least_squares(self.rows[:, :-1], self.rows[:, -1], self.regressors.terms)
+        return EstimationError(
+            f"No thresholds of {self.variable.name!r}, with its {len(np.unique(self.values)):,} "
+            f"distinct values, give {n_regimes} regimes that each have trim={trim:g} of the rows "
+            "and regressors that are not collinear. Use fewer regimes or terms, a smaller trim, "
+            "or another threshold variable."
+        )
+
+    def thresholds(self, cuts: Sequence[int]) -> Floats:
+        """The largest value below each cut."""
+        return self.values[np.array(cuts, np.int64) - 1]
+
+    def fit(
+        self, used: Bools, thresholds: Floats, searched: bool
+    ) -> tuple[ThresholdDynamics, float]:
+        """Least squares in each regime, and the sum of squared residuals."""
+        edges = [0, *self.values.searchsorted(thresholds, "right"), len(self.values)]
+        parts, ssr = [], 0.0
+        for regime, (start, stop) in enumerate(pairwise(edges)):
+            columns = np.flatnonzero(used[regime])
+            design, target = self.rows[start:stop, columns], self.rows[start:stop, -1]
+            terms = [self.regressors.terms[column] for column in columns]
+            where = f" in regime {regime + 1}" if len(used) > 1 else ""
+            parts.append(least_squares(design, target, terms, where))
+            resid = target - design @ parts[-1]
+            ssr += float(resid @ resid)
+        coefficients, variables = np.concatenate(parts)[:, None], (self.variable,)
+        return ThresholdDynamics(
+            coefficients, self.regressors, variables, searched, thresholds, used
+        ), ssr

@@ -1,0 +1,124 @@
+"""The test against a smooth transition, by a Taylor expansion of the transition function."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnl.core.diagnostics import added_terms_test
+from tsnl.core.errors import EstimationError
+from tsnl.core.hypothesis import HypothesisTest
+from tsnl.core.options import Lags, check_flag, check_integer
+from tsnl.linearity.autoregression import LINEAR, LinearityTest, Regression, bonferroni
+from tsnl.linearity.variables import ThresholdVariable
+from tsnl.search.compiled import Floats
+
+
+def smooth_transition(
+    endog: Any,
+    lags: Lags,
+    delay: int | str = 1,
+    *,
+    order: int = 3,
+    robust: bool = False,
+    threshold_variable: Any = None,
+    trend: str = "c",
+    seasonal: bool | int = False,
+    exog: Any = None,
+    hold_back: int | None = None,
+) -> HypothesisTest:
+    """The Luukkonen-Saikkonen-Teräsvirta test of linearity against a smooth transition.
+
+    It adds the regressors times s, s^2, ..., s^order to the autoregression, where s is the
+    transition variable, and tests them jointly. Products that repeat a term are counted once.
+
+    Parameters
+    ----------
+    endog, lags, trend, seasonal, exog, hold_back
+        The linear autoregression, as in `tsnl.AR`. `lags` cannot be ``"auto"``.
+    delay : int or "auto"
+        s is y(t - delay). ``"auto"`` tries each delay up to the longest lag.
+    order : int
+        The highest power of s, from 1 to 4.
+    robust : bool
+        Use Wooldridge's chi-squared statistic, which allows heteroskedasticity, in place of F.
+    threshold_variable : array_like or str, optional
+        An outside series, or a column of `exog`, whose lag `delay` is s.
+
+    Returns
+    -------
+    HypothesisTest
+        `table` tests each power given the lower ones. If the square is the most significant,
+        that points to an exponential transition, and otherwise to a logistic one. Under
+        ``"auto"`` it has each delay instead, and the p-value is Bonferroni-adjusted.
+
+    References
+    ----------
+    Luukkonen, Saikkonen and Teräsvirta (1988), Biometrika 75, 491-499.
+    """
+    order, robust = check_integer("order", order, 1, 4), check_flag("robust", robust)
+    options = {"trend": trend, "seasonal": seasonal, "exog": exog, "hold_back": hold_back}
+    test = LinearityTest(endog, lags, delay, threshold_variable, **options)
+    regression = test.regression(test.variables, lambda size: (order + 1) * size + 2)
+    tests = {each.name: _test_along(regression, each, order, robust) for each in test.variables}
+    return bonferroni(tests) if isinstance(delay, str) else tests[test.variables[0].name]
+
+
+def _test_along(
+    regression: Regression, variable: ThresholdVariable, order: int, robust: bool
+) -> HypothesisTest:
+    design, target = regression.rows[:, :-1], regression.rows[:, -1]
+    values = variable.values(regression.state)
+    standard = (values - values.mean()) / values.std()
+    products = [design * standard[:, None] ** power for power in range(1, order + 1)]
+    added_test = _robust_test if robust else added_terms_test
+    statistic, count, freedom, pvalue = added_test(target, design, np.hstack(products))
+    if math.isnan(statistic):
+        raise EstimationError(
+            f"The powers of {variable.name!r} add nothing to the regressors, or fit the series "
+            "exactly, so there is nothing to test. Choose another transition variable."
+        )
+    steps = {}
+    for power, added in enumerate(products, 1):
+        steps[power] = added_test(target, design, added)
+        design = np.hstack([design, _new_directions(design, added)])
+    table = pd.DataFrame.from_dict(
+        steps, "index", columns=["statistic", "df", "df_denom", "pvalue"]
+    )
+    table = table[table["df"] > 0].rename_axis("power").drop(columns=["df_denom"] * robust)
+    return HypothesisTest(
+        "Smooth-transition test",
+        LINEAR,
+        statistic,
+        pvalue,
+        "chi2" if robust else "F",
+        (count,) if robust else (count, freedom),
+        regression.facts([variable]) | {"Robust": robust},
+        table,
+    )
+
+
+def _net_of(null: Floats, columns: Floats) -> Floats:
+    basis = np.linalg.qr(null)[0]
+    return np.asarray(columns - basis @ (basis.T @ columns))
+
+
+def _new_directions(null: Floats, added: Floats) -> Floats:
+    """An orthonormal basis of what `added` has beyond `null`."""
+    lengths = np.linalg.norm(added, axis=0)
+    net = _net_of(null, added / np.where(lengths > 0, lengths, 1))
+    directions, strengths, _ = np.linalg.svd(net, full_matrices=False)
+    return np.asarray(directions[:, strengths > 1e-6])
+
+
+def _robust_test(target: Floats, null: Floats, added: Floats) -> tuple[float, int, int, float]:
+    """As `added_terms_test`, by the score statistic with a sandwich variance."""
+    from scipy.special import chdtrc
+
+    scores = _new_directions(null, added) * _net_of(null, target)[:, None]
+    count = scores.shape[1]
+    if not count:
+        return math.nan, 0, 0, math.nan
+    statistic = float((np.linalg.qr(scores)[0].sum(axis=0) ** 2).sum())
+    return statistic, count, 0, float(chdtrc(count, statistic))

@@ -1,0 +1,1 @@
+"""Threshold autoregressions: SETAR in one threshold variable, and SEMTAR in several."""
