@@ -144,6 +144,7 @@ def test_short_years_run_across_a_century_with_a_warning(read, spelling):
 def test_a_pattern_reads_any_spelling(read):
     text = table(DAYS.strftime("%d%m%Y"))
     assert_index_equal(read(text, date_format="%d%m%Y").index, DAYS)
+    assert_index_equal(read(text, date_format="dmy").index, DAYS)
     with pytest.raises(DataError, match="does not match"):
         read(text, date_format="%Y-%j")
 
@@ -151,6 +152,7 @@ def test_a_pattern_reads_any_spelling(read):
 def test_weeks_half_years_and_spans_of_years(read):
     weeks = read(table(["2020-W52", "2020-W53", "2021-W01"])).index
     assert [day.isocalendar() for day in weeks] == [(2020, 52, 1), (2020, 53, 1), (2021, 1, 1)]
+    assert read(table(["2020;52", "2020;53", "2021;1"], "year;week")).index.equals(weeks)
     halves = read(table(["2020-S1", "2020-S2", "2021-S1"])).index
     assert list(halves.strftime("%Y-%m-%d")) == ["2020-01-01", "2020-07-01", "2021-01-01"]
     assert list(read(table(["2001-02", "2002-03", "2003-04"])).index.year) == [2001, 2002, 2003]
@@ -167,6 +169,7 @@ def test_gaps_are_not_filled(read):
     "values",
     [
         [1628.75, 1613.63, 1606.51, 1621.04, 1618.16],
+        [1500, 1501, 1502, 1501, 1500, 1501],
         [1990, 2040, 2011, 2085, 2102],
         [179323, 180671, 183691, 186538, 189242],
         [2000.5, 2001.75, 2002.5, 2004, 2004.25],

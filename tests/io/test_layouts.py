@@ -124,6 +124,31 @@ def test_one_column(read, text, values):
     assert_array_equal(read(text).to_numpy(), np.array(values)[:, None])
 
 
+def test_a_title_does_not_decide_the_separator(read):
+    frame = read("Table 2, 1990\n\nwhen,a\n1986,191440\n1987,178246\n1988,234149\n")
+    assert frame["a"].tolist() == [191440, 178246, 234149]
+    frame = read("year qtr x\n1990 1 1\n1990 2 2\n1990 3 2\n")
+    assert frame.index.equals(pd.period_range("1990Q1", periods=3, freq="Q"))
+
+
+@pytest.mark.parametrize("cell", ["1,2.5", "12,34", "1.5,000"])
+def test_misplaced_thousands_deep_in_a_long_file(read, cell):
+    _, text = long_file()
+    rows = [f"{line[:10]};1,234.5" for line in text[1:]]
+    assert (read(lines("date;x", *rows))["x"] == 1234.5).all()
+    rows[9998] = rows[9998].replace("1,234.5", cell)
+    with pytest.raises(DataError, match="line 10000"):
+        read(lines("date;x", *rows))
+
+
+def test_a_point_in_doubt_deep_in_a_long_file(read):
+    _, text = long_file()
+    rows = [f"{line[:10]};987" for line in text[1:]]
+    rows[9998] = rows[9998].replace(";987", ";1.025")
+    with pytest.raises(DataError, match=r"line 10000 .*decimal="):
+        read(lines("date;x", *rows))
+
+
 def test_names_that_are_numbers(read):
     assert list(read("date,1,2\n1990Q1,4.5,5\n1990Q2,4,5.5\n")) == ["1", "2"]
     assert list(read(",0,1\n0,4.5,5.5\n1,4.5,5.5\n2,1.5,1.5\n")) == ["0", "1"]
@@ -179,21 +204,28 @@ def test_repeated_names_and_skipped_row_numbers_warn(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (CLEAN.replace("1240,", ""), "Line 3 .* has 2 cells"),
-        (CLEAN.replace("1240,", "").replace(",", " "), "Line 3 .* has 2 cells"),
-        (CLEAN.replace("1240", "1,240"), "Line 3 .* has 4 cells"),
-        (CLEAN.replace("1234.5", "1,234.5"), "Line 2 .* has 4 cells"),
-        (CLEAN[:-8], "Line 5 .* has 2 cells"),
+        (CLEAN.replace("1240,", ""), "Line 3 .* but has 2"),
+        (CLEAN.replace("1240,", "").replace(",", " "), "Line 3 .* but has 2"),
+        (CLEAN.replace("1240", "1,240"), "Line 3 .* but has 4"),
+        (CLEAN.replace("1234.5", "1,234.5"), "Line 2 .* but has 4"),
+        (CLEAN[:-8], "Line 5 .* but has 2"),
         (CLEAN.replace("1234.5", "1234p"), "'1234p' in column 'gdp' on line 2"),
         (CLEAN.replace("5.1", "5.1p"), "'5.1p' in column 'rate' on line 5"),
         (CLEAN.replace("1990-11", "1990-11*"), r"'1990-11\*' on line 2"),
         (CLEAN.replace("1991-02", "1991-02 (p)"), "on line 5 is not a date"),
         (CLEAN.replace("1990-11", ""), "on line 2 is not a date"),
         (CLEAN.replace("1991-01", "1990-12"), "line 4 repeats the date of line 3"),
+        ("area,year,x\nUS,1990,1\nUS,1991,2\nUK,1990,3\nUK,1991,4\n", "repeats the date"),
+        ('d,n,x\n1990Q1,"a,b",1\n1990Q2,c\n1990Q3,d,3\n', "Line 3 .* but has 2"),
         (CLEAN + CLEAN, "'date' on line 6"),
         ("x\n1.5\n2\n3.5p\n", "'3.5p'"),
         ("x\n1.5p\n2\n3.5\n", "'1.5p'"),
         ("date,x\n1990-01,1,5\n1990-02,2,5\n", "2 names, but line 2 has 3 cells"),
+        ("a b\n174.699,8 210.545,7\n208.085,2 184.509,4\n", "commas or spaces"),
+        (CLEAN.replace("5.1", "secret"), "'secret' in column 'rate' on line 5"),
+        (lines("1990-1x,1,2", *ROWS), "line 1 is not a date"),
+        (lines("about 1990-10,1,2", *ROWS), "header=1 or header=False"),
+        ("when,x\n45292,1.5\n45293,2\n45294,7\n", 'date_format="excel"'),
         ("1,5\n7,25\n3,5\n", "one number or two"),
         ("state,1990,1991,1992\nOhio,1,5,3\nIowa,4,5,9\n", "dates run across line 1"),
         ('d,x,n\n1990Q1,1,"a\n1990Q2,2,b"\n1990Q3,3,c\n', "quotation mark on line 2"),
@@ -213,6 +245,7 @@ def test_damage_is_an_error_with_its_place(read, text, message):
 def test_options_choose_part_of_a_file(read):
     assert_frame_equal(read(CLEAN, columns=["rate", "gdp"]), RIGHT[["rate", "gdp"]])
     assert_frame_equal(read(CLEAN.replace("1240", "oops"), columns="rate"), RIGHT[["rate"]])
+    assert_frame_equal(read(CLEAN, columns=["date", "gdp"]), RIGHT[["gdp"]])
     assert_frame_equal(read(CLEAN + "\nAnnual\n" + CLEAN, last_line=5), RIGHT)
     assert_frame_equal(read("date,a,b\n1980-01,1,2\n" + CLEAN, header=3), RIGHT)
     assert_frame_equal(read(CLEAN.replace(",", "~"), separator="~"), RIGHT)
@@ -228,6 +261,7 @@ def test_options_choose_part_of_a_file(read):
         {"decimal": ";"},
         {"separator": "::"},
         {"header": 0},
+        {"header": 99},
         {"last_line": -1},
         {"encoding": "klingon"},
         {"missing": [None]},

@@ -39,7 +39,12 @@ def test_spelling(read, cells, values, separator):
 
 @pytest.mark.parametrize(
     ("cells", "separator"),
-    [(["1,234", "987"], ","), (["1,234", "987"], ";"), (["1.234", "9"], ";")],
+    [
+        (["1,234", "987"], ","),
+        (["1,234", "987"], ";"),
+        (["1.234", "9"], ";"),
+        (["1.234", "987"], ","),
+    ],
 )
 def test_a_mark_that_could_be_either_names_the_option(read, cells, separator):
     text, mark = table(cells, separator), cells[0][1]
@@ -53,7 +58,7 @@ def test_other_columns_settle_the_mark_even_if_not_chosen(read):
     text = "year;x;y\n1990;1,234;{}\n1991;2,345;7\n"
     assert read(text.format("1,5"), columns="x")["x"].iloc[0] == 1.234
     assert read(text.format("1.5"), columns="x")["x"].iloc[0] == 1234
-    assert read("year,x\n1990,1.234\n1991,987\n")["x"].iloc[0] == 1.234
+    assert read("year,x\n1990,1.234\n1991,5\n")["x"].iloc[0] == 1.234
 
 
 def test_decimal_years_do_not_settle_the_mark(read):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.core.errors import DataError
+from tsnl.io.spellings import Kind, kind_of, plain
 from tsnl.io.table import Column, Table, quoted
 
 _DIFFERENCES = {1: 0, 2: 1, 3: 2, 4: 0, 5: 1, 6: 2, 7: 1}
@@ -18,9 +19,9 @@ def codes_of(table: Table, columns: list[Column]) -> dict[str, int]:
     codes = {}
     for column in columns:
         cell = table.codes[column.position] if column.position < len(table.codes) else ""
-        if re.fullmatch(r"[1-7]([.,]0*)?", cell):
+        if re.fullmatch(r"[1-7]([.,]0*)?([eE]\+?0+)?", plain(cell)):
             codes[column.label] = int(cell[0])
-        elif cell:
+        elif kind_of(cell) is not Kind.MISSING:
             raise DataError(
                 f"The transformation code of {quoted(column.label)} is {quoted(cell)}. "
                 "It must be a whole number from 1 to 7."

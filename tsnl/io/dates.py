@@ -132,7 +132,7 @@ def _split(source: Source) -> tuple[str, dict[str, Array]]:
 
 def _field(name: str, shape: str, characters: Array) -> Array | int:
     if name in _WORDS:
-        return _WORDS[name][shape.casefold()]
+        return _WORDS[name].get(shape.casefold(), 0)
     if name == "zone":
         return 1
     digits = characters[:, :6]

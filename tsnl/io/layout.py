@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
-from tsnl.core.errors import DataError
+from tsnl.core.errors import DataError, OptionError
 from tsnl.core.options import check_limit
 from tsnl.io.spellings import VALUES, Kind, is_date_name, kind_of, shape_of
 from tsnl.io.table import MAX_COLUMNS, Request, quoted
 
-_PROFILE_CELLS = 20_000
+_PROFILE_CELLS = 5_000
 
 
 @dataclass(frozen=True)
@@ -105,13 +105,12 @@ def find_layout(head: list[Row], tail: list[Row], request: Request) -> Layout:
     codes = next((row for row in above if _is_codes(row)), None)
     if request.date_columns is None:
         _refuse_dates_across(header or first)
-    if header is None and request.header is None:
-        _refuse_numbers_as_names(rows, profile)
+    if request.header is None:
+        _refuse_doubtful_header(header, rows, profile)
     beside = [row for row in above if row.filled][-1:] + [r for r in tail if r.line > last.line]
     for row in beside:
-        numbers = any(kind_of(row[at]) is Kind.NUMBER for at in profile.values)
-        if numbers and len(row.cells) > profile.values[-1] and row not in (header, codes):
-            request.doubt(f"Line {row.shown} holds numbers, but is not read as data.")
+        if row not in (header, codes) and _resembles_data(row, last, profile):
+            request.doubt(f"Line {row.shown} is not read as data.")
     request.notes.append(f"The data are on lines {first.line} to {last.end}.")
     if header:
         request.notes.append(f"The names are from line {header.line}.")
@@ -119,9 +118,18 @@ def find_layout(head: list[Row], tail: list[Row], request: Request) -> Layout:
     return Layout(names, codes.cells if codes else [], rows, last.end)
 
 
+def _resembles_data(row: Row, last: Row, profile: Profile) -> bool:
+    """Whether a skipped row is one that the user may miss, such as a total."""
+    if profile.width == 1:
+        return row.line == last.end + 1 and len(row[0].split()) == 1
+    numbers = any(kind_of(row[at]) is Kind.NUMBER for at in profile.values)
+    return numbers and len(row.cells) > profile.values[-1]
+
+
 def _thinned(rows: list[Row]) -> list[Row]:
-    wanted = max(20, _PROFILE_CELLS // max((len(row.cells) for row in rows), default=1) // 4)
-    return rows[:: max(1, len(rows) // wanted)] if any(row.cells for row in rows) else []
+    rows = [row for row in rows if any(row.cells)]
+    wanted = max(20, _PROFILE_CELLS // max((len(row.cells) for row in rows), default=1))
+    return rows[:: max(1, len(rows) // wanted)]
 
 
 def _rule(row: Row) -> bool:
@@ -137,7 +145,7 @@ def _ends_data(row: Row, profile: Profile) -> bool:
         return True
     # A row with a date and a damaged number still belongs to the table.
     keyed = profile.kind(row[profile.key]) in VALUES and len(row.cells) == profile.width
-    short = all(" " not in row[at] and not row[at].isalpha() for at in profile.values)
+    short = all(" " not in row[at] for at in profile.values)
     return profile.is_data(row) or (keyed and short)
 
 
@@ -178,7 +186,10 @@ def _with_leading_gaps(first: Row, rows: list[Row], profile: Profile) -> Row:
 
 def _header(above: list[Row], profile: Profile, request: Request) -> Row | None:
     if request.header is not None:
-        return next((row for row in above if row.end >= request.header > 0), None)
+        stated = next((row for row in above if row.end >= request.header > 0), None)
+        if stated and not stated.filled:
+            raise OptionError(f"header={request.header}, but that line is empty.")
+        return stated
     above = [row for row in above if row.filled and not _rule(row) and not _is_codes(row)]
     used = set(profile.used)
 
@@ -208,7 +219,10 @@ def _names(header: Row, rows: list[Row], profile: Profile, request: Request) -> 
     while len(names) > profile.width and not names[-1]:
         names.pop()
     lacking = max(profile.used) + 1 - len(names)
-    if lacking > 0 and _has_row_labels(rows, lacking, names[0]):
+    filled = [row for row in rows[:50] if row.filled]
+    if lacking > 0 and all(kind_of(" ".join(r.cells[: lacking + 1])) is Kind.DATE for r in filled):
+        names[1:1] = [""] * lacking  # Spaces part each date into several cells.
+    elif lacking == 1 and _are_row_names([row[0] for row in filled], names[0]):
         names = [""] * lacking + names
     elif lacking > 0 and len(header.filled) == 1 and request.header is None:
         request.doubt(f"Line {header.shown} is read as a title, not as names.")
@@ -222,16 +236,12 @@ def _names(header: Row, rows: list[Row], profile: Profile, request: Request) -> 
     return _distinct(names + [""] * (profile.width - len(names)), request)
 
 
-def _has_row_labels(rows: list[Row], lacking: int, first_name: str) -> bool:
-    """Whether the unnamed first cells are R's row names, or parts of a date with spaces in it."""
-    rows = [row for row in rows[:50] if row.filled]
-    if all(kind_of(" ".join(row.cells[: lacking + 1])) is Kind.DATE for row in rows):
-        return True
-    labels = [row[0] for row in rows]
+def _are_row_names(labels: list[str], first_name: str) -> bool:
+    """Whether the first cells are row names, which R's write.table gives no heading."""
     if all(label.isdecimal() and len(label) < 10 for label in labels):
         rising = all(0 < int(b) - int(a) < 10 for a, b in pairwise(labels))
-        return lacking == 1 and rising and (int(labels[0]) <= 1 or not is_date_name(first_name))
-    return lacking == 1 and kind_of(labels[0]) is not Kind.NUMBER and not is_date_name(first_name)
+        return rising and (int(labels[0]) <= 1 or not is_date_name(first_name))
+    return kind_of(labels[0]) is not Kind.NUMBER and not is_date_name(first_name)
 
 
 def _distinct(names: Iterable[str], request: Request) -> list[str]:
@@ -259,13 +269,25 @@ def _refuse_dates_across(row: Row) -> None:
         )
 
 
-def _refuse_numbers_as_names(rows: list[Row], profile: Profile) -> None:
+def _refuse_doubtful_header(header: Row | None, rows: list[Row], profile: Profile) -> None:
+    if _could_be_data(header, profile) if header else _could_be_names(rows, profile):
+        row = header or rows[0]
+        raise DataError(
+            f"Line {row.shown} could be names or data. Pass header={row.line} or header=False."
+        )
+
+
+def _could_be_data(header: Row, profile: Profile) -> bool:
+    """Whether the names are numbers, beside what may be a damaged date."""
+    key = header[profile.key]
+    beside = profile.kinds_beside_key(header)
+    return Kind.NUMBER in beside and Kind.TEXT not in beside and bool(key) and not is_date_name(key)
+
+
+def _could_be_names(rows: list[Row], profile: Profile) -> bool:
+    """Whether the first row alone has whole numbers, and they rise as 0, 1, 2 do."""
     first, *later = ([row[at] for at in profile.values] for row in rows[:50] if row.filled)
     if not later or not all(cell.isdecimal() and len(cell) < 10 for cell in first):
-        return
+        return False
     rising = all(int(a) < int(b) for a, b in pairwise(first)) and (len(first) > 1 or first == ["0"])
-    if rising and not any(cell.isdecimal() for cells in later for cell in cells):
-        raise DataError(
-            f"Line {rows[0].shown} could be names or data. "
-            f"Pass header={rows[0].line} or header=False."
-        )
+    return rising and not any(cell.isdecimal() for cells in later for cell in cells)

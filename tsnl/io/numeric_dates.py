@@ -1,16 +1,21 @@
 """Dates written as numbers: 1990, 1990.25, 1990.1, 199001, 19900131, and counts of days."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tsnl.core.errors import DataError
-from tsnl.io.dates import Source, calendar_days, numbered_periods, periods
+from tsnl.io.dates import Source, calendar_days, dates_from_pattern, numbered_periods, periods
 from tsnl.io.table import Array
 
 
 def look_like_dates(numbers: Array) -> bool:
     """Whether numbers under no telling name step through the calendar as no measurement would."""
-    numbers = np.unique(numbers[np.isfinite(numbers)])
-    if len(numbers) < 3:
+    signs = np.sign(np.diff(numbers))
+    size, numbers = len(numbers), np.unique(numbers)
+    # A price that wanders also visits every whole number in its range.
+    wanders = len(numbers) < size and abs(signs.sum()) < 0.8 * np.count_nonzero(signs)
+    if len(numbers) < 3 or wanders:
         return False
     steps, digits = np.diff(numbers), _digits(numbers)
     if digits == 4:
@@ -28,11 +33,25 @@ def look_like_dates(numbers: Array) -> bool:
     return bool((valid & (year >= 1600) & (year < 2200)).mean() > 0.9 and close.mean() > 0.6)
 
 
+def look_like_counts(numbers: Array) -> bool:
+    """Whether numbers step as Excel's days or Unix times do, which the user must confirm."""
+    steps = np.abs(np.diff(numbers))
+    if len(steps) < 2 or not steps.all():
+        return False
+    if numbers.min() > 15_000 and numbers.max() < 60_000:
+        return bool(np.isin(steps, (1, 7, 28, 29, 30, 31, 90, 91, 92, 365, 366)).mean() > 0.6)
+    return bool(numbers.min() > 1e8 and (steps % 60 == 0).all() and np.median(steps) == steps.min())
+
+
 def dates_from_numbers(numbers: Array, source: Source) -> Array:
     source.require(np.abs(numbers) < 1e15, "is not a date")
     if source.request.date_format in ("excel", "unix"):
         return _counted(numbers, source)
     digits = _digits(numbers)
+    pattern = {"dmy": "%d%m%Y", "mdy": "%m%d%Y"}.get(source.request.date_format or "")
+    if pattern and digits in (7, 8):
+        cells = np.array([cell.strip().zfill(8) for cell in source.cells])
+        return dates_from_pattern(replace(source, cells=cells), pattern)
     if digits in (3, 4) and (numbers % 1).any():
         return _decimal_years(numbers, source)
     if digits not in (4, 5, 6, 8) or (digits == 5 and not look_like_dates(numbers)):

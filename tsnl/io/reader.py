@@ -17,6 +17,7 @@ from tsnl.io.binary import read_stata, read_workbook
 from tsnl.io.codes import codes_of, transformed
 from tsnl.io.dates import DATE_FORMATS
 from tsnl.io.frequency import with_frequency
+from tsnl.io.spellings import MONTHS
 from tsnl.io.table import MAX_BYTES, Column, Request, Table, listed, quoted
 from tsnl.io.text import read_text
 from tsnl.io.timeline import find_dates, is_blank, is_counter, order_by_counter, read_index
@@ -171,6 +172,9 @@ def _frame_of(table: Table, request: Request) -> tuple[pd.DataFrame, dict[str, i
     if counted:
         request.notes.append(f"Column {quoted(first.label)} holds row numbers.")
     chosen = data if request.columns is None else _choose("columns", request.columns, table)
+    chosen = [column for column in chosen if column not in dates]
+    if sum(column.name.lower() in MONTHS for column in chosen) >= 12:
+        request.doubt("The months run across, and each is read as a series of its own.")
     values = read_values(replace(table, columns=data), chosen, request)
     if not values:
         raise DataError(" ".join(["No column holds numbers.", *request.notes[-3:]]))

@@ -6,6 +6,7 @@ tried, and judged by how much of the text it turns into numbers and dates.
 
 import csv
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
@@ -16,6 +17,7 @@ from tsnl.io.table import Request, quoted
 
 SPACES = " "
 ONE_COLUMN = "\x1f"
+_CANDIDATES = "\t;|, "
 _SAMPLE_CHARACTERS = 20_000
 
 
@@ -41,27 +43,43 @@ def find_separator(lines: list[str], request: Request) -> str:
         return request.separator
     if stated := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         return stated[1]
-    step = sum(map(len, lines)) // _SAMPLE_CHARACTERS + 1
-    sample = [line[:_SAMPLE_CHARACTERS] for line in lines[::-step]]
-    cells = {
-        separator: [c for line in sample for c in next(split_rows([line], separator)).cells]
-        for separator in ("\t", ";", "|", ",", SPACES)
-    }
-    read = {
-        separator: sum(len(cell) + 1 for cell in found if kind_of(cell) in VALUES)
-        for separator, found in cells.items()
-    }
-    unread = {s: sum(kind_of(cell) is Kind.TEXT for cell in found) for s, found in cells.items()}
-    present = [s for s in "\t;|," if 2 * sum(s in line for line in sample) >= _filled(sample)]
-    best = max(present or "\t;|,", key=read.__getitem__)
-    # Spaces also part the words of a label, so they must do clearly better.
-    if read[SPACES] > read[best] * (1 if unread[SPACES] < unread[best] else 3):
-        best = SPACES
+    sample = _typical(lines)
+    present = [separator for separator in _CANDIDATES if sample and separator in sample[0]]
+    if not present:
+        return ONE_COLUMN
+    read, unread = {}, {}
+    for separator in present:
+        cells = [cell for line in sample for cell in next(split_rows([line], separator)).cells]
+        read[separator] = sum(len(cell) + 1 for cell in cells if kind_of(cell) in VALUES)
+        unread[separator] = sum(kind_of(cell) is Kind.TEXT for cell in cells)
+    best = max([s for s in present if s != SPACES] or present, key=read.__getitem__)
+    if SPACES in present and best != SPACES:
+        # Spaces also part the words of a label, so they must do clearly better.
+        if read[SPACES] > read[best] * (1 if unread[SPACES] < unread[best] else 3):
+            best = SPACES
+        elif best == "," and unread[SPACES] == unread[best] == 0:
+            _refuse_commas_among_spaces(sample[0])
     return _unless_one_column(best, lines, request) if best in (",", SPACES) else best
 
 
-def _filled(lines: list[str]) -> int:
-    return sum(any(character.isdigit() for character in line) for line in lines)
+def _typical(lines: list[str]) -> list[str]:
+    """Lines of the commonest kind, which titles and notes are not. Prose counts for less."""
+    groups: dict[tuple[bool, ...], list[str]] = defaultdict(list)
+    for line in lines[:: -(sum(map(len, lines)) // _SAMPLE_CHARACTERS + 1)]:
+        line = line[:_SAMPLE_CHARACTERS].strip(" \n")
+        if digits := sum(map(str.isdigit, line)):
+            prose = sum(map(str.isalpha, line)) > digits
+            groups[prose, *(separator in line for separator in _CANDIDATES)].append(line)
+    best = max(groups, key=lambda key: len(groups[key]) * (1 if key[0] else 2.1), default=None)
+    return groups[best] if best else []
+
+
+def _refuse_commas_among_spaces(line: str) -> None:
+    if re.search(r"\d \d", line) and '"' not in line and kind_of(line) is not Kind.NUMBER:
+        raise DataError(
+            f"In a line such as {quoted(line)}, commas or spaces could part the cells. "
+            'Pass separator="," or separator=" ".'
+        )
 
 
 def _unless_one_column(separator: str, lines: list[str], request: Request) -> str:
@@ -69,9 +87,13 @@ def _unless_one_column(separator: str, lines: list[str], request: Request) -> st
     filled = [line.strip() for line in lines if kind_of(line) is not Kind.MISSING]
     numbers = [line for line in filled if kind_of(line) is Kind.NUMBER]
     split = [line for line in numbers if separator in line]
-    if not split or len(numbers) < 0.6 * len(filled):
+    if not split:
         return separator
-    above = filled[: filled.index(numbers[0])]
+    start, end = filled.index(numbers[0]), len(filled) - filled[::-1].index(numbers[-1])
+    above = filled[:start]
+    others = [line for line in filled if line[0] in "+-0123456789"]
+    if len(numbers) < 0.6 * max(end - start, len(others)):
+        return separator
     if above:
         named = len(next(split_rows(above[-1:], separator)).filled) > 1
         return separator if named else ONE_COLUMN

@@ -162,13 +162,16 @@ def match_date(shape: str) -> tuple[str, re.Match[str]] | None:
 
 _NAMES_OF_PARTS = {
     "year": "year|yr|yyyy|jahr|ann[eé]e|a[nñ]o|anno|jaar",
-    "part": "month|mon|mo|monat|mois|mes|mese|maand|quarter|qtr|quartal|trimestre|period",
+    "part": (
+        "(?P<M>month|mon|mo|monat|mois|mes|mese|maand)|(?P<Q>quarter|qtr|quartal|trimestre)|"
+        "(?P<W>week)|period"
+    ),
     "day": "day|tag|jour|d[ií]a|giorno|dag",
 }
 NAMES_OF_PARTS = {part: re.compile(names, re.IGNORECASE) for part, names in _NAMES_OF_PARTS.items()}
 _DATE_NAME = re.compile(
     r"(?:obs|observation|sas|cal|ref|trade)?[ _.]?dates?|(?:date)?[ _]?time(?:stamp|[ _]period)?|"
-    rf"datum|zeit|fecha|p[eé]riod[eo]|week|yearmon|yearqtr|{'|'.join(_NAMES_OF_PARTS.values())}",
+    rf"datum|zeit|fecha|p[eé]riod[eo]|yearmon|yearqtr|{'|'.join(_NAMES_OF_PARTS.values())}",
     re.IGNORECASE,
 )
 
@@ -195,7 +198,7 @@ def kind_of(cell: str) -> Kind:
 def _kind_of_shape(shape: str) -> Kind:
     if is_missing(shape):
         return Kind.MISSING
-    if decimal_marks(shape):
+    if decimal_marks(shape) or shape.lower().lstrip("+-") in ("inf", "infinity"):
         return Kind.NUMBER
-    # "1990 1" is a date only where two columns were joined to make it.
-    return Kind.DATE if match_date(shape) and shape not in ("9999 9", "9999 99") else Kind.TEXT
+    # "1990 1" is a date only where columns were joined to make it.
+    return Kind.DATE if match_date(shape) and shape.strip("9 ") else Kind.TEXT

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from tsnl.core.errors import DataError, FileError
+from tsnl.core.errors import DataError, FileError, OptionError
 from tsnl.core.options import check_limit
 from tsnl.io.decoding import as_utf8
 from tsnl.io.layout import Layout, Row, find_layout
 from tsnl.io.separators import SPACES, find_separator, split_rows
-from tsnl.io.spellings import MISSING_MARKS, shape_of
+from tsnl.io.spellings import MISSING_MARKS, Kind, kind_of, shape_of
 from tsnl.io.table import Array, Column, Request, Table, quoted
 from tsnl.io.values import spelling_of
 
@@ -43,7 +43,8 @@ def read_text(raw: bytes, request: Request) -> Table:
     text = as_utf8(raw, request)
     if request.last_line:
         text = text[: _after_lines(text, request.last_line)]
-    text = text.rstrip(b"\n")
+    if text.endswith(b"\n\n"):
+        text = text.rstrip(b"\n")
     if not text or text.isspace():
         raise FileError("The file is empty.")
     if re.match(rb"\s*(<(!doctype|html|\?xml)|\[?\s*\{\s*\")", text[:200], re.IGNORECASE):
@@ -57,7 +58,7 @@ def read_text(raw: bytes, request: Request) -> Table:
         else Column(name, at, text=frame[at].to_numpy(dtype=object))
         for at, name in enumerate(body.layout.names)
     ]
-    return Table(columns, lines, body.layout.codes, decimal, body.separator != ",")
+    return Table(columns, lines, body.layout.codes, decimal, _points_may_group(body))
 
 
 def _after_lines(text: bytes, count: int) -> int:
@@ -75,13 +76,16 @@ def _lines(text: bytes) -> list[str]:
 
 
 def _find_body(text: bytes, request: Request) -> Body:
-    total = text.count(b"\n") + 1
+    end = len(text) - text.endswith(b"\n")
+    total = text.count(b"\n", 0, end) + 1
     check_limit("The number of lines", total, _MAX_LINES, "Split the file.")
     wanted = max(_END_LINES + (request.header or 0), text.count(b"\n", 0, _END_BYTES))
     head_size = _after_lines(text, wanted + 1)
     longest = max(map(len, text[:head_size].split(b"\n")))
     check_limit("The bytes in a line", longest, _MAX_LINE_BYTES, "Give each date a line.")
     lines = _lines(text[:head_size])
+    if request.header and request.header >= total:
+        raise OptionError(f"header={request.header}, but no line follows line {total}.")
     separator = find_separator(lines[request.header - 1 :] if request.header else lines, request)
     head = tail = _rows(lines, separator)
     if head_size < len(text):
@@ -90,7 +94,6 @@ def _find_body(text: bytes, request: Request) -> Body:
         # Line by line, since the first may be in the middle of a quoted cell.
         tail = [next(split_rows([line], separator, at)) for at, line in enumerate(ending, start)]
     layout = find_layout(head, tail, request)
-    end = len(text)
     for _ in range(total - layout.last_line):
         end = text.rfind(b"\n", 0, end)
     first = layout.rows[0].line
@@ -121,43 +124,46 @@ def _sample(body: Body, position: int) -> list[str]:
     return [row[position] for row in body.layout.rows[:200]]
 
 
+def _points_may_group(body: Body) -> bool:
+    """Where commas part the cells a point is decimal, unless 1.025 is found next to 987."""
+    if body.separator != ",":
+        return True
+    columns = (_sample(body, at) for at in range(min(body.width, 200)))
+    shapes = ({shape_of(cell).lstrip("-") for cell in cells} for cells in columns)
+    return any({"999", "9.999"} <= found for found in shapes)
+
+
 def _decimal_in_sample(body: Body) -> str | None:
     """The decimal mark, if the first rows leave no doubt of it."""
     cells = [cell for at in range(min(body.width, 200)) for cell in _sample(body, at)]
     # 01.1990 and 1990.25 may be dates, which need not follow the numbers' custom.
     cells = [cell for cell in cells if not re.fullmatch(r"(1[6-9]|20)\d\d\.\d+|\d\d\.\d{4}", cell)]
     proofs = spelling_of(Column("", 0, text=np.array([*cells, ""], dtype=object))).proofs
-    if not proofs and (body.separator == "," or b"," not in body.text):
-        grouped = body.separator != "," and any("9.999" in shape_of(cell) for cell in cells)
-        return None if grouped else "."
+    commas = any(kind_of(cell) is Kind.NUMBER for cell in cells if "," in cell)
+    if not proofs and not commas and (b"." not in body.text or not _points_may_group(body)):
+        return "."
     return next(iter(proofs)) if len(proofs) == 1 else None
 
 
 def _parse(body: Body, decimal: str | None, request: Request) -> tuple[pd.DataFrame, Array]:
     """The cells, as floats in the columns that pandas can be trusted with, and their lines."""
-    marks = {*MISSING_MARKS, *(m for m in request.missing if not re.match(r"[-+]?\d", m))}
-    bare = re.compile(rf"[-+]?(0|[1-9]\d*)([{decimal}]\d+)?([eE][-+]?\d+)?")
-    floats = [
-        at
-        for at in range(body.width if decimal and decimal != body.separator else 0)
-        if all(cell in marks or bare.fullmatch(cell) for cell in _sample(body, at))
-        and any(cell not in marks for cell in _sample(body, at))
-    ]
-    even = all(len(row.cells) == body.width for row in body.layout.rows[:1])
+    marks = {spelled for mark in MISSING_MARKS for spelled in (mark, mark.lower(), mark.upper())}
+    marks |= {mark for mark in request.missing if not re.match(r"[-+]?\d", mark)}
+    even = len(body.layout.rows[0].cells) == body.width
     lines = None if even else _checked_lines(body)
     try:
-        frame = _read_csv(body, floats, marks, decimal, checked=lines is not None)
+        frame = _read_floats(body, marks, decimal, checked=lines is not None)
     except ValueError:
         lines = _checked_lines(body) if lines is None else lines
         try:
-            frame = _read_csv(body, [], marks, decimal, checked=True)
+            frame = _read_csv(body, checked=True, dtype=object)
         except ValueError as error:
             raise DataError(
                 f"The cells cannot be told apart ({str(error).strip()}). "
                 "Look for a quotation mark that is never closed."
             ) from error
     if lines is None:
-        lines = _checked_lines(body) if _may_be_ragged(body, frame) else np.array(body.lines)
+        lines = _counted_lines(body, frame)
     if len(lines) != len(frame):
         raise DataError("The rows cannot be told apart. Look for a stray quotation mark.")
     if not lines.all():
@@ -165,9 +171,41 @@ def _parse(body: Body, decimal: str | None, request: Request) -> tuple[pd.DataFr
     return frame, lines
 
 
-def _read_csv(
-    body: Body, floats: list[int], marks: set[str], decimal: str | None, checked: bool
-) -> pd.DataFrame:
+def _read_floats(body: Body, marks: set[str], decimal: str | None, checked: bool) -> pd.DataFrame:
+    """Columns that start with plain numbers as floats. A ValueError if they do not go on so."""
+    if decimal is None or decimal == body.separator:
+        return _read_csv(body, checked, dtype=object)
+    group = "," if decimal == "." else "."
+    number = re.compile(
+        rf"[-+]?(0|[1-9]\d*|[1-9]\d{{,2}}([{group}]\d{{3}})+)([{decimal}]\d+)?([eE][-+]?\d+)?"
+    )
+    samples = {at: set(_sample(body, at)) - marks for at in range(body.width)}
+    floats = [at for at, cells in samples.items() if cells and all(map(number.fullmatch, cells))]
+    grouped = any(group in cell for at in floats for cell in samples[at])
+    if grouped:
+        # pandas drops a thousands separator wherever it stands, so the shapes are checked first.
+        # With # for each digit they are few, and pandas leaves them as text.
+        masked = replace(body, text=body.text.translate(bytes.maketrans(b"0123456789", b"#" * 10)))
+        found = _read_csv(masked, checked, dtype="category")
+        for shape in {str(shape) for at in floats for shape in found[at].cat.categories}:
+            if (
+                group in shape
+                and shape not in marks
+                and not number.fullmatch(shape.strip().replace("#", "9"))
+            ):
+                raise ValueError(shape)
+    return _read_csv(
+        body,
+        checked,
+        dtype=dict.fromkeys(range(body.width), object) | dict.fromkeys(floats, float),
+        decimal=decimal,
+        thousands=group if grouped else None,
+        na_values={at: list(marks) for at in floats},
+        **_EXACT,
+    )
+
+
+def _read_csv(body: Body, checked: bool, **options: object) -> pd.DataFrame:
     return pd.read_csv(
         io.BytesIO(body.text),
         sep=r"\s+" if body.separator == SPACES else body.separator,
@@ -175,26 +213,34 @@ def _read_csv(
         names=range(body.width),
         # With usecols pandas ignores surplus cells, so they must be known to be empty.
         usecols=range(body.width) if checked else None,
-        dtype=dict.fromkeys(range(body.width), object) | dict.fromkeys(floats, float),
-        decimal=decimal if floats else ".",
         keep_default_na=False,
-        na_values={at: list(marks) for at in floats},
         skip_blank_lines=False,
         skipinitialspace=True,
-        **_EXACT,
+        **options,
     )
 
 
-def _may_be_ragged(body: Body, frame: pd.DataFrame) -> bool:
-    """Whether rows may span lines, or be short: pandas pads those without a word."""
+def _counted_lines(body: Body, frame: pd.DataFrame) -> Array:
+    """As `_checked_lines`, by counting where that suffices. pandas pads short rows unasked."""
     if len(frame) != len(body.lines):
-        return True
+        return _checked_lines(body)
+    lines = np.arange(body.lines.start, body.lines.stop)
     last = frame[body.width - 1].to_numpy()
-    if not (np.isnan(last) if last.dtype == float else last == "").any():
-        return False
-    if body.separator == SPACES or b'"' in body.text:
-        return True
-    return body.text.count(body.separator.encode()) != len(frame) * (body.width - 1)
+    if body.width == 1 or not (np.isnan(last) if last.dtype == float else last == "").any():
+        return lines
+    characters = np.frombuffer(body.text, dtype=np.uint8)
+    if b"\n\n" in body.text:
+        lines[1:-1][np.diff(np.flatnonzero(characters == ord("\n"))) == 1] = 0
+    rows = np.count_nonzero(lines)
+    texts = ("".join(frame[at].tolist()) for at in frame if frame[at].dtype != float)
+    within_cells = sum(text.count(body.separator) for text in texts) if b'"' in body.text else 0
+    if body.separator == SPACES:
+        filled = characters > ord(" ")
+        cells = np.count_nonzero(filled[1:] > filled[:-1]) + filled[0]
+        whole = not within_cells and cells == rows * body.width
+    else:
+        whole = body.text.count(body.separator.encode()) - within_cells == rows * (body.width - 1)
+    return lines if whole else _checked_lines(body)
 
 
 def _checked_lines(body: Body) -> Array:
@@ -207,7 +253,7 @@ def _checked_lines(body: Body) -> Array:
         size = len(row.cells)
         if size != width and any(row.cells) and (size < needed or any(row.cells[width:])):
             raise DataError(
-                f"Line {row.shown} has {size} cells, but most have {width}. Correct it, end the "
+                f"Line {row.shown} should have {width} cells, but has {size}. Correct it, end the "
                 "table above it with last_line=, or say what lies between cells with separator=."
             )
         if row.end > row.line:

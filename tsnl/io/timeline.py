@@ -8,7 +8,7 @@ import pandas as pd
 from tsnl.core.errors import DataError
 from tsnl.io.dates import Source, dates_from_pattern, dates_from_text
 from tsnl.io.frequency import index_of
-from tsnl.io.numeric_dates import dates_from_numbers, look_like_dates
+from tsnl.io.numeric_dates import dates_from_numbers, look_like_counts, look_like_dates
 from tsnl.io.spellings import (
     NAMES_OF_PARTS,
     Kind,
@@ -32,7 +32,7 @@ _COUNTER_NAME = re.compile(
 
 def find_dates(table: Table, request: Request) -> list[Column]:
     """The columns that together spell the dates; none if there are no dates."""
-    columns = [c for c in table.columns if c.label not in (request.columns or ())]
+    columns = table.columns
     if parts := _named_parts(columns):
         return parts
     spans = (_span(columns[start : start + 4]) for start in range(len(columns)))
@@ -40,23 +40,30 @@ def find_dates(table: Table, request: Request) -> list[Column]:
     # Of ALFRED's two vintage columns and one date column, only the last never repeats.
     if found:
         return min(found, key=lambda span: (_repeats(span), not is_date_name(span[-1].name)))
-    columns = [column for column in columns if _filled(column)]
-    if columns and is_counter(columns[0]) and not _has_numeric_dates(columns[0]):
-        columns = columns[1:]
     named = [column for column in columns if is_date_name(column.name)]
-    stepping = [column for column in named + columns[:1] if _has_numeric_dates(column)]
+    ends = [c for c in columns[:10] + columns[10:][-1:] if _filled(c)]
+    if ends and is_counter(ends[0]) and not _has_numeric_dates(ends[0]):
+        ends = ends[1:]
+    # Past the first column, only a run of years is telling enough without a name.
+    stepping = [column for column in named + ends[:1] if _has_numeric_dates(column)]
+    stepping += [column for column in ends[1:] if _counts_years(column)]
     # A column of times or day numbers that cannot be read is an error only if it comes first.
-    leading = [c for c in columns[:1] if c in named or request.date_format]
-    return (stepping + leading)[:1]
+    leading = [column for column in ends[:1] if column in named or request.date_format]
+    return (leading + stepping if request.date_format else stepping + leading)[:1]
 
 
 def is_counter(column: Column) -> bool:
     """Whether `column` numbers the rows, as R's and pandas' writers do."""
     # R's read.csv calls the column X, which is too common a name to judge by a few rows.
-    if not (_COUNTER_NAME.fullmatch(column.name) or column.name == "X"):
+    from_r = column.name == "X" and len(_filled(column)) > 20
+    if not (from_r or _COUNTER_NAME.fullmatch(column.name)):
         return False
     numbers = _as_numbers(column.take(_SAMPLE))
-    if numbers is None or (numbers := numbers[~np.isnan(numbers)]).size < 2 or (numbers % 1).any():
+    if (
+        numbers is None
+        or (numbers := numbers[np.isfinite(numbers)]).size < 2
+        or (numbers % 1).any()
+    ):
         return False
     if is_date_name(column.name) and numbers.min() > 1:
         return False
@@ -142,9 +149,11 @@ def _span(columns: list[Column]) -> list[Column]:
     span = columns[:1] if columns[0].text is not None and _mostly_dates(columns[:1]) else []
     for size in range(2, len(columns) + 1):
         parts = columns[:size]
-        if not all(not column.name or is_date_name(column.name) for column in parts):
+        if not all(not column.name or is_date_name(column.name) for column in parts[len(span) :]):
             break
-        if (span and not _repeats(span)) or (not span and columns[0].position > 1):
+        # Dates that already differ are extended only by a time of day.
+        enough = span and not _repeats(span) and ":" not in "".join(_filled(parts[-1]))
+        if enough or (not span and columns[0].position > 1):
             break
         # Only a year that repeats is half of a date; otherwise the next column is data.
         whole = _has_numeric_dates(parts[0]) and not _repeats(parts[:1])
@@ -154,13 +163,18 @@ def _span(columns: list[Column]) -> list[Column]:
 
 
 def _filled(column: Column) -> list[str]:
-    return [cell for cell in column.take(_SAMPLE).cells() if kind_of(cell) is not Kind.MISSING]
+    return _sample([column])
 
 
 def _joined(columns: list[Column]) -> Array:
     if len(columns) == 1:
         return columns[0].cells()
-    rows = zip(*(column.cells() for column in columns), strict=True)
+    parts = [column.cells() for column in columns]
+    # Under the name "quarter", 1990 and 1 make 1990 Q1.
+    named = NAMES_OF_PARTS["part"].fullmatch(columns[1].name) if len(columns) == 2 else None
+    if named and (letter := named.lastgroup):
+        parts[1] = np.array([letter * cell.strip().isdecimal() + cell.strip() for cell in parts[1]])
+    rows = zip(*parts, strict=True)
     return np.array([" ".join(" ".join(row).split()) for row in rows], dtype=object)
 
 
@@ -187,9 +201,26 @@ def _repeats(columns: list[Column]) -> bool:
     return len(set(cells)) < 0.7 * len(cells)
 
 
+def _sample_numbers(column: Column) -> Array:
+    cells = [plain(cell).replace(",", ".") for cell in _filled(column)]
+    numbers = np.asarray(pd.to_numeric(cells, errors="coerce"), dtype=float)
+    return np.asarray(numbers[np.abs(numbers) < 1e15])
+
+
 def _has_numeric_dates(column: Column) -> bool:
-    numbers = pd.to_numeric([plain(c).replace(",", ".") for c in _filled(column)], errors="coerce")
-    return look_like_dates(np.asarray(numbers, dtype=float))
+    numbers = _sample_numbers(column)
+    if is_date_name(column.name) and numbers.size:
+        # The name vouches for years that skip, or that start again as in a stacked panel.
+        numbers = np.unique(numbers)
+        if numbers[0] >= 1000 and numbers[-1] < 2200 and not (numbers % 1).any():
+            return True
+    return look_like_dates(numbers) or look_like_counts(numbers)
+
+
+def _counts_years(column: Column) -> bool:
+    numbers = _sample_numbers(column)
+    even = len(numbers) > 3 and np.ptp(np.diff(numbers)) < 0.02
+    return bool(even and numbers.max() < 2200 and look_like_dates(numbers))
 
 
 def _as_numbers(column: Column) -> Array | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tsnl.core.errors import DataError
-from tsnl.io.spellings import CURRENCIES, Shapes, decimal_marks, is_missing, shape_of
+from tsnl.io.spellings import CURRENCIES, Kind, Shapes, decimal_marks, is_missing, kind_of, shape_of
 from tsnl.io.table import Array, Column, Request, Table, listed, quoted, spell
 
 _SENTINELS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 9999, 99999, 999999)
@@ -91,7 +91,10 @@ def _holds_numbers(
         )
     message = f"Column {quoted(column.label)} holds text, such as {quoted(cell)}, and is left out."
     # Text with digits could be numbers in a spelling that is not known here.
-    (request.doubt if "9" in shape_of(cell) else request.notes.append)(message)
+    if "9" in shape_of(cell) and kind_of(cell) is not Kind.DATE:
+        request.doubt(message)
+    else:
+        request.notes.append(message)
     return False
 
 
@@ -128,7 +131,7 @@ def _decimal_mark(spelled: list[Spelling], table: Table) -> str:
 
 def _has_fractions(table: Table) -> bool:
     return any(
-        c.numbers is not None and (np.modf(c.numbers)[0] ** 2 > 0).any() for c in table.columns
+        c.numbers is not None and (abs(np.modf(c.numbers)[0]) > 0).any() for c in table.columns
     )
 
 
