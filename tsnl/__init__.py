@@ -24,6 +24,7 @@ from tsnl.models.expar.model import EXPAR
 from tsnl.models.threshold.semtar import SEMTAR
 from tsnl.models.threshold.setar import SETAR
 from tsnl.models.var.johansen import johansen_test
+from tsnl.models.var.partition import PartitionedVAR
 from tsnl.models.var.subset import SubsetVAR
 
 __version__ = "0.1.0"
@@ -45,6 +46,7 @@ __all__ = [
     "LimitError",
     "Log",
     "OptionError",
+    "PartitionedVAR",
     "SmallRegimeWarning",
     "SubsetVAR",
     "TsnlError",

@@ -7,6 +7,7 @@ import pytest
 
 from tsnl.search import partition, penm_terrell
 from tsnl.search.predictability import Panel
+from tsnl.search.subset_problem import Candidates
 
 N, ROWS, PENALTY = 6, 80, 2 / 80
 BLOCKS = np.arange(2 * N).reshape(2, N).T
@@ -25,8 +26,7 @@ class Plain:
         weights = rng.normal(size=(2 * N, N)) * (rng.random((2 * N, N)) < 0.3)
         self.y = 0.4 * self.x @ weights + rng.normal(size=(ROWS, N))
         self.own = [set(column) - {-1} for column in own.T.tolist()]
-        residuals = np.column_stack([self.residual((), series) for series in range(N)])
-        self.panel = Panel.of(self.x, residuals, own, PENALTY, max_columns)
+        self.panel = Panel.of(Candidates(self.x, self.x[:, :0]), self.y, own, PENALTY, max_columns)
 
     def residual(self, columns, series):
         x, y = self.x[:, sorted({*columns} | self.own[series])], self.y[:, series]
@@ -90,7 +90,7 @@ def test_collinear_candidates_are_passed_over_going_up_and_refused_going_down():
 @pytest.mark.parametrize("seed", range(3))
 def test_stepwise_ends_where_no_single_change_helps(own, least, seed):
     plain = Plain(own, seed)
-    found = partition.stepwise(plain.panel, BLOCKS, 2, least)
+    found = partition.Stepwise(plain.panel, BLOCKS, least).search(2)
 
     def objective(sets):
         if least is None:
@@ -98,7 +98,7 @@ def test_stepwise_ends_where_no_single_change_helps(own, least, seed):
         values = plain.values([(), *sets])
         return (values * (values > least)).max(axis=0).sum()
 
-    assert found.objective == pytest.approx(objective(found.sets)) == found.path[-1]
+    assert found.objective == pytest.approx(objective(found.sets)) == found.predictability.sum()
     for place, columns in enumerate(found.sets):
         for block in BLOCKS.tolist():
             changed = [*found.sets[:place], {*columns} ^ {*block}, *found.sets[place + 1 :]]
@@ -117,8 +117,8 @@ def test_stepwise_comes_close_to_the_best_of_all_pairs_of_sets():
         panel = Plain(NO_OWN, seed).panel
         values = partition.score_sets(panel, sets)
         best = np.maximum(values[:, None], values).sum(axis=2).max()
-        assert partition.among(panel, sets, 2).objective <= best + 1e-12
-        shortfalls.append(1 - partition.stepwise(panel, BLOCKS, 2).objective / best)
+        assert partition.Among(panel, sets).search(2).objective <= best + 1e-12
+        shortfalls.append(1 - partition.Stepwise(panel, BLOCKS).search(2).objective / best)
     assert min(shortfalls) > -1e-12
     assert np.median(shortfalls) < 1e-12
     assert np.mean(shortfalls) < 0.01
@@ -126,6 +126,16 @@ def test_stepwise_comes_close_to_the_best_of_all_pairs_of_sets():
 
 def test_the_exact_step_is_proven_and_never_worse():
     panel = Plain(MIXED_OWN).panel
-    heuristic, exact = (partition.stepwise(panel, BLOCKS, 3, exact=flag) for flag in (False, True))
+    stepwise = partition.Stepwise(panel, BLOCKS)
+    heuristic = stepwise.search(3)
+    exact = stepwise.search(3, heuristic.sets, exact=True)
     assert (heuristic.proven, exact.proven) == (False, True)
     assert exact.objective >= heuristic.objective
+
+
+def test_forgetting_scores_costs_evaluations_and_changes_nothing_else(monkeypatch):
+    remembering, forgetting = (partition.Stepwise(Plain(NO_OWN).panel, BLOCKS) for _ in range(2))
+    expected = [found.sets for found in remembering.ladder(4)]
+    monkeypatch.setattr(partition, "_CELLS_KEPT", 0)
+    assert [found.sets for found in forgetting.ladder(4)] == expected
+    assert forgetting.evaluations > remembering.evaluations

@@ -1,7 +1,9 @@
 """Hauser's search for k sets of predictors, and for the group of series that each one serves."""
 
-from collections.abc import Callable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import TypeAlias
 
 import numpy as np
@@ -11,11 +13,14 @@ from tsnl.search.compiled import Floats, Ints, kernel
 from tsnl.search.predictability import Panel
 
 Set: TypeAlias = tuple[int, ...]
+Solver: TypeAlias = Callable[[Floats, int, Sequence[int]], pmedian.Medians]
 
 # Stands for "no fit" in the p-median problem: worse than any panel's gains can make up for.
 _BARRED = -1e6
 # Charged for each member of a set, so that the smaller of two equally good sets wins.
 _TIE_BREAK = 1e-10
+# Scores that are remembered between steps; each takes 16 bytes.
+_CELLS_KEPT = 12_000_000
 
 
 @dataclass(frozen=True)
@@ -26,63 +31,124 @@ class Partition:
     labels: Ints
     predictability: Floats
     path: list[float]
-    evaluations: int
     proven: bool  # whether no other choice among the last step's candidates is better
 
     @property
     def objective(self) -> float:
-        return float(self.predictability.sum())
+        return self.path[-1]
 
 
-def stepwise(
-    panel: Panel,
-    blocks: Ints,
-    k: int,
-    least: float | None = None,
-    exact: bool = False,
-    on_step: Callable[[], object] = lambda: None,
-) -> Partition:
+class Grouping(ABC):
+    """A search for sets. A series whose predictability is not above `least` stays ungrouped."""
+
+    def __init__(self, panel: Panel, least: float | None) -> None:
+        self._panel, self._least = panel, least
+        self.evaluations = 0
+
+    @abstractmethod
+    def search(self, k: int, start: Sequence[Set] = (), exact: bool = False) -> Partition:
+        """At most `k` sets, going on from the sets that an earlier search found, if any."""
+
+    def ladder(self, k: int) -> Iterator[Partition]:
+        """Partitions into 1 to `k` groups: the better of a new search and the last one continued.
+
+        So the objective never falls as groups are added, which a new search alone cannot promise.
+        """
+        best = self.search(1)
+        yield best
+        for count in range(2, k + 1):
+            if len(best.sets) == count - 1 or not best.sets:  # Otherwise a group is spare already.
+                anew, continued = self.search(count), self.search(count, best.sets)
+                best = continued if continued.objective > anew.objective + _TIE_BREAK else anew
+            yield best
+
+
+class Stepwise(Grouping):
     """Search forward and backward over sets of predictors, each a row of columns in `blocks`.
 
     A step chooses among the current sets, the empty set, and all that differ from one of those
     by one predictor. It is kept only if the objective rises, so no choice recurs and the search
-    ends. A series whose predictability is not above `least` stays ungrouped.
+    ends.
     """
-    near = _Neighbourhoods(panel, blocks)
-    chosen: list[Set] = [()]
-    path: list[float] = []
-    proven = False
-    # Held to `least` from the start, no set could grow through the weak sets that lead to it.
-    floors = [0.0, least] if least else [least]
-    stages = [(floor, pmedian.pam) for floor in floors] + [(least, pmedian.exact)] * exact
-    for floor, solve in stages:
-        best = near.objective(chosen, floor)
+
+    def __init__(self, panel: Panel, blocks: Ints, least: float | None = None) -> None:
+        super().__init__(panel, least)
+        self._blocks = np.ascontiguousarray(blocks, dtype=np.int64)
+        self._columns: list[list[int]] = blocks.tolist()
+        self._predictor_of = {columns[0]: place for place, columns in enumerate(self._columns)}
+        self._size = len(blocks) + 1
+        self._known: dict[Set, tuple[Floats, Floats]] = {}
+
+    def search(self, k: int, start: Sequence[Set] = (), exact: bool = False) -> Partition:
+        owners, least = self._predictor_of, self._least
+        chosen = sorted(tuple(owners[c] for c in one if c in owners) for one in start) or [()]
+        if least and not start:
+            # Held to `least` at once, no set could grow through the weak sets that lead to it.
+            chosen = self._climb(chosen, k, 0.0, pmedian.pam)[0]
+        chosen, path, proven = self._climb(
+            chosen, k, least, pmedian.exact if exact else pmedian.pam
+        )
+        sets = [
+            tuple(sorted(c for one in members for c in self._columns[one])) for members in chosen
+        ]
+        scores = np.array([[part[0] for part in self._around(one)] for one in chosen])
+        return _partition(sets, scores[:, 0], scores[:, 1], least, path, proven)
+
+    def _climb(
+        self, chosen: list[Set], k: int, least: float | None, solve: Solver
+    ) -> tuple[list[Set], list[float], bool]:
+        """The last sets, the objective after each step, and whether the last step is proven."""
+        path = [self._objective(chosen, least)]
         while True:
             bases = list(dict.fromkeys([*chosen, ()]))
-            start = [place * near.size for place in range(len(chosen))]
-            medians = solve(near.worth(bases, floor), k, start)
-            found = sorted({near.set_at(bases, row) for row in medians.rows.tolist()})
-            objective = near.objective(found, floor)
-            proven = medians.proven
-            on_step()
-            if objective <= best:
-                break
-            chosen, best = found, objective
-            path.append(float(_assign(near.values(chosen), chosen, least)[1].sum()))
-    sets = [tuple(sorted(blocks[list(members)].ravel().tolist())) for members in chosen]
-    return _partition(sets, near.values(chosen), least, path, near.evaluations, proven)
+            worth = np.concatenate([_worth(*self._around(base), least) for base in bases])
+            medians = solve(worth, k, range(0, len(chosen) * self._size, self._size))
+            found = sorted({self._set_at(bases, row) for row in medians.rows.tolist()})
+            if found == chosen or (objective := self._objective(found, least)) <= path[-1]:
+                return chosen, path, medians.proven
+            chosen = found
+            path.append(objective)
+
+    def _around(self, base: Set) -> tuple[Floats, Floats]:
+        """Scores, plain and ranked: row 0 is `base`, and row p + 1 toggles predictor p."""
+        scores = self._known.pop(base, None)
+        if scores is None:
+            sets, sizes = _neighbours(np.array(base, dtype=np.int64), self._blocks)
+            values = self._panel.score(sets)
+            scores = values, _ranked(values, sizes)
+            self.evaluations += self._size
+            if self._known and len(self._known) * values.size > _CELLS_KEPT:
+                del self._known[next(iter(self._known))]  # The one unused for longest.
+        self._known[base] = scores
+        return scores
+
+    def _set_at(self, bases: list[Set], row: int) -> Set:
+        place, toggled = divmod(row, self._size)
+        return tuple(sorted(set(bases[place]) ^ {toggled - 1})) if toggled else bases[place]
+
+    def _objective(self, sets: list[Set], least: float | None) -> float:
+        rows = (_worth(values[0], ranked[0], least) for values, ranked in map(self._around, sets))
+        return float(reduce(np.maximum, rows).sum())
 
 
-def among(
-    panel: Panel, candidates: Sequence[Set], k: int, least: float | None = None, exact: bool = False
-) -> Partition:
-    """The best `k` of the given sets of columns and the empty set."""
-    sets = sorted({(), *candidates})
-    values = score_sets(panel, sets)
-    solve = pmedian.exact if exact else pmedian.pam
-    medians = solve(_worth(values, _sizes(sets), least), k)
-    chosen = [sets[row] for row in medians.rows]
-    return _partition(chosen, values[medians.rows], least, [], len(sets), medians.proven)
+class Among(Grouping):
+    """Choose among the given sets of columns and the empty set."""
+
+    def __init__(self, panel: Panel, candidates: Sequence[Set], least: float | None = None) -> None:
+        super().__init__(panel, least)
+        self._sets = sorted({(), *candidates})
+        self._values = score_sets(panel, self._sets)
+        self._ranked = _ranked(self._values, np.array([len(one) for one in self._sets]))
+        self.evaluations = len(self._sets)
+
+    def search(self, k: int, start: Sequence[Set] = (), exact: bool = False) -> Partition:
+        solve = pmedian.exact if exact else pmedian.pam
+        worth = _worth(self._values, self._ranked, self._least)
+        medians = solve(worth, k, [self._sets.index(one) for one in start])
+        rows = medians.rows
+        chosen = [self._sets[row] for row in rows]
+        scores = self._values[rows], self._ranked[rows]
+        return _partition(chosen, *scores, self._least, [medians.objective], medians.proven)
 
 
 def score_sets(panel: Panel, sets: Sequence[Set]) -> Floats:
@@ -91,40 +157,6 @@ def score_sets(panel: Panel, sets: Sequence[Set]) -> Floats:
     for row, columns in zip(padded, sets, strict=True):
         row[: len(columns)] = columns
     return panel.score(padded)
-
-
-class _Neighbourhoods:
-    """Scores of a set and its neighbours: row 0 is the set, and row p + 1 toggles predictor p."""
-
-    def __init__(self, panel: Panel, blocks: Ints) -> None:
-        self.size = len(blocks) + 1
-        self.evaluations = 0
-        self._panel = panel
-        self._blocks = np.ascontiguousarray(blocks, dtype=np.int64)
-        self._known: dict[Set, tuple[Floats, Ints]] = {}
-
-    def _around(self, base: Set) -> tuple[Floats, Ints]:
-        if base not in self._known:
-            sets, sizes = _neighbours(np.array(base, dtype=np.int64), self._blocks)
-            self._known[base] = self._panel.score(sets), sizes
-            self.evaluations += self.size
-        return self._known[base]
-
-    def worth(self, bases: list[Set], least: float | None) -> Floats:
-        """The p-median matrix of these neighbourhoods. Others are forgotten, to bound memory."""
-        self._known = {base: self._around(base) for base in bases}
-        values, sizes = zip(*self._known.values(), strict=True)
-        return _worth(np.concatenate(values), np.concatenate(sizes), least)
-
-    def set_at(self, bases: list[Set], row: int) -> Set:
-        place, toggled = divmod(row, self.size)
-        return tuple(sorted(set(bases[place]) ^ {toggled - 1})) if toggled else bases[place]
-
-    def values(self, sets: list[Set]) -> Floats:
-        return np.array([self._around(members)[0][0] for members in sets])
-
-    def objective(self, sets: list[Set], least: float | None) -> float:
-        return float(_worth(self.values(sets), _sizes(sets), least).max(axis=0).sum())
 
 
 @kernel
@@ -146,46 +178,33 @@ def _neighbours(base: Ints, blocks: Ints) -> tuple[Ints, Ints]:
     return sets, sizes
 
 
-def _sizes(sets: Sequence[Set]) -> Ints:
-    return np.array([len(members) for members in sets])
+def _ranked(values: Floats, sizes: Ints) -> Floats:
+    """`values` made finite, with ties broken toward the smaller set."""
+    ranked: Floats = np.maximum(values - _TIE_BREAK * sizes[:, None], _BARRED, order="F")
+    return ranked
 
 
-def _worth(values: Floats, sizes: Ints, least: float | None) -> Floats:
+def _worth(values: Floats, ranked: Floats, least: float | None) -> Floats:
     """What each set adds to the objective if it serves each series."""
-    charged = values - _TIE_BREAK * sizes[:, None]
-    if least is not None:
-        charged[values <= least] = 0.0
-    worth: Floats = np.maximum(charged, _BARRED, out=charged)
-    return worth
-
-
-def _assign(values: Floats, sets: list[Set], least: float | None) -> tuple[Ints, Floats]:
-    """Each series' best set, or -1, and its predictability there."""
-    labels = _worth(values, _sizes(sets), None).argmax(axis=0)
-    best = values[labels, np.arange(len(labels))]
-    grouped = best > (-np.inf if least is None else least)
-    return np.where(grouped, labels, -1), np.where(grouped, best, 0.0)
+    return ranked if least is None else np.where(values > least, ranked, 0.0)
 
 
 def _partition(
     sets: list[Set],
     values: Floats,
+    ranked: Floats,
     least: float | None,
     path: list[float],
-    evaluations: int,
     proven: bool,
 ) -> Partition:
     """Assign the series, and number the sets that serve any from the most useful down."""
-    labels, predictability = _assign(values, sets, least)
-    used = set(labels.tolist()) - {-1}
-    order = sorted(used, key=lambda place: -predictability[labels == place].sum())
+    labels = ranked.argmax(axis=0)
+    gains = values[labels, np.arange(len(labels))]
+    if least is not None:
+        labels, gains = np.where(gains > least, labels, -1), np.where(gains > least, gains, 0.0)
+    totals = np.bincount(labels + 1, gains)[1:].tolist()
+    order = sorted(set(labels.tolist()) - {-1}, key=lambda place: -totals[place])
     renumbered = np.full(len(sets) + 1, -1)
-    renumbered[order] = range(len(order))
-    return Partition(
-        [sets[place] for place in order],
-        renumbered[labels],
-        predictability,
-        path or [float(predictability.sum())],
-        evaluations,
-        proven,
-    )
+    renumbered[order] = np.arange(len(order))
+    path = [*path[:-1], float(gains.sum())]
+    return Partition([sets[place] for place in order], renumbered[labels], gains, path, proven)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from tsnl.search.compiled import Bools, Floats, Ints, kernel
-from tsnl.search.predictability import COLLINEAR, EXACT_FIT, Panel
+from tsnl.search.predictability import EXACT_FIT, Panel
+from tsnl.search.subset_problem import COLLINEAR
 
 
 def bottom_up(panel: Panel, series: int, candidates: Ints) -> tuple[int, ...]:

@@ -27,11 +27,11 @@ def pam(values: Floats, k: int, start: Sequence[int] = ()) -> Medians:
     """Kaufman and Rousseeuw's BUILD and SWAP on finite `values`.
 
     With `start`, at most `k` rows, it runs from those too and the better answer is kept.
+    Values in Fortran order are not copied.
     """
-    values = np.require(values, np.float64, ["C", "W"])
-    starts = [start, ()] if len(start) else [()]
-    found = [_swap(values, _build(values, k, np.array(rows, dtype=np.int64))) for rows in starts]
-    return max((_medians(values, rows) for rows in found), key=lambda one: one.objective)
+    by_column = np.require(values.T, np.float64, ["C", "W"])
+    rows, objective = _pam(by_column, k, np.array(start, dtype=np.int64))
+    return Medians(rows, objective)
 
 
 def exact(values: Floats, k: int, start: Sequence[int] = (), seconds: float = 60.0) -> Medians:
@@ -63,84 +63,110 @@ def exact(values: Floats, k: int, start: Sequence[int] = (), seconds: float = 60
         options={"mip_rel_gap": 0.0, "time_limit": seconds},
     )
     best = heuristic
-    if solved.x is not None and solved.x[:n_rows].max() > 0.5:
-        found = _medians(values, np.flatnonzero(solved.x[:n_rows] > 0.5))
+    if solved.x is not None:
+        found = pam(values, k, np.flatnonzero(solved.x[:n_rows] > 0.5).tolist())
         best = found if found.objective > best.objective else best
     return Medians(best.rows, best.objective, proven=bool(solved.status == 0))
 
 
-def _medians(values: Floats, rows: Ints) -> Medians:
-    rows = np.sort(rows)
-    chosen = values[rows]
-    used = np.bincount(chosen.argmax(axis=0), minlength=len(rows)) > 0
-    return Medians(rows[used], float(chosen.max(axis=0).sum()))
+# The kernels take the matrix transposed, so that their inner loops price many rows at once.
 
 
 @kernel
-def _build(values: Floats, k: int, start: Ints) -> Ints:
+def _pam(by_column: Floats, k: int, start: Ints) -> tuple[Ints, float]:
+    rows, objective = _serving(by_column, _swap(by_column, _build(by_column, k, start)))
+    if len(start):
+        cold, reached = _serving(by_column, _swap(by_column, _build(by_column, k, start[:0])))
+        if reached > objective:
+            return cold, reached
+    return rows, objective
+
+
+@kernel
+def _build(by_column: Floats, k: int, start: Ints) -> Ints:
     """Add to `start` the row that gains most, until there are `k` or no row gains."""
-    n_rows, n_columns = values.shape
+    n_columns, n_rows = by_column.shape
     rows = np.empty(k, np.int64)
     best = np.full(n_columns, -np.inf)
     objective = -np.inf
     for count in range(k):
         pick = start[count] if count < len(start) else -1
         if pick < 0:
+            totals = np.zeros(n_rows)
+            for column in range(n_columns):
+                values, held = by_column[column], best[column]
+                for row in range(n_rows):
+                    totals[row] += max(values[row], held)
             for row in range(n_rows):
-                total = 0.0
-                for column in range(n_columns):
-                    total += max(values[row, column], best[column])
-                if total > objective:
-                    pick, objective = row, total
+                if totals[row] > objective:
+                    pick, objective = row, totals[row]
         if pick < 0:
             return rows[:count]
         rows[count] = pick
         objective = 0.0
         for column in range(n_columns):
-            best[column] = max(values[pick, column], best[column])
+            best[column] = max(by_column[column, pick], best[column])
             objective += best[column]
     return rows
 
 
 @kernel
-def _swap(values: Floats, rows: Ints) -> Ints:
+def _swap(by_column: Floats, rows: Ints) -> Ints:
     """Make the best exchange of a chosen row for another, until none gains.
 
-    One pass over a newcomer's row prices its exchange with every chosen row.
+    One pass prices every exchange: a newcomer gains the same whichever row leaves, and only the
+    columns of the row that leaves can lose.
     """
-    n_rows, n_columns = values.shape
-    loss = np.empty(len(rows))
+    n_columns, n_rows = by_column.shape
     while True:
-        owner, best, second = _two_best(values, rows)
+        owner, best, second = _two_best(by_column, rows)
+        gains, losses = np.zeros(n_rows), np.zeros((len(rows), n_rows))
         most = 0.0
         for column in range(n_columns):
-            most += _ROUNDING * abs(best[column])
+            values, loss = by_column[column], losses[owner[column]]
+            held, fallback = best[column], second[column]
+            most += _ROUNDING * abs(held)
+            for row in range(n_rows):
+                gains[row] += max(values[row] - held, 0.0)
+                loss[row] += max(held - max(values[row], fallback), 0.0)
         leaving, entering = -1, -1
-        for row in range(n_rows):
-            gain = 0.0
-            loss[:] = 0.0
-            for column in range(n_columns):
-                value = values[row, column]
-                gain += max(value - best[column], 0.0)
-                loss[owner[column]] += max(best[column] - max(value, second[column]), 0.0)
-            for place in range(len(rows)):
-                if gain - loss[place] > most + _ROUNDING * gain:
-                    most, leaving, entering = gain - loss[place], place, row
+        for place in range(len(rows)):
+            for row in range(n_rows):
+                net = gains[row] * (1 - _ROUNDING) - losses[place, row]
+                if net > most:
+                    most, leaving, entering = net, place, row
         if entering < 0:
             return rows
         rows[leaving] = entering
 
 
 @kernel
-def _two_best(values: Floats, rows: Ints) -> tuple[Ints, Floats, Floats]:
+def _serving(by_column: Floats, rows: Ints) -> tuple[Ints, float]:
+    """Those of `rows` that are the best for some column, in ascending order, and the objective."""
+    owner, best, _ = _two_best(by_column, rows)
+    serves = np.zeros(by_column.shape[1], np.bool_)
+    objective = 0.0
+    for column in range(len(best)):
+        serves[rows[owner[column]]] = True
+        objective += best[column]
+    serving, count = np.empty(len(rows), np.int64), 0
+    for row in range(len(serves)):
+        if serves[row]:
+            serving[count] = row
+            count += 1
+    return serving[:count], objective
+
+
+@kernel
+def _two_best(by_column: Floats, rows: Ints) -> tuple[Ints, Floats, Floats]:
     """For each column: the place in `rows` of its best row, that value and the next best."""
-    n_columns = values.shape[1]
+    n_columns = len(by_column)
     owner = np.zeros(n_columns, np.int64)
     best = np.full(n_columns, -np.inf)
     second = np.full(n_columns, -np.inf)
-    for place in range(len(rows)):
-        for column in range(n_columns):
-            value = values[rows[place], column]
+    for column in range(n_columns):
+        for place in range(len(rows)):
+            value = by_column[column, rows[place]]
             if value > best[column]:
                 owner[column], second[column], best[column] = place, best[column], value
             elif value > second[column]:

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tsnl.search.compiled import Floats, Ints, kernel
+from tsnl.search.subset_problem import COLLINEAR, Candidates
 
-# A column of unit length is collinear with others if less than this of its square is left.
-COLLINEAR = 1e-11
 # Cross-products cannot tell a smaller share of the variance from none.
 EXACT_FIT = 1e-14
 
@@ -30,22 +29,28 @@ class Panel:
 
     @classmethod
     def of(
-        cls, columns: Floats, residuals: Floats, own: Ints, penalty: float, max_columns: int
+        cls, candidates: Candidates, responses: Floats, own: Ints, penalty: float, max_columns: int
     ) -> "Panel":
-        """From columns and reference residuals, both free of the terms that all equations hold."""
-        columns, residuals = _unit_length(columns), _unit_length(residuals)
-        gram = columns.T @ columns
+        """The panel of `responses`. One that its reference model explains gets a zero residual."""
+        gram, columns = candidates.gram, candidates._columns
+        residuals = _own_residuals(columns, candidates.net(responses)[0], own)
         held = own >= 0
-        cross = np.concatenate([gram[:, own] * held, (columns.T @ residuals)[:, None]], axis=1)
+        cross = np.empty((len(gram), len(own) + 1, own.shape[1]))
+        for place in range(len(own)):
+            cross[:, place] = gram[:, own[place]] * held[place]
+        cross[:, -1] = columns.T @ residuals
         local = np.zeros((len(own) + 1, *cross.shape[1:]))
         local[:-1, :-1] = gram[own[:, None], own] * held * held[:, None]
-        local[-1, -1] = 1.0
-        cross, own = np.ascontiguousarray(cross), np.ascontiguousarray(own, dtype=np.int64)
+        local[-1, -1] = residuals.any(axis=0)
+        own = np.ascontiguousarray(own, dtype=np.int64)
         return cls(gram, cross, local, own, len(columns), penalty, max_columns)
 
-    @property
-    def n_series(self) -> int:
-        return int(self.own.shape[1])
+    def degenerate(self, sets: Ints) -> Ints:
+        """The rows of `sets`, padded with -1, whose columns are collinear among themselves."""
+        held = sets >= 0
+        blocks = self.gram[sets[:, :, None], sets[:, None]]
+        blocks = np.where(held[:, :, None] & held[:, None], blocks, np.eye(sets.shape[1]))
+        return np.flatnonzero((np.linalg.eigvalsh(blocks) < COLLINEAR).any(axis=1))
 
     def score(self, sets: Ints) -> Floats:
         """Sets by series: ln(reference SSR / SSR) less the penalty; -inf where there is no fit.
@@ -58,10 +63,18 @@ class Panel:
         )
 
 
-def _unit_length(columns: Floats) -> Floats:
-    lengths = np.sqrt(np.einsum("tc,tc->c", columns, columns))
-    unit: Floats = columns / np.where(lengths > 0, lengths, 1.0)
-    return unit
+def _own_residuals(columns: Floats, responses: Floats, own: Ints) -> Floats:
+    """Each of the unit `responses` net of its own columns, at unit length again."""
+    if not len(own):
+        return responses
+    residuals = np.zeros_like(responses)
+    for series, places in enumerate(own.T):
+        basis = np.linalg.qr(columns[:, places[places >= 0]])[0]
+        residual = responses[:, series] - basis @ (responses[:, series] @ basis)
+        length = np.linalg.norm(residual)
+        if length > COLLINEAR:
+            residuals[:, series] = residual / length
+    return residuals
 
 
 @kernel
@@ -171,7 +184,7 @@ def _finish(
             if member[own[a, series]]:
                 added -= 1
                 continue
-            if left[a, a, series] < COLLINEAR and size > 0:
+            if left[a, a, series] < COLLINEAR:
                 total = max_columns + 1
                 break
             total += 1
