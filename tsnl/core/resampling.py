@@ -60,7 +60,8 @@ def resample(
             with held_warnings():
                 check_bounded(generated[:, None], None, "a bootstrap series")
                 values = np.vstack([sample.values[:first], generated])
-                return statistic(source._refit(replace(sample, values=values), scheme.search, seed))
+                drawn = replace(sample, values=values, drawn=True)
+                return statistic(source._refit(drawn, scheme.search, seed))
         except TsnlError as error:
             return error
 

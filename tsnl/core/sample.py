@@ -29,6 +29,7 @@ class Sample(Saved):
     exog_names: tuple[str, ...] = ()
     n_regressors: int = 0
     clock: int = 0  # The value of the trend one row before the first.
+    drawn: bool = False  # Whether the bootstrap made the values.
 
     def __len__(self) -> int:
         return len(self.values)

@@ -111,7 +111,8 @@ class Specification:
                     else "is constant. Drop it"
                 )
                 raise DataError(f"The series {name!r} {fault}.")
-        if len(names) > 1:
+        # Resampled errors repeat rows, which alone can make the series of a wide panel collinear.
+        if len(names) > 1 and not self._sample.drawn:
             _check_distinct(values, names)
 
 

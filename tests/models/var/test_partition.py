@@ -273,6 +273,10 @@ def test_the_bootstrap_counts_pairs_that_are_grouped_together(fit):
     assert unstable.frequencies["pairs"].between(0, 1, "neither").mean() > 0.9
 
 
+def test_the_bootstrap_works_with_few_more_rows_than_series():
+    assert PartitionedVAR(noise(45, 40), 1, 2).fit().bootstrap(5).failures == []
+
+
 def test_a_saved_fit_keeps_its_structure_and_can_search_again(data, tmp_path):
     model = PartitionedVAR(
         data.iloc[:, :9], 2, "auto", own_lags={"a": [3]}, outside=data.iloc[:, 9:],
