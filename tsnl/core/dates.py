@@ -228,7 +228,7 @@ def _monthly_rhythm(index: pd.DatetimeIndex) -> _Rhythm:
 def _daily_rhythm(index: pd.DatetimeIndex) -> _Rhythm:
     days = index.to_numpy().astype("datetime64[D]")
     strides = np.diff(days).astype(np.int64)
-    counts = np.bincount(index.dayofweek, minlength=7)
+    counts = np.bincount(index.day_of_week, minlength=7)
     open_days = 2 * counts >= counts.max()
     if len(index) < 21 and not counts[5:].any():
         open_days = np.arange(7) < 5

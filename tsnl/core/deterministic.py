@@ -82,7 +82,7 @@ def _calendar(index: pd.Index) -> str:
         return "hour" if len(set(dates.hour)) == 24 else ""
     if hours == 24:
         return {(0, 1, 2, 3, 4): "weekday", (0, 1, 2, 3, 4, 5, 6): "day"}.get(
-            tuple(np.unique(index.dayofweek).tolist()), ""
+            tuple(np.unique(index.day_of_week).tolist()), ""
         )
     days = hours / 24
     return "month" if 29 <= days <= 32 else "quarter" if 88 <= days <= 93 else ""
@@ -91,4 +91,4 @@ def _calendar(index: pd.Index) -> str:
 def _season(index: pd.Index, calendar: str) -> Ints:
     if calendar in ("quarter", "month"):
         return np.asarray(getattr(index, calendar), np.int64) - 1
-    return np.asarray(index.hour if calendar == "hour" else index.dayofweek, np.int64)
+    return np.asarray(index.hour if calendar == "hour" else index.day_of_week, np.int64)
