@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.core.errors import BoundaryWarning, DataError, OptionError, held_warnings, warn
+from tsnl.core.errors import DataError, ExplosiveWarning, OptionError, held_warnings, warn
 from tsnl.core.hypothesis import HypothesisTest
 from tsnl.core.least_squares import orthonormal_basis
 from tsnl.core.options import Lags, Seed, check_choice, check_number
@@ -97,15 +97,16 @@ def johansen_test(
     keep: Any = None,
     exclude: Any = None,
     method: str = "threshold-accepting",
-    criterion: str = "bic",
+    criterion: str = "hq",
     alpha: float = 0.05,
     rng: Seed = 0,
 ) -> JohansenTest:
     """Test the cointegration rank, with a chosen subset of the lagged differences.
 
     The differences are regressed on the levels at t - 1 and on lagged differences. One set of
-    those, shared by all equations, is chosen with the levels unrestricted, so the choice favours
-    no rank. P-values are asymptotic, from Doornik's (1998) gamma approximation.
+    those is shared by all equations. It is chosen first without the levels, and then extended
+    with them: a single search with the levels favours terms that make them look significant.
+    P-values are asymptotic, from Doornik's (1998) gamma approximation.
 
     Parameters
     ----------
@@ -141,15 +142,13 @@ def johansen_test(
     terms, confined = _CASES[check_choice("trend", trend, _CASES)]
     if seasonal is not False and trend == "n":
         raise OptionError("Seasonal dummies need a constant. Use trend='rc' or 'c'.")
-    sample = _differenced(read_sample(endog, exog))
-    options = {"structure": "shared", "trend": terms, "seasonal": seasonal}
-    model = SubsetVAR(sample, lags, keep=keep, exclude=exclude, **options)  # type: ignore[arg-type]
-    if method == "none":
-        model = SubsetVAR(sample, lags, mask=model._space.allowed, **options)  # type: ignore[arg-type]
-    with held_warnings() as held:  # The VAR's roots say nothing here, as it omits the levels'.
-        fit = model.fit(METHODS[0] if method == "none" else method, criterion=criterion, rng=rng)
+    sample = read_sample(endog, exog)
+    model = {"lags": lags, "trend": terms, "seasonal": seasonal, "keep": keep, "exclude": exclude}
+    with held_warnings() as held:
+        fit = _error_correction(sample, model, method, criterion=criterion, rng=rng)
     for warning in held:
-        if isinstance(warning, BoundaryWarning):
+        # The roots of a VAR in differences say nothing when the levels are among its regressors.
+        if not isinstance(warning, ExplosiveWarning):
             warn(warning)
     eigenvalues, beta = _reduced_rank(fit, confined)
     return _outcome(fit, _rank_table(eigenvalues, fit.nobs, trend), beta, trend, alpha)
@@ -165,18 +164,32 @@ def limit_pvalues(statistics: Floats, common_trends: Floats, test: str, trend: s
     return np.asarray(gammaincc(mean**2 / variance, statistics * mean / variance))
 
 
-def _differenced(levels: Sample) -> Sample:
-    """The differences, with the lagged levels as the last regressors."""
+def _error_correction(
+    levels: Sample, options: dict[str, Any], method: str, **settings: Any
+) -> SubsetVARResults:
+    """The differences on their chosen lags, with the lagged levels as the last regressors."""
     if len(levels) < 4:
         raise DataError(f"There are too few rows: the data have {len(levels)}. No lag is feasible.")
-    return replace(
-        levels,
-        values=np.diff(levels.values, axis=0),
-        index=levels.index[1:],
-        exog=np.hstack([levels.exog[1:], levels.values[:-1]]),
+    values, exog = np.diff(levels.values, axis=0), levels.exog[1:]
+    changes = replace(levels, values=values, index=levels.index[1:], exog=exog)
+    with_levels = replace(
+        changes,
+        exog=np.hstack([exog, levels.values[:-1]]),
         exog_names=(*levels.exog_names, *(f"level of {name}" for name in levels.names)),
         n_regressors=levels.n_regressors + len(levels.names),
     )
+    full = SubsetVAR(with_levels, structure="shared", **options)
+    allowed, regressors = full._space.allowed, full._candidates
+    if not np.delete(allowed, regressors.lag_columns, axis=0).all():
+        raise OptionError("exclude can name only lagged differences. Use trend to drop a constant.")
+    options = options | {"structure": "shared", "lags": regressors.lags}
+    if method == "none":
+        options["keep"] = allowed
+        return SubsetVAR(with_levels, **options).fit(**settings)
+    # The model with the levels needs more rows, so it is the one to name the feasible lag.
+    full._first_row(regressors.order, lambda order: full._rows_needed(order, method, "ols"))
+    options["keep"] = SubsetVAR(changes, **options).fit(method, **settings).mask
+    return SubsetVAR(with_levels, **options).fit(method, **settings)
 
 
 def _reduced_rank(fit: SubsetVARResults, confined: str | None) -> tuple[Floats, pd.DataFrame]:
@@ -188,8 +201,6 @@ def _reduced_rank(fit: SubsetVARResults, confined: str | None) -> tuple[Floats, 
         design[:, end - period + 1 : end] -= 1 / period
     levels = list(range(len(terms) - len(names), len(terms)))
     long_run = [*levels, *([terms.index(confined)] if confined else [])]
-    if not dynamics.mask[long_run].all():
-        raise OptionError("exclude can name only lagged differences. Use trend to drop a constant.")
     short_run = [row for row in np.flatnonzero(dynamics.mask[:, 0]) if row not in long_run]
 
     def beyond_short_run(columns: Floats, labels: list[str]) -> tuple[Floats, Floats]:

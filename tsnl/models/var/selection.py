@@ -99,6 +99,9 @@ class Selector:
         evaluations = sum(subset.evaluations for subset in apart)
         path = [self._system_loss(resid, mask)]
 
+        # The descent ends in a local optimum, so its order must not be that of the columns.
+        order = np.argsort(resid.std(axis=0) / target.std(axis=0), kind="stable").tolist()
+
         def revise(equation: int, own_seed: int, thorough: bool) -> int:
             others = np.delete(resid, equation, axis=1)
             candidates, start = self._candidates(design, others), mask[:, equation]
@@ -114,7 +117,7 @@ class Selector:
         for number in range(_MOST_PASSES):
             before = mask.copy()
             with progress_bar(width, f"Searching the system, pass {number + 1}") as bar:
-                for equation, own_seed in enumerate(task_seeds(seed + 1, width)):
+                for equation, own_seed in zip(order, task_seeds(seed + 1, width), strict=True):
                     evaluations += revise(equation, own_seed, thorough=number == 0)
                     bar.update()
             path.append(self._system_loss(resid, mask))

@@ -243,7 +243,8 @@ class SubsetVAR(Model[SubsetVARResults]):
 
     def _estimate(self, settings: dict[str, Any]) -> Estimate:
         sample, regressors, space = self._sample, self._candidates, self._space
-        first = self._first_row(regressors.order, lambda order: self._rows_needed(order, settings))
+        how = settings["method"], settings["estimator"]
+        first = self._first_row(regressors.order, lambda order: self._rows_needed(order, *how))
         design, target = regressors.matrix(self._state(first)), sample.values[first:]
         mask, search = space.keep, Search()
         if space.n_free.any():
@@ -259,12 +260,12 @@ class SubsetVAR(Model[SubsetVARResults]):
             mask, search = selector.select(design, target)
         return restricted_estimate(sample, regressors, design, mask, search, settings["estimator"])
 
-    def _rows_needed(self, order: int, settings: dict[str, Any]) -> int:
+    def _rows_needed(self, order: int, method: str, estimator: str) -> int:
         space, searching = self._space, bool(self._space.n_free.any())
         reached = space.lags <= order
-        together = settings["estimator"] == "fgls" or (searching and self._structure == "shared")
+        together = estimator == "fgls" or (searching and self._structure == "shared")
         terms = int(space.keep[reached].sum(axis=0).max()) + _ROWS_TO_SEARCH * searching
-        if settings["method"] == "exact":
+        if method == "exact":
             terms = max(terms, int(space.allowed[reached].sum(axis=0).max()))
         return terms + (len(self._sample.names) if together else 1)
 
