@@ -218,8 +218,9 @@ def _reduced_rank(fit: SubsetVARResults, confined: str | None) -> tuple[Floats, 
             "an identity links the series. Use fewer lags or series."
         )
     vectors = to_levels @ directions
+    vectors /= np.where(vectors[0] == 0, 1, vectors[0])
     index = [*names, *([confined] if confined else [])]
-    return correlations**2, pd.DataFrame(vectors / vectors[0], index, range(1, len(names) + 1))
+    return correlations**2, pd.DataFrame(vectors, index, range(1, len(names) + 1))
 
 
 def _rank_table(eigenvalues: Floats, nobs: int, trend: str) -> pd.DataFrame:

@@ -102,12 +102,18 @@ class Selector:
         # The descent ends in a local optimum, so its order must not be that of the columns.
         order = np.argsort(resid.std(axis=0) / target.std(axis=0), kind="stable").tolist()
 
+        errors = [f"errors of {name}" for name in self.names]
+
         def revise(equation: int, own_seed: int, thorough: bool) -> int:
             others = np.delete(resid, equation, axis=1)
             candidates, start = self._candidates(design, others), mask[:, equation]
             found = self._search(candidates, target, [equation], own_seed, start, thorough)
             used = mask[:, equation] = found.mask[:, 0]
-            labels = [*np.array(self.terms, object)[used], *["other errors"] * (width - 1)]
+            labels = [
+                *np.array(self.terms, object)[used],
+                *errors[:equation],
+                *errors[equation + 1 :],
+            ]
             slopes = least_squares(
                 np.hstack([design[:, used], others]), target[:, equation], labels
             )
