@@ -5,7 +5,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 import pandas as pd
 
-from tsnl.core.errors import DataError
+from tsnl.core.errors import DataError, EstimationWarning, warn
 from tsnl.core.fitted import Fitted
 from tsnl.core.options import check_integer
 from tsnl.search.compiled import Floats
@@ -45,6 +45,14 @@ def diagnose(fit: Fitted, lags: int | None) -> pd.DataFrame:
     table = pd.DataFrame(list(rows.values()), index, COLUMNS).astype(
         {"df": "Int64", "df_denom": "Int64"}
     )
+    if table["pvalue"].hasnans:
+        name, test = table.index[table["pvalue"].isna()][0]
+        warn(
+            EstimationWarning(
+                f"The {test} test of {name!r} is not defined, and is NaN: the rows are too few, "
+                "or the model already spans the terms that the test adds."
+            )
+        )
     return table if fit._labels.system else table.droplevel("variable")
 
 
