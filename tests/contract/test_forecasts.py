@@ -1,0 +1,123 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import tsnl
+
+
+def matrix(values):
+    return pd.DataFrame(values).to_numpy()
+
+
+def test_a_forecast_starts_from_the_last_observations(case):
+    res = case.results
+    ahead = res.apply(case.data[:-1]).forecast(1)
+    assert ahead.index[0] == case.data.index[-1]
+    np.testing.assert_allclose(ahead, res.fittedvalues[-1:], atol=1e-12)
+    np.testing.assert_allclose(res.apply(case.data[-3:-1]).forecast(1), ahead, atol=1e-12)
+
+
+def test_the_skeleton_is_the_one_step_mean_fed_back(case):
+    stepped = case.results
+    for _ in range(5):
+        stepped = stepped.append(stepped.forecast(1))
+    skeleton = case.results.forecast(5, method="skeleton")
+    assert skeleton.index.equals(stepped.endog.index[-5:])
+    np.testing.assert_allclose(skeleton, stepped.endog[-5:], atol=1e-10)
+    np.testing.assert_array_equal(case.results.get_forecast(5).skeleton, skeleton)
+    with pytest.raises(tsnl.OptionError, match="no interval"):
+        case.results.get_forecast(5, method="skeleton").conf_int()
+
+
+@pytest.mark.parametrize("method", ["normal", "bootstrap"])
+def test_a_one_step_interval_is_as_wide_as_the_innovations(case, method):
+    res = case.results
+    forecast = res.get_forecast(1, method=method, by_regime=False)
+    errors = matrix(res.resid) * np.sqrt(res.nobs / np.asarray(res.df_resid) if case.system else 1)
+    deviation = errors.std(axis=0)
+    np.testing.assert_allclose(matrix(forecast.se_mean)[0], deviation)
+    upper = (matrix(forecast.quantile(0.9)) - matrix(forecast.predicted_mean))[0]
+    if method == "normal":
+        np.testing.assert_allclose(upper, 1.2815515655 * deviation)
+    else:
+        np.testing.assert_allclose((errors < upper).mean(axis=0), 0.9, atol=0.02)
+
+
+@pytest.mark.parametrize("method", ["normal", "bootstrap"])
+@pytest.mark.parametrize("by_regime", [False, True])
+def test_the_forecast_is_the_distribution_of_simulated_futures(case, method, by_regime):
+    options = {"method": method, "by_regime": by_regime}
+    forecast = case.results.get_forecast(5, paths=20_000, **options)
+    futures = case.results.simulate(5, repetitions=20_000, anchor="end", rng=1, **options)
+    assert futures.index.equals(forecast.index)
+    futures, error = futures.to_numpy().reshape(5, 20_000, -1), matrix(forecast.se_mean)
+    np.testing.assert_allclose(
+        (futures.mean(axis=1) - matrix(forecast.predicted_mean)) / error, 0, atol=0.04
+    )
+    np.testing.assert_allclose(futures.std(axis=1), error, rtol=0.05)
+    below = futures[1:] < matrix(forecast.quantile(0.1))[1:, None]
+    np.testing.assert_allclose(below.mean(axis=1), 0.1, atol=0.015)
+
+
+def test_the_frames_of_a_forecast_agree(case):
+    forecast = case.results.get_forecast(4)
+    frame, ends, stored = forecast.summary_frame(0.2), forecast.conf_int(0.2), forecast.to_xarray()
+
+    def part(table, name):
+        return matrix(table.xs(name, axis=1, level=1) if case.system else table[name])
+
+    np.testing.assert_array_equal(part(frame, "mean"), matrix(case.results.forecast(4)))
+    np.testing.assert_array_equal(part(frame, "mean_se"), stored["se"])
+    np.testing.assert_array_equal(part(frame, "mean_ci_lower"), part(ends, "lower"))
+    np.testing.assert_allclose(part(ends, "upper"), part(forecast.quantile([0.5, 0.9]), 0.9))
+    gaps = (stored["paths"].mean("path") - stored["mean"]) / stored["se"]
+    np.testing.assert_allclose(gaps, 0, atol=0.05)
+
+
+def test_the_way_back_goes_path_by_path(case):
+    forecast, logs = case.results.get_forecast(3), tsnl.Log(base=1.1)
+    expected = (1.1 ** forecast.to_xarray()["paths"]).mean("path")
+    np.testing.assert_allclose(matrix(forecast.back_transform(logs).predicted_mean), expected)
+
+
+def test_only_simulation_is_fresh_each_time(case):
+    res, state = case.results, np.random.get_state()[1].copy()  # noqa: NPY002
+    assert res.get_forecast(4).conf_int().equals(case.model().fit().get_forecast(4).conf_int())
+    assert res.simulate(rng=3).equals(res.simulate(rng=3))
+    assert not res.simulate().equals(res.simulate())
+    assert res.simulate().index.equals(res.resid.index)
+    np.testing.assert_array_equal(np.random.get_state()[1], state)  # noqa: NPY002
+
+
+def test_new_data_keep_the_estimate_unless_refitted(case):
+    early = case.model(case.data[:-20]).fit()
+    for moved in (
+        early.append(case.data[-20:]),
+        early.append(case.data.to_numpy()[-20:]),
+        early.apply(case.data),
+    ):
+        assert moved.params.equals(early.params)
+        assert moved.bse.equals(early.bse)
+        assert moved.endog.equals(case.data)
+        np.testing.assert_allclose(moved.resid[:-20], early.resid, atol=1e-12)
+    assert early.append(case.data[-20:], refit=True).params.equals(case.results.params)
+    with pytest.raises(tsnl.DataError, match="gap"):
+        early.append(case.data[-19:])
+    with pytest.raises(tsnl.DataError, match="must follow"):
+        early.append(case.data[-21:])
+
+
+def test_trend_seasons_and_exog_carry_on_past_the_sample(case):
+    exog = pd.Series(
+        np.random.default_rng(0).standard_normal(len(case.data)), case.data.index, name="x"
+    )
+    res = case.model(case.data[:-3], trend="ct", seasonal=4, exog=exog[:-3]).fit()
+    whole = res.append(case.data[-3:], exog[-3:])
+    np.testing.assert_allclose(res.forecast(1, exog), whole.fittedvalues[-3:-2], atol=1e-10)
+    np.testing.assert_allclose(
+        res.apply(case.data[7:], exog[7:]).resid, whole.resid[7:], atol=1e-10
+    )
+    dynamic = whole.predict(case.data.index[-3], dynamic=True)
+    np.testing.assert_allclose(dynamic, res.forecast(3, exog), atol=1e-10)
+    with pytest.raises(tsnl.DataError, match="future values of 'x'"):
+        res.forecast(2)
