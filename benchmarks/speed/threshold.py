@@ -10,6 +10,7 @@ import numpy as np
 
 import tsnl
 from benchmarks.harness import Row, duration, in_new_process, r_seconds, seconds, speedup
+from tsnl.r.embedded import evaluate
 
 COEFS = [[0.5, 0.8, -0.2], [0.0, -0.4, 0.5]]
 FIRST_FITS = {
@@ -53,8 +54,6 @@ def hansen():
 
 
 def forecasts():
-    from tsnl.r.embedded import evaluate
-
     y = series(300)
     evaluate(".GlobalEnv$.setar <- tsDyn::setar(y, m = 2, thDelay = 0, trace = FALSE); NULL", y=y)
     peer = r_seconds('predict(.setar, n.ahead = 12, type = "bootstrap", nboot = 1000)')
@@ -113,6 +112,7 @@ def start_up():
 
 
 def run():
+    evaluate("suppressMessages(library(tsDyn)); NULL")  # Loading it is no part of the peer's time.
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", tsnl.TsnlWarning)
         for part in (fits, hansen, forecasts, hyperplanes, memory, start_up):
