@@ -89,24 +89,22 @@ def _drop(state: _State, size: int, position: int) -> None:
 @kernel
 def _change(problem: Problem, state: _State, size: int, leaving: int, entering: int) -> float:
     """The change in loss from a move between positions of the order; -1 stands for none."""
-    diagonal = state.diagonal
-    out, into = state.order[leaving], state.order[entering]
-    ratio, price, new_size = 1.0, 0.0, size
+    # Every array is read before the first branch, which lets numba omit its reference counting.
+    out, into, slot = state.order[leaving], state.order[entering], max(leaving, 0)
+    plain_out, net_out = state.diagonal[0, out], state.diagonal[1, out]
+    plain, net = state.diagonal[0, into], state.diagonal[1, into]
+    plain_link, net_link = state.rows[0, slot, into], state.rows[1, slot, into]
+    saved, paid = problem.penalty[out], problem.penalty[into]
+    new_size, largest = size - (leaving >= 0) + (entering >= 0), len(problem.size_penalty) - 1
+    price = problem.size_penalty[min(new_size, largest)] - problem.size_penalty[size]
+    nobs, ratio = problem.nobs, 1.0
     if leaving >= 0:
-        ratio = diagonal[1, out] / diagonal[0, out]
-        price, new_size = -problem.penalty[out], size - 1
+        ratio, price = net_out / plain_out, price - saved
+        plain, net = plain - plain_link**2 / plain_out, net - net_link**2 / net_out
     if entering >= 0:
-        plain, net = diagonal[0, into], diagonal[1, into]
-        if leaving >= 0:
-            plain -= state.rows[0, leaving, into] ** 2 / diagonal[0, out]
-            net -= state.rows[1, leaving, into] ** 2 / diagonal[1, out]
         ratio = ratio * max(net / plain, _PERFECT_FIT) if plain > COLLINEAR else 0.0
-        price, new_size = price + problem.penalty[into], new_size + 1
-    change = np.inf
-    if ratio > 0 and new_size < len(problem.size_penalty):
-        price += problem.size_penalty[new_size] - problem.size_penalty[size]
-        change = problem.nobs * np.log(ratio) + price
-    return change
+        price += paid
+    return nobs * np.log(ratio) + price if ratio > 0 and new_size <= largest else np.inf
 
 
 @kernel
@@ -208,21 +206,20 @@ def walk(
 def _best_move(
     problem: Problem, state: _State, kept: int, size: int
 ) -> tuple[int, int, float, int]:
-    """The best addition or drop, or failing that the best swap; and how many were priced."""
+    """The best drop that helps, or else addition, or else swap; and how many were priced."""
     leaving = entering = _NONE
-    least, priced = -_LEAST_GAIN, len(state.order) - kept
-    for position in range(kept, len(state.order)):
-        out, into = (position, _NONE) if position < size else (_NONE, position)
-        change = _change(problem, state, size, out, into)
-        if change < least:
-            leaving, entering, least = out, into, change
-    if leaving < 0 and entering < 0:
-        priced += (size - kept) * (len(state.order) - size)
-        for out in range(kept, size):
-            for into in range(size, len(state.order)):
+    least, priced = -_LEAST_GAIN, 0
+    for kind in range(3):
+        first_out, last_out = (_NONE, _ZERO) if kind == 1 else (kept, size)
+        first_in, last_in = (_NONE, _ZERO) if kind == 0 else (size, len(state.order))
+        priced += (last_out - first_out) * (last_in - first_in)
+        for out in range(first_out, last_out):
+            for into in range(first_in, last_in):
                 change = _change(problem, state, size, out, into)
                 if change < least:
                     leaving, entering, least = out, into, change
+        if least < -_LEAST_GAIN:
+            break
     return leaving, entering, least, priced
 
 

@@ -94,17 +94,19 @@ class Candidates:
 
     def net(self, columns: Floats) -> tuple[Floats, Floats]:
         """What the fixed regressors leave of `columns`, at unit length, and its lengths."""
-        unit, lengths = _unit_columns(self._centred(columns))
-        net, shares = _unit_columns(unit - self._basis @ (self._basis.T @ unit))
-        net[:, shares < COLLINEAR] = 0.0
+        net, lengths = _unit_columns(self._centred(columns))
+        net -= self._basis @ (self._basis.T @ net)
+        shares = np.sqrt(np.einsum("ij,ij->j", net, net))
+        net /= np.where(shares < COLLINEAR, np.inf, shares)
         return net, lengths * shares
 
 
 def _unit_columns(columns: Floats) -> tuple[Floats, Floats]:
-    peaks = np.abs(columns).max(axis=0)
-    scaled = columns / np.where(peaks > 0, peaks, 1.0)
+    peaks = np.maximum(columns.max(axis=0), -columns.min(axis=0))
+    scaled = np.divide(columns, np.where(peaks > 0, peaks, 1.0), order="C")
     lengths = np.sqrt(np.einsum("ij,ij->j", scaled, scaled))
-    return scaled / np.where(lengths > 0, lengths, 1.0), lengths * peaks
+    scaled /= np.where(lengths > 0, lengths, 1.0)
+    return scaled, lengths * peaks
 
 
 def _span(columns: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -98,38 +99,33 @@ class Selector:
         resid = target - design @ masked_least_squares(design, target, mask, self.terms, self.names)
         evaluations = sum(subset.evaluations for subset in apart)
         path = [self._system_loss(resid, mask)]
-
         # The descent ends in a local optimum, so its order must not be that of the columns.
         order = np.argsort(resid.std(axis=0) / target.std(axis=0), kind="stable").tolist()
-
-        errors = [f"errors of {name}" for name in self.names]
-
-        def revise(equation: int, own_seed: int, thorough: bool) -> int:
-            others = np.delete(resid, equation, axis=1)
-            candidates, start = self._candidates(design, others), mask[:, equation]
-            found = self._search(candidates, target, [equation], own_seed, start, thorough)
-            used = mask[:, equation] = found.mask[:, 0]
-            labels = [
-                *np.array(self.terms, object)[used],
-                *errors[:equation],
-                *errors[equation + 1 :],
-            ]
-            slopes = least_squares(
-                np.hstack([design[:, used], others]), target[:, equation], labels
-            )
-            resid[:, equation] = target[:, equation] - design[:, used] @ slopes[: used.sum()]
-            return found.evaluations
-
         for number in range(_MOST_PASSES):
             before = mask.copy()
             with progress_bar(width, f"Searching the system, pass {number + 1}") as bar:
                 for equation, own_seed in zip(order, task_seeds(seed + 1, width), strict=True):
-                    evaluations += revise(equation, own_seed, thorough=number == 0)
+                    candidates = self._candidates(design, np.delete(resid, equation, axis=1))
+                    start, thorough = mask[:, equation], number == 0
+                    found = self._search(candidates, target, [equation], own_seed, start, thorough)
+                    mask[:, equation] = used = found.mask[:, 0]
+                    resid[:, equation] = self._errors(design, target, resid, equation, used)
+                    evaluations += found.evaluations
                     bar.update()
             path.append(self._system_loss(resid, mask))
             if np.array_equal(before, mask) and path[-2] - path[-1] < 0.1:
                 break
         return Subset(mask, path[-1], evaluations, np.array(path))
+
+    def _errors(
+        self, design: Floats, target: Floats, resid: Floats, equation: int, used: Bools
+    ) -> Floats:
+        """The errors of `equation` on the terms `used`, at the slopes given the others' errors."""
+        others = [column for column in range(len(self.names)) if column != equation]
+        labels = [*compress(self.terms, used), *(f"errors of {self.names[at]}" for at in others)]
+        joined = np.hstack([design[:, used], resid[:, others]])
+        slopes = least_squares(joined, target[:, equation], labels)
+        return target[:, equation] - design[:, used] @ slopes[: used.sum()]
 
     def _system_loss(self, resid: Floats, mask: Bools) -> float:
         nobs, sigma = len(resid), resid.T @ resid / len(resid)
