@@ -29,8 +29,7 @@ def run_page(page: Path, figures: Path | None = None) -> str:
         padding = "\n" * text.count(
             "\n", 0, block.start("code")
         )  # Tracebacks name the page's line.
-        with contextlib.redirect_stdout(io.StringIO()) as printed, warnings.catch_warnings():
-            warnings.showwarning = lambda message, kind, *_: print(f"{kind.__name__}: {message}")
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
             exec(compile(padding + block["code"], page, "exec"), namespace)
         parts = [f"```python\n{block['code']}```\n"]
         if output := "\n".join(line.rstrip() for line in printed.getvalue().splitlines()):
@@ -43,7 +42,12 @@ def run_page(page: Path, figures: Path | None = None) -> str:
         plt.close("all")
         return "\n".join(parts)
 
-    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        contextlib.chdir(scratch),
+        warnings.catch_warnings(),
+    ):
+        warnings.showwarning = lambda message, kind, *_: print(f"{kind.__name__}: {message}")
         return BLOCK.sub(run, text)
 
 

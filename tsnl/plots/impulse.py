@@ -20,7 +20,8 @@ def plot_responses(responses: pd.DataFrame) -> Figure:
     ]
     pairs = list(table.groupby(["response", "impulse"], sort=False))
     size = (7, 4) if len(pairs) == 1 else (3.2, 2.3)
-    figure, axes = panels(len(pairs), columns=table["impulse"].nunique(), size=size)
+    impulses = table["impulse"].nunique()
+    figure, axes = panels(len(pairs), columns=impulses if impulses > 1 else None, size=size)
     for ((response, impulse), cell), panel in zip(pairs, axes, strict=True):
         lines = list(cell.groupby(others, sort=False)) if others else [((), cell)]
         crowded = len(lines) > MOST_LABELLED_LINES
