@@ -75,6 +75,12 @@ class Forecast:
         """The standard deviation of the forecast error."""
         return self._labels.rows(self._deviation, self.index)
 
+    @property
+    def paths(self) -> Floats:
+        """A copy of the simulated paths, as an array by (step, path, series)."""
+        self._refuse_skeleton()
+        return self._paths.copy()
+
     def quantile(self, q: Any) -> Any:
         """The forecast's quantile at a probability `q`, or a frame of them for a list."""
         if np.ndim(q) == 0:
