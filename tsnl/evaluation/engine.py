@@ -30,14 +30,22 @@ from tsnl.evaluation.results import BacktestResults
 from tsnl.evaluation.scores import BacktestRecord, FailedOrigin, empty_record
 from tsnl.search.compiled import Floats
 
+_PIECE = 25  # The most origins in a task.
+
+
+class _Fit(NamedTuple):
+    forecaster: Forecaster
+    first: int  # The row at which its data begin.
+
 
 class _Task(NamedTuple):
-    """The origins that share one fit."""
+    """Origins that share one fit."""
 
     model: int
     entrant: Entrant
     column: int | None
     ends: range
+    fit: _Fit | None = None
 
 
 class _Outcome(NamedTuple):
@@ -129,18 +137,34 @@ def backtest(
     plan = read_plan(data, exog, transform, **design, levels=levels, period=period, rng=rng)
     entrants = read_entrants(models, by_column, plan)
     record = empty_record(plan, tuple(entrant.name for entrant in entrants))
-    tasks = list(_tasks(plan, entrants))
-    outcomes = run_tasks(partial(_run, plan), tasks, n_jobs, "Backtest")
-    if all(outcome.cause for block in outcomes for outcome in block):
-        first = outcomes[0][0]
+    done = _run_all(plan, entrants, n_jobs)
+    if all(outcome.cause for _, outcomes in done for outcome in outcomes):
+        first = done[0][1][0]
         raise first.error(
             f"No model gave a forecast at any origin. {entrants[0].name!r} failed at "
             f"{label(plan.origins[0])}: {first.cause}"
         )
-    for trouble in _enter(record, tasks, outcomes):
+    for trouble in _enter(record, done):
         record.notes.append(str(trouble))
         warn(trouble)
     return BacktestResults(record)
+
+
+def _run_all(
+    plan: BacktestPlan, entrants: list[Entrant], n_jobs: int
+) -> list[tuple[_Task, list[_Outcome]]]:
+    """The first origins of every fit; then the rest, in pieces that workers can share."""
+    whole, work = list(_tasks(plan, entrants)), partial(_run, plan)
+    heads = [task._replace(ends=task.ends[:_PIECE]) for task in whole]
+    begun = run_tasks(partial(work, keep=len(whole[0].ends) > _PIECE), heads, n_jobs, "Backtest")
+    tails = []
+    for task, (outcomes, fit) in zip(whole, begun, strict=True):
+        # With no fit yet, the origins must go in turn until one succeeds.
+        size = len(task.ends) if fit is None and all(one.cause for one in outcomes) else _PIECE
+        for first in range(_PIECE, len(task.ends), size):
+            tails.append(task._replace(ends=task.ends[first : first + size], fit=fit))
+    ended = run_tasks(work, tails, n_jobs, "Backtest, between fits") if tails else []
+    return [(task, done[0]) for task, done in zip(heads + tails, begun + ended, strict=True)]
 
 
 def _tasks(plan: BacktestPlan, entrants: list[Entrant]) -> Iterator[_Task]:
@@ -152,22 +176,22 @@ def _tasks(plan: BacktestPlan, entrants: list[Entrant]) -> Iterator[_Task]:
                 yield _Task(model, entrant, column, plan.ends[first : first + size])
 
 
-def _run(plan: BacktestPlan, task: _Task) -> list[_Outcome]:
-    outcomes, first = [], 0
-    fit: Forecaster | Prediction | None = None
+def _run(plan: BacktestPlan, task: _Task, keep: bool = False) -> tuple[list[_Outcome], _Fit | None]:
+    """The task's origins, and its fit if that is to be kept. A failed fit is tried again."""
+    outcomes, fit = [], task.fit
     for end in task.ends:
+        first = plan.first_row(end) if fit is None else fit.first
+        known = plan.known(first, end, task.column)
         with held_warnings() as held:
             try:
-                # A fit that failed is tried again at the next origin, so that only one is lost.
-                if fit is None or isinstance(fit, Prediction):
-                    fit, first = None, plan.first_row(end)
-                known = plan.known(first, end, task.column)
-                fit = task.entrant.fit(known, plan) if fit is None else fit
-                made = fit if isinstance(fit, Prediction) else fit.predict(known)
+                made = task.entrant.fit(known, plan) if fit is None else fit.forecaster
+                if not isinstance(made, Prediction):
+                    fit = _Fit(made, first)
+                    made = made.predict(known)
                 outcomes.append(_score(plan, restore(made, known, plan), task.column, end, held))
             except Exception as error:  # A user's function can raise anything.
                 outcomes.append(_failure(error, held))
-    return outcomes
+    return outcomes, fit if keep else None
 
 
 def _score(
@@ -190,16 +214,14 @@ def _failure(error: Exception, held: list[TsnlWarning]) -> _Outcome:
     return _Outcome(held, error=type(error), cause=f"{error}{hint}" or type(error).__name__)
 
 
-def _enter(
-    record: BacktestRecord, tasks: list[_Task], outcomes: list[list[_Outcome]]
-) -> list[TsnlWarning]:
+def _enter(record: BacktestRecord, done: list[tuple[_Task, list[_Outcome]]]) -> list[TsnlWarning]:
     """Fill `record`, and return one warning for each model and kind of trouble."""
     plan = record.plan
     troubles: dict[tuple[str, str, type[TsnlWarning]], dict[int, str]] = {}
-    for task, block in zip(tasks, outcomes, strict=True):
+    for task, outcomes in done:
         name = task.entrant.name
         variable = None if task.column is None else plan.raw.names[task.column]
-        for origin, outcome in enumerate(block, task.ends.start - plan.ends.start):
+        for origin, outcome in enumerate(outcomes, task.ends.start - plan.ends.start):
             found = [("warned", type(warning), str(warning)) for warning in outcome.warnings]
             if outcome.points is None:
                 record.failures.append(FailedOrigin(name, origin, variable, outcome.cause))
@@ -208,6 +230,7 @@ def _enter(
                 record.enter(task.model, origin, outcome.columns, outcome.points, outcome.density)
             for verb, kind, text in found:
                 troubles.setdefault((name, verb, kind), {}).setdefault(origin, text)
+    record.failures.sort(key=lambda failure: (record.models.index(failure.model), failure.origin))
     return [
         kind(
             f"{name!r} {verb} at {len(texts)} of {len(plan.ends)} origins, first at "

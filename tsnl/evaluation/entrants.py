@@ -14,8 +14,9 @@ from tsnl.core.model import Model
 from tsnl.core.options import check_choice
 from tsnl.core.results import Results
 from tsnl.evaluation.baselines import BASELINES, Baseline
-from tsnl.evaluation.plan import BacktestPlan, Columns, Known
-from tsnl.evaluation.predictions import Forecaster, Prediction, from_numbers, match_columns
+from tsnl.evaluation.own_fits import OwnFit
+from tsnl.evaluation.plan import BacktestPlan, Known
+from tsnl.evaluation.predictions import Forecaster, Prediction, from_numbers
 from tsnl.evaluation.statsmodels_fits import is_statsmodels, statsmodels_forecaster
 
 _OFFERED = {"exog": "exog", "future_exog": "future_exog", "steps": "steps", "h": "steps"}
@@ -43,7 +44,7 @@ class Entrant(NamedTuple):
         if isinstance(made, Model):
             made = made.fit(rng=plan.seed)  # type: ignore[call-arg]
         if isinstance(made, Results):
-            return _OwnFit(made, known, plan.seed)
+            return OwnFit(made, known, plan.seed)
         if is_statsmodels(made):
             return statsmodels_forecaster(made, known, plan.seed)
         return _read_forecasts(made, known, plan.steps)
@@ -117,51 +118,6 @@ def _read_signature(
 
 def _argument(known: Known, what: str) -> Any:
     return len(known.dates) if what == "steps" else getattr(known, what).to_pandas()
-
-
-class _OwnFit:
-    """Results of tsnl."""
-
-    def __init__(self, results: Results, known: Known, seed: int) -> None:
-        self._results, self._seed = results, seed
-        fitted, given = results.endog, known.endog
-        names = list(fitted) if fitted.ndim == 2 else [fitted.name]
-        self._names, self._rows = tuple(names), len(given.index)
-        self._columns = match_columns(fitted.to_numpy().reshape(len(fitted), -1), names, given)
-        self._first = self._rows - len(fitted)
-        # A function may have dropped the dates, and later rows must then come without them too.
-        self._index = None if fitted.index.equals(given.index[self._first :]) else fitted.index
-        self._uses_exog = known.exog is not None and _needs_exog(results, fitted)
-
-    def predict(self, known: Known) -> Prediction:
-        results, future = self._results, known.future_exog if self._uses_exog else None
-        if len(known.endog.index) > self._rows:
-            endog = Columns(
-                known.endog.values[:, self._columns], known.endog.index, self._names, True
-            )
-            exog = known.exog if self._uses_exog else None
-            if self._index is None:
-                results = results.apply(*self._later((endog, exog), self._first))
-            else:
-                results = results.append(*self._later((endog, exog), self._rows))
-        forecast = results.get_forecast(
-            len(known.dates), *self._later((future,), 0), rng=self._seed
-        )
-        # Only a linear model's forecasts are normal by default.
-        return Prediction(forecast, self._columns, forecast.method == "normal")
-
-    def _later(self, blocks: tuple[Columns | None, ...], first: int) -> list[Any]:
-        parts = [None if block is None else block.rows(first) for block in blocks]
-        dated = self._index is None
-        return [part and (part.to_pandas() if dated else part.values) for part in parts]
-
-
-def _needs_exog(results: Results, endog: Any) -> bool:
-    try:
-        results.apply(endog)
-    except DataError:
-        return True
-    return False
 
 
 def _read_forecasts(made: Any, known: Known, most: int) -> Prediction:

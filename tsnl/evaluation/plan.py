@@ -176,7 +176,8 @@ def _read_start(index: pd.Index, start: Any, fewest: int) -> range:
     if row >= len(index):
         raise OptionError(
             f"start={start!r} lies after the data, which run from {span(index)}. "
-            "It is the first period to forecast and score."
+            "It is the first period to forecast. Among dates, a whole number is a position; "
+            "write a year as text."
         )
     if row < fewest:
         if len(index) <= fewest:

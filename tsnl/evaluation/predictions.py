@@ -1,7 +1,7 @@
 """One forecast from any source, and what a backtest keeps of it."""
 
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,6 +13,11 @@ from tsnl.core.projections import DEFAULT_PATHS
 from tsnl.core.tables import Table
 from tsnl.evaluation.plan import BacktestPlan, Columns, Known
 from tsnl.search.compiled import Floats
+
+OTHER_EXOG = (
+    "The model's outside columns are not those of exog, so their future values are not known. "
+    "Make them before the backtest, give them to it as exog, and use them as they are."
+)
 
 
 class Prediction(NamedTuple):
@@ -87,14 +92,20 @@ def standard_normals(steps: int, series: int, seed: int) -> Floats:
     return np.stack([errors.raw_draws(DEFAULT_PATHS, rng, stratified=True) for _ in range(steps)])
 
 
-def match_columns(fitted: Floats, names: list[str], given: Columns) -> list[int]:
+def column_names(data: Any) -> tuple[str, ...]:
+    """The names of a frame's columns, or the name of a series."""
+    return tuple(map(str, data.columns if data.ndim == 2 else [data.name]))
+
+
+def match_columns(fitted: Any, given: Columns) -> list[int]:
     """The columns of `given` whose last rows a model was fitted to.
 
     This catches a function that changes the data's scale, or reaches past its argument.
     """
     tail = given.values[-len(fitted) :]
     columns = []
-    for name, values in zip(names, fitted.T, strict=True):
+    series = fitted.to_numpy(np.float64).reshape(len(fitted), -1).T
+    for name, values in zip(column_names(fitted), series, strict=True):
         order = sorted(range(len(given.names)), key=lambda column: given.names[column] != name)
         same = next((column for column in order if np.array_equal(tail[:, column], values)), None)
         if same is None:
@@ -134,8 +145,12 @@ def score_density(prediction: Prediction, actual: Floats, probabilities: Floats)
             mean = _steps_by_series(forecast.predicted_mean, steps)
             deviation = _steps_by_series(forecast.se_mean, steps)
             return _score_normal(mean, deviation, actual, probabilities)
-        paths = forecast.to_xarray()["paths"].to_numpy()[:steps]
-        return _score_paths(_finite(paths), actual, probabilities)
+        density = _score_paths(_finite(forecast.paths[:steps]), actual, probabilities)
+        if forecast.method != "normal":
+            return density
+        # Normal quantiles stay exact when a transformation is undone.
+        exact = _steps_by_series(forecast.quantile(probabilities), steps)
+        return density._replace(quantiles=exact.reshape(density.quantiles.shape))
     except TsnlError as error:  # Paths can overflow where the point forecast stands.
         warn(EstimationWarning(f"The forecast has no distribution to score. {error}"))
         return None
@@ -150,12 +165,12 @@ def _score_normal(
     if not (deviation > 0).all():
         raise EstimationError("Its variance is zero.")
     quantiles = mean[..., None] + deviation[..., None] * ndtri(probabilities)
-    crps = crps_normal(actual, mean, deviation, backend="numpy")
+    crps = crps_normal(actual, mean, deviation)
     return Density(quantiles, crps, ndtr((actual - mean) / deviation))
 
 
 def _score_paths(paths: Floats, actual: Floats, probabilities: Floats) -> Density:
-    from scoringrules import crps_ensemble
+    from scoringrules import quantile_score
 
     ordered = np.sort(np.ascontiguousarray(paths.transpose(0, 2, 1)))
     count = ordered.shape[2]
@@ -163,11 +178,9 @@ def _score_paths(paths: Floats, actual: Floats, probabilities: Floats) -> Densit
     place = np.clip(probabilities * count - 0.5, 0, count - 1)
     below = place.astype(np.int64)
     lower, upper = ordered[..., below], ordered[..., np.minimum(below + 1, count - 1)]
-    gaps = ordered - actual[..., None]
-    crps = crps_ensemble(
-        np.zeros(actual.shape), gaps, estimator="qd", sorted_ensemble=True, backend="numpy"
-    )
-    pit = (1 - np.sign(gaps).mean(axis=2)) / 2
+    # The CRPS of a sample is twice its mean pinball loss; crps_ensemble would first compile.
+    crps = 2 * quantile_score(actual[..., None], ordered, (np.arange(count) + 0.5) / count).mean(2)
+    pit = (1 + np.sign(actual[..., None] - ordered).mean(axis=2)) / 2
     return Density(lower + (place - below) * (upper - lower), crps, pit)
 
 

@@ -125,6 +125,8 @@ class BacktestResults(Inference):
         errors = self._record.error[rows]
         shares = 1 / len(rows) if equal else scores.combination_weights(errors, window)
         points = (shares * self._record.forecast[rows]).sum(axis=0)
+        if np.isnan(points).all():
+            raise EstimationError(f"The models {names} have no forecast in common to combine.")
         failures = [
             replace(failure, model=name, cause=f"Its member {failure.model!r} failed.")
             for failure in self._record.failures

@@ -142,10 +142,10 @@ def density_scores(record: BacktestRecord, level: float, common: bool) -> dict[s
     )
     actual = np.broadcast_to(record.actual, lower.shape)
     pinball = sum(
-        quantile_score(actual, record.quantiles[..., position], probability, backend="numpy")
+        quantile_score(actual, record.quantiles[..., position], probability)
         for position, probability in enumerate(probabilities)
     )
-    intervals = interval_score(actual, lower, upper, 1 - level, backend="numpy")
+    intervals = interval_score(actual, lower, upper, 1 - level)
     return {
         "crps": average(record.crps, used),
         "quantile_score": average(pinball / len(probabilities), used),

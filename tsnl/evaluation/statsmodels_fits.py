@@ -2,15 +2,23 @@
 
 import inspect
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_numeric_dtype
 
-from tsnl.core.errors import OptionError
+from tsnl.core.errors import DataError, OptionError
 from tsnl.evaluation.plan import Columns, Known
-from tsnl.evaluation.predictions import Prediction, from_numbers, match_columns, standard_normals
+from tsnl.evaluation.predictions import (
+    OTHER_EXOG,
+    Prediction,
+    from_numbers,
+    match_columns,
+    standard_normals,
+)
 from tsnl.search.compiled import Floats
 
 STATE_SPACE_PATHS = 500  # statsmodels simulates these one at a time.
@@ -52,8 +60,7 @@ class _Fit(ABC):
         self._results, self._model, self._seed = results, results.model, seed
         data = self._model.data.orig_endog if hasattr(self._model, "data") else self._model._y
         fitted = pd.DataFrame(data)
-        names = [str(name) for name in fitted]
-        self._columns = match_columns(fitted.to_numpy(np.float64), names, known.endog)
+        self._columns = match_columns(fitted, known.endog)
         self._first, self._rows = len(known.endog.index) - len(fitted), len(fitted)
         self._exog_columns = self._find_exog(known)
 
@@ -73,10 +80,10 @@ class _Fit(ABC):
     def _find_exog(self, known: Known) -> list[int]:
         if (fitted := self._fitted_exog()) is None or not fitted.size:
             return []
-        if known.exog is None:
-            raise OptionError("The model has regressors. Give them to backtest as exog.")
-        frame = pd.DataFrame(fitted)
-        return match_columns(frame.to_numpy(np.float64), list(map(str, frame)), known.exog)
+        if known.exog is not None:
+            with suppress(DataError):
+                return match_columns(pd.DataFrame(fitted), known.exog)
+        raise DataError(OTHER_EXOG)
 
     def _exog(self, block: Columns | None) -> Floats | None:
         if block is None or not self._exog_columns:
@@ -104,19 +111,18 @@ class _AutoReg(_Fit):
     def _numbers(self, known: Known, endog: Floats, exog: Any, future: Any) -> tuple[Any, ...]:
         from statsmodels.tsa.arima_process import arma2ma
 
-        steps, series = len(known.dates), endog[:, 0]
-        if self._model.deterministic is not None:  # Its terms may read the dates.
-            series = pd.Series(series, known.endog.index[self._first :])
-        center = self._results.apply(series, exog).forecast(steps, future)
+        steps, series, index = len(known.dates), endog[:, 0], known.endog.index[self._first :]
+        if self._model.deterministic is not None and not is_numeric_dtype(index):
+            series = pd.Series(series, index)  # Its terms may read the dates.
+        results = self._results.apply(series, exog)
+        # The fit's own sigma2 raises on a RangeIndex that does not start at 0.
+        variance = np.mean(np.asarray(results.resid)[: self._results.nobs] ** 2)
         lags = np.array(self._model.ar_lags or [], np.int64)
-        polynomial = np.zeros(lags.max(initial=0) + 1)
-        last = len(self._results.params) - len(self._exog_columns)
-        polynomial[0], polynomial[lags] = (
-            1,
-            -np.array(self._results.params)[last - len(lags) : last],
-        )
-        responses = np.sqrt(self._results.sigma2) * arma2ma(polynomial, np.ones(1), steps)
-        return self._linear(np.asarray(center), responses[:, None, None])
+        slopes = np.asarray(results.params)[: len(results.params) - len(self._exog_columns)]
+        polynomial = np.eye(1, lags.max(initial=0) + 1)[0]
+        polynomial[lags] = -slopes[len(slopes) - len(lags) :]
+        responses = np.sqrt(variance) * arma2ma(polynomial, np.ones(1), steps)
+        return self._linear(np.asarray(results.forecast(steps, future)), responses[:, None, None])
 
 
 class _VAR(_Fit):

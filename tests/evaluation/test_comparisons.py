@@ -1,0 +1,165 @@
+"""The comparison tests against R, statsmodels, arch and their formulas."""
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from arch.bootstrap import MCS
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import tsnl
+
+MODELS = {
+    "small": lambda y: tsnl.AR(y, 1, trend="ct"),
+    "large": lambda y: tsnl.AR(y, 5, trend="ct"),
+    "mean": "mean",
+}
+
+
+@pytest.fixture
+def bt(y):
+    return tsnl.backtest(y, MODELS, start=60, steps=4, window=50, refit=10)
+
+
+@pytest.fixture
+def errors(bt, kept):
+    """The errors of the small and the large model at a horizon."""
+    return lambda h: [kept(bt, name, "error")[: 61 - h, h - 1] for name in ("small", "large")]
+
+
+def with_errors(steps=1, **errors):
+    """A backtest on zeros in which each model has the given errors at every horizon."""
+    models = {
+        name: lambda y, h, own=own: np.full(h, -own[len(y) - 2]) for name, own in errors.items()
+    }
+    count = len(next(iter(errors.values())))
+    return tsnl.backtest(np.zeros(count + 2), models, start=2, steps=steps)
+
+
+def overlap_sum(moments, horizon):
+    """The sum of the outer products of all rows less than `horizon` apart."""
+    rows = np.arange(len(moments))
+    return moments.T @ (np.abs(rows - rows[:, None]) < horizon) @ moments
+
+
+@pytest.mark.parametrize("horizon", [1, 3])
+@pytest.mark.parametrize(("loss", "power"), [("squared", 2), ("absolute", 1)])
+@pytest.mark.parametrize("alternative", ["two-sided", "less", "greater"])
+def test_diebold_mariano_equals_dm_test(r, bt, errors, horizon, loss, power, alternative):
+    ours = bt.diebold_mariano("small", "large", horizon, loss=loss, alternative=alternative)
+    side = alternative.replace("-", ".")
+    code = f"t <- forecast::dm.test(a, b, '{side}', {horizon}, {power}); c(t$statistic, t$p.value)"
+    a, b = errors(horizon)
+    assert_allclose([ours.statistic, ours.pvalue], r(code, a=a, b=b), rtol=1e-10)
+    assert not ours.notes
+
+
+def test_a_negative_variance_gives_bartletts_at_the_same_horizon(r):
+    a = np.tile([2.0, 0.2], 15) + np.random.default_rng(0).normal(0, 0.1, 30)
+    test = with_errors(2, a=a, b=np.ones(30)).diebold_mariano("a", "b", 2)
+    code = "t <- forecast::dm.test(a, rep(1, 29), h = 2, varestimator = 'bartlett')"
+    theirs = r(f"{code}; c(t$statistic, t$p.value)", a=a[:29])
+    assert_allclose([test.statistic, test.pvalue], theirs, rtol=1e-10)
+    assert test.details["Horizon"] == 2
+    assert "Bartlett" in test.notes[0]
+
+
+def test_origins_on_either_side_of_a_failure_are_not_neighbours():
+    a = np.abs(np.random.default_rng(1).normal(size=41).cumsum())
+    a[[7, 20]] = np.nan
+    with pytest.warns(tsnl.EstimationWarning):
+        test = with_errors(2, a=a, b=np.ones(41)).diebold_mariano("a", "b", 2)
+    difference = a[:40] ** 2 - 1
+    variance = overlap_sum(np.nan_to_num(difference - np.nanmean(difference)), 2) / 38**2
+    expected = np.nanmean(difference) * np.sqrt((38 + 1 - 4 + 2 / 38) / 38 / variance)
+    assert (test.statistic, test.df) == (pytest.approx(expected), (37,))
+
+
+def test_diebold_mariano_on_densities(bt, kept):
+    scores = [kept(bt, name, "crps")[:, 0] for name in ("small", "large")]
+    assert bt.diebold_mariano("small", "large", loss="crps").pvalue == pytest.approx(
+        stats.ttest_rel(*scores).pvalue
+    )
+
+
+def test_clark_west_is_the_t_ratio_of_the_adjusted_loss(bt, errors, kept):
+    small, large = errors(1)
+    adjusted = small**2 - large**2 + (kept(bt, "small") - kept(bt, "large"))[:, 0] ** 2
+    ratio = sm.OLS(adjusted, np.ones(60)).fit().tvalues[0]
+    test = bt.clark_west("small", "large")
+    assert_allclose([test.statistic, test.pvalue], [ratio, stats.norm.sf(ratio)])
+    assert test.pvalue < 0.01
+
+
+def test_giacomini_white(bt, errors, y):
+    def moments(horizon):
+        small, large = errors(horizon)
+        d = small**2 - large**2
+        return sm.add_constant(d[:-horizon]) * d[horizon:, None]
+
+    explained = 59 - sm.OLS(np.ones(59), moments(1)).fit().ssr
+    test = bt.giacomini_white("small", "large")
+    assert_allclose([test.statistic, test.pvalue], [explained, stats.chi2.sf(explained, 2)])
+    assert not test.notes
+    total = moments(2).sum(axis=0)
+    expected = total @ np.linalg.solve(overlap_sum(moments(2), 2), total)
+    assert bt.giacomini_white("small", "large", 2).statistic == pytest.approx(expected)
+    expanding = tsnl.backtest(y, MODELS, start=100).giacomini_white("small", "large")
+    assert "rolling window" in expanding.notes[0]
+
+
+@pytest.mark.parametrize("horizon", [1, 2])
+def test_mincer_zarnowitz(bt, kept, y, horizon):
+    forecast, outcome = kept(bt, "large")[: 61 - horizon, horizon - 1], y.to_numpy()[59 + horizon :]
+    design = sm.add_constant(forecast)
+    fit = sm.OLS(outcome, design).fit()
+    bread = fit.normalized_cov_params
+    covariance = bread @ overlap_sum(design * (outcome - forecast)[:, None], horizon) @ bread
+    theirs = fit.f_test((np.eye(2), [0, 1]), cov_p=covariance)
+    test = bt.mincer_zarnowitz("large", horizon)
+    assert_allclose([test.details["Intercept"], test.details["Slope"]], fit.params)
+    assert_allclose([test.statistic, test.pvalue], [theirs.fvalue, theirs.pvalue], rtol=1e-6)
+
+
+def test_model_confidence_set():
+    noise = np.random.default_rng(4).normal(size=(3, 125))
+    errors = {"bad": 2 * noise[0], "good": noise[1], "close": 1.05 * noise[2]}
+    table = with_errors(**errors, twin=noise[1]).model_confidence_set(rng=7)
+    assert table["included"].to_dict() == {"bad": False, "good": True, "close": True, "twin": True}
+    assert table.loc["twin"].equals(table.loc["good"])
+    theirs = MCS(np.array(list(errors.values())).T ** 2, 0.1, 999, 5, seed=7)
+    theirs.compute()
+    expected = (1 + 999 * theirs.pvalues["Pvalue"].sort_index()) / 1000
+    assert_allclose(table["pvalue"].iloc[:3], expected)
+
+
+def test_in_a_system_the_variable_is_named(panel):
+    models = {"naive": "naive", "drift": "drift"}
+    bt, alone = (tsnl.backtest(data, models, start=90) for data in (panel, panel["b"]))
+    ours = bt.diebold_mariano("naive", "drift", variable="b")
+    assert ours.statistic == pytest.approx(alone.diebold_mariano("naive", "drift").statistic)
+    with pytest.raises(tsnl.OptionError, match="variable="):
+        bt.clark_west("naive", "drift")
+
+
+@pytest.mark.parametrize("test", ["diebold_mariano", "clark_west", "giacomini_white"])
+def test_what_cannot_be_tested_is_refused(y, test):
+    models = {"naive": "naive", "same": lambda y, h: [y.iloc[-1]] * h, "mean": "mean"}
+    run = getattr(tsnl.backtest(y, models, start=110, steps=7), test)
+    with pytest.raises(tsnl.EstimationError, match=r"At horizon 7 .* there are 4"):
+        run("naive", "mean", 7)
+    with pytest.raises(tsnl.OptionError, match="beyond the backtest's steps=7"):
+        run("naive", "mean", 8)
+    with pytest.raises(tsnl.EstimationError, match="same loss"):
+        run("naive", "same")
+    with pytest.raises(tsnl.OptionError, match="'naive', 'same', 'mean'"):
+        run("naive", "other")
+
+
+def test_constant_forecasts_and_long_horizons_are_refused(y):
+    bt = tsnl.backtest(y, {"mean": "mean", "naive": "naive"}, start=110, steps=7, refit=False)
+    with pytest.raises(tsnl.EstimationError, match="constant"):
+        bt.mincer_zarnowitz("mean")
+    for call in (lambda: bt.mincer_zarnowitz("naive", 7), lambda: bt.model_confidence_set(7)):
+        with pytest.raises(tsnl.EstimationError, match="At horizon 7"):
+            call()
