@@ -66,6 +66,10 @@ class TestEveryTest:
         for moved in (SPOTS * 1e-6, SPOTS + 1e9):
             assert test(moved, 2, 2).statistic == pytest.approx(plain.statistic, rel=1e-5)
 
+    def test_rounding_error_does_not_break_ties(self, test):
+        changes = tsnl.datasets.us_macro()["unemp"].diff().dropna()
+        assert test(changes, 2).statistic == pytest.approx(test(changes.round(6), 2).statistic)
+
     def test_the_series_as_an_outside_variable(self, test):
         outside = test(SPOTS, 2, 2, threshold_variable=SPOTS)
         assert outside.statistic == pytest.approx(test(SPOTS, 2, 2).statistic)

@@ -65,7 +65,7 @@ def test_pruning_keeps_the_optimum_and_skips_most_pairs(seed, monkeypatch):
     monkeypatch.setattr(thresholds, "_ROWS_PER_CALL", 3000)
     rows, values = sorted_rows(seed, 800, ties=False)
     every = [
-        segment_ssr(rows[:cut]) + ssr_profile(rows[cut:], rows[cut:], values[cut:], 80).min()
+        segment_ssr(rows[:cut]) + ssr_profile(rows, rows, values, 80, slice(cut, 800)).min()
         for cut in range(80, 641)
     ]
     found = best_cuts([rows] * 3, values, 80)

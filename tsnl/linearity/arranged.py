@@ -19,7 +19,7 @@ from tsnl.linearity.variables import (
     stack,
 )
 from tsnl.search.compiled import Floats
-from tsnl.search.thresholds import recursive_residuals
+from tsnl.search.thresholds import recursive_residuals, stable_order
 
 MAX_SUBSET_LAGS = 15
 MAX_SUBSET_ROWS = 1_000_000_000
@@ -121,7 +121,7 @@ def combined(tests: dict[Variables, HypothesisTest]) -> HypothesisTest:
 
 def _test_along(regression: Regression, group: Variables, component: str) -> HypothesisTest | None:
     key = _sort_key(regression, group, component)
-    rows = regression.rows[key.argsort(kind="stable")]
+    rows = regression.rows[stable_order(key)]
     resid, defined = recursive_residuals(rows)
     others = len(regression.regressors.terms) - ("const" in regression.regressors.terms)
     start = max(len(regression.sample) // 10 + others, int(defined.argmax()))
@@ -148,5 +148,4 @@ def _sort_key(regression: Regression, group: Variables, component: str) -> Float
         for variable, column in zip(group, values.T, strict=True)
     ]
     loadings = np.linalg.eigh(values.T @ values)[1][:, 0 if component == "smallest" else -1]
-    # Summed column by column, equal rows get equal keys, which a matrix product does not promise.
-    return np.asarray((values * loadings).sum(axis=1) * (1 if loadings[0] >= 0 else -1))
+    return np.asarray(values @ (loadings if loadings[0] >= 0 else -loadings))

@@ -18,7 +18,7 @@ from tsnl.core.recursion import Course, recurse
 from tsnl.core.regressors import Regressors, State
 from tsnl.linearity.variables import ThresholdVariable
 from tsnl.search.compiled import Bools, Floats, Ints
-from tsnl.search.thresholds import Cuts, best_cuts, fewest_rows, standardize
+from tsnl.search.thresholds import Cuts, best_cuts, fewest_rows, standardize, tie_width
 
 # Two thresholds are pruned by bounds; three or more take time that grows as the rows squared.
 _MOST_ROWS = {1: 20_000_000, 2: 20_000_000, 3: 2_000_000}
@@ -75,8 +75,9 @@ class PiecewiseDynamics(Dynamics):
         if growth <= 1 + 1e-8:
             return None
         return (
-            f"The fitted model is explosive far from the data: a path there can grow by a factor "
-            f"of {growth:.4g} a period. Check long forecasts; if the data trend, take differences."
+            "The fitted model is explosive far from the data: a path there can grow by "
+            f"{100 * (growth - 1):.3g}% a period. Check long forecasts; if the data trend, take "
+            "differences."
         )
 
     def _modulus(self, slopes: Floats) -> float:
@@ -108,6 +109,7 @@ class ThresholdDynamics(PiecewiseDynamics):
 
     thresholds: Floats
     used: Bools  # (regimes, regressors)
+    tolerance: float = 0.0  # A value this little above a threshold is on it, but for rounding.
 
     @cached_property
     def terms(self) -> tuple[str, ...]:
@@ -132,7 +134,7 @@ class ThresholdDynamics(PiecewiseDynamics):
         values = self.variables[0].values(state)
         regimes = np.zeros(len(values), np.int64)
         for threshold in self.thresholds:
-            regimes += values > threshold
+            regimes += values > threshold + self.tolerance
         return regimes
 
     def design(self, state: State) -> Floats:
@@ -141,7 +143,7 @@ class ThresholdDynamics(PiecewiseDynamics):
         return np.asarray(self.regressors.matrix(state)[:, terms] * inside)
 
     def seen_from_afar(self) -> Self:
-        return replace(self, thresholds=np.zeros_like(self.thresholds))
+        return replace(self, thresholds=np.zeros_like(self.thresholds), tolerance=0.0)
 
 
 def regression_rows(regressors: Regressors, state: State, target: Floats) -> Floats:
@@ -180,6 +182,7 @@ class Arranged:
         values = variable.values(state)
         self.order = values.argsort()
         self.values = values[self.order]
+        self.tolerance = tie_width(self.values) / 2
         rows = regression_rows(regressors, state, target)
         self.rows = rows.T.take(self.order, axis=1).T
         # Scaled before the sort, sums of squares compare across threshold variables.
@@ -220,11 +223,16 @@ class Arranged:
         """The largest value below each cut."""
         return self.values[np.array(cuts, np.int64) - 1]
 
+    def edges(self, thresholds: Floats) -> list[int]:
+        """The first row of each regime, then the number of rows."""
+        cuts = self.values.searchsorted(thresholds + self.tolerance, "right")
+        return [0, *cuts.tolist(), len(self.values)]
+
     def fit(
         self, used: Bools, thresholds: Floats, searched: bool
     ) -> tuple[ThresholdDynamics, float]:
         """Least squares in each regime, and the sum of squared residuals."""
-        edges = [0, *self.values.searchsorted(thresholds, "right"), len(self.values)]
+        edges = self.edges(thresholds)
         parts, ssr = [], 0.0
         for regime, (start, stop) in enumerate(pairwise(edges)):
             columns = np.flatnonzero(used[regime])
@@ -236,5 +244,5 @@ class Arranged:
             ssr += float(resid @ resid)
         coefficients, variables = np.concatenate(parts)[:, None], (self.variable,)
         return ThresholdDynamics(
-            coefficients, self.regressors, variables, searched, thresholds, used
+            coefficients, self.regressors, variables, searched, thresholds, used, self.tolerance
         ), ssr

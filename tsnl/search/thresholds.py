@@ -15,6 +15,8 @@ from tsnl.search.compiled import Bools, Floats, Ints, kernel
 
 # A regressor is collinear when the earlier ones leave less than this share of its squares.
 _COLLINEAR = 1e-14
+# Differences below this share of a variable's spread are rounding error, as in 0.3 - 0.2 != 0.1.
+ROUNDING = 1e-10
 # Rows that a kernel may visit before it returns to Python, where Ctrl-C is heard.
 _ROWS_PER_CALL = 5_000_000
 
@@ -52,7 +54,7 @@ def _run(
         weight, independent = 1.0, True
         for j in range(k):
             lead = row[j]
-            squares[j] += rows[t, j] * rows[t, j]
+            squares[j] += rows[t, j] * rows[t, j] + ROUNDING**2 / _COLLINEAR
             pivot = pivots[j] + weight * lead * lead
             if pivot > 1e-280:
                 keep, take = pivots[j] / pivot, weight * lead / pivot
@@ -130,10 +132,24 @@ def standardize(rows: Floats, centre: bool) -> Floats:
     sample = np.sort(rows[:: max(1, len(rows) // 32)], axis=0)
     level = sample[len(sample) // 2] * centre
     level[0] = 0.0
-    scale = np.abs(sample - level).max(axis=0)
-    if not scale.all():
-        scale = np.abs(rows - level).max(axis=0)
-    return np.ascontiguousarray((rows - level) / np.where(scale > 0, scale, 1.0))
+    centred = rows - level
+    scale = np.maximum(np.abs(sample - level).max(axis=0), 1e-4 * np.abs(centred).max(axis=0))
+    return np.asarray(np.divide(centred, np.where(scale > 0, scale, 1.0), order="C"))
+
+
+def tie_width(values: Floats) -> float:
+    """How far apart two of the sorted `values` can be, and still be equal but for rounding."""
+    edge = min(len(values) // 20 + 1, (len(values) - 1) // 2)
+    low, high = float(values[edge]), float(values[-1 - edge])
+    return ROUNDING * (high - low) + 4 * math.ulp(max(abs(low), abs(high)))
+
+
+def stable_order(values: Floats) -> Ints:
+    """The ascending order of `values`, in which ties, exact or not, keep the order they have."""
+    order = values.argsort()
+    ranks = np.empty(len(values), np.int64)
+    ranks[order] = np.cumsum(~_ties(values[order])[:-1])
+    return ranks.argsort(kind="stable")
 
 
 def fewest_rows(n_rows: int, trim: float, n_regressors: int) -> int:
@@ -162,17 +178,19 @@ def _regime_costs(rows: Floats, n_targets: int, start: int, stop: int, min_rows:
 def _ties(values: Floats) -> Bools:
     """By cut, whether it is barred: at either end, or between equal values."""
     barred = np.ones(len(values) + 1, np.bool_)
-    barred[1:-1] = values[1:] == values[:-1]
+    barred[1:-1] = values[1:] - values[:-1] <= tie_width(values)
     return barred
 
 
 def ssr_profile(
-    low: Floats, high: Floats, values: Floats, min_rows: int, n_targets: int = 1
+    low: Floats, high: Floats, values: Floats, min_rows: int, span: slice, n_targets: int = 1
 ) -> Floats:
-    """By cut, the sum of squares of two regimes; infinite where the cut is not allowed."""
-    n = len(values)
-    profile = _regime_costs(low, n_targets, 0, max(n - min_rows, 0), min_rows)
-    profile += _regime_costs(high, n_targets, n, min(min_rows, n), min_rows)
+    """By cut, the sum of squares of two regimes that share the rows in `span`.
+
+    It is infinite where the cut is not allowed.
+    """
+    profile = _regime_costs(low, n_targets, span.start, span.stop, min_rows)
+    profile += _regime_costs(high, n_targets, span.stop, span.start, min_rows)
     profile[_ties(values)] = np.inf
     return profile
 

@@ -209,3 +209,9 @@ def test_a_long_exact_search_is_refused():
     y = np.random.default_rng(0).normal(size=40_000)
     with pytest.raises(tsnl.LimitError, match="rows in an exact search"):
         tsnl.SEMTAR(y, 2, threshold_lags=2).fit("exact")
+
+
+def test_values_that_differ_by_rounding_stay_together():
+    changes = tsnl.datasets.us_macro()["unemp"].diff().dropna()
+    rough, clean = (tsnl.SEMTAR(y, 2, threshold_lags=2).fit() for y in (changes, changes.round(6)))
+    assert_allclose(rough.hyperplanes, clean.hyperplanes, atol=1e-8)

@@ -244,7 +244,7 @@ def test_doubtful_fits_warn():
     with pytest.warns(tsnl.BoundaryWarning, match="interval of threshold1 reaches the edge"):
         results.threshold_conf_int()
     growing = tsnl.AR.process([1.05]).simulate(100, burn=0, initial=[20], rng=0)
-    with pytest.warns(tsnl.ExplosiveWarning, match="factor of 1.0[45]"):
+    with pytest.warns(tsnl.ExplosiveWarning, match=r"grow by [45]\.?\d*% a period"):
         tsnl.SETAR(growing, 1).fit()
 
 
@@ -286,3 +286,24 @@ def test_bad_input(options, error, message):
 def test_a_search_beyond_the_limit_is_refused():
     with pytest.raises(tsnl.LimitError, match="4 regimes"):
         tsnl.SETAR(np.random.default_rng(0).normal(size=100_100), 1, n_regimes=4).fit()
+
+
+@pytest.mark.parametrize("options", [{}, {"n_regimes": 3, "trim": 0.1}, {"thresholds": 0.2}])
+def test_values_that_differ_by_rounding_stay_together(options):
+    changes = tsnl.datasets.us_macro()["unemp"].diff().dropna()
+    assert changes.nunique() > changes.round(6).nunique()
+    rough, clean = (tsnl.SETAR(y, 2, **options).fit() for y in (changes, changes.round(6)))
+    assert rough.regimes.equals(clean.regimes)
+    assert clean.apply(changes).regimes.equals(clean.regimes)
+    if "thresholds" not in options:
+        assert_allclose(rough.threshold_conf_int(), clean.threshold_conf_int(), atol=1e-12)
+
+
+def test_a_regressor_that_is_constant_but_for_rounding_is_collinear():
+    counts = np.random.default_rng(0).poisson(0.6, 300)
+    rough = np.diff(np.cumsum(0.1 * counts + 0.1), prepend=0)
+    assert (
+        tsnl.SETAR(rough, 1, trim=0.01)
+        .fit()
+        .regimes.equals(tsnl.SETAR(counts, 1, trim=0.01).fit().regimes)
+    )

@@ -34,14 +34,12 @@ def likelihood_ratios(
     arranged = Arranged(dynamics.regressors, dynamics.variables[0], state, target)
     values, min_rows = arranged.values, arranged.min_rows(dynamics.used, trim)
     squares = ((target - dynamics.mean(state)[:, 0]) ** 2)[arranged.order]
-    edges = [0, *values.searchsorted(dynamics.thresholds, "right"), len(values)]
+    edges = arranged.edges(dynamics.thresholds)
     profiles = []
     for which, threshold in enumerate(dynamics.thresholds):
         pair = slice(edges[which], edges[which + 2])
-        low, high = (
-            arranged.regime_rows(terms)[pair] for terms in dynamics.used[which : which + 2]
-        )
-        ssr = ssr_profile(low, high, values[pair], min_rows)
+        low, high = map(arranged.regime_rows, dynamics.used[which : which + 2])
+        ssr = ssr_profile(low, high, values, min_rows, pair)
         cuts = np.flatnonzero(np.isfinite(ssr))
         variance = float(squares.mean())
         if robust:
@@ -53,7 +51,7 @@ def likelihood_ratios(
                 "likelihood ratio is not defined. Use bootstrap()."
             )
         statistic = (ssr[cuts] / ssr.min() - 1) * squares[pair].sum() / variance
-        profiles.append(Profile(values[pair][cuts - 1], values[pair][cuts], statistic))
+        profiles.append(Profile(values[cuts - 1], values[cuts], statistic))
     return profiles
 
 

@@ -19,7 +19,7 @@ from tsnl.models.threshold.semtar_dynamics import MAX_HYPERPLANES, HyperplaneDyn
 from tsnl.search.compiled import Floats
 from tsnl.search.grasp import HyperplaneSearch, Settings
 from tsnl.search.hyperplanes import Plane, Sweeps, widest_margin
-from tsnl.search.thresholds import fewest_rows
+from tsnl.search.thresholds import ROUNDING, fewest_rows, tie_width
 
 # The exact search takes time that grows as the rows squared: under a second at the first figure.
 AFFORDABLE_EXACT_ROWS = 2_000
@@ -109,8 +109,9 @@ class SemtarSearch:
     def record(self, winner: Candidate) -> Search:
         """How `winner` was found."""
         count, exact = winner.dynamics.n_regimes.bit_length() - 1, self._search.settings.exact
-        path = np.array(self._search.path[: self._path_lengths[count]])
-        path = np.append(path[:-1] * winner.ssr / max(path[-1], np.finfo(float).tiny), winner.ssr)
+        unit = np.ptp(self._regression.target) / np.ptp(self._regression.rows[:, -1])
+        earlier = np.array(self._search.path[: self._path_lengths[count] - 1])
+        path = np.append(unit**2 * earlier, winner.ssr)
         proven = exact and len(self._path_lengths) <= 2
         evaluations, seed = self._search.sweeps.evaluations, None if exact else self._seed
         return Search("exact" if exact else "grasp", "ssr", path, evaluations, proven, seed)
@@ -159,6 +160,8 @@ def _standard_points(values: Floats) -> tuple[Floats, Floats, float]:
     """Points of order one whatever the outliers, their scales, and what rounding lets be told."""
     level = np.median(values, axis=0)
     distances = np.abs(values - level)
-    scale = np.array([np.median(column[column > 0]) for column in distances.T])
-    resolution = 1e-11 + 8 * np.finfo(float).eps * float((np.abs(level) / scale).sum())
+    widths = [min(tie_width(np.sort(column)), np.ptp(column) / 4) for column in values.T]
+    pairs = zip(distances.T, widths, strict=True)
+    scale = np.array([np.median(column[column > width]) for column, width in pairs])
+    resolution = ROUNDING + 8 * np.finfo(float).eps * float((np.abs(level) / scale).sum())
     return (values - level) / scale, scale, resolution

@@ -12,7 +12,7 @@ from tsnl.core.regressors import Regressors
 from tsnl.core.specification import Specification
 from tsnl.linearity.arranged import tsay_tests
 from tsnl.linearity.autoregression import Regression
-from tsnl.linearity.regimes import Arranged, PiecewiseDynamics, most_rows
+from tsnl.linearity.regimes import Arranged, PiecewiseDynamics, ThresholdDynamics, most_rows
 from tsnl.linearity.variables import ThresholdVariable, check_varying
 from tsnl.models.threshold.checks import warn_if_small, warn_of_trim
 from tsnl.models.threshold.selection import Candidate, best_of, criteria_table
@@ -79,16 +79,18 @@ class ThresholdSearch:
 
     def warn_of_doubts(self, dynamics: PiecewiseDynamics) -> None:
         """Warn of regimes that are small, or that the search could not make any smaller."""
+        assert isinstance(dynamics, ThresholdDynamics)
         if dynamics.n_regimes == 1:
             return
         regimes, values = dynamics.regime(self._state), dynamics.variables[0].values(self._state)
+        tolerance = 2 * dynamics.tolerance
         n_terms = np.broadcast_to(self._used.sum(axis=1), dynamics.n_regimes)
         least = fewest_rows(len(values), self._trim, int(n_terms.max()))
         for regime, terms in enumerate(n_terms.tolist()):
             own = values[regimes == regime]
             warn_if_small(regime, len(own), terms)
             borders = [own.min()] * (regime > 0) + [own.max()] * (regime < len(n_terms) - 1)
-            shrunk = [np.count_nonzero(own != border) for border in borders]
+            shrunk = [np.count_nonzero(np.abs(own - border) > tolerance) for border in borders]
             if dynamics.searched and any(terms < rows < least for rows in shrunk):
                 warn_of_trim(f"Regime {regime + 1}", self._trim)
 
