@@ -215,3 +215,5 @@ def test_values_that_differ_by_rounding_stay_together():
     changes = tsnl.datasets.us_macro()["unemp"].diff().dropna()
     rough, clean = (tsnl.SEMTAR(y, 2, threshold_lags=2).fit() for y in (changes, changes.round(6)))
     assert_allclose(rough.hyperplanes, clean.hyperplanes, atol=1e-8)
+    known = tsnl.SEMTAR(changes, 2, threshold_lags=2, hyperplanes=[1, -1, 0.1]).fit()
+    assert (known.regimes == 2).equals(((10 * changes).round().diff().shift(1) >= 1).iloc[2:])

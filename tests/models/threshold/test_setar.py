@@ -174,6 +174,7 @@ def test_auto_leaves_a_linear_series_linear():
     y = tsnl.AR.process([0.6], lags=[2]).simulate(400, rng=0)
     results = tsnl.SETAR(y, "auto", delay="auto", n_regimes="auto").fit()
     assert (results.lags, results.n_regimes, len(results.thresholds)) == ([2], 1, 0)
+    assert results.selection["delay"].index.tolist() == [1, 2]
     assert_allclose(results.forecast(4), tsnl.AR(y, [2]).fit().forecast(4))
 
 

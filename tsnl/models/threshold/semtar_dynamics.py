@@ -21,6 +21,8 @@ class HyperplaneDynamics(PiecewiseDynamics):
     """
 
     hyperplanes: Floats  # A row for each: the weights of the variables, then the offset.
+    # A row this little below a given hyperplane is on it, but for rounding. Estimates need none.
+    tolerance: Floats | float = 0.0
 
     @cached_property
     def terms(self) -> tuple[str, ...]:
@@ -59,7 +61,7 @@ class HyperplaneDynamics(PiecewiseDynamics):
 
     def sides(self, state: State) -> Bools:
         """(hyperplanes, rows): whether the row is on the upper side, or on the hyperplane."""
-        return self.heights(state) >= self.hyperplanes[:, -1:]
+        return self.heights(state) >= (self.hyperplanes[:, -1] - self.tolerance)[:, None]
 
     def regime(self, state: State) -> Ints:
         return np.asarray((1 << np.arange(len(self.hyperplanes))) @ self.sides(state))
@@ -69,7 +71,8 @@ class HyperplaneDynamics(PiecewiseDynamics):
         return np.hstack([base, *(base * side[:, None] for side in self.sides(state))])
 
     def seen_from_afar(self) -> Self:
-        return replace(self, hyperplanes=self.hyperplanes * [*np.ones(len(self.variables)), 0])
+        hyperplanes = self.hyperplanes * [*np.ones(len(self.variables)), 0]
+        return replace(self, hyperplanes=hyperplanes, tolerance=0.0)
 
     def relabelled(self, order: Ints, flipped: Bools) -> Self:
         """The same model with its hyperplanes in `order`, and those `flipped` facing about."""

@@ -36,6 +36,9 @@ def fit_hyperplanes(
 ) -> Candidate:
     """Least squares, given the hyperplanes."""
     shape = HyperplaneDynamics(np.empty(0), regression.regressors, variables, searched, hyperplanes)
+    if not searched:
+        widths = [tie_width(np.sort(heights)) for heights in shape.heights(regression.state)]
+        shape = replace(shape, tolerance=np.array(widths) / 2)
     design, target = shape.design(regression.state), regression.target
     size = len(regression.regressors.terms)
     for plane, upper in enumerate(shape.sides(regression.state).sum(axis=1).tolist(), 1):

@@ -216,7 +216,9 @@ class SETAR(Model[SETARResults]):
 
     def _estimate(self, settings: dict[str, Any]) -> Estimate:
         tables: dict[str, Any] = {}
-        lags = choose_lags(self, settings["criterion"], self._rows_needed, tables)
+        lags: tuple[int, ...] = ()
+        if self._regime_lags is None or None in self._regime_lags:
+            lags = choose_lags(self, settings["criterion"], self._rows_needed, tables)
         search = self._search(lags)
         if self._n_regimes is None:
             tried = while_improving(search.growing(), settings["criterion"])
@@ -225,7 +227,7 @@ class SETAR(Model[SETARResults]):
             tried = [search.best(self._n_regimes) or search.refuse(self._n_regimes)]
         best = best_of(tried, settings["criterion"])
         if self._delay is None:
-            tables["delay"] = search.delay_table(best.dynamics.n_regimes)
+            tables["delay"] = search.delay_table(self._n_regimes or max(best.dynamics.n_regimes, 2))
         search.warn_of_doubts(best.dynamics)
         record = Search()
         if self._thresholds is None or tables:

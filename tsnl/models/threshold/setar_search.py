@@ -67,7 +67,7 @@ class ThresholdSearch:
 
     def delay_table(self, n_regimes: int) -> pd.DataFrame:
         """The fit at each delay that has one, beside Tsay's test along that delay."""
-        fits = self._by_delay(n_regimes)
+        fits = self._by_delay(n_regimes) or self._by_delay(1)
         groups = [fit.dynamics.variables for fit in fits]
         table = criteria_table(fits, (group[0].lag for group in groups), "delay")
         tests = {}
