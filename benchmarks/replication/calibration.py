@@ -14,6 +14,7 @@ from scipy.signal import lfilter
 import tsnl
 from benchmarks.harness import Row
 from tsnl.evaluation import comparisons
+from tsnl.evaluation.confidence_set import confidence_set
 from tsnl.linearity import hansen, smooth_transition, tsay
 
 ROWS, RUNS, FUTURES, STEPS = 300, 1000, 100, 5
@@ -150,8 +151,10 @@ def comparison_pvalues(rng):
         for name, test in tests.items():
             yield (f"{name} at step {horizon}", True), test.pvalue
         seed = int(rng.integers(2**32))
-        _, pvalues = comparisons.confidence_set(np.c_[a, b, c] ** 2, horizon, 199, None, seed)
-        yield (f"the confidence set of 3 equal models at step {horizon}", True), pvalues.min()
+        for method, remark in (("wild", ""), ("stationary", ", by method='stationary'")):
+            _, pvalues = confidence_set(np.c_[a, b, c] ** 2, horizon, method, 199, None, seed)
+            what = f"the confidence set of 3 equal models at step {horizon}{remark}"
+            yield (what, method == "wild"), pvalues.min()
         estimated = comparisons.mincer_zarnowitz(full, outcome - full, horizon, "")
         remark = "with estimated parameters, which make forecasts inefficient"
         yield (f"Mincer-Zarnowitz at step {horizon} {remark}", False), estimated.pvalue

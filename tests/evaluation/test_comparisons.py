@@ -1,11 +1,14 @@
 """The comparison tests against R, statsmodels, arch and their formulas."""
 
+from itertools import permutations, product
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
 from arch.bootstrap import MCS
 from numpy.testing import assert_allclose
 from scipy import stats
+from statsmodels.stats import multivariate
 
 import tsnl
 
@@ -108,29 +111,65 @@ def test_giacomini_white(bt, errors, y):
     assert "rolling window" in expanding.notes[0]
 
 
-@pytest.mark.parametrize("horizon", [1, 2])
-def test_mincer_zarnowitz(bt, kept, y, horizon):
-    forecast, outcome = kept(bt, "large")[: 61 - horizon, horizon - 1], y.to_numpy()[59 + horizon :]
-    design = sm.add_constant(forecast)
-    fit = sm.OLS(outcome, design).fit()
-    bread = fit.normalized_cov_params
-    covariance = bread @ overlap_sum(design * (outcome - forecast)[:, None], horizon) @ bread
-    theirs = fit.f_test((np.eye(2), [0, 1]), cov_p=covariance)
-    test = bt.mincer_zarnowitz("large", horizon)
-    assert_allclose([test.details["Intercept"], test.details["Slope"]], fit.params)
-    assert_allclose([test.statistic, test.pvalue], [theirs.fvalue, theirs.pvalue], rtol=1e-6)
+def test_mincer_zarnowitz(bt, kept, y):
+    design, outcome = sm.add_constant(kept(bt, "large")[:, 0]), y.to_numpy()[60:]
+    theirs = multivariate.test_mvmean(design * kept(bt, "large", "error")[:, :1])
+    test = bt.mincer_zarnowitz("large")
+    line = sm.OLS(outcome, design).fit().params
+    assert_allclose([test.details["Intercept"], test.details["Slope"]], line)
+    assert_allclose([test.statistic, test.pvalue], [theirs.statistic, theirs.pvalue], rtol=1e-6)
 
 
-def test_model_confidence_set():
-    noise = np.random.default_rng(4).normal(size=(3, 125))
-    errors = {"bad": 2 * noise[0], "good": noise[1], "close": 1.05 * noise[2]}
-    table = with_errors(**errors, twin=noise[1]).model_confidence_set(rng=7)
+def test_mincer_zarnowitz_with_overlapping_errors(bt, kept):
+    forecast, error = (kept(bt, "large", what)[:59, 1] for what in ("forecast", "error"))
+    moments = sm.add_constant(forecast) * error[:, None]
+    mean = moments.mean(axis=0)
+    wald = 57 * 58 * mean @ np.linalg.solve(overlap_sum(moments - mean, 2), mean)
+    test, rows = bt.mincer_zarnowitz("large", 2), 59 / 3
+    assert test.statistic == pytest.approx(wald * (rows - 2) / (rows - 1) / 2)
+    assert test.pvalue == pytest.approx(stats.f.sf(test.statistic, 2, rows - 2))
+
+
+def three_models(count):
+    noise = np.random.default_rng(4).normal(size=(3, count))
+    return {"bad": 2 * noise[0], "good": noise[1], "close": 1.05 * noise[2]}
+
+
+@pytest.mark.parametrize("method", ["wild", "stationary"])
+def test_the_confidence_set_drops_only_the_bad_model(method):
+    errors = three_models(125)
+    table = with_errors(**errors, twin=errors["good"]).model_confidence_set(method=method)
     assert table["included"].to_dict() == {"bad": False, "good": True, "close": True, "twin": True}
     assert table.loc["twin"].equals(table.loc["good"])
+    assert table["pvalue"].min() > 0
+
+
+def test_the_stationary_confidence_set_is_that_of_arch():
+    errors = three_models(125)
+    table = with_errors(**errors).model_confidence_set(method="stationary", block=5, rng=7)
     theirs = MCS(np.array(list(errors.values())).T ** 2, 0.1, 999, 5, seed=7)
     theirs.compute()
-    expected = (1 + 999 * theirs.pvalues["Pvalue"].sort_index()) / 1000
-    assert_allclose(table["pvalue"].iloc[:3], expected)
+    assert_allclose(table["pvalue"], (1 + 999 * theirs.pvalues["Pvalue"].sort_index()) / 1000)
+
+
+def test_the_wild_confidence_set_agrees_with_all_patterns_of_signs():
+    errors = three_models(16)
+    sums = {name: (own**2).reshape(8, 2).sum(axis=1) for name, own in errors.items()}
+    expected, pvalue = dict.fromkeys(sums, 1.0), 0
+
+    def worst(signs):
+        gaps = ((sums[a] - sums[b], a) for a, b in permutations(sums, 2))
+        return max((gap @ signs / np.linalg.norm(gap), name) for gap, name in gaps)
+
+    while len(sums) > 1:
+        statistic, name = worst(np.ones(8))
+        drawn = [worst(np.array(signs))[0] for signs in product([-1.0, 1.0], repeat=8)]
+        expected[name] = pvalue = max(pvalue, np.mean(np.array(drawn) >= statistic))
+        del sums[name]
+    table = with_errors(**errors).model_confidence_set(draws=200_000)
+    assert table["pvalue"].to_dict() == pytest.approx(expected, abs=0.005)
+    with pytest.warns(tsnl.EstimationWarning, match="only 4 blocks"):
+        with_errors(**errors).model_confidence_set(block=4)
 
 
 def test_in_a_system_the_variable_is_named(panel):

@@ -57,12 +57,16 @@ def giacomini_white(difference: Floats, horizon: int, null: str) -> HypothesisTe
     """The test that a constant and the last known loss difference do not predict the next."""
     from scipy.special import chdtrc
 
-    _used(difference, horizon, "loss differences", 2 * horizon + 3)
+    usable_origins(difference, horizon, "loss differences", 2 * horizon + 3)
     later, known = difference[horizon:], difference[:-horizon]
-    used = _used(later + known, horizon, "loss differences that follow a known one", horizon + 3)
+    used = usable_origins(
+        later + known, horizon, "loss differences that follow a known one", horizon + 3
+    )
     scale = _spread(difference[~np.isnan(difference)])
     moments = np.where(used[:, None], np.c_[later, later * known / scale] / scale, 0)
-    statistic, notes = _zero_mean_statistic(moments, horizon)
+    covariance, notes = _long_run_sum(moments, horizon)
+    total = moments.sum(axis=0)
+    statistic = float(total @ np.linalg.solve(covariance, total))
     details = _details(used, horizon) | {"Mean loss difference": later[used].mean()}
     name, pvalue = "Giacomini-White test", float(chdtrc(2, statistic))
     return HypothesisTest(name, null, statistic, pvalue, "chi2", (2,), details, None, notes)
@@ -72,65 +76,42 @@ def mincer_zarnowitz(error: Floats, forecast: Floats, horizon: int, null: str) -
     """The test of intercept 0 and slope 1 in the regression of outcomes on forecasts."""
     from scipy.special import fdtrc
 
-    used = _used(error, horizon, "forecasts", horizon + 3)
+    used = usable_origins(error, horizon, "forecasts", 6 * horizon - 2)
     count, center, spread = int(used.sum()), forecast[used].mean(), forecast[used].std()
     if spread <= 1e-13 * abs(center):
         raise EstimationError("The forecasts are constant, so the regression has no slope.")
     # With orthonormal regressors the coefficients are the means of these moments.
     design = np.c_[np.ones(len(error)), (forecast - center) / spread]
-    moments = np.where(used[:, None], design * error[:, None], 0)
-    level, tilt = moments.sum(axis=0) / count
-    wald, notes = _zero_mean_statistic(moments / _spread(error[used]), horizon)
-    statistic = wald / 2
+    scale = _spread(error[used])
+    moments = design * error[:, None] / scale
+    means = moments[used].mean(axis=0)
+    covariance, notes = _long_run_sum(np.where(used[:, None], moments - means, 0), horizon)
+    wald = count**2 * _harvey(count, horizon) * float(means @ np.linalg.solve(covariance, means))
+    # Hotelling's F, for as many rows as there are windows of 2 horizon - 1 origins.
+    rows = count / (2 * horizon - 1)
+    statistic, freedom = wald * (rows - 2) / (rows - 1) / 2, (2, rows - 2)
+    level, tilt = scale * means
     details = _details(used, horizon)
     details |= {"Intercept": level - tilt / spread * center, "Slope": 1 + tilt / spread}
-    name, freedom = "Mincer-Zarnowitz test", (2, count - 2)
+    name = "Mincer-Zarnowitz test"
     pvalue = float(fdtrc(*freedom, statistic))
     return HypothesisTest(name, null, statistic, pvalue, "F", freedom, details, None, notes)
-
-
-def confidence_set(
-    losses: Floats, horizon: int, draws: int, block: int | None, seed: int
-) -> tuple[Floats, Floats]:
-    """The mean of each column of (origin, model) losses, and its p-value in the confidence set."""
-    from arch.bootstrap import MCS
-
-    losses = losses[_used(losses.sum(axis=1), horizon, "forecasts", max(horizon + 1, 5))]
-    block = block or max(round(len(losses) ** (1 / 3)), horizon)
-    if block >= len(losses):
-        raise EstimationError(f"block must be below the {len(losses)} forecasts; got {block}.")
-    # Models that forecast alike, up to rounding, stand or fall together.
-    unit = losses / (np.median(losses[losses > 0]) if losses.any() else 1)
-    twins = [
-        next(first for first, other in enumerate(unit.T) if np.allclose(other, own, 1e-9, 1e-9))
-        for own in unit.T
-    ]
-    distinct, places = np.unique(twins, return_inverse=True)
-    shares = np.ones(1)
-    if len(distinct) > 1:
-        procedure = MCS(unit[:, distinct], 0.1, draws, block, seed=seed)
-        procedure.compute()
-        shares = procedure.pvalues["Pvalue"].sort_index().to_numpy()
-    return losses.mean(axis=0), (1 + draws * shares[places]) / (1 + draws)
 
 
 def _studentize(
     values: Floats, horizon: int, heading: str
 ) -> tuple[float, dict[str, Any], tuple[str, ...]]:
     """The t ratio of the mean, as corrected by Harvey, Leybourne and Newbold (1997)."""
-    used = _used(values, horizon, "forecasts", max(horizon + 1, 3))
+    used = usable_origins(values, horizon, "forecasts", max(horizon + 1, 3))
     count, mean, scale = int(used.sum()), values[used].mean(), _spread(values[used])
     variance, notes = _long_run_sum(np.where(used, values - mean, 0)[:, None] / scale, horizon)
-    correction = (count - horizon) * (count - horizon + 1) / count**2
-    statistic = count * mean / scale * np.sqrt(correction / variance[0, 0])
+    statistic = count * mean / scale * np.sqrt(_harvey(count, horizon) / variance[0, 0])
     return float(statistic), _details(used, horizon) | {heading: mean}, notes
 
 
-def _zero_mean_statistic(moments: Floats, horizon: int) -> tuple[float, tuple[str, ...]]:
-    """The chi-squared statistic for a zero mean, with the covariance formed under that null."""
-    covariance, notes = _long_run_sum(moments, horizon)
-    total = moments.sum(axis=0)
-    return float(total @ np.linalg.solve(covariance, total)), notes
+def _harvey(count: int, horizon: int) -> float:
+    """The share of the variance that is left in its estimate once the mean is taken out."""
+    return (count - horizon) * (count - horizon + 1) / count**2
 
 
 def _long_run_sum(moments: Floats, horizon: int) -> tuple[Floats, tuple[str, ...]]:
@@ -160,7 +141,8 @@ def _spread(values: Floats) -> float:
     return size
 
 
-def _used(values: Floats, horizon: int, what: str, fewest: int) -> Bools:
+def usable_origins(values: Floats, horizon: int, what: str, fewest: int) -> Bools:
+    """Where `values` are not missing, if that is often enough."""
     used = ~np.isnan(values)
     if used.sum() < fewest:
         raise EstimationError(

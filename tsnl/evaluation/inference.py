@@ -13,16 +13,14 @@ from tsnl.core.options import (
     Seed,
     check_choice,
     check_integer,
-    check_limit,
     check_number,
     check_seed,
 )
 from tsnl.evaluation import comparisons
+from tsnl.evaluation.confidence_set import confidence_set
 from tsnl.evaluation.entrants import listed
 from tsnl.evaluation.scores import LOSSES, BacktestRecord
 from tsnl.search.compiled import Floats
-
-MAX_BOOTSTRAP_CELLS = 100_000_000
 
 
 class Inference:
@@ -121,8 +119,9 @@ class Inference:
     ) -> HypothesisTest:
         """Test for intercept 0 and slope 1 in the regression of outcomes on a model's forecasts.
 
-        The covariance allows for heteroskedasticity and for overlapping errors, and is formed
-        under the null. `horizon` and `variable` are as in `diebold_mariano`.
+        It is Hotelling's test that the error, and its product with the forecast, have mean zero,
+        which allows for heteroskedasticity and for overlapping errors.
+        `horizon` and `variable` are as in `diebold_mariano`.
         """
         error, forecast = (
             self._select(values, [model], horizon, variable)[:, 0]
@@ -139,6 +138,7 @@ class Inference:
         variable: str | None = None,
         loss: str = "squared",
         alpha: float = 0.1,
+        method: str = "wild",
         draws: int = 999,
         block: int | None = None,
         rng: Seed = 0,
@@ -153,11 +153,15 @@ class Inference:
             By default, all that have this loss.
         alpha : float
             The set holds the best models with probability 1 - alpha.
+        method : {"wild", "stationary"}
+            How the range statistic is bootstrapped: by a random sign for each block of loss
+            differences, or by the paper's resampling of blocks. The second drops good models far
+            too often unless there are hundreds of forecasts.
         draws : int
-            Draws of the stationary bootstrap, for the range statistic.
+            The bootstrap draws.
         block : int, optional
-            Their mean block length: by default the cube root of the number of forecasts, or the
-            horizon if that is more.
+            The block length: by default the fourth root of the number of forecasts, plus
+            ``horizon - 1``.
         rng : int or numpy.random.Generator
             The seed.
 
@@ -167,16 +171,15 @@ class Inference:
             The mean `loss`, the `pvalue` and whether it is `included`, for each model.
         """
         alpha, draws = check_number("alpha", alpha, 0, 1), check_integer("draws", draws, 19)
+        check_choice("method", method, ("wild", "stationary"))
         block = None if block is None else check_integer("block", block)
         values = self._record.loss(check_choice("loss", loss, LOSSES))
         names = self._scored(values, models, horizon, variable)
         if len(names) < 2:
             raise OptionError(f"A confidence set needs two models or more; there are {names}.")
-        size = draws * len(names) ** 2
-        check_limit("Draws x models x models", size, MAX_BOOTSTRAP_CELLS, "Use fewer draws.")
         losses = self._select(values, names, horizon, variable)
-        mean, pvalues = comparisons.confidence_set(
-            losses, self._horizon(horizon), draws, block, check_seed(rng)
+        mean, pvalues = confidence_set(
+            losses, self._horizon(horizon), method, draws, block, check_seed(rng)
         )
         table = {"loss": mean, "pvalue": pvalues, "included": pvalues > alpha}
         return pd.DataFrame(table, pd.Index(names, name="model"))
