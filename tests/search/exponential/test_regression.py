@@ -52,11 +52,10 @@ def test_a_vanishing_gamma_gives_the_cubic_model():
     np.testing.assert_allclose(regression.profile(np.array([1e-14])), expected, rtol=1e-10)
 
 
-def test_a_shift_moves_the_fitted_values_by_its_length():
-    regression, gamma, shift = problem(), np.array([1.0]), np.arange(6.0)
-    change = regression.solve(gamma, shift).coefs - regression.solve(gamma).coefs
-    moved = plain_design(regression, gamma) @ change
-    assert moved @ moved == pytest.approx(shift @ shift)
+def test_the_factor_is_that_of_the_whole_design():
+    regression, gamma = problem(), np.array([0.02, 7.0])
+    design, factor = plain_design(regression, gamma), regression.solve(gamma).factor
+    np.testing.assert_allclose(factor.T @ factor, design.T @ design, rtol=1e-9)
 
 
 def test_a_singular_design_is_not_admissible():

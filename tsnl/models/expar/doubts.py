@@ -12,7 +12,7 @@ _NEAR = 0.005  # Gamma is on an edge if a change of this share would cross it.
 
 
 def warn_of_doubts(problem: Problem, dynamics: ExponentialDynamics) -> None:
-    """Warn of a gamma on an edge or unidentified, and of an explosive skeleton."""
+    """Warn of a gamma on an edge or unidentified, and of an explosive model."""
     if not problem.fixed:
         _warn_of_bounds(problem, dynamics)
         _warn_of_binding_conditions(problem, dynamics)
@@ -25,6 +25,14 @@ def warn_of_doubts(problem: Problem, dynamics: ExponentialDynamics) -> None:
                 "The fitted model is explosive: run on from the last observations without errors, "
                 "it grows without bound. Use fewer lags or gammas, or fit(conditions=['I']); if "
                 "the data trend, take differences."
+            )
+        )
+    elif not cycle.conditions["I"]:
+        warn(
+            ExplosiveWarning(
+                "The fitted model is explosive far from the centre, since condition I fails. A "
+                "simulated path that strays there can ruin a long forecast: check it, or use "
+                "fit(conditions=['I'])."
             )
         )
 

@@ -6,6 +6,7 @@ themselves the good candidates lie in a thin, curved valley, which defeats both 
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 
 import numpy as np
@@ -20,7 +21,6 @@ from tsnl.search.genetic import GeneticSettings, evolve
 _EXPLODED = 1e3
 # The auxiliary's two gammas are this factor below and above the start.
 _AUXILIARY_SPREAD = 2.0
-_LOG_GAMMA_STEP = 0.25
 # Shifts that the genes cover. 0 is a third of the way, 0101... in bits, and so as far as can be
 # from the places where a small step needs many bits to change at once.
 _SHIFT_RANGE = (-4.0, 8.0)
@@ -116,19 +116,31 @@ class Calibration:
         self._spread_weight = np.sqrt(2 * nobs) if auxiliary.gammas else 1.0
         fit = regression.solve(start)
         self._sigma = np.sqrt((fit.ssr if fit else regression.linear_ssr) / nobs)
-        self._log_sigma_error = 1 / np.sqrt(2 * nobs)
+        # Like a standard error, the unit of each coordinate shrinks as the sample grows.
+        self._log_sigma_step = 1 / np.sqrt(2 * nobs)
+        self._log_gamma_step = min(0.25, 8 / np.sqrt(nobs))
+        self._frame = lru_cache(64)(self._least_squares_frame)
+        self._limit = _EXPLODED * np.abs(series).max()
 
     def origin(self, gamma: Floats) -> Floats:
         """The point that stands for least squares at `gamma`."""
-        steps = np.log(gamma[: self.n_gammas]) / _LOG_GAMMA_STEP
+        steps = np.log(gamma[: self.n_gammas]) / self._log_gamma_step
         return np.concatenate([np.zeros(self.n_coefs), steps, [0.0]])
 
     def parameters(self, point: Floats) -> tuple[Floats, Floats, float] | None:
         """The coefficients, gamma and sigma of a point; None if its design is singular."""
-        gamma = np.exp(point[self.n_coefs : -1] * _LOG_GAMMA_STEP) if self.span else self.start
-        fit = self.regression.solve(gamma, self._sigma * point[: self.n_coefs])
-        sigma = self._sigma * np.exp(point[-1] * self._log_sigma_error)
-        return (fit.coefs, gamma, sigma) if fit else None
+        gamma = np.exp(point[self.n_coefs : -1] * self._log_gamma_step) if self.span else self.start
+        frame = self._frame(tuple(gamma))
+        sigma = self._sigma * np.exp(point[-1] * self._log_sigma_step)
+        return (frame[0] + frame[1] @ point[: self.n_coefs], gamma, sigma) if frame else None
+
+    def _least_squares_frame(self, gamma: tuple[float, ...]) -> tuple[Floats, Floats] | None:
+        """The least-squares coefficients, and in columns the axes of a shift from them."""
+        fit = self.regression.solve(np.array(gamma))
+        if fit is None:
+            return None
+        # QR may flip an axis from one gamma to the next; the pivot's sign undoes that.
+        return fit.coefs, self._sigma * np.linalg.inv(fit.factor) * np.sign(np.diag(fit.factor))
 
     def gaps(self, point: Floats, shocks: Floats | None = None) -> Floats:
         """Weighted gaps, simulated less observed: infinite if the candidate is not admissible.
@@ -149,10 +161,11 @@ class Calibration:
         lags, count = np.array(self.regression.lags), len(self.regression.lags)
         paths = np.empty((len(self.series), shocks.shape[1]))
         paths[: -len(shocks)] = self.series[: -len(shocks), None]
-        drive = sigma * shocks + (self.regression.other @ coefs[: -2 * count])[:, None]
+        drive = sigma * shocks
+        if self.regression.other.size:
+            drive += (self.regression.other @ coefs[: -2 * count])[:, None]
         phi, pi = coefs[-2 * count : -count], coefs[-count:]
-        limit = _EXPLODED * np.abs(self.series).max()
-        delay, gamma = self.auxiliary.delay, np.broadcast_to(gamma, count).copy()
+        gamma, delay, limit = gamma * np.ones(count), self.auxiliary.delay, self._limit
         return paths if simulate_paths(paths, drive, lags, phi, pi, gamma, delay, limit) else None
 
     def _compare(self, paths: Floats, refused: Floats) -> Floats:
@@ -191,8 +204,8 @@ class Calibration:
         """Corners of the search: gamma's own bounds, and `least` to `most` for the rest."""
         lower, upper = (np.full(self.n_coefs + self.n_gammas + 1, end) for end in (least, most))
         if self.span:
-            lower[self.n_coefs : -1] = np.log(self.span.lower) / _LOG_GAMMA_STEP
-            upper[self.n_coefs : -1] = np.log(self.span.upper) / _LOG_GAMMA_STEP
+            lower[self.n_coefs : -1] = np.log(self.span.lower) / self._log_gamma_step
+            upper[self.n_coefs : -1] = np.log(self.span.upper) / self._log_gamma_step
         return lower, upper
 
     def admissible_origins(self, count: int, rng: np.random.Generator) -> list[Floats]:

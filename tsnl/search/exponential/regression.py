@@ -28,6 +28,7 @@ class Solution:
     coefs: Floats
     resid: Floats
     ssr: float
+    factor: Floats  # R in the design's QR form.
 
 
 class Regression:
@@ -56,13 +57,9 @@ class Regression:
         self._lag_basis, self._lag_triangle = np.linalg.qr(lagged)
         self.linear_ssr = float(self._resid[unscored:] @ self._resid[unscored:])
 
-    def solve(self, gamma: Floats, shift: Floats | None = None) -> Solution | None:
-        """The fit by QR for one gamma, or one for each lag; None if the design is singular.
-
-        `shift` moves the fitted values by that much along each axis of an orthonormal basis of
-        the design. The coefficients follow, and `resid` and `ssr` stay those of least squares.
-        """
-        gamma = np.broadcast_to(gamma, len(self.lags))
+    def solve(self, gamma: Floats) -> Solution | None:
+        """The fit by QR for one gamma, or one for each lag; None if the design is singular."""
+        gamma = gamma * np.ones(len(self.lags))
         small = gamma < _SMALL_GAMMA
         exponents = np.maximum(-np.outer(self.squares, gamma), _LEAST_EXPONENT)
         weights = np.exp(exponents)
@@ -73,21 +70,18 @@ class Regression:
         pivots = np.diag(triangle)
         if not np.all(pivots**2 > np.maximum(_COLLINEAR_IN_QR * (columns**2).sum(axis=0), _VOID)):
             return None
-        gained, explained = basis.T @ self._resid, self._explained
+        gained, size = basis.T @ self._resid, len(self._explained)
+        factor = np.zeros((size + len(gamma), size + len(gamma)))
+        factor[:size, :size], factor[size:, size:] = self._triangle, triangle
+        factor[:size, size:] = overlap + small * self._triangle[:, -len(gamma) :]
+        coefs = np.linalg.solve(factor, np.concatenate([self._explained, gained]))
         resid = self._resid - basis @ gained
-        if shift is not None:
-            # QR may flip an axis from one gamma to the next; the pivot's sign undoes that.
-            gained = gained + np.sign(pivots) * shift[len(explained) :]
-            explained = explained + np.sign(np.diag(self._triangle)) * shift[: len(explained)]
-        pi = np.linalg.solve(triangle, gained)
-        linear = np.linalg.solve(self._triangle, explained - overlap @ pi)
-        linear[-len(pi) :] -= small * pi
         scored = resid[self.unscored :]
-        return Solution(np.concatenate([linear, pi]), resid, float(scored @ scored))
+        return Solution(coefs, resid, float(scored @ scored), factor)
 
     def admits(self, coefs: Floats) -> bool:
         """Whether one vector of coefficients meets the conditions."""
-        return bool(all_hold(self.conditions, coefs[None], self.lags)[0])
+        return not self.conditions or bool(all_hold(self.conditions, coefs[None], self.lags)[0])
 
     def ssr(self, gamma: Floats) -> float:
         """The sum of squares from `solve`; infinite if `gamma` is not admissible."""
