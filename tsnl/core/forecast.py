@@ -111,7 +111,8 @@ class Forecast:
         history : array_like, optional
             The untransformed data. Differences and growth rates need them.
         """
-        known = check_transform(transform)._history(history, self._labels.names, self.index[:1])
+        transform = check_transform(transform)._for(self._labels.names)
+        known = transform._history(history, self._labels.names, self.index[:1])
         past = (
             self._past._replace(values=transform.inverse(self._past.values))
             if known is None

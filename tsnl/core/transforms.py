@@ -29,6 +29,10 @@ class Transform(Saved, ABC):
         """Whether the way back is linear, so that it keeps means."""
         return False
 
+    def _for(self, names: tuple[str, ...]) -> "Transform":
+        """What this transformation is for the series `names`, in their order."""
+        return self
+
     @abstractmethod
     def _forward(self, table: Table) -> Floats: ...
 
@@ -56,8 +60,9 @@ class Transform(Saved, ABC):
             Untransformed data up to the row before `data`. Differences and growth rates need it.
         """
         table = as_table(data, "the data", "y")
-        known = self._history(history, table.names, table.index[:1] if table.dated else None)
-        return _like(data, self._backward(table.values[:, None], known)[:, 0])
+        own = self._for(table.names) if table.named else self
+        known = own._history(history, table.names, table.index[:1] if table.dated else None)
+        return _like(data, own._backward(table.values[:, None], known)[:, 0])
 
     def then(self, other: "Transform") -> "Transform":
         """This transformation followed by `other`, as in ``Log().then(Difference())``."""
@@ -232,6 +237,60 @@ class Growth(_Change):
         return earlier * (1 + change / 100)
 
 
+@dataclass(frozen=True)
+class RelativeChange(_Change):
+    """``x(t) / x(t - periods) - 1``, for levels of either sign, as in FRED-MD's code 7."""
+
+    def _forward(self, table: Table) -> Floats:
+        _refuse(self, table, table.values == 0, "No level may be zero.")
+        return table.values[self.periods :] / table.values[: -self.periods] - 1
+
+    def _advance(self, earlier: Floats, change: Floats) -> Floats:
+        return earlier * (1 + change)
+
+
+@dataclass(frozen=True, repr=False)
+class ByColumn(Transform):
+    """A transformation, or None, for each named series. All lose the same leading rows."""
+
+    names: tuple[str, ...]
+    transforms: tuple[Transform | None, ...]
+
+    def __repr__(self) -> str:
+        return f"ByColumn({dict(zip(self.names, self.transforms, strict=True))})"
+
+    @property
+    def _lost(self) -> int:
+        return max((own._lost for own in self.transforms if own), default=0)
+
+    @property
+    def _affine(self) -> bool:
+        return all(own._affine for own in self.transforms if own)
+
+    def _for(self, names: tuple[str, ...]) -> "ByColumn":
+        if unknown := [name for name in names if name not in self.names]:
+            raise DataError(f"There is no transformation for {unknown[0]!r} in {self!r}.")
+        return ByColumn(names, tuple(self.transforms[self.names.index(name)] for name in names))
+
+    def _forward(self, table: Table) -> Floats:
+        rows = len(table.values) - self._lost
+        columns = [
+            own._forward(_column(table, column)) if own else table.values[:, [column]]
+            for column, own in enumerate(self._for(table.names).transforms)
+        ]
+        return np.hstack([values[len(values) - rows :] for values in columns])
+
+    def _backward(self, values: Floats, history: Table | None) -> Floats:
+        if values.shape[2] != len(self.names):
+            raise DataError(f"To undo {self!r}, pass a frame with the series' names.")
+        restored = values.copy()
+        for column, own in enumerate(self.transforms):
+            if own:
+                known = None if history is None else _column(history, column)
+                restored[..., [column]] = own._backward(values[..., [column]], known)
+        return restored
+
+
 @dataclass(frozen=True, repr=False)
 class Chain(Transform):
     """One transformation after another."""
@@ -249,6 +308,9 @@ class Chain(Transform):
     @property
     def _affine(self) -> bool:
         return self.first._affine and self.second._affine
+
+    def _for(self, names: tuple[str, ...]) -> "Chain":
+        return Chain(self.first._for(names), self.second._for(names))
 
     def _between(self, table: Table) -> Table:
         index = table.index[self.first._lost :]
@@ -272,6 +334,10 @@ def check_transform(transform: Any) -> Transform:
             f"tsnl.Log(); got {transform!r}."
         )
     return transform
+
+
+def _column(table: Table, column: int) -> Table:
+    return table._replace(values=table.values[:, [column]], names=(table.names[column],))
 
 
 def _refuse(transform: Transform, table: Table, bad: Bools, remedy: str) -> None:
