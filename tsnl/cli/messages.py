@@ -1,0 +1,71 @@
+"""Lines on stderr, and the library's messages in the words of the command line."""
+
+import re
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+
+from tsnl.core.summary import format_value
+
+READER_OPTIONS = (
+    *("date_column", "date_format", "decimal", "separator", "header"),
+    *("last_line", "encoding", "sheet", "missing"),
+)
+MODEL_FLAGS = ("lags", "delay", "trend", "seasonal", "criterion", "cov_type")
+
+_FLAGS = {
+    name: "--" + name.replace("_", "-")
+    for name in (*READER_OPTIONS, *MODEL_FLAGS, "columns", "steps", "window", "refit", "alpha")
+} | {"rng": "--seed", "n_jobs": "--jobs"}
+_MODEL_OPTIONS = ("method", "trim", "hold_back", "structure", "construction")
+_PHRASES = {
+    "pass data.reset_index(drop=True)": "pass --ignore-dates",
+    "Fill it, or use the rows on one side of it": "Fill it, or keep one side with --start or --end",
+    "Pass them as exog": "Put them in a file, and pass it as --future",
+    ", or pass an array to match rows by position": "",
+    "Pick one, or use SubsetVAR or PartitionedVAR": (
+        "Pick one with --columns, or use --model subset-var or partitioned-var"
+    ),
+    "Raise its shift, or do not take logs": "Add a shift, as in --transform boxcox:0:1, or no log",
+    "Raise its shift.": "Add a shift, as in --transform boxcox:0.5:1.",
+}
+_QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
+# Quoted text is the user's own, and is matched first so that it stays as it is.
+_ARGUMENT = re.compile(
+    rf"(?<![\w=])(?:{_QUOTED})"
+    rf"|(?<![\w/.(-])(?P<name>{'|'.join((*_FLAGS, *_MODEL_OPTIONS))})"
+    rf"=(?P<value>{_QUOTED}|\[(?:{_QUOTED}|[^\]])*\]|-?\w+(?:\.\d+)?)?"
+)
+_SUBJECT = re.compile(rf"(^|: |^Each of )({'|'.join(_FLAGS)})(?=,| must | names )")
+
+
+def say(line: str) -> None:
+    """Write one line to stderr, with no character that a terminal would act on."""
+    if sys.stderr is not None:
+        with suppress(OSError):  # With stderr closed there is nobody to tell.
+            print(f"tsnl: {format_value(line)}", file=sys.stderr, flush=True)
+
+
+def in_flags(message: str) -> str:
+    """`message`, with the flag in place of each Python argument that it names."""
+    for phrase, replacement in _PHRASES.items():
+        message = message.replace(phrase, replacement)
+    message = _SUBJECT.sub(lambda found: found[1] + _FLAGS[found[2]], message)
+    return _ARGUMENT.sub(_as_flag, message)
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    """Names in quotes, cut short if there are many."""
+    quoted = [repr(name) for name in names]
+    rest = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + rest
+
+
+def _as_flag(found: re.Match[str]) -> str:
+    name, value = found["name"], (found["value"] or "").removeprefix("[").removesuffix("]")
+    if name is None:
+        return found[0]
+    value = "none" if value == "False" else re.sub(r"""^(['"])([\w-]+)\1$""", r"\2", value)
+    if name in _MODEL_OPTIONS:
+        return f"--option {name}={value}"
+    return f"{_FLAGS[name]} {value}".rstrip()

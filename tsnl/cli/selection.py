@@ -1,0 +1,128 @@
+"""Tests of linearity, and the choice of a model where the user names none."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnl import linearity
+from tsnl.cli.families import NONLINEAR, Options
+from tsnl.cli.messages import MODEL_FLAGS
+from tsnl.cli.study import Study
+from tsnl.core.errors import TsnlError, held_warnings
+from tsnl.core.hypothesis import HypothesisTest
+from tsnl.core.results import Results
+from tsnl.core.summary import format_value
+from tsnl.search.compiled import Floats
+
+SIZE = 0.05
+ADJUSTED = "adjusted p-value"
+
+_WIDEST_SUBSET_VAR = 30
+_LONG_SERIES, _MOST_BOOTSTRAPPED_ROWS = 2000, 20_000
+_SHARED_TERMS = ("trend", "seasonal")
+
+
+def holm(pvalues: Any) -> Floats:
+    """P-values adjusted for their number by Holm's rule. NaN stays, and is not counted."""
+    from statsmodels.stats.multitest import multipletests
+
+    adjusted = np.array(pvalues, dtype=np.float64)
+    tested = ~np.isnan(adjusted)
+    if tested.any():
+        adjusted[tested] = multipletests(adjusted[tested], method="holm")[1]
+    return adjusted
+
+
+def p_is(pvalue: float) -> str:
+    """A p-value for a sentence."""
+    shown = format_value(pvalue, "p-value")
+    return f"p < {shown[1:]}" if shown.startswith("<") else f"p = {shown}"
+
+
+def linear_lags(options: Options, endog: Any, outside: pd.DataFrame | None) -> list[int]:
+    """The lags of the autoregression."""
+    with held_warnings():
+        fit: Any = options.fit("ar", endog, outside)
+    return list(fit.lags)
+
+
+def nesting(model: str, lags: list[int]) -> dict[str, Any]:
+    """The options under which a nonlinear `model` nests the autoregression on `lags`."""
+    return {"lags": lags or [1]} | ({} if model == "semtar" else {"delay": "auto"})
+
+
+def linearity_tests(study: Study, options: Options) -> tuple[pd.DataFrame, list[str]]:
+    """A row for each series and test, and notes on those that could not be run.
+
+    Only tests that allow for heteroskedasticity get an adjusted p-value, and so a say.
+    """
+    endog, rows, notes = study.endog, {}, []
+    tests: dict[str, Callable[..., HypothesisTest]] = {
+        "Smooth transition, robust": partial(linearity.smooth_transition, robust=True)
+    }
+    # In a panel the bootstrap is slow, and its least p-value would not survive the adjustment.
+    if not study.system and len(endog) <= _MOST_BOOTSTRAPPED_ROWS:
+        settings = {"draws": 999 if len(endog) <= _LONG_SERIES else 199, "rng": options.seed}
+        tests["Hansen sup-F, robust"] = partial(linearity.hansen, robust=True, **settings)
+    terms = {name: value for name, value in options.of("ar").items() if name in _SHARED_TERMS}
+    terms["exog"] = options.regressors(endog, study.outside)
+    for name in endog:
+        lags = linear_lags(options, endog[name], study.outside) or [1]
+        for title, test in (tests | {"Tsay": linearity.tsay}).items():
+            try:
+                found = test(endog[name], lags, "auto", **terms)
+            except TsnlError as error:
+                notes.append(f"The test {title!r} could not be run on {name!r}: {error}")
+            else:
+                rows[name, title] = (format_value(lags), found.statistic, found.pvalue)
+    index = pd.MultiIndex.from_tuples(rows, names=["series", "test"])
+    table = pd.DataFrame(rows.values(), index, ["lags", "statistic", "p-value"])
+    table[ADJUSTED] = holm(table["p-value"].where([title in tests for _, title in rows]))
+    return table, notes
+
+
+def choose_model(study: Study, options: Options) -> Results:
+    """Fit the model that suits the data, and note why."""
+    if study.system:
+        wide = len(study.levels.columns) > _WIDEST_SUBSET_VAR
+        model, defaults = ("partitioned-var", {"own_lags": 1}) if wide else ("subset-var", {})
+        reason = f"there are {f'over {_WIDEST_SUBSET_VAR}' if wide else 'several'} series"
+    else:
+        model, defaults, reason = _choose_for_one(study, options)
+    flags = [_as_flag(name, value) for name, value in defaults.items()]
+    study.notes.append(f"Chose {' '.join(['--model', model, *flags])}, because {reason}.")
+    return options.fit(model, study.endog, study.outside, **defaults)
+
+
+def _as_flag(name: str, value: Any) -> str:
+    if isinstance(value, list):  # A lone number would be an order, so it keeps its comma.
+        value = ",".join(map(str, value)) + "," * (len(value) == 1 and value != [1])
+    return f"--{name} {value}" if name in MODEL_FLAGS else f"-O {name}={value}"
+
+
+def _choose_for_one(study: Study, options: Options) -> tuple[str, dict[str, Any], str]:
+    pvalue = linearity_tests(study, options)[0][ADJUSTED].min()
+    if np.isnan(pvalue):
+        return "ar", {}, "linearity could not be tested on these data"
+    if pvalue > SIZE:
+        return "ar", {}, f"robust tests do not reject linearity (adjusted {p_is(pvalue)})"
+    endog, scores = study.endog, {}
+    lags = linear_lags(options, endog, study.outside)
+    longest = max([1, *lags])
+    candidates = {"ar": {"lags": lags}} | {model: nesting(model, lags) for model in NONLINEAR}
+    for model, defaults in candidates.items():
+        try:
+            with held_warnings():
+                fit = options.fit(model, endog, study.outside, **defaults, hold_back=longest)
+        except TsnlError:
+            study.notes.append(f"{model} could not be fitted; --model {model} says why.")
+        else:
+            scores[model] = round(fit.bic, 6)  # Of two forms of one model, the first wins.
+    best = min(scores, key=scores.__getitem__)
+    shown = ", ".join(f"{model} {bic:.1f}" for model, bic in scores.items())
+    rejected = f"robust tests reject linearity (adjusted {p_is(pvalue)})"
+    reason = f"{rejected}, and it has the least BIC ({shown})"
+    return best, candidates[best] if best != "ar" else {}, reason

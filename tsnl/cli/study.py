@@ -1,0 +1,202 @@
+"""From a file and the flags to the rows and columns that are modelled."""
+
+import re
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnl.cli import scales
+from tsnl.cli.messages import READER_OPTIONS, listing
+from tsnl.core.dates import check_index, label, span
+from tsnl.core.errors import DataError, FileError, OptionError
+from tsnl.core.tables import as_table, check_finite
+from tsnl.core.transforms import Transform
+from tsnl.io import datasets
+from tsnl.io.frequency import with_frequency
+from tsnl.io.reader import read_data
+
+
+@dataclass
+class Study:
+    """The data of one command, and a note on each choice made for the user."""
+
+    source: str
+    levels: pd.DataFrame
+    outside: pd.DataFrame  # Regressors and other outside columns, on the same rows.
+    future: pd.DataFrame | None  # Their rows after the sample, if there are any.
+    codes: dict[str, int]
+    notes: list[str]
+    transform: Transform | None = None
+
+    @property
+    def system(self) -> bool:
+        """Whether there are several series."""
+        return len(self.levels.columns) > 1
+
+    @property
+    def endog(self) -> pd.DataFrame:
+        """The transformed series."""
+        return self.levels if self.transform is None else self.transform(self.levels)
+
+    @property
+    def facts(self) -> dict[str, str]:
+        """Where the data are from, and what was done to them."""
+        return {"Data": self.source, "Transformation": scales.describe(self.transform)}
+
+    def choose_transform(self, specs: Sequence[str] | None, rows: int | None = None) -> None:
+        """Set the transformation. What is chosen from the data looks at the first `rows` only."""
+        rows = rows or len(self.levels)
+        steps, notes = scales.choose_steps(specs or (), self.levels, self.codes, rows)
+        self.transform = scales.transformation(steps)
+        self.notes += notes
+        if self.transform is not None and len(self.outside.columns):
+            self.notes.append(f"Not transformed: {listing(self.outside)}.")
+
+
+def is_example(name: str) -> bool:
+    """Whether `name` stands for a built-in data set. A file of that name comes first."""
+    return name in datasets.__all__ and not Path(name).is_file()
+
+
+def load_study(args: Namespace, outside: list[str], single: bool) -> Study:
+    """Read `args.data`, with the `outside` columns. `single` asks for one series by default."""
+    if both := [name for name in args.columns or () if name in outside]:
+        raise OptionError(f"{both[0]!r} cannot be both a series and an outside column.")
+    frame, notes = _read(args, args.columns and [*args.columns, *outside])
+    codes = frame.attrs.get("transform_codes", {})
+    frame.attrs = {}
+    _require(frame, [*(args.columns or ()), *outside], args.data)
+    first, end = _bounds(frame.index, args.start, args.end)
+    sample = frame.iloc[first:end]
+    names = args.columns or _default_columns(sample.drop(columns=outside), single, notes)
+    sample = _complete(sample[[*names, *outside]], names, args.dropna, notes)
+    future = frame.loc[frame.index > sample.index[-1], outside].dropna(how="all")
+    undated = not isinstance(frame.index, pd.PeriodIndex | pd.DatetimeIndex)
+    if args.ignore_dates or (undated and np.ptp(sample.index) >= len(sample)):
+        notes.append(f"The rows, {span(sample.index)}, are taken as consecutive from 0.")
+        sample = sample.reset_index(drop=True)
+        future = future.set_axis(pd.RangeIndex(len(sample), len(sample) + len(future)))
+    elif isinstance(sample.index, pd.DatetimeIndex):
+        sample = sample.set_axis(with_frequency(sample.index))
+    check_index(sample.index, "the data")
+    check_finite(as_table(sample, "the data", "y"), "the data")
+    later = None if future.empty else future
+    return Study(Path(args.data).name, sample[names], sample[outside], later, codes, notes)
+
+
+def read_file(path: str, columns: list[str] | None, args: Namespace) -> pd.DataFrame:
+    """`read_data` with the reader's flags."""
+    given = {name: getattr(args, name) for name in READER_OPTIONS}
+    if given["date_column"] == ["none"]:
+        given["date_column"] = False
+    return read_data(path, columns, **{k: v for k, v in given.items() if v is not None})
+
+
+def row_of(index: pd.Index, date: str, flag: str, after: bool = False) -> int:
+    """The first row in or after the period `date`; with `after`, the first row beyond it."""
+    try:
+        if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+            return int(index.searchsorted(int(date), "right" if after else "left"))
+        # The year must come first, or 01/02/2003 would be guessed at.
+        if not re.fullmatch(r"\d{4}(-?[Qq][1-4]|[-Mm]\d\d?|-\d\d-\d\d([ T][\d:]+)?)?", date):
+            raise ValueError(date)
+        period = pd.Period(re.sub("[Mm]", "-", date))
+        if isinstance(index, pd.PeriodIndex):
+            edge = period.asfreq(index.freq, "end" if after else "start")
+            return int(index.searchsorted(edge, "right" if after else "left"))
+        return int((index.tz_localize(None) < (period + int(after)).start_time).sum())
+    except (ValueError, OverflowError) as error:
+        raise OptionError(f"{flag} must be like {label(index[-1])}; got {date!r}.") from error
+
+
+def _read(args: Namespace, columns: list[str] | None) -> tuple[pd.DataFrame, list[str]]:
+    if is_example(args.data):
+        if given := [name for name in READER_OPTIONS if getattr(args, name) is not None]:
+            raise OptionError(f"{given[0]}= is for a file, and {args.data} is built in.")
+        return pd.DataFrame(getattr(datasets, args.data)()), []
+    if re.fullmatch(r"\w{1,40}", args.data) and not Path(args.data).exists():
+        sets = ", ".join(datasets.__all__)
+        raise FileError(f"There is no file {args.data!r}, and the examples are {sets}.")
+    frame = read_file(args.data, columns, args)
+    return frame, [" ".join([f"Read {len(frame):,} rows.", *frame.attrs["notes"]])]
+
+
+def _require(frame: pd.DataFrame, names: list[str], source: str) -> None:
+    if len(set(names)) < len(names):
+        raise OptionError(f"A column is named twice in {listing(names)}.")
+    for name in names:
+        if name not in frame:
+            raise OptionError(f"{source} has no series {name!r}; it has {listing(frame, 20)}.")
+
+
+def _bounds(index: pd.Index, start: str | None, end: str | None) -> tuple[int, int]:
+    first = 0 if start is None else row_of(index, start, "--start")
+    last = len(index) if end is None else row_of(index, end, "--end", after=True)
+    if first >= last:
+        raise OptionError(f"--start and --end leave no rows: the data run from {span(index)}.")
+    return first, last
+
+
+def _default_columns(frame: pd.DataFrame, single: bool, notes: list[str]) -> list[str]:
+    names = [name for name in frame if frame[name].min() < frame[name].max()]
+    if not names:
+        raise DataError("No column is left whose values vary within the sample.")
+    if flat := [name for name in frame if name not in names]:
+        notes.append(f"Left out, being constant or empty: {listing(flat)}.")
+    # Unnamed columns beside the first are as likely to be counts and flags as series.
+    unnamed = all(re.fullmatch(r"V\d+", name) for name in names)
+    if len(names) > 1 and (single or unnamed):
+        reason = "the model takes one series" if single else "the columns have no names"
+        notes.append(
+            f"Using {names[0]!r} alone, because {reason}. Choose with --columns among it and "
+            f"{listing(names[1:])}."
+        )
+        return names[:1]
+    if len(names) > 1:
+        notes.append(f"Using all {len(names)} series as a system. Choose with --columns.")
+    return names
+
+
+def _complete(frame: pd.DataFrame, names: list[str], dropna: bool, notes: list[str]) -> Any:
+    """The rows with no missing value. Without `dropna`, only those with no observation go."""
+    observed = frame[names].notna().any(axis=1).to_numpy()
+    if not observed.any():
+        raise DataError(f"{listing(names)} has no value within the sample.")
+    first, last = np.flatnonzero(observed)[[0, -1]]
+    if blank := len(frame) - (last + 1 - first):
+        frame, observed = frame.iloc[first : last + 1], observed[first : last + 1]
+        notes.append(f"Empty rows skipped at the ends: {blank:,}. That leaves {span(frame.index)}.")
+    if not observed.all() and _is_trading_calendar(frame.index[observed]):
+        notes.append(f"Days with no value, taken as days without trading: {(~observed).sum():,}.")
+        frame = frame[observed]
+    kept = frame.dropna()
+    if kept.empty:
+        worst = frame.count().idxmin()
+        raise DataError(f"Every row lacks a value, most often of {worst!r}. Choose with --columns.")
+    if len(kept) < len(frame) and not dropna:
+        row, column = np.argwhere(frame.isna().to_numpy())[0]
+        raise DataError(
+            f"{frame.columns[column]!r} is missing at {label(frame.index[row])}, and "
+            f"{len(frame) - len(kept):,} of {len(frame):,} rows lack a value. Drop those rows with "
+            "--dropna, or avoid them with --start, --end or --columns."
+        )
+    if len(kept) < len(frame):
+        notes.append(f"Rows dropped for a missing value: {len(frame) - len(kept):,}.")
+    return kept
+
+
+def _is_trading_calendar(index: pd.Index) -> bool:
+    """Whether these are days, with a weekend and with no closure too long for a holiday."""
+    if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
+        return False
+    daily = (index[1:] - index[:-1]).median() == pd.Timedelta(days=1)
+    try:
+        check_index(index, "the data")
+    except DataError:
+        return False
+    return bool(daily and index.dayofweek.nunique() < 7)
