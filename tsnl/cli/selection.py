@@ -65,8 +65,9 @@ def linearity_tests(study: Study, options: Options) -> tuple[pd.DataFrame, list[
     }
     # In a panel the bootstrap is slow, and its least p-value would not survive the adjustment.
     if not study.system and len(endog) <= _MOST_BOOTSTRAPPED_ROWS:
-        settings = {"draws": 999 if len(endog) <= _LONG_SERIES else 199, "rng": options.seed}
-        tests["Hansen sup-F, robust"] = partial(linearity.hansen, robust=True, **settings)
+        draws = 999 if len(endog) <= _LONG_SERIES else 199
+        hansen = partial(linearity.hansen, robust=True, draws=draws, rng=options.seed)
+        tests["Hansen sup-F, robust"] = hansen
     terms = {name: value for name, value in options.of("ar").items() if name in _SHARED_TERMS}
     terms["exog"] = options.regressors(endog, study.outside)
     for name in endog:

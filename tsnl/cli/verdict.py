@@ -147,9 +147,11 @@ def _pooled(contest: Contest, errors: dict[str, Floats]) -> pd.DataFrame:
             pvalue = np.nan
             with suppress(EstimationError):
                 pvalue = _less(losses[model], losses[REFERENCE], horizon)
+            each = np.sqrt(np.nanmean(squares[model], axis=0) / unit)
             rows[horizon, model] = {
                 "ratio": np.sqrt(np.nanmean(losses[model]) / np.nanmean(losses[REFERENCE])),
-                "series improved": int((np.nanmean(squares[model], axis=0) < unit).sum()),
+                "median ratio": np.median(each),
+                "series improved": int((each < 1).sum()),
                 "p-value": pvalue,
             }
     return _table(rows, ["horizon", "model"])
