@@ -133,8 +133,10 @@ def sizes():
     walks = [fit.endog.cumsum() for fit in fits]
     pvalues = [tsnl.johansen_test(y, 2, trend="rc", method="none").pvalue for y in walks]
     yield size_row("Johansen's trace test, the true lag order given", pvalues, judged=False)
-    pvalues = [tsnl.johansen_test(y, 6, trend="rc").pvalue for y in walks]
-    yield size_row("Johansen's trace test, short-run terms chosen", pvalues)
+    for adjusted in (False, True):
+        pvalues = [tsnl.johansen_test(y, 6, trend="rc", adjusted=adjusted).pvalue for y in walks]
+        what = "Johansen's trace test, short-run terms chosen" + ", adjusted" * adjusted
+        yield size_row(what, pvalues, judged=adjusted)
 
 
 def run():

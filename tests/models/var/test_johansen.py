@@ -52,6 +52,14 @@ def test_no_deterministic_term_agrees_with_statsmodels(levels):
     assert_allclose(ours.table["trace"], coint_johansen(levels, -1, 1).lr1, rtol=1e-6)
 
 
+def test_the_adjustment_takes_series_times_order_from_the_rows(levels):
+    plain, adjusted = (
+        tsnl.johansen_test(levels, 3, method="none", adjusted=flag) for flag in (False, True)
+    )
+    assert_allclose(adjusted.table["trace"], plain.table["trace"] * (199 - 3 * 4) / 199)
+    assert adjusted.pvalue > plain.pvalue
+
+
 def test_a_free_trend_is_a_regressor(levels):
     ours = tsnl.johansen_test(levels, 2, trend="ct", method="none")
     by_hand = tsnl.johansen_test(levels, 2, exog=np.arange(len(levels)), method="none")

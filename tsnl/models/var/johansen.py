@@ -9,7 +9,7 @@ import pandas as pd
 from tsnl.core.errors import DataError, ExplosiveWarning, OptionError, held_warnings, warn
 from tsnl.core.hypothesis import HypothesisTest
 from tsnl.core.least_squares import orthonormal_basis
-from tsnl.core.options import Lags, Seed, check_choice, check_number
+from tsnl.core.options import Lags, Seed, check_choice, check_flag, check_number
 from tsnl.core.sample import Sample, read_sample
 from tsnl.models.var.selection import METHODS
 from tsnl.models.var.subset import SubsetVAR
@@ -98,6 +98,7 @@ def johansen_test(
     exclude: Any = None,
     method: str = "threshold-accepting",
     criterion: str = "hq",
+    adjusted: bool = False,
     alpha: float = 0.05,
     rng: Seed = 0,
 ) -> JohansenTest:
@@ -128,6 +129,9 @@ def johansen_test(
         The search. ``"none"`` keeps every lagged difference that is not excluded.
     criterion, rng
         As in `SubsetVAR.fit`.
+    adjusted : bool
+        Scale the statistics by the rows less the stochastic regressors, in place of the rows, as
+        Reinsel and Ahn (1992) do. Without it the test rejects too often in small samples.
     alpha : float
         The level of the tests that decide `rank`.
 
@@ -151,7 +155,10 @@ def johansen_test(
         if not isinstance(warning, ExplosiveWarning):
             warn(warning)
     eigenvalues, beta = _reduced_rank(fit, confined)
-    return _outcome(fit, _rank_table(eigenvalues, fit.nobs, trend), beta, trend, alpha)
+    stochastic = int(fit._dynamics.mask[fit._dynamics.regressors.n_deterministic :, 0].sum())
+    rows = fit.nobs - stochastic * check_flag("adjusted", adjusted)
+    details = {"Observations": fit.nobs, "Trend": trend, "Small-sample adjustment": adjusted}
+    return _outcome(fit, _rank_table(eigenvalues, rows, trend), beta, details, alpha)
 
 
 def limit_pvalues(statistics: Floats, common_trends: Floats, test: str, trend: str) -> Floats:
@@ -234,14 +241,16 @@ def _rank_table(eigenvalues: Floats, nobs: int, trend: str) -> pd.DataFrame:
 
 
 def _outcome(
-    fit: SubsetVARResults, table: pd.DataFrame, beta: pd.DataFrame, trend: str, alpha: float
+    fit: SubsetVARResults,
+    table: pd.DataFrame,
+    beta: pd.DataFrame,
+    details: dict[str, Any],
+    alpha: float,
 ) -> JohansenTest:
     lagged = fit.mask.iloc[fit._dynamics.regressors.lag_columns, 0]
     terms = tuple(lagged.index[lagged])
     rank = int(np.argmax([*(table["trace pvalue"] >= alpha), True]))
-    details = {
-        "Observations": fit.nobs,
-        "Trend": trend,
+    details = details | {
         f"Rank at {100 * alpha:g}%": rank,
         "Lagged differences": list(terms) or "none",
     }
