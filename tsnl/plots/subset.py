@@ -24,7 +24,7 @@ def plot_mask(sizes: pd.DataFrame, groups: Sequence[str], ax: Axes | None = None
     image = ax.imshow(
         values, cmap="coolwarm", vmin=-reach, vmax=reach, aspect="auto", interpolation="nearest"
     )
-    figure.colorbar(image, ax=ax, label="Standardised coefficient")
+    figure.colorbar(image, ax=ax, label="Standardised\ncoefficient")
     runs = [(name, len(list(run))) for name, run in groupby(groups)]
     ends = np.cumsum([length for _, length in runs]) - 0.5
     for edge in ends[:-1]:
