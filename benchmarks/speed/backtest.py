@@ -2,6 +2,8 @@
 
 import warnings
 
+import numpy as np
+
 import tsnl
 from benchmarks.harness import Row, duration, r_seconds, seconds, speedup
 
@@ -16,8 +18,7 @@ TSDYN_LOOP = """
 """
 
 
-def against_tsdyn():
-    y = PROCESS.simulate(900 + ORIGINS, rng=0)
+def against_tsdyn(y):
     peer = r_seconds(TSDYN_LOOP, y=y.to_numpy(), origins=ORIGINS)
     models = {"setar": lambda y: tsnl.SETAR(y, 2)}
     what = f"SETAR refitted at {ORIGINS} origins, T about 1,000"
@@ -26,30 +27,28 @@ def against_tsdyn():
         yield speedup(f"{what}: {scored}", "tsDyn, points", peer, ours, 30)
 
 
-def with_two_threads(what, model, rows, origins, at_least=None):
-    y = PROCESS.simulate(rows + origins, rng=0)
+def with_two_threads(name, model, y, origins, at_least=None):
+    rows = len(y) - origins
     one, two = (
-        seconds(lambda n_jobs=n_jobs: tsnl.backtest(y, {"m": model}, start=rows, n_jobs=n_jobs))
+        seconds(lambda n_jobs=n_jobs: tsnl.backtest(y, {name: model}, start=rows, n_jobs=n_jobs))
         for n_jobs in (1, 2)
     )
-    what = f"Two threads: {what}, {origins} origins, T about {rows:,}"
+    what = f"Two threads: {name}, {origins} origins from T={rows:,}"
     if at_least is None:
         return Row(what, f"one thread: {duration(one)}", f"{duration(two)}, {one / two:.1f}x")
     return speedup(what, "one thread", one, two, at_least)
 
 
+def exact_semtar(y):
+    return tsnl.SEMTAR(y, 2, threshold_lags=[1, 2]).fit("exact")
+
+
 def run():
+    y = PROCESS.simulate(900 + ORIGINS, rng=0)
+    panel = tsnl.SubsetVAR.process([0.5 * np.eye(12)]).simulate(340, rng=0)
     with warnings.catch_warnings(action="ignore", category=tsnl.TsnlWarning):
-        yield from against_tsdyn()
-        yield with_two_threads(
-            "SEMTAR, exact",
-            lambda y: tsnl.SEMTAR(y, 2, threshold_lags=[1, 2]).fit("exact"),
-            500,
-            60,
-            1.5,
-        )
-        yield with_two_threads(
-            "three-regime SETAR", lambda y: tsnl.SETAR(y, 2, n_regimes=3), 3000, 60, 1.5
-        )
+        yield from against_tsdyn(y)
+        yield with_two_threads("subset VAR", lambda y: tsnl.SubsetVAR(y, 4), panel, 40, 1.5)
+        yield with_two_threads("exact SEMTAR", exact_semtar, y[:560], 60, 1.5)
         # Fits this short are mostly Python, which threads cannot share.
-        yield with_two_threads("two-regime SETAR", lambda y: tsnl.SETAR(y, 2), 900, ORIGINS)
+        yield with_two_threads("SETAR", lambda y: tsnl.SETAR(y, 2), y, ORIGINS)

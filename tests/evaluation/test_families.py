@@ -18,6 +18,7 @@ SINGLE = {
 }
 SYSTEMS = {
     "subset": lambda y, x: tsnl.SubsetVAR(y, 2, exog=x),
+    "partitioned": lambda y, x: tsnl.PartitionedVAR(y, 2, n_groups=2, exog=x),
     "bagged": lambda y, x: tsnl.SubsetVAR(y, 1).fit("greedy", bag=5),
 }
 

@@ -18,7 +18,7 @@ def loss_difference(first: Floats, second: Floats) -> Floats:
     """`first` less `second`, if that is more than rounding error."""
     difference = first - second
     both = ~np.isnan(difference)
-    if both.any() and np.abs(difference[both]).max() <= 1e-10 * first[both].max():
+    if both.any() and np.abs(difference[both]).max() <= 1e-8 * first[both].max():
         raise EstimationError(
             "The two models have the same loss at every origin, so there is nothing to test."
         )

@@ -32,7 +32,7 @@ def confidence_set(
     # Models that forecast alike, up to rounding, stand or fall together.
     unit = losses / (np.median(losses[losses > 0]) if losses.any() else 1)
     twins = [
-        next(first for first, other in enumerate(unit.T) if np.allclose(other, own, 1e-9, 1e-9))
+        next(first for first, other in enumerate(unit.T) if np.allclose(other, own, 1e-8, 1e-8))
         for own in unit.T
     ]
     distinct, places = np.unique(twins, return_inverse=True)
