@@ -39,16 +39,21 @@ def with_two_threads(name, model, y, origins, at_least=None):
     return speedup(what, "one thread", one, two, at_least)
 
 
-def exact_semtar(y):
-    return tsnl.SEMTAR(y, 2, threshold_lags=[1, 2]).fit("exact")
+def long_subset_search(y):
+    return tsnl.SubsetVAR(y, 4).fit(moves=200_000)
+
+
+def semtar(y):
+    return tsnl.SEMTAR(y, 2, threshold_lags=[1, 2]).fit("grasp")
 
 
 def run():
-    y = PROCESS.simulate(900 + ORIGINS, rng=0)
-    panel = tsnl.SubsetVAR.process([0.5 * np.eye(12)]).simulate(340, rng=0)
+    y = PROCESS.simulate(3016, rng=0)
+    panel = tsnl.SubsetVAR.process([0.5 * np.eye(12)]).simulate(320, rng=0)
     with warnings.catch_warnings(action="ignore", category=tsnl.TsnlWarning):
-        yield from against_tsdyn(y)
-        yield with_two_threads("subset VAR", lambda y: tsnl.SubsetVAR(y, 4), panel, 40, 1.5)
-        yield with_two_threads("exact SEMTAR", exact_semtar, y[:560], 60, 1.5)
-        # Fits this short are mostly Python, which threads cannot share.
-        yield with_two_threads("SETAR", lambda y: tsnl.SETAR(y, 2), y, ORIGINS)
+        yield from against_tsdyn(y[: 900 + ORIGINS])
+        yield with_two_threads("subset VAR, 200,000 moves", long_subset_search, panel, 20, 1.5)
+        yield with_two_threads("SEMTAR by GRASP", semtar, y, 16, 1.5)
+        # Shorter fits spend much of their time in Python, which threads cannot share.
+        yield with_two_threads("subset VAR, by default", lambda y: tsnl.SubsetVAR(y, 4), panel, 20)
+        yield with_two_threads("SETAR", lambda y: tsnl.SETAR(y, 2), y[: 900 + ORIGINS], ORIGINS)

@@ -155,8 +155,8 @@ class Inference:
             The set holds the best models with probability 1 - alpha.
         method : {"wild", "stationary"}
             How the range statistic is bootstrapped: by a random sign for each block of loss
-            differences, or by the paper's resampling of blocks. The second drops good models far
-            too often unless there are hundreds of forecasts.
+            differences, or by the paper's resampling of blocks. The second drops good models too
+            often where forecasts are few or the horizon is long.
         draws : int
             The bootstrap draws.
         block : int, optional
