@@ -153,7 +153,9 @@ class HyperplaneSearch:
         heights = points @ plane.normal - plane.offset
         near = np.argpartition(np.abs(heights), q)[: q + 1]
         # Each axis passes through q - 1 of them. It misses each by a hair, which picks its side.
-        pivots = near[(np.arange(q + 1)[:, None] + np.arange(q - 1)) % (q + 1)]
+        pivots = np.array(list(itertools.combinations(near, q - 1)))
+        if q > 2:  # Cap the axes, and vary which pivot is tried on its other side.
+            pivots = self.rng.permuted(self.rng.permutation(pivots)[: 3 * q], axis=1)
         sides = np.where(heights[pivots] >= 0, 1.0, -1.0)
         flipped = np.column_stack([-sides[:, 0], sides[:, 1:]])
         hair = max(1e-7, 100 * self.sweeps.resolution) * plane.normal
