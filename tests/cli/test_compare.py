@@ -93,6 +93,21 @@ def test_a_panel_is_judged_as_a_whole_and_by_series(run):
     np.testing.assert_allclose(pooled["adjusted p-value"], shared)
 
 
+def test_a_panel_keeps_each_series_transformation_and_the_regressors(run, walks):
+    walks.to_csv("m.csv")
+    line = "compare m.csv --columns a b --exog c --transform a=diff b=log --lags 1 --models naive"
+    design = "--test-start 2009 --steps 2 --refit 1 --window 60 --jobs 2"
+    ours = run.json(f"{line} {design}")["tables"]["Out of sample"].query("model == 'ar'")
+    for name, transform in {"a": tsnl.Difference(), "b": tsnl.Log()}.items():
+        theirs = tsnl.backtest(
+            walks[name],
+            {"ar": lambda y, exog: tsnl.AR(y, 1, exog=exog)},
+            **{"start": "2009", "steps": 2, "exog": walks["c"], "transform": transform},
+            window=60 if name == "a" else 59,  # The row that a difference takes is lost to all.
+        )
+        np.testing.assert_allclose(ours["rmse"][ours["series"] == name], theirs.accuracy()["rmse"])
+
+
 def test_a_model_that_cannot_run_is_named(run):
     output = run.json("compare lynx --models setar naive --steps 1 -O setar.lags=40")
     assert "setar could not be fitted" in output["notes"]
@@ -110,6 +125,7 @@ def test_the_page_stands_alone_and_names_stay_text(run):
     for source in sources:
         drawing = ElementTree.fromstring(base64.b64decode(source.split(";base64,")[1]))
         assert not [part for part in drawing.iter() if "script" in part.tag]
+        assert all(name in "".join(drawing.itertext()) for name in NAMES)
 
 
 @pytest.mark.parametrize("command", ["fit", "forecast", "compare --models mean --steps 1"])

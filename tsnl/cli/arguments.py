@@ -35,6 +35,7 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(allow_abbrev=False, formatter_class=formatter, **settings)
 
     def error(self, message: str) -> NoReturn:
+        message += ", before any flag that takes a list" * message.endswith("required: DATA")
         raise UsageError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
 
 
@@ -113,7 +114,7 @@ def _add_compare(add: _Add) -> None:
     )
     add("--window", type=_count, metavar="N", help="fit to the last N rows only")
     add("--refit", type=_count, metavar="N", help="fit again every N periods (default: 10 fits)")
-    add("--jobs", type=int, default=1, metavar="N", help="workers; -1 for all cores (default: 1)")
+    add("--jobs", type=_jobs, default=1, metavar="N", help="workers; -1 for all cores (default: 1)")
 
 
 def _add_horizon(add: _Add, about: str) -> None:
@@ -205,6 +206,10 @@ def _count(text: str) -> int:
     if not text.isdecimal() or not int(text):
         raise argparse.ArgumentTypeError(f"expected a whole number from 1, and got {text!r}")
     return int(text)
+
+
+def _jobs(text: str) -> int:
+    return -1 if text == "-1" else _count(text)
 
 
 def _line(text: str) -> int:

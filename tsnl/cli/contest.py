@@ -89,6 +89,8 @@ def run_contest(study: Study, options: Options, args: Namespace) -> Contest:
             f"--steps can be at most {origins // 2} with {origins} periods to test on. Use fewer, "
             "or an earlier --test-start."
         )
+    if (args.window or 0) > start:
+        raise OptionError(f"--window can be at most {start}, the rows before the test.")
     study.choose_transform(args.transform, start)
     in_levels = args.scale == "levels" or study.transform is None
     names = list(dict.fromkeys([REFERENCE, *(args.models or _suitable(study, in_levels))]))

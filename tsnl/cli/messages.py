@@ -17,7 +17,7 @@ _FLAGS = {
     name: "--" + name.replace("_", "-")
     for name in (*READER_OPTIONS, *MODEL_FLAGS, "columns", "steps", "window", "refit", "alpha")
 } | {"rng": "--seed", "n_jobs": "--jobs"}
-_MODEL_OPTIONS = ("method", "trim", "hold_back", "structure", "construction")
+_MODEL_OPTIONS = ("method", "hold_back", "structure", "construction")
 _PHRASES = {
     "pass data.reset_index(drop=True)": "pass --ignore-dates",
     "Fill it, or use the rows on one side of it": "Fill it, or keep one side with --start or --end",

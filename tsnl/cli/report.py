@@ -2,6 +2,7 @@
 
 import base64
 import io
+import warnings
 from html import escape
 
 import matplotlib.pyplot as plt
@@ -150,7 +151,11 @@ def _first_of(contest: Contest, shown: list[str]) -> str:
 def _figure(figure: Figure, caption: str) -> str:
     """A picture inside the page. As an image, an SVG can run nothing."""
     buffer = io.BytesIO()
-    with plt.rc_context({"svg.hashsalt": "tsnl", "svg.fonttype": "path"}):
+    with (
+        plt.rc_context({"svg.hashsalt": "tsnl", "svg.fonttype": "none"}),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "Glyph")  # The browser draws the text, in any script.
         figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
     plt.close(figure)
     source = f"data:image/svg+xml;base64,{base64.b64encode(buffer.getvalue()).decode()}"

@@ -35,7 +35,7 @@ _REASONS = {
     "none": "no clear sign of a unit root, and no clear gain from a log",
     "log": "no clear sign of a unit root, and a log raises the likelihood",
     "diff": "ADF and KPSS tests point to a unit root",
-    "log,diff": "ADF and KPSS tests point to a unit root, and the changes scale with the level",
+    "log,diff": "ADF and KPSS tests point to a unit root, and logs suit the series better",
 }
 
 

@@ -131,7 +131,10 @@ def _require(frame: pd.DataFrame, names: list[str], source: str) -> None:
         raise OptionError(f"A column is named twice in {listing(names)}.")
     for name in names:
         if name not in frame:
-            raise OptionError(f"{source} has no series {name!r}; it has {listing(frame, 20)}.")
+            hint = " Put spaces between names, not commas." * ("," in name)
+            raise OptionError(
+                f"{source} has no series {name!r}; it has {listing(frame, 20)}.{hint}"
+            )
 
 
 def _bounds(index: pd.Index, start: str | None, end: str | None) -> tuple[int, int]:

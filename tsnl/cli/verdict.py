@@ -151,7 +151,7 @@ def _pooled(contest: Contest, errors: dict[str, Floats]) -> pd.DataFrame:
             rows[horizon, model] = {
                 "ratio": np.sqrt(np.nanmean(losses[model]) / np.nanmean(losses[REFERENCE])),
                 "median ratio": np.median(each),
-                "series improved": int((each < 1).sum()),
+                "series improved": int((each < 1 - 1e-9).sum()),
                 "p-value": pvalue,
             }
     return _table(rows, ["horizon", "model"])
