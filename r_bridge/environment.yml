@@ -5,6 +5,7 @@ channels:
 dependencies:
   - python=3.12
   - pip
+  - ipython>=8,<10
   - r-base=4.5
   - r-tsdyn>=11,<12
   - r-vars>=1.6,<2
@@ -17,6 +18,7 @@ dependencies:
   - r-urca>=1.3,<2
   - r-xts>=0.14,<1
   - r-generics>=0.1,<1
+  - r-ggplot2>=3.5,<5
   - r-testthat>=3.2,<4
   - r-roxygen2>=7.3,<9
   - r-lintr>=3.2,<4

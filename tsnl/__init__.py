@@ -1,6 +1,6 @@
 """Time-series models whose structure has to be searched for."""
 
-from tsnl import linearity
+from tsnl import linearity, r
 from tsnl.core.errors import (
     BoundaryWarning,
     DataError,
@@ -56,5 +56,6 @@ __all__ = [
     "johansen_test",
     "linearity",
     "load",
+    "r",
     "read_data",
 ]

@@ -1,0 +1,106 @@
+# Checks of arguments that only R can make. Python checks their values.
+
+# Marks a list that is ready to cross as it is.
+prepared <- function(...) {
+  structure(list(...), class = "tsnl_prepared")
+}
+
+# Elsewhere the names of a vector are an accident, as those that quantile() gives.
+by_name_arguments <- c("cov_kwds", "own_lags", "mask", "keep", "exclude", "optional")
+
+plain_argument <- function(value, name) {
+  if (is.null(value) || inherits(value, "tsnl_prepared")) {
+    return(if (length(value)) value[names(value)])
+  }
+  if (name %in% by_name_arguments && !is.null(names(value)) && is.atomic(value)) {
+    value <- as.list(value)
+  }
+  if (is.data.frame(value)) {
+    value <- as.matrix(value)
+  }
+  if (is.list(value) && !is.object(value)) {
+    return(plain_list(value, name))
+  }
+  bare_vector(value, name)
+}
+
+plain_list <- function(value, name) {
+  keys <- names(value)
+  if (anyDuplicated(keys) || !all(nzchar(keys))) {
+    abort("option", "Either all elements of `", name, "` have names, each its own, or none has.")
+  }
+  if (length(value)) {
+    stats::setNames(lapply(value, plain_argument, name), if (length(keys)) enc2utf8(keys))
+  }
+}
+
+bare_vector <- function(value, name) {
+  if (!(is.numeric(value) || is.logical(value) || is.character(value))) {
+    abort(
+      "option", "`", name, "` must hold numbers, text, TRUE or FALSE; got an object of class ",
+      class(value)[1], "."
+    )
+  }
+  if (anyNA(value)) {
+    abort("option", "`", name, "` has a missing value. Give it a value, or leave it out.")
+  }
+  bare <- as.vector(unclass(value))
+  if (is.character(bare)) {
+    bare <- enc2utf8(bare)
+  }
+  if (length(dim(value)) > 1) {
+    labels <- lapply(unname(dimnames(value)), function(side) if (length(side)) enc2utf8(side))
+    return(array(bare, dim(value), if (length(labels)) labels))
+  }
+  if (inherits(value, "AsIs")) I(bare) else bare
+}
+
+# The arguments of the calling function, by name, but for `...` and `except`.
+own_arguments <- function(except = NULL) {
+  wanted <- setdiff(names(formals(sys.function(sys.parent()))), c("...", except))
+  lapply(stats::setNames(nm = wanted), get, envir = parent.frame(), inherits = FALSE)
+}
+
+# `arguments`, with a seed from R's generator if they have an `rng` that is NULL.
+with_seed <- function(arguments) {
+  if ("rng" %in% names(arguments) && is.null(arguments[["rng"]])) {
+    # Fits inside a backtest share its seed.
+    seed <- connection$seed
+    arguments[["rng"]] <- if (is.null(seed)) sample.int(.Machine$integer.max, 1) else seed
+  }
+  arguments
+}
+
+# A method must take `...`, where a misspelt argument would otherwise vanish.
+refuse_dots <- function(...) {
+  if (...length()) {
+    refuse_argument(...names()[1], names(formals(sys.function(sys.parent()))))
+  }
+}
+
+refuse_argument <- function(name, known) {
+  named <- length(name) && !is.na(name) && nzchar(name)
+  abort(
+    "option",
+    if (named) paste0("There is no argument `", name, "`.") else "An argument needs a name.",
+    " The arguments are ", toString(setdiff(known, "...")), "."
+  )
+}
+
+check_fit <- function(fit, class = "tsnl_fit", wanted = "a model fitted by tsnl") {
+  if (!inherits(fit, class)) {
+    abort("option", "This needs ", wanted, "; got an object of class ", class(fit)[1], ".")
+  }
+  fit
+}
+
+check_level <- function(level, name = "level") {
+  if (!is.numeric(level) || length(level) != 1 || is.na(level) || level <= 0 || level >= 1) {
+    abort("option", "`", name, "` must be one number between 0 and 1, such as 0.95.")
+  }
+  level
+}
+
+check_family <- function(fit, family) {
+  check_fit(fit, family, paste0("a fit of ", family, "()"))
+}

@@ -1,0 +1,57 @@
+#' Bootstrap a fitted model, search included
+#'
+#' Draws series from the fit and fits the model to each, so that intervals allow for the choice of
+#' lags, thresholds or terms. [predict()][predict.tsnl_fit] and [forecast()][forecast.tsnl_fit] of
+#' the result allow for that too; in a later session they first repeat the draws from the seed.
+#'
+#' @param fit A fitted model.
+#' @param draws The number of series.
+#' @param method `"residual"` resamples the residuals, by regime where their variances differ.
+#'   `"wild"` keeps each in its row with a random sign, which allows for heteroskedasticity.
+#' @param search Whether to run the search again in each draw.
+#' @param n_jobs Threads, or -1 for one on each core. The result does not depend on it.
+#' @param rng A seed. By default it is drawn from R's generator, so [set.seed()] governs it.
+#' @param object A bootstrap.
+#' @param parm Names or positions of coefficients, or of the columns of `structure`.
+#' @param level The coverage of the percentile intervals.
+#' @param ... Not used.
+#' @return A list of class `tsnl_bootstrap`: `params` and `structure` (thresholds, hyperplanes or
+#'   gamma) with a row for each draw, the `frequencies` of each discrete choice, and the reasons for
+#'   any `failures`.
+#' @examples
+#' set.seed(1)
+#' boot <- tsnl_bootstrap(tsnl_ar(log10(lynx), "auto", maxlags = 4), draws = 99)
+#' boot
+#' confint(boot, "L1.y")
+#' predict(boot, n.ahead = 2)$se
+#' @export
+tsnl_bootstrap <- function(fit, draws = 499, method = "residual", search = TRUE, n_jobs = 1,
+                           rng = NULL) {
+  arguments <- with_seed(own_arguments(except = "fit"))
+  drawn <- ask_fit(fit, "bootstrap", .arguments = arguments)
+  structure(c(drawn, list(fit = fit, arguments = arguments)), class = "tsnl_bootstrap")
+}
+
+#' @export
+print.tsnl_bootstrap <- function(x, digits = max(3, getOption("digits") - 3), ...) {
+  print_report(x$report, digits)
+  invisible(x)
+}
+
+#' @rdname tsnl_bootstrap
+#' @export
+confint.tsnl_bootstrap <- function(object, parm, level = 0.95, ...) {
+  refuse_dots(...)
+  # An unidentified parameter can be both a coefficient and part of the structure.
+  own <- setdiff(colnames(object$structure), colnames(object$params))
+  draws <- cbind(object$params, object$structure[, own, drop = FALSE])
+  ends <- apply(draws, 2, stats::quantile, c(1 - check_level(level), 1 + level) / 2)
+  interval_table(t(ends), colnames(draws), parm, level)
+}
+
+#' @rdname tsnl_bootstrap
+#' @export
+vcov.tsnl_bootstrap <- function(object, ...) {
+  refuse_dots(...)
+  stats::cov(object$params)
+}

@@ -1,0 +1,168 @@
+#' A fitted model
+#'
+#' Every model function returns a plain list of class `tsnl_fit`. It holds its data and no
+#' pointer, so [saveRDS()] keeps it, and it forecasts in any later session.
+#'
+#' Besides the methods here there are [summary()][summary.tsnl_fit], [vcov()][vcov.tsnl_fit],
+#' [predict()][predict.tsnl_fit], [forecast()][forecast.tsnl_fit],
+#' [simulate()][simulate.tsnl_fit], [update()][update.tsnl_fit], [plot()][plot.tsnl_fit] and
+#' [tidy()][tidy.tsnl_fit].
+#'
+#' @section Components:
+#' * `params`: every coefficient; in a system, a matrix of terms by equations with zeros where a
+#'   term is left out. Terms are named `const`, `trend`, `L1.name` and so on.
+#' * `data`, `residuals`, `fitted.values`: in the form that the data came in.
+#' * `nobs`, `df_resid`, `ssr`, `sigma2` (`ssr / nobs`), `llf`, `n_params`, `aic`, `bic`, `hqic`.
+#'   The criteria count every estimated parameter, thresholds and error variances included.
+#' * `search`: the `method`, `criterion`, `path`, `evaluations` and `seed` of the search, and
+#'   whether its optimum is `proven`.
+#' * `notes`: the warnings given during the fit.
+#' * The model's own, which its help page lists.
+#'
+#' @param x,object A fitted model.
+#' @param digits Significant digits to print.
+#' @param ... Not used.
+#' @return `coef()` gives the estimated coefficients, in the order of `vcov()`; in a system they
+#'   are named `equation:term`. `residuals()` and `fitted()` cover the rows used, which leaves out
+#'   the first lags. `df.residual()` of a system is that of its largest equation.
+#' @examples
+#' fit <- tsnl_ar(log10(lynx), lags = 2)
+#' fit
+#' coef(fit)
+#' tail(residuals(fit))
+#' AIC(fit)
+#' @name tsnl_fit
+NULL
+
+fit_model <- function(model, arguments, call) {
+  arguments <- with_seed(arguments)
+  sent <- read_data_arguments(arguments)
+  fit <- new_fit(call_python("fit", .arguments = c(list(model = model), sent)), form_of(sent$endog))
+  fit[c("call", "arguments")] <- list(call, arguments)
+  fit
+}
+
+read_data_arguments <- function(arguments) {
+  if (is.null(arguments$endog)) {
+    abort("data", "`endog` is NULL. Is the name of its column misspelt?")
+  }
+  arguments$endog <- read_series(arguments$endog, "endog")
+  form <- form_of(arguments$endog)
+  for (name in intersect(c("exog", "threshold_variable", "outside"), names(arguments))) {
+    value <- arguments[[name]]
+    names_a_column <- name == "threshold_variable" && is.character(value) && length(value) == 1
+    arguments[name] <- list(if (names_a_column) value else read_series(value, name, form))
+  }
+  clock <- form$clock
+  if (isTRUE(arguments[["seasonal"]]) && clock$kind == "steps" && clock$frequency > 1) {
+    arguments$seasonal <- clock$frequency
+  }
+  arguments
+}
+
+# `described` is Python's account of a fit. With no `form`, the data did not come from R.
+new_fit <- function(described, form = NULL) {
+  if (is.null(form)) {
+    form <- form_of_clock(described$clock, flat = !described$system)
+  }
+  fit <- lapply(described$components, function(value) {
+    if (is_timed(value)) dress(value, form) else value
+  })
+  fit$arguments <- lapply(described$arguments, function(value) {
+    if (is_timed(value)) new_series(value$values, value$time, form) else value
+  })
+  fit$form <- form
+  structure(fit, class = c(described$class, if (described$system) "tsnl_var", "tsnl_fit"))
+}
+
+# tsnl.r.to_r() calls this.
+restore_fit <- function(record) {
+  new_fit(call_python("restore", fit = prepared(text = record)))
+}
+
+# Run an operation on the fit in Python.
+ask_fit <- function(.fit, .operation, ..., .arguments = list(...)) {
+  record <- prepared(text = check_fit(.fit)$record)
+  call_python(.operation, .arguments = c(list(fit = record), with_seed(.arguments)))
+}
+
+# Call a method of the fit in Python, and return its value as it comes.
+call_method <- function(fit, name, arguments = list()) {
+  ask_fit(fit, "method", .arguments = c(list(method_name = name), arguments))
+}
+
+#' @rdname tsnl_fit
+#' @export
+print.tsnl_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
+  cat(x$model, " on ", x$nobs, " observations, ", sample_span(x), "\n", sep = "")
+  shown <- unclass(x)[intersect(structure_components, names(x))]
+  print_facts(vapply(Filter(length, shown), function(value) toString(signif(value, 7)), ""))
+  if (length(x[["hyperplanes"]])) {
+    cat("\nHyperplanes, above which the weighted sum is at least the offset:\n")
+    print(x$hyperplanes, digits = digits)
+  }
+  if (length(coef(x)) > most_coefficients_printed) {
+    cat("\n", length(coef(x)), " coefficients; see coef() and summary().\n", sep = "")
+  } else {
+    cat("\nCoefficients:\n")
+    table <- if (is.null(x[["regime_params"]])) x$params else x$regime_params
+    if (is.matrix(table)) {
+      table[table == 0] <- NA
+      table <- table[rowSums(!is.na(table)) > 0, , drop = FALSE]
+      names(dimnames(table)) <- c("", if (inherits(x, "tsnl_var")) "equation" else "regime")
+    }
+    print(table, digits = digits, na.print = ".", print.gap = 2)
+  }
+  print_notes(x$notes)
+  invisible(x)
+}
+
+most_coefficients_printed <- 100
+structure_components <- c("lags", "delay", "thresholds", "n_groups")
+
+sample_span <- function(fit) {
+  if (!fit$nobs) {
+    return("no rows")
+  }
+  time <- time_of(fit$residuals, first = NROW(fit$data) - fit$nobs + 1)
+  paste(format_time(time[c(1, fit$nobs)], fit$form), collapse = " to ")
+}
+
+#' @rdname tsnl_fit
+#' @export
+coef.tsnl_fit <- function(object, ...) {
+  object$coefficients
+}
+
+#' @rdname tsnl_fit
+#' @export
+residuals.tsnl_fit <- function(object, ...) {
+  object$residuals
+}
+
+#' @rdname tsnl_fit
+#' @export
+fitted.tsnl_fit <- function(object, ...) {
+  object$fitted.values
+}
+
+#' @rdname tsnl_fit
+#' @export
+nobs.tsnl_fit <- function(object, ...) {
+  object$nobs
+}
+
+#' @rdname tsnl_fit
+#' @export
+df.residual.tsnl_fit <- function(object, ...) {
+  min(object$df_resid)
+}
+
+#' @rdname tsnl_fit
+#' @export
+logLik.tsnl_fit <- function(object, ...) {
+  if (is.null(object$llf)) {
+    ask_fit(object, "attribute", name = "llf") # Raises the error that says why there is none.
+  }
+  structure(object$llf, df = object$n_params, nobs = object$nobs, class = "logLik")
+}

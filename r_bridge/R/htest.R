@@ -1,0 +1,44 @@
+# A test from Python as R's own kind of test, with its further values as further components.
+new_htest <- function(test, data) {
+  symbols <- c(F = "F", t = "t", normal = "z", chi2 = "X-squared")
+  symbol <- if (test$distribution %in% names(symbols)) symbols[[test$distribution]] else "statistic"
+  df_names <- if (length(test$df) == 2) c("df1", "df2") else "df"
+  htest <- list(
+    statistic = stats::setNames(test$statistic, symbol),
+    parameter = if (length(test$df)) stats::setNames(test$df, df_names),
+    p.value = test$pvalue,
+    method = test$name,
+    data.name = deparse(data, nlines = 1),
+    null = test$null,
+    details = test$details,
+    table = test$table,
+    notes = as.character(test$notes)
+  )
+  own <- setdiff(names(test), c("name", "pvalue", "distribution", "df", names(htest)))
+  structure(c(htest, test[own]), class = c("tsnl_test", "htest"))
+}
+
+#' @export
+print.tsnl_test <- function(x, digits = getOption("digits"), ...) {
+  shown <- c("statistic", "parameter", "p.value", "method", "data.name")
+  print(structure(unclass(x)[shown], class = "htest"), digits = digits, ...)
+  short <- max(3, digits - 3)
+  details <- vapply(x$details, function(value) toString(format(value, digits = short)), "")
+  print_facts(c("Null hypothesis" = x$null, details))
+  if (!is.null(x$table)) {
+    cat("\n")
+    print_table(x$table, short)
+  }
+  print_notes(x$notes)
+  invisible(x)
+}
+
+# `data` and `fit_name` are the user's expressions.
+test_data <- function(name, arguments, data) {
+  sent <- read_data_arguments(with_seed(arguments))
+  new_htest(call_python("data_test", .arguments = c(list(test_name = name), sent)), data)
+}
+
+test_fit <- function(fit, name, arguments, fit_name) {
+  new_htest(call_method(fit, name, arguments), fit_name)
+}

@@ -1,0 +1,126 @@
+#' Plot a fitted model
+#'
+#' @param x A fitted model.
+#' @param which `"fit"` draws the data and their one-step means, with any regimes in colour.
+#'   `"residuals"` draws one equation's residuals, their normal quantiles and two correlograms.
+#'   `"search"` draws the criterion as the search went on. `"mask"` draws the terms of each equation
+#'   of a VAR, by sign.
+#' @param series The series of a system to draw; by default the first six.
+#' @param ... Passed to [plot()].
+#' @return `x`, invisibly.
+#' @examples
+#' fit <- tsnl_ar(log10(lynx), lags = 2)
+#' plot(fit)
+#' plot(fit, "residuals")
+#' @export
+plot.tsnl_fit <- function(x, which = c("fit", "residuals", "search", "mask"), series = NULL, ...) {
+  which <- match.arg(which)
+  series <- choose_series(series, x$series, 6)
+  switch(which,
+    fit = plot_fit(x, series, ...),
+    residuals = plot_residuals(x, series[1], ...),
+    search = plot_search(x$search, ...),
+    mask = plot_mask(check_var(x), ...)
+  )
+  invisible(x)
+}
+
+plot_fit <- function(fit, series, ...) {
+  columns <- if (length(series) > 3) 2 else 1
+  restore <- use_panels(ceiling(length(series) / columns), columns)
+  on.exit(graphics::par(restore))
+  for (name in series) {
+    rows <- rows_of(fit, name)
+    limits <- with_headroom(c(rows$.observed, rows$.fitted))
+    empty_plot(rows$time, limits, list(xlab = "", ylab = name), ...)
+    regimes <- sort(unique(rows$.regime))
+    colours <- line_colours(1 + length(regimes))
+    graphics::lines(rows$time, rows$.observed, col = "grey45")
+    graphics::lines(rows$time, rows$.fitted, col = colours[1])
+    if (length(regimes)) {
+      shades <- colours[1 + match(rows$.regime, regimes)]
+      graphics::points(rows$time, rows$.observed, col = shades, pch = 16, cex = 0.7)
+    }
+    top_legend(
+      c("data", "fitted", sprintf("regime %d", regimes)),
+      col = c("grey45", colours), lty = c(1, 1, 0 * regimes), pch = c(NA, NA, 0 * regimes + 16)
+    )
+  }
+}
+
+plot_residuals <- function(fit, name, ...) {
+  restore <- use_panels(2, 2)
+  on.exit(graphics::par(restore))
+  rows <- rows_of(fit, name)
+  empty_plot(rows$time, rows$.resid, list(xlab = "", ylab = name, main = "Residuals"), ...)
+  graphics::lines(rows$time, rows$.resid, type = "h")
+  stats::qqnorm(rows$.resid, main = "Normal quantiles")
+  stats::qqline(rows$.resid)
+  for (power in 1:2) {
+    stats::acf(rows$.resid^power, main = "")
+    graphics::title(c("Autocorrelation", "Autocorrelation of squares")[power])
+  }
+}
+
+plot_search <- function(search, ...) {
+  if (!length(search$path)) {
+    abort("option", "The structure was given, so there is no search to draw.")
+  }
+  steps <- seq_along(search$path)
+  labels <- list(xlab = "Step", ylab = search$criterion, main = search$method)
+  empty_plot(steps, search$path[is.finite(search$path)], labels, ...)
+  graphics::lines(steps, search$path, type = if (length(steps) > 30) "s" else "b")
+}
+
+plot_mask <- function(fit, ...) {
+  signs <- sign(fit$params)[, rev(colnames(fit$params)), drop = FALSE]
+  restore <- graphics::par(mar = c(7, 6, 3, 1))
+  on.exit(graphics::par(restore))
+  labels <- list(xlab = "", ylab = "", main = "Positive (blue) and negative (red) terms")
+  colours <- c(line_colours(2)[2], "grey96", line_colours(1))
+  cells <- list(seq_len(nrow(signs)), seq_len(ncol(signs)), signs, zlim = c(-1, 1), col = colours)
+  do.call(graphics::image, c(cells, utils::modifyList(labels, list(axes = FALSE, ...))))
+  for (side in 1:2) {
+    names <- dimnames(signs)[[side]]
+    graphics::axis(side, seq_along(names), names, las = 2, tick = FALSE, cex.axis = 0.8)
+  }
+}
+
+rows_of <- function(fit, name) {
+  rows <- augment(fit)
+  if (is.null(rows$response)) rows else rows[rows$response == name, ]
+}
+
+choose_series <- function(chosen, all, most) {
+  if (!all(chosen %in% all)) {
+    unknown <- setdiff(chosen, all)[1]
+    abort("option", "There is no series ", unknown, "; there are ", toString(all), ".")
+  }
+  if (length(chosen)) chosen else utils::head(all, most)
+}
+
+# Returns what to give back to par(). One panel leaves the user's own layout alone.
+use_panels <- function(rows, columns) {
+  if (rows * columns == 1) {
+    return(list())
+  }
+  graphics::par(mfrow = c(rows, columns), mar = c(3.2, 3.2, 2, 0.8), mgp = c(2, 0.7, 0))
+}
+
+# The range of `values`, with room for a legend above.
+with_headroom <- function(values) {
+  limits <- range(values, finite = TRUE)
+  limits + c(0, 0.12) * diff(limits)
+}
+
+top_legend <- function(labels, ...) {
+  graphics::legend("top", labels, ..., horiz = TRUE, bty = "n", cex = 0.8)
+}
+
+empty_plot <- function(x, y, defaults, ...) {
+  do.call(plot, c(list(range(x), range(y), type = "n"), utils::modifyList(defaults, list(...))))
+}
+
+line_colours <- function(count) {
+  rep_len(c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"), count)
+}

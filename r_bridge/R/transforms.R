@@ -1,0 +1,78 @@
+#' Transformations that forecasts can undo
+#'
+#' Each returns a function that transforms a series and keeps its dates. Pass that function as
+#' `transform` to [predict()][predict.tsnl_fit], [forecast()][forecast.tsnl_fit] or
+#' [tsnl_backtest()] to get forecasts on the original scale. `c()` chains them, first to last.
+#'
+#' @param base The base of the logarithm.
+#' @param shift What is added to the data first.
+#' @param lmbda The power in `((x + shift)^lmbda - 1) / lmbda`.
+#' @param periods The distance over which a difference, or a growth rate in percent, is taken.
+#' @param ... Transformations.
+#' @return A function of class `tsnl_transform`.
+#' @examples
+#' root <- tsnl_box_cox(0.5, shift = 1)
+#' fit <- tsnl_ar(root(sunspot.year), lags = c(1, 2, 9))
+#' predict(fit, n.ahead = 3, transform = root)$pred
+#'
+#' returns <- c(tsnl_log(), tsnl_difference())
+#' head(returns(EuStockMarkets))
+#' @export
+tsnl_log <- function(base = exp(1), shift = 0) {
+  new_transform(list(Log = own_arguments()))
+}
+
+#' @rdname tsnl_log
+#' @export
+tsnl_box_cox <- function(lmbda, shift = 0) {
+  new_transform(list(BoxCox = own_arguments()))
+}
+
+#' @rdname tsnl_log
+#' @export
+tsnl_difference <- function(periods = 1) {
+  new_transform(list(Difference = own_arguments()))
+}
+
+#' @rdname tsnl_log
+#' @export
+tsnl_growth <- function(periods = 1) {
+  new_transform(list(Growth = own_arguments()))
+}
+
+#' @rdname tsnl_log
+#' @export
+c.tsnl_transform <- function(...) {
+  new_transform(do.call(c, unname(lapply(list(...), transform_steps))))
+}
+
+#' @export
+print.tsnl_transform <- function(x, ...) {
+  steps <- transform_steps(x)
+  describe <- function(step) toString(paste(names(step), "=", lapply(step, format)))
+  calls <- paste0(names(steps), "(", vapply(steps, describe, ""), ")")
+  cat("Transformation: ", paste(calls, collapse = ", then "), "\n", sep = "")
+  invisible(x)
+}
+
+new_transform <- function(steps) {
+  transform <- function(x) {
+    series <- read_series(x, "x")
+    changed <- call_python("transform", data = series, transform = read_transform(transform))
+    colnames(changed$values) <- unclass(series$names)
+    dress(changed, form_of(series))
+  }
+  transform <- structure(transform, steps = steps, class = c("tsnl_transform", "function"))
+  transform
+}
+
+transform_steps <- function(transform) {
+  attr(check_fit(transform, "tsnl_transform", "a transformation such as tsnl_log()"), "steps")
+}
+
+read_transform <- function(transform) {
+  if (!is.null(transform)) {
+    steps <- transform_steps(transform)
+    unname(Map(function(name, options) list(name = name, options = options), names(steps), steps))
+  }
+}

@@ -1,0 +1,116 @@
+#' Tests on a fitted VAR
+#'
+#' * `tsnl_causality_test()`: that the past of `causing` does not help to predict `caused`. It uses
+#'   the fit's `cov_type`.
+#' * `tsnl_inst_causality_test()`: that the errors of the two groups are uncorrelated.
+#' * `tsnl_whiteness_test()`: the portmanteau test, on the degrees of freedom of the restricted VAR.
+#' * `tsnl_normality_test()`: the multivariate Jarque-Bera test.
+#'
+#' @param fit A fit of [tsnl_subset_var()] or [tsnl_partitioned_var()].
+#' @param caused,causing Names of series. The one that may be left out is by default all the rest.
+#' @param kind Refer to the F distribution (`"f"`) or to chi-squared (`"wald"`).
+#' @param method `"unrestricted"` tests every lag in the VAR with all terms. `"double-selection"`
+#'   does so among chosen controls, and works with more terms than rows. `"mask"` tests the lags
+#'   that the fit has, and rejects far too often if a search chose them. `"auto"` takes the one that
+#'   suits the fit.
+#' @param nlags The autocorrelations to test; by default 10 more than the longest lag.
+#' @param adjusted Whether to use the small-sample weights of Ljung and Box.
+#' @return An `htest`.
+#' @examples
+#' fit <- tsnl_subset_var(100 * diff(log(EuStockMarkets)), lags = 2, cov_type = "HC1", rng = 1)
+#' tsnl_causality_test(fit, caused = "FTSE", causing = "SMI")
+#' tsnl_whiteness_test(fit)$p.value
+#' @export
+tsnl_causality_test <- function(fit, caused, causing = NULL, kind = "f", method = "auto") {
+  test_fit(check_var(fit), "test_causality", own_arguments(except = "fit"), substitute(fit))
+}
+
+#' @rdname tsnl_causality_test
+#' @export
+tsnl_inst_causality_test <- function(fit, causing, caused = NULL) {
+  test_fit(check_var(fit), "test_inst_causality", own_arguments(except = "fit"), substitute(fit))
+}
+
+#' @rdname tsnl_causality_test
+#' @export
+tsnl_whiteness_test <- function(fit, nlags = NULL, adjusted = FALSE) {
+  test_fit(check_var(fit), "test_whiteness", own_arguments(except = "fit"), substitute(fit))
+}
+
+#' @rdname tsnl_causality_test
+#' @export
+tsnl_normality_test <- function(fit) {
+  test_fit(check_var(fit), "test_normality", list(), substitute(fit))
+}
+
+#' Roots of a fitted VAR
+#'
+#' @inheritParams tsnl_causality_test
+#' @return The complex roots of the lag polynomial's determinant, the largest first. A stable VAR
+#'   has them all outside the unit circle; `vars::roots()` gives their inverses.
+#' @examples
+#' Mod(tsnl_roots(tsnl_subset_var(diff(log(EuStockMarkets)), lags = 1, mask = "own")))
+#' @export
+tsnl_roots <- function(fit) {
+  ask_fit(check_var(fit), "attribute", name = "roots")
+}
+
+#' Predictability in a partitioned VAR
+#'
+#' `tsnl_predictability_test()` asks whether the objective is higher than the same search would
+#' reach on noise: each draw gives the rows of the reference residuals random signs, and searches
+#' again. `tsnl_predictability()` shows how well each candidate set predicts each series.
+#'
+#' @inheritParams tsnl_bootstrap
+#' @param fit A fit of [tsnl_partitioned_var()].
+#' @return An `htest`; or a matrix of sets by series, which holds the log of the ratio of the
+#'   reference model's error variance to that with the set, less the penalty.
+#' @examples
+#' growth <- diff(log(tsnl_data("state_income")))[, 1:12]
+#' fit <- tsnl_partitioned_var(growth, lags = 1, n_groups = 2, own_lags = 1)
+#' tsnl_predictability_test(fit, draws = 99, rng = 1)
+#' tsnl_predictability(fit)[1:2, 1:4]
+#' @export
+tsnl_predictability_test <- function(fit, draws = 199, n_jobs = 1, rng = NULL) {
+  check_family(fit, "tsnl_partitioned_var")
+  test_fit(fit, "test_predictability", own_arguments(except = "fit"), substitute(fit))
+}
+
+#' @rdname tsnl_predictability_test
+#' @export
+tsnl_predictability <- function(fit) {
+  ask_fit(check_family(fit, "tsnl_partitioned_var"), "attribute", name = "predictability")
+}
+
+#' Johansen's test of the cointegration rank
+#'
+#' The lagged differences are chosen by a subset search, with the levels unrestricted, so the choice
+#' favours no rank. P-values are asymptotic.
+#'
+#' @inheritParams tsnl_subset_var
+#' @param endog The series in levels.
+#' @param lags The candidate lags of the differences. A VAR(p) in levels has p - 1.
+#' @param trend A free constant (`"c"`), nothing (`"n"`), a constant in the relations only (`"rc"`),
+#'   a free constant and a trend in the relations only (`"rt"`), or both free (`"ct"`).
+#' @param seasonal Centred seasonal dummies, as in [tsnl_ar()].
+#' @param exog Further short-run regressors, which must not accumulate to a trend.
+#' @param keep,exclude Lagged differences that must, or must not, be chosen.
+#' @param method The search, as in [tsnl_subset_var()]; `"none"` keeps all.
+#' @param criterion As in [tsnl_subset_var()].
+#' @param adjusted Whether to scale the statistics for a small sample, as Reinsel and Ahn do.
+#' @param alpha The level of the tests that decide the rank.
+#' @return An `htest` of rank 0. It also has a `table` of every rank, the chosen `rank`, the
+#'   relations `beta`, and the `terms` that were chosen.
+#' @examples
+#' levels <- log(tsnl_data("us_macro")[, c("realgdp", "realcons", "realinv")])
+#' tsnl_johansen_test(levels, lags = 4, rng = 1)
+#' @export
+tsnl_johansen_test <- function(endog, lags, trend = "c", seasonal = FALSE, exog = NULL, keep = NULL,
+                               exclude = NULL, method = "threshold-accepting", criterion = "hq",
+                               adjusted = FALSE, alpha = 0.05, rng = NULL) {
+  test_data("johansen_test", own_arguments(), substitute(endog))
+}
+
+check_var <- function(fit) {
+  check_fit(fit, "tsnl_var", "a fit of tsnl_subset_var() or tsnl_partitioned_var()")
+}

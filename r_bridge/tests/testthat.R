@@ -1,0 +1,4 @@
+library(testthat)
+library(tsnl)
+
+test_check("tsnl")

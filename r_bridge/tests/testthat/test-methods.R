@@ -1,0 +1,135 @@
+test_that("an autoregression is R's own regression", {
+  fit <- fits$ar
+  own <- lm_of(lynx10)
+  expect_named(coef(fit), c("const", "L1.y", "L2.y"))
+  expect_same_numbers(coef(summary(fit)), coef(summary(own)))
+  expect_identical(colnames(coef(summary(fit))), colnames(coef(summary(own))))
+  expect_same_numbers(vcov(fit), vcov(own))
+  expect_same_numbers(confint(fit, 2:3, level = 0.9), confint(own, 2:3, level = 0.9))
+  expect_identical(colnames(confint(fit)), colnames(confint(own)))
+  expect_same_numbers(residuals(fit), residuals(own))
+  expect_same_numbers(hatvalues(fit), hatvalues(own))
+  expect_same(c(AIC(fit), BIC(fit), nobs(fit)), c(AIC(own), BIC(own), nobs(own)))
+  expect_equal(df.residual(fit), df.residual(own))
+})
+
+test_that("sandwich and lmtest give what they give for that regression", {
+  fit <- fits$ar
+  own <- lm_of(lynx10)
+  for (estimator in c(sandwich::NeweyWest, sandwich::vcovHC, sandwich::kernHAC)) {
+    expect_same_numbers(estimator(fit), estimator(own))
+  }
+  expect_same_numbers(
+    unclass(lmtest::coeftest(fit, sandwich::NeweyWest)),
+    unclass(lmtest::coeftest(own, sandwich::NeweyWest))
+  )
+})
+
+test_that("a threshold model has the published threshold", {
+  fit <- fits$setar
+  expect_equal(fit$thresholds, 3.310056, tolerance = 1e-6)
+  expect_equal(as.vector(fit$regimes), 1 + (head(c(lynx10), -2) > fit$thresholds))
+  expect_identical(tsp(fit$regimes), tsp(residuals(fit)))
+  expect_identical(augment(fit)$.regime, as.vector(fit$regimes))
+})
+
+for_each_fit("the parts of a fit agree with each other", function(fit) {
+  expect_s3_class(fit, "tsnl_fit")
+  expect_identical(rownames(vcov(fit)), names(coef(fit)))
+  expect_same(coef(summary(fit))[, "Std. Error"], sqrt(diag(vcov(fit))))
+  expect_same(rowMeans(confint(fit)), coef(fit))
+  expect_same_numbers(fitted(fit) + residuals(fit), window(fit$data, start(fitted(fit))))
+  expect_equal(NROW(residuals(fit)), nobs(fit))
+  expect_same(c(AIC(fit), BIC(fit)), c(fit$aic, fit$bic))
+})
+
+for_each_fit("sandwich's estimators are tsnl's own", function(fit) {
+  expect_same(sandwich::sandwich(fit), vcov(fit, "HC0"))
+  expect_same(sandwich::vcovHC(fit), vcov(fit, "HC3"))
+  expect_same(
+    sandwich::NeweyWest(fit, lag = 3, prewhite = FALSE),
+    vcov(fit, "HAC", list(maxlags = 3))
+  )
+  expect_true(all(diag(sandwich::NeweyWest(fit)) > 0))
+  expect_same_numbers(unclass(lmtest::coeftest(fit)), coef(summary(fit)))
+})
+
+test_that("sandwich's estimators weight a GLS fit as it was weighted", {
+  fit <- tsnl_subset_var(growth, 2, mask = "own", estimator = "fgls", cov_type = "HC0")
+  expect_same(sandwich::sandwich(fit), vcov(fit))
+  expect_lt(max(abs(colSums(sandwich::estfun(fit)))), 1e-8)
+})
+
+for_each_fit("tidiers hold the same numbers", function(fit) {
+  table <- tidy(fit, conf.int = TRUE, conf.level = 0.8)
+  expect_same_numbers(table[c("estimate", "std.error", "statistic", "p.value")], coef(summary(fit)))
+  expect_same_numbers(table[c("conf.low", "conf.high")], confint(fit, level = 0.8))
+  expect_same(glance(fit)[c("AIC", "nobs")], data.frame(AIC = AIC(fit), nobs = nobs(fit)))
+  rows <- augment(fit)
+  expect_same(rows$.observed - rows$.fitted, as.vector(residuals(fit)))
+  expect_same(unique(rows$time), as.vector(time(residuals(fit))))
+})
+
+for_each_fit("it prints and plots", function(fit) {
+  expect_output(print(fit), paste(fit$model, "on", nobs(fit), "observations"))
+  expect_output(print(summary(fit)), "Estimate +Std. Error +t value +Pr")
+  expect_gt(with_null_device(plot(fit, main = "A title")), 5)
+  expect_gt(with_null_device(plot(fit, "residuals")), 5)
+})
+
+test_that("the search and the mask can be drawn where there are any", {
+  expect_gt(with_null_device(plot(fits$subset_var, "mask")), 3)
+  expect_gt(with_null_device(plot(fits$subset_var, "search")), 3)
+  expect_error(plot(fits$ar, "search"), "no search")
+  expect_error(plot(fits$ar, "mask"), "tsnl_subset_var")
+})
+
+for_each_fit("update() changes what is named, and nothing else", function(fit) {
+  robust <- update(fit, cov_type = "HC1")
+  expect_identical(coef(robust), coef(fit))
+  expect_same(vcov(robust), vcov(fit, "HC1"))
+  expect_identical(robust$call$cov_type, "HC1")
+  expect_equal(nobs(update(fit, hold_back = 10)), NROW(fit$data) - 10)
+})
+
+for_each_fit("a file for Python holds it, and can be fitted again", function(fit) {
+  path <- tempfile()
+  on.exit(unlink(path))
+  loaded <- tsnl_load(tsnl_save(fit, path))
+  expect_identical(residuals(loaded), residuals(fit))
+  expect_identical(coef(update(loaded)), coef(fit))
+})
+
+test_that("a structure that was found can be passed back", {
+  single <- tsnl_ar(lynx10, I(2))
+  expect_named(coef(update(single, lags = single$lags)), c("const", "L2.y"))
+  expect_same(coef(update(fits$setar, thresholds = fits$setar$thresholds)), coef(fits$setar))
+  expect_same(coef(update(fits$subset_var, mask = fits$subset_var$mask)), coef(fits$subset_var))
+  expect_same(
+    residuals(update(fits$semtar, hyperplanes = fits$semtar$hyperplanes)),
+    residuals(fits$semtar)
+  )
+})
+
+test_that("a named vector gives each series its own value", {
+  fit <- tsnl_partitioned_var(growth, 1, 1, own_lags = c(realgdp = 3, realinv = 2))
+  expect_equal(unname(fit$mask[c("L2.realinv", "L3.realgdp"), ]), rbind(1:3 == 3, 1:3 == 1))
+})
+
+test_that("bagged coefficients have no standard errors, and say so", {
+  fit <- tsnl_subset_var(growth, 2, method = "greedy", bag = 4, rng = 1)
+  expect_equal(length(coef(fit)), sum(fit$params != 0))
+  expect_true(all(is.na(tidy(fit)$std.error)))
+  expect_output(print(summary(fit)), "Averaged coefficients")
+  expect_error(vcov(fit), "tsnl_bootstrap", class = "tsnl_estimation_error")
+  expect_error(sandwich::NeweyWest(fit), class = "tsnl_estimation_error")
+})
+
+test_that("new data keep the coefficients, unless they are fitted again", {
+  early <- tsnl_setar(window(lynx10, end = 1920), 2, delay = 2)
+  later <- tsnl_append(early, as.vector(window(lynx10, 1921)))
+  expect_identical(coef(later), coef(early))
+  expect_identical(residuals(later), residuals(tsnl_apply(early, lynx10)))
+  expect_same(coef(tsnl_apply(early, lynx10, refit = TRUE)), coef(fits$setar))
+  expect_same(coef(update(later)), coef(fits$setar))
+})

@@ -1,0 +1,93 @@
+"""The R package has every argument that Python has, with the same default."""
+
+import inspect
+import re
+from pathlib import Path
+
+import pytest
+
+import tsnl
+from tsnl.core.model import FAMILIES
+from tsnl.core.results import Results
+from tsnl.evaluation.results import BacktestResults
+from tsnl.models.expar.options import METHOD_OPTIONS
+from tsnl.models.expar.results import EXPARResults
+from tsnl.models.threshold.setar_results import SETARResults
+from tsnl.models.var.partition_results import PartitionedVARResults
+from tsnl.r import wire
+from tsnl.r.fits import r_name
+
+MODELS = [name for name in tsnl.__all__ if name in FAMILIES]
+VAR = PartitionedVARResults
+SOURCES = {
+    **{r_name(name): (FAMILIES[name], FAMILIES[name].fit) for name in MODELS},
+    **{f"tsnl_{name}_test": (getattr(tsnl.linearity, name),) for name in tsnl.linearity.__all__},
+    **{
+        f"tsnl_{name.removeprefix('test_')}_test": (getattr(VAR, name),)
+        for name in dir(VAR)
+        if name.startswith("test_")
+    },
+    **{
+        f"tsnl_{name}_test": (getattr(BacktestResults, name),)
+        for name in ("diebold_mariano", "clark_west", "giacomini_white", "mincer_zarnowitz")
+    },
+    **{
+        f"tsnl_{name}": (getattr(VAR, name),)
+        for name in ("bootstrap", "irf", "fevd", "diagnostics", "apply", "append")
+    },
+    "tsnl_johansen_test": (tsnl.johansen_test,),
+    "tsnl_backtest": (tsnl.backtest,),
+    "tsnl_combine": (BacktestResults.combine,),
+    "tsnl_model_confidence_set": (BacktestResults.model_confidence_set,),
+    "accuracy.tsnl_backtest": (BacktestResults.accuracy,),
+    "predict.tsnl_fit": (Results.get_forecast,),
+    "simulate.tsnl_fit": (Results.simulate,),
+    "profile.tsnl_setar": (SETARResults.threshold_profile,),
+    "profile.tsnl_expar": (EXPARResults.profile,),
+    "tsnl_log": (tsnl.Log,),
+    "tsnl_box_cox": (tsnl.BoxCox,),
+    "tsnl_difference": (tsnl.Difference,),
+    "tsnl_growth": (tsnl.Growth,),
+}
+# Where R's own generics name an argument, or R cannot offer it.
+EXCEPTIONS = {
+    "predict.tsnl_fit": {"steps"},
+    "simulate.tsnl_fit": {"repetitions"},
+    "tsnl_backtest": {"n_jobs"},
+}
+R_DEFAULTS = {"rng": None, "alternative": "two.sided", "by_column": None}
+
+
+def r_defaults(r, function):
+    tsnl.r.session()
+    code = """
+        defaults <- lapply(formals(get(name, asNamespace("tsnl"))), function(default) {
+          if (identical(default, quote(expr = ))) "required" else eval(default)
+        })
+        as.integer(serialize(defaults, NULL, version = 2))
+    """
+    return wire.loads(bytes(r(code, name=function).tolist()))
+
+
+@pytest.mark.parametrize("function", SOURCES)
+def test_arguments_and_defaults(r, function):
+    ours = {
+        name: "required" if parameter.default is parameter.empty else parameter.default
+        for source in SOURCES[function]
+        for name, parameter in inspect.signature(source).parameters.items()
+        if name not in {"self", *EXCEPTIONS.get(function, ())}
+        and parameter.kind is not parameter.VAR_KEYWORD
+    }
+    if function == "tsnl_expar":
+        ours |= {name: None for options in METHOD_OPTIONS.values() for name in options}
+    ours = {
+        name: R_DEFAULTS.get(name, list(value) if isinstance(value, tuple) else value)
+        for name, value in ours.items()
+    }
+    theirs = r_defaults(r, function)
+    assert {name: theirs.get(name, "absent") for name in ours} == ours
+
+
+def test_the_two_packages_have_one_version():
+    description = (Path(__file__).parents[2] / "r_bridge" / "DESCRIPTION").read_text()
+    assert re.search(r"^Version: (.*)$", description, re.MULTILINE)[1] == tsnl.__version__

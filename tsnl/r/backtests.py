@@ -1,0 +1,71 @@
+"""Backtests for R, in which each model is an R function that is called back at its origins."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from tsnl.core import record
+from tsnl.core.errors import EstimationError, EstimationWarning, warn
+from tsnl.core.saving import from_text
+from tsnl.evaluation.engine import backtest
+from tsnl.evaluation.results import BacktestResults
+from tsnl.r.fits import read_data
+from tsnl.r.operations import read_transform
+from tsnl.r.series import read_time, timed, times
+
+
+def run(
+    ask_r: Callable[[Any], Any], models: dict[str, str | None], **arguments: Any
+) -> dict[str, Any]:
+    """`models` holds the name of each benchmark, and None for each R function."""
+    arguments = read_data(arguments, "data")
+    arguments["start"] = read_time(arguments["start"], arguments["data"].index)[0]
+    arguments["transform"] = read_transform(arguments["transform"])
+    entrants = {name: kind or _r_function(name, ask_r) for name, kind in models.items()}
+    return _describe(backtest(models=entrants, **arguments))
+
+
+def method(backtest: dict[str, str], method_name: str, **arguments: Any) -> Any:
+    value = getattr(_restore(backtest), method_name)(**arguments)
+    return _describe(value) if isinstance(value, BacktestResults) else value
+
+
+def frame(backtest: dict[str, str]) -> pd.DataFrame:
+    return _with_times(_restore(backtest).to_frame().reset_index())
+
+
+def _r_function(name: str, ask_r: Callable[[Any], Any]) -> Callable[..., Any]:
+    def call(train: Any, steps: int, exog: Any = None, future_exog: Any = None) -> Any:
+        series = {"train": train, "exog": exog, "future_exog": future_exog}
+        given = {key: timed(data) for key, data in series.items() if data is not None}
+        reply = ask_r({"model": name, "steps": steps, **given})
+        if reply.get("interrupted"):
+            raise KeyboardInterrupt
+        for message in reply["warnings"]:
+            warn(EstimationWarning(message))
+        if "error" in reply:
+            raise EstimationError(reply["error"])
+        if "record" in reply:
+            return from_text(reply["record"])
+        return pd.DataFrame(reply["values"], columns=reply["names"])
+
+    return call
+
+
+def _describe(results: BacktestResults) -> dict[str, Any]:
+    return {
+        "models": results.models,
+        "origins": times(results.origins),
+        "failures": _with_times(results.failures),
+        "record": record.dumps(results._record),
+    }
+
+
+def _restore(backtest: dict[str, str]) -> BacktestResults:
+    return BacktestResults(record.loads(backtest["text"], "The backtest's record"))
+
+
+def _with_times(table: pd.DataFrame) -> pd.DataFrame:
+    dated = {name: times(pd.Index(table[name])) for name in ("origin", "time") if name in table}
+    return table.assign(**dated)

@@ -1,0 +1,290 @@
+# R's own estimate of a model, from the raw series and the structure in `spec`.
+# Columns and rows are counted from 1. A value within `slack` of a border lies on it but for
+# rounding. Nothing here calls tsnl.
+
+estimate_in_r <- function(spec) {
+  spec$rows <- seq(spec$first + 1, nrow(spec$y))
+  model <- switch(spec$family,
+    linear = linear_model(spec),
+    threshold = threshold_model(spec),
+    hyperplane = hyperplane_model(spec),
+    exponential = exponential_model(spec)
+  )
+  fit <- if (spec$gls) fit_gls(model, spec) else fit_equations(model, spec)
+  sigma <- crossprod(fit$resid) / length(spec$rows)
+  llf <- -length(spec$rows) / 2 * (ncol(sigma) * log(2 * pi * exp(1)) + determinant(sigma)$modulus)
+  llf <- structure(c(llf), nobs = length(spec$rows), df = spec$n_params, class = "logLik")
+  c(
+    fit,
+    list(nobs = length(spec$rows), ssr = colSums(fit$resid^2), llf = c(llf)),
+    list(aic = AIC(llf), bic = BIC(llf), again = model$again(fit))
+  )
+}
+
+# ---- Designs ----
+
+regressors <- function(spec, centre = 0) {
+  rows <- spec$rows
+  lags <- lapply(spec$lags, function(lag) spec$y[rows - lag, , drop = FALSE] - centre)
+  outside <- function(column, lag) spec$exog[rows - lag, column]
+  exog <- Map(outside, spec$exog_columns, spec$exog_lags)
+  do.call(cbind, c(list(deterministic(spec)[rows, , drop = FALSE]), lags, exog))
+}
+
+deterministic <- function(spec) {
+  time <- spec$clock + seq_len(nrow(spec$y))
+  has <- function(code) grepl(code, spec$trend)
+  terms <- cbind(1, time)[, c(has("c"), has("t")), drop = FALSE]
+  if (!spec$period) {
+    return(terms)
+  }
+  dates <- as.POSIXlt(spec$dates, "UTC", format = "%Y-%m-%d %H")
+  season <- switch(spec$calendar,
+    quarter = dates$mon %/% 3,
+    month = dates$mon,
+    weekday = ,
+    day = (dates$wday + 6) %% 7,
+    hour = dates$hour,
+    (time - 1) %% spec$period
+  )
+  cbind(terms, outer(season, seq(as.integer(has("c")), spec$period - 1), "==") + 0)
+}
+
+# A column of 0 stands for the series itself.
+threshold_values <- function(spec) {
+  do.call(cbind, Map(
+    function(column, lag) cbind(spec$y, spec$exog)[spec$rows - lag, column + 1],
+    spec$variable_columns, spec$variable_lags
+  ))
+}
+
+# `again` is R's own attempt at what tsnl searched for, where it has the tools.
+new_model <- function(spec, design, regime = 1, again = function(fit) NULL) {
+  target <- spec$y[spec$rows, , drop = FALSE]
+  list(design = design, target = target, regime = rep_len(regime, nrow(target)), again = again)
+}
+
+linear_model <- function(spec) {
+  new_model(spec, regressors(spec), again = function(fit) if (spec$use_vars) with_vars(spec))
+}
+
+threshold_model <- function(spec) {
+  base <- regressors(spec)
+  z <- threshold_values(spec)[, 1]
+  regime_at <- function(thresholds) 1 + findInterval(z, thresholds + spec$slack, left.open = TRUE)
+  design_at <- function(thresholds) {
+    regime <- regime_at(thresholds)
+    blocks <- lapply(seq_len(nrow(spec$used)), function(own) {
+      base[, spec$used[own, ], drop = FALSE] * (regime == own)
+    })
+    do.call(cbind, blocks)
+  }
+  ssr_at <- function(thresholds) {
+    sizes <- tabulate(regime_at(thresholds), nrow(spec$used))
+    design <- design_at(thresholds)
+    fit <- .lm.fit(design, spec$y[spec$rows], tol = 1e-12)
+    if (min(sizes) >= spec$fewest && fit$rank == ncol(design)) sum(fit$residuals^2) else Inf
+  }
+  again <- function(fit) {
+    if (spec$searched) list(tsdyn = with_tsdyn(spec, z, ssr_at), scan = scan(spec, z, ssr_at))
+  }
+  new_model(spec, design_at(spec$thresholds), regime_at(spec$thresholds), again)
+}
+
+hyperplane_model <- function(spec) {
+  base <- regressors(spec)
+  values <- threshold_values(spec)
+  sides <- lapply(seq_len(nrow(spec$hyperplanes)), function(plane) {
+    weights <- spec$hyperplanes[plane, ]
+    # Summed in order: a row can lie on the hyperplane, and %*% might round it to either side.
+    terms <- lapply(seq_len(ncol(values)), function(column) weights[column] * values[, column])
+    Reduce(`+`, terms) >= weights[length(weights)] - spec$slack[plane]
+  })
+  regime <- Reduce(function(code, side) 2 * code + side, sides, 1)
+  new_model(spec, do.call(cbind, c(list(base), lapply(sides, `*`, base))), regime)
+}
+
+exponential_model <- function(spec) {
+  centre <- if (spec$center) mean(spec$y) else 0
+  lagged <- outer(spec$rows, spec$lags, function(row, lag) spec$y[row - lag] - centre)
+  squares <- (spec$y[spec$rows - spec$delay] - centre)^2
+  base <- regressors(spec, centre)
+  design_at <- function(gamma) {
+    cbind(base, lagged * exp(-outer(squares, rep_len(gamma, ncol(lagged)))))
+  }
+  target <- spec$y[spec$rows, , drop = FALSE] - centre
+  again <- function(fit) if (spec$use_nls) list(nls = with_nls(spec, c(target), design_at))
+  model <- new_model(spec, design_at(spec$gamma), again = again)
+  model$target <- target
+  # The derivatives of the mean in each estimated gamma, by the complex step, which is exact.
+  model$more_columns <- function(coefs) {
+    vapply(which(spec$gamma_free), function(own) {
+      step <- 1e-20 * spec$gamma * (seq_along(spec$gamma) == own)
+      c(Im(design_at(spec$gamma + 1i * step) %*% coefs)) / step[own]
+    }, squares)
+  }
+  model
+}
+
+# ---- Fits given the structure ----
+
+fit_equations <- function(model, spec) {
+  fits <- lapply(seq_len(ncol(model$target)), function(equation) {
+    design <- model$design[, spec$mask[, equation], drop = FALSE]
+    target <- model$target[, equation]
+    coefs <- spec$given[spec$mask[, equation], equation]
+    if (is.null(coefs)) {
+      coefs <- lm.fit(design, target, tol = 1e-14)$coefficients
+    }
+    resid <- c(target - design %*% coefs)
+    if (!is.null(model$more_columns)) {
+      design <- cbind(design, model$more_columns(coefs))
+    }
+    errors <- if (spec$with_errors && ncol(design)) standard_errors(design, resid, model, spec)
+    list(coefs = coefs, resid = resid, errors = errors)
+  })
+  part <- function(name) unname(unlist(lapply(fits, `[[`, name)))
+  list(
+    coefs = as.double(part("coefs")), errors = as.double(part("errors")),
+    resid = matrix(part("resid"), ncol = length(fits))
+  )
+}
+
+# sandwich inverts X'X, so it is given an orthonormal basis, whatever the level of the data.
+standard_errors <- function(design, resid, model, spec) {
+  decomposed <- qr(design, tol = 1e-14)
+  fit <- lm(resid ~ 0 + basis, list(resid = resid, basis = qr.Q(decomposed)))
+  fit$residuals[] <- resid
+  covariance <- switch(spec$cov_type,
+    nonrobust = vcov(fit),
+    regime = {
+      total <- function(values) ave(values, model$regime, FUN = sum)
+      sandwich::vcovHC(fit, omega = total(resid^2) / total(1 - hatvalues(fit)))
+    },
+    HAC = sandwich::NeweyWest(fit, spec$hac_lags, prewhite = FALSE, adjust = spec$adjust),
+    sandwich::vcovHC(fit, spec$cov_type)
+  )
+  inverse <- backsolve(qr.R(decomposed), diag(ncol(design)))
+  sqrt(diag(inverse %*% covariance %*% t(inverse)))
+}
+
+fit_gls <- function(model, spec) {
+  equations <- seq_len(ncol(model$target))
+  designs <- lapply(equations, function(own) model$design[, spec$mask[, own], drop = FALSE])
+  # Orthonormal regressors and scaled targets keep systemfit's matrices invertible in any units.
+  decomposed <- lapply(designs, qr, tol = 1e-14)
+  bases <- lapply(decomposed, qr.Q)
+  scales <- apply(model$target, 2, sd)
+  undo <- function(own, scale) scale * solve(qr.R(own), tol = 0)
+  back <- as.matrix(Matrix::bdiag(Map(undo, decomposed, scales)))
+  data <- as.data.frame(cbind(sweep(model$target, 2, scales, "/"), do.call(cbind, bases)))
+  names(data) <- paste0("v", seq_along(data))
+  owner <- c(col(spec$mask)[spec$mask])
+  formulas <- lapply(equations, function(own) {
+    reformulate(names(data)[-equations][owner == own], names(data)[own], intercept = FALSE)
+  })
+  fit <- systemfit::systemfit(formulas, "SUR", data = data, methodResidCov = "geomean")
+  resid <- unname(as.matrix(residuals(fit)))
+  covariance <- vcov(fit)
+  if (!spec$cov_type %in% c("nonrobust", "regime")) {
+    weighted <- (resid * vapply(bases, inflation, resid[, 1], spec)) %*% solve(fit$residCovEst)
+    meat <- long_run_sum(do.call(cbind, bases) * weighted[, owner], spec$hac_lags)
+    covariance <- covariance %*% meat %*% covariance
+  }
+  list(
+    coefs = c(back %*% coef(fit)), errors = sqrt(diag(back %*% covariance %*% t(back))),
+    resid = sweep(resid, 2, scales, "*")
+  )
+}
+
+inflation <- function(basis, spec) {
+  spare <- 1 - rowSums(basis^2)
+  type <- if (spec$adjust) "HC1" else spec$cov_type
+  factor <- switch(type, HC1 = 1 / sqrt(mean(spare)), HC2 = 1 / sqrt(spare), HC3 = 1 / spare, 1)
+  rep_len(factor, nrow(basis))
+}
+
+long_run_sum <- function(scores, lags) {
+  total <- crossprod(scores)
+  for (lag in seq_len(lags)) {
+    cross <- crossprod(head(scores, -lag), tail(scores, -lag))
+    total <- total + sandwich::kweights(lag / (lags + 1), "Bartlett") * (cross + t(cross))
+  }
+  total
+}
+
+# ---- R's own attempts. Each gives its values, or the `reason` why it has none. ----
+
+attempt <- function(code) {
+  tryCatch(
+    suppressWarnings(suppressMessages(code)),
+    error = function(error) list(reason = trimws(conditionMessage(error)))
+  )
+}
+
+# The rows that a package uses if it holds back just `order` of them.
+from_order <- function(spec, order) {
+  spec$y[seq(spec$first + 1 - order, nrow(spec$y)), , drop = FALSE]
+}
+
+with_tsdyn <- function(spec, z, ssr_at) {
+  if (!spec$use_tsdyn) {
+    return(NULL)
+  }
+  attempt({
+    on_lags <- spec$used[, tail(seq_len(ncol(spec$used)), length(spec$lags)), drop = FALSE]
+    own <- function(regime) spec$lags[on_lags[regime, ]]
+    arguments <- list(
+      c(from_order(spec, max(spec$lags))),
+      m = max(spec$lags), ML = own(1), MH = own(nrow(on_lags)), thVar = z, trim = spec$trim,
+      nthresh = length(spec$thresholds),
+      include = c(c = "const", ct = "both", n = "none")[[spec$trend]]
+    )
+    arguments$MM <- if (nrow(on_lags) == 3) own(2)
+    capture.output(fit <- do.call(tsDyn::setar, arguments))
+    thresholds <- sort(unname(tsDyn::getTh(fit)))
+    list(values = thresholds, ssr = ssr_at(thresholds))
+  })
+}
+
+# The best that moving any one threshold can do, by a regression at every observed value.
+scan <- function(spec, z, ssr_at) {
+  if (!spec$use_scan) {
+    return(NULL)
+  }
+  tried <- lapply(seq_along(spec$thresholds), function(moved) {
+    lapply(unique(z), function(value) sort(replace(spec$thresholds, moved, value)))
+  })
+  tried <- unlist(tried, recursive = FALSE)
+  ssr <- vapply(tried, ssr_at, 0)
+  list(values = tried[[which.min(ssr)]], ssr = min(ssr))
+}
+
+with_nls <- function(spec, target, design_at) {
+  gamma_at <- function(logs) replace(spec$gamma, spec$gamma_free, exp(logs))
+  attempt({
+    fit <- nls(
+      target ~ design_at(gamma_at(logs)), list(target = target),
+      start = list(logs = log(1.01 * spec$gamma[spec$gamma_free])), algorithm = "plinear",
+      control = list(tol = 1e-8, maxiter = 500, warnOnly = TRUE, nDcentral = TRUE)
+    )
+    list(values = gamma_at(coef(fit)[seq_len(sum(spec$gamma_free))]), ssr = deviance(fit))
+  })
+}
+
+with_vars <- function(spec) {
+  list(vars = attempt({
+    order <- max(spec$lags)
+    y <- from_order(spec, order)
+    colnames(y) <- paste0("y", seq_len(ncol(y)))
+    has_constant <- spec$trend == "c"
+    full <- vars::VAR(y, order, if (has_constant) "const" else "none")
+    # vars has every lag up to the order, and its constant last.
+    kept <- matrix(0, ncol(y) * order + has_constant, ncol(y))
+    lag_rows <- c(outer(seq_len(ncol(y)), (spec$lags - 1) * ncol(y), "+"))
+    kept[c(if (has_constant) nrow(kept), lag_rows), ] <- spec$mask
+    restricted <- vars::restrict(full, "manual", resmat = t(kept))
+    ahead <- predict(restricted, n.ahead = spec$steps)$fcst
+    list(values = vapply(ahead, function(own) own[, "fcst"], numeric(spec$steps)))
+  }))
+}
