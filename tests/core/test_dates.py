@@ -104,3 +104,33 @@ def test_seasons_follow_the_calendar_not_the_first_row():
 def test_seasons_need_dates_or_a_number():
     with pytest.raises(tsnl.OptionError, match="seasonal=4"):
         fit(pd.RangeIndex(60), seasonal=True)
+
+
+@pytest.mark.parametrize(
+    ("index", "options"),
+    [
+        (REGULAR["quarters"], {"seasonal": True}),
+        (REGULAR["quarters"], {"trend": "ct"}),
+        (pd.RangeIndex(1900, 1963), {"trend": "ct"}),
+        (pd.RangeIndex(1, 64), {"seasonal": 4}),
+    ],
+)
+def test_an_array_is_not_given_a_guessed_place_in_time(index, options):
+    results = fit(index, **options)
+    assert results.apply(results.endog).ssr == pytest.approx(results.ssr)
+    assert results.apply(NOISE[:63], refit=True).ssr == pytest.approx(results.ssr)
+    with pytest.raises(tsnl.DataError, match="cannot be placed"):
+        results.apply(NOISE[:63])
+
+
+def test_an_array_starts_where_the_fitted_array_did():
+    results = tsnl.AR(NOISE[:60], 1, trend="ct", seasonal=4).fit()
+    np.testing.assert_allclose(results.apply(NOISE[:70]).resid[:59], results.resid)
+
+
+def test_seasons_are_not_read_from_another_clock_or_week():
+    hourly = fit(REGULAR["hours over a clock change"], seasonal=True)
+    with pytest.raises(tsnl.DataError, match="fitted in the time zone Europe/Berlin"):
+        hourly.apply(hourly.endog.tz_convert("UTC"))
+    with pytest.raises(tsnl.DataError, match="2001-01-06 is on a weekend"):
+        _ = fit(REGULAR["B"], seasonal=True).apply(fit(REGULAR["D"]).endog).resid

@@ -102,17 +102,15 @@ def future_index(index: pd.Index, steps: int) -> pd.Index:
 
 def rows_between(index: pd.Index, other: pd.Index) -> int:
     """How many rows after the start of `index` the start of `other` lies; negative if before."""
-    if same_kind(index, other):
-        if other[0] < index[0]:
-            return -rows_between(other, index)
-        reach = _extend_to(index, other[0])
-        row = int(reach.get_indexer(other[:1])[0])
-        if row >= 0:
-            return row
-    raise DataError(
-        f"The new data ({span(other)}) cannot be placed on the dates of the fitted data "
-        f"({span(index)}), which a trend or a season needs. Give both the same kind of index."
-    )
+    if other[0] < index[0]:
+        return -rows_between(other, index)
+    row = int(_extend_to(index, other[0]).get_indexer(other[:1])[0])
+    if row < 0:
+        raise DataError(
+            f"{label(other[0])} is not among the dates that run on from {label(index[0])}, so a "
+            "trend or a season cannot be carried between the fitted and the new data."
+        )
+    return row
 
 
 def locate(index: pd.Index, key: Any, what: str) -> int:

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.core.errors import OptionError
+from tsnl.core.dates import label, rows_between, same_kind, span
+from tsnl.core.errors import DataError, OptionError
 from tsnl.core.options import MAX_LAG, check_choice, check_integer
 from tsnl.core.record import Saved
 from tsnl.search.compiled import Floats, Ints
@@ -29,13 +30,25 @@ class Deterministic(Saved):
         return (*trend, *(f"s({season + 1},{self.period})" for season in self._seasons))
 
     @property
-    def counts_rows(self) -> bool:
-        """Whether a row's values depend on its distance from the first fitted row."""
-        return "t" in self.trend or (self.period > 0 and not self.calendar)
-
-    @property
     def _seasons(self) -> range:
         return range("c" in self.trend, self.period)
+
+    def rows_before(self, index: pd.Index, fitted: pd.Index, dated: bool) -> int:
+        """The rows from the start of `fitted` to that of new data, if these terms count them."""
+        if "t" not in self.trend and not self.period:
+            return 0
+        if not same_kind(fitted, index) or not (dated or fitted[:2].equals(pd.RangeIndex(2))):
+            raise DataError(
+                f"The new data ({span(index)}) cannot be placed on the dates of the fitted data "
+                f"({span(fitted)}), which a trend or a season needs. Give both the same kind of "
+                "index, or use append."
+            )
+        if self.calendar and not _same_clock(index, fitted):
+            raise DataError(
+                f"The seasons were fitted in the time zone {fitted.tz}, and the new data are in "
+                f"{index.tz}. Convert them with data.tz_convert."
+            )
+        return 0 if self.calendar and "t" not in self.trend else rows_between(fitted, index)
 
     def values(self, index: pd.Index, clock: int) -> Floats:
         """The terms for the rows `index`, which have `clock` fitted rows before them."""
@@ -43,7 +56,7 @@ class Deterministic(Saved):
         if "t" in self.trend:
             values[:, int("c" in self.trend)] = clock + np.arange(1, len(index) + 1)
         if self.period:
-            if self.calendar and isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+            if self.calendar:
                 season = _season(index, self.calendar)
             else:
                 season = (clock + np.arange(len(index))) % self.period
@@ -91,4 +104,15 @@ def _calendar(index: pd.Index) -> str:
 def _season(index: pd.Index, calendar: str) -> Ints:
     if calendar in ("quarter", "month"):
         return np.asarray(getattr(index, calendar), np.int64) - 1
-    return np.asarray(index.hour if calendar == "hour" else index.day_of_week, np.int64)
+    season = np.asarray(index.hour if calendar == "hour" else index.day_of_week, np.int64)
+    for date in index[season >= _PERIODS[calendar]][:1]:
+        raise DataError(
+            f"The seasons are Monday to Friday, and {label(date)} is on a weekend. Drop such rows."
+        )
+    return season
+
+
+def _same_clock(index: pd.Index, fitted: pd.Index) -> bool:
+    if getattr(index, "tz", None) is None:
+        return True
+    return bool(index.tz_convert(fitted.tz).tz_localize(None).equals(index.tz_localize(None)))

@@ -10,7 +10,7 @@ import pandas as pd
 
 from tsnl.core import describe
 from tsnl.core.bootstrap import BootstrapResults
-from tsnl.core.dates import rows_between, span
+from tsnl.core.dates import span
 from tsnl.core.diagnostics import diagnose
 from tsnl.core.dynamics import LinearDynamics
 from tsnl.core.errors import EstimationError
@@ -24,7 +24,7 @@ from tsnl.core.resampling import percentile_bands, read_scheme
 from tsnl.core.sample import Sample, join, read_like
 from tsnl.core.saving import to_text
 from tsnl.core.summary import Summary
-from tsnl.core.tables import to_pandas
+from tsnl.core.tables import is_dated
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -66,22 +66,23 @@ class Results(Projections):
         Parameters
         ----------
         endog, exog : array_like
-            The data. `exog` holds every outside column that the model uses.
+            The data. `exog` holds every outside column that the model uses. A trend or seasons
+            need the same kind of index as was fitted; an array starts where a fitted one did.
         refit : bool
             Search and estimate again. Otherwise the coefficients, their covariance and the
             errors that forecasts draw on stay, and residuals and forecasts follow the new data.
         """
         fitted = self.model._sample
         sample = read_like(fitted, endog, exog)
-        if self._deterministic.counts_rows and not check_flag("refit", refit):
-            sample = replace(sample, clock=fitted.clock + rows_between(fitted.index, sample.index))
+        if not check_flag("refit", refit):
+            clock = self._deterministic.rows_before(sample.index, fitted.index, is_dated(endog))
+            sample = replace(sample, clock=fitted.clock + clock)
         return self._on(sample, refit)
 
     def append(self, endog: Any, exog: Any = None, *, refit: bool = False) -> Self:
         """As `apply`, on the data at hand followed by the rows `endog` and `exog`."""
-        dated = isinstance(to_pandas(endog, "the new data"), pd.Series | pd.DataFrame)
         later = read_like(self._sample, endog, exog)
-        return self._on(join(self._sample, later, dated), refit)
+        return self._on(join(self._sample, later, is_dated(endog)), refit)
 
     def bootstrap(
         self,

@@ -78,6 +78,11 @@ def to_pandas(data: Any, what: str) -> Any:
     return data
 
 
+def is_dated(data: Any) -> bool:
+    """Whether `data` bring an index of their own, as an array or a list does not."""
+    return isinstance(to_pandas(data, "the data"), pd.Series | pd.DataFrame)
+
+
 def check_finite(table: Table, what: str) -> None:
     """Refuse missing, infinite and absurdly large values, naming the first."""
     values = table.values
