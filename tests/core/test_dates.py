@@ -134,3 +134,14 @@ def test_seasons_are_not_read_from_another_clock_or_week():
         hourly.apply(hourly.endog.tz_convert("UTC"))
     with pytest.raises(tsnl.DataError, match="2001-01-06 is on a weekend"):
         _ = fit(REGULAR["B"], seasonal=True).apply(fit(REGULAR["D"]).endog).resid
+
+
+def test_later_rows_may_come_in_another_time_zone():
+    index = REGULAR["hours over a clock change"]
+    y, x = pd.Series(NOISE[:63], index), pd.Series(NOISE[100:163], index, name="x")
+    results = tsnl.AR(y[:60], 1, exog=x[:60], seasonal=True).fit()
+    pd.testing.assert_series_equal(results.forecast(3, x.tz_convert("UTC")), results.forecast(3, x))
+    moved = results.append(y[60:].tz_convert("UTC"), x[60:])
+    np.testing.assert_array_equal(moved.resid, results.apply(y, x).resid)
+    change = tsnl.Difference()
+    np.testing.assert_allclose(change.inverse(change(y), y.tz_convert("UTC")), y[1:])

@@ -166,6 +166,11 @@ def same_kind(index: pd.Index, other: pd.Index) -> bool:
     return other.dtype.kind in "iuf"
 
 
+def in_zone_of(index: pd.Index, other: pd.Index) -> pd.Index:
+    """`other`, which is of the same kind, with its moments in the time zone of `index`."""
+    return other if getattr(other, "tz", None) is None else other.tz_convert(index.tz)
+
+
 def _is_daily_periods(index: pd.Index) -> bool:
     return isinstance(index, pd.PeriodIndex) and index.freqstr == "D"
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.core.dates import check_index, future_index, label, same_kind, span
+from tsnl.core.dates import check_index, future_index, in_zone_of, label, same_kind, span
 from tsnl.core.errors import DataError
 from tsnl.core.record import Saved
 from tsnl.core.tables import Table, as_table, check_finite
@@ -82,7 +82,9 @@ def join(earlier: Sample, later: Sample, dated: bool) -> Sample:
     return replace(
         earlier,
         values=np.vstack([earlier.values, later.values]),
-        index=check_index(earlier.index.append(index), "the data with the new rows"),
+        index=check_index(
+            earlier.index.append(in_zone_of(earlier.index, index)), "the data with the new rows"
+        ),
         exog=np.vstack([earlier.exog, later.exog]),
     )
 
@@ -190,5 +192,6 @@ def _after(table: Table, index: pd.Index, rows: int, steps: int) -> Table:
             f"The future exog needs {rows} rows after {last}, and has {len(later)}: it runs from "
             f"{span(table.index)}. Extend it, or pass an array to match rows by position."
         )
-    check_index(index.append(table.index[later]), "the data and the future exog")
-    return table._replace(values=table.values[later], index=table.index[later])
+    dates = in_zone_of(index, table.index[later])
+    check_index(index.append(dates), "the data and the future exog")
+    return table._replace(values=table.values[later], index=dates)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.core.dates import check_index, label, same_kind
+from tsnl.core.dates import check_index, in_zone_of, label, same_kind
 from tsnl.core.errors import DataError, EstimationWarning, OptionError, warn
 from tsnl.core.options import check_integer, check_number
 from tsnl.core.record import Saved
@@ -89,6 +89,7 @@ class Transform(Saved, ABC):
                 raise DataError(
                     "history needs the same kind of dates as the values that follow it."
                 )
+            table = table._replace(index=in_zone_of(first, table.index))
             end = int(check_index(table.index, "history").searchsorted(first[0]))
             check_index(table.index[:end].append(first), "history, up to the values that follow")
         if end < self._lost:
