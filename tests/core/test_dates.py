@@ -1,3 +1,6 @@
+import datetime
+
+import dateutil.tz
 import numpy as np
 import pandas as pd
 import pytest
@@ -145,3 +148,19 @@ def test_later_rows_may_come_in_another_time_zone():
     np.testing.assert_array_equal(moved.resid, results.apply(y, x).resid)
     change = tsnl.Difference()
     np.testing.assert_allclose(change.inverse(change(y), y.tz_convert("UTC")), y[1:])
+
+
+@pytest.mark.parametrize(
+    "zone",
+    [
+        dateutil.tz.gettz("Europe/Berlin"),
+        dateutil.tz.tzutc(),
+        dateutil.tz.tzoffset(None, -12600),
+        datetime.timezone(datetime.timedelta(hours=1), "CET"),
+    ],
+)
+def test_a_saved_fit_keeps_any_time_zone(zone, tmp_path):
+    index = pd.date_range("2021-03-01", periods=60, tz=zone)
+    fit(index).save(tmp_path / "fit.json")
+    loaded = tsnl.load(tmp_path / "fit.json").endog.index
+    assert list(map(str, loaded)) == list(map(str, index))

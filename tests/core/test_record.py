@@ -69,3 +69,10 @@ def test_a_reformatted_file_still_opens(tmp_path):
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(tsnl.FileError, match=r"Cannot read .*none\.json"):
         tsnl.load(tmp_path / "none.json")
+
+
+def test_dates_among_attrs_are_not_saved_as_numbers(tmp_path):
+    results = RESULTS.model.fit()
+    results.attrs["released"] = pd.Series(pd.date_range("2020", periods=2, unit="ns"))
+    with pytest.raises(tsnl.OptionError, match="Dates cannot be saved"):
+        results.save(tmp_path / "fit.json")

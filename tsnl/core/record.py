@@ -1,9 +1,11 @@
 """The saved format: versioned JSON that holds values, never code."""
 
 import dataclasses
+import datetime
 import hashlib
 import json
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -68,6 +70,9 @@ def _checksum(plain: Any) -> str:
 
 def _encode(value: Any) -> Any:
     """JSON's own values as they are, and anything else as an object with a `type`."""
+    if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "mM":
+        # In nanoseconds they would come back as whole numbers.
+        raise OptionError("Dates cannot be saved with a fit, except as an index or as text.")
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float) and not math.isfinite(value):
@@ -110,7 +115,7 @@ def _encode_index(index: pd.Index) -> dict[str, Any]:
     if isinstance(index, pd.PeriodIndex):
         return {"type": "periods", "freq": index.freqstr, "ordinals": index.asi8.tolist()}
     if isinstance(index, pd.DatetimeIndex):
-        zone = None if index.tz is None else str(index.tz)
+        zone = None if index.tz is None else _zone_name(index.tz)
         ticks = index.asi8.tolist()
         return {
             "type": "dates",
@@ -121,6 +126,20 @@ def _encode_index(index: pd.Index) -> dict[str, Any]:
         }
     kind = "levels" if isinstance(index, pd.MultiIndex) else "labels"
     return {"type": kind, "labels": _encode(index.to_numpy())}
+
+
+def _zone_name(zone: datetime.tzinfo) -> str:
+    """A name that pandas reads back, whichever of zoneinfo, pytz and dateutil made `zone`."""
+    if name := getattr(zone, "key", None) or getattr(zone, "zone", None):
+        return str(name)
+    if (offset := zone.utcoffset(None)) is not None:
+        return str(datetime.timezone(offset))
+    if file := re.fullmatch(r"tzfile\('(?:.*zoneinfo/)?([^/].*)'\)", str(zone)):
+        return file[1]
+    raise OptionError(
+        f"The time zone {zone} has no name to be saved under. Convert the data to a named one, "
+        "as in data.tz_convert('Europe/Berlin')."
+    )
 
 
 def _decode(plain: Any) -> Any:
