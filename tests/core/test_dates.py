@@ -164,3 +164,18 @@ def test_a_saved_fit_keeps_any_time_zone(zone, tmp_path):
     fit(index).save(tmp_path / "fit.json")
     loaded = tsnl.load(tmp_path / "fit.json").endog.index
     assert list(map(str, loaded)) == list(map(str, index))
+
+
+@pytest.mark.parametrize("name", ["MS", "ME", "QS", "D", "B", "W-FRI", "h"])
+@pytest.mark.parametrize("rows", [1, 2, 3])
+def test_a_few_new_rows_go_on_as_the_fitted_dates_do(name, rows):
+    index = without_freq(REGULAR[name])
+    results = fit(index)
+    for end in range(47, 54):  # Across a February, and across a weekend.
+        ahead = results.apply(results.endog[end - rows : end]).forecast(2)
+        assert list(ahead.index) == list(index[end : end + 2])
+
+
+def test_monday_follows_a_trading_saturday():
+    days = pd.bdate_range("2020-01-06", periods=60).append(pd.to_datetime(["2020-03-28"]))
+    assert fit(days).forecast(1).index[0] == pd.Timestamp("2020-03-30")

@@ -1,5 +1,6 @@
 """The time index: whether it is regular, and how it goes on."""
 
+from contextlib import suppress
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from tsnl.search.compiled import Bools
 LONGEST_HOLIDAY = 10
 
 _AS_CONSECUTIVE = "To treat the rows as consecutive, pass data.reset_index(drop=True)."
+_FEWEST_FOR_RHYTHM = 21  # Three weeks of days show which weekdays are open.
 _DAY = pd.Timedelta(days=1)
 
 
@@ -89,7 +91,8 @@ def future_index(index: pd.Index, steps: int) -> pd.Index:
         return pd.Index(index[-1] + step * ahead, name=index.name)
     try:
         last = index[-1]
-        if not step.is_on_offset(last):  # A holiday moved the last date within its month.
+        if not (isinstance(step, pd.offsets.BDay) or step.is_on_offset(last)):
+            # A holiday moved the last date within its month.
             before, after = step.base.rollback(last), step.base.rollforward(last)
             last = after if after.month == last.month else before
         return pd.date_range(last + step, periods=steps, freq=step, name=index.name)
@@ -98,6 +101,15 @@ def future_index(index: pd.Index, steps: int) -> pd.Index:
             f"{steps:,} steps after {label(index[-1])} is beyond the last date that pandas holds. "
             "Use a PeriodIndex, or fewer steps."
         ) from error
+
+
+def in_step_with(index: pd.Index, other: pd.Index) -> pd.Index:
+    """`other` with the frequency of `index`, if it keeps to that and is too short to show it."""
+    dates = isinstance(index, pd.DatetimeIndex) and isinstance(other, pd.DatetimeIndex)
+    if dates and other.freq is None and len(other) < _FEWEST_FOR_RHYTHM:
+        with suppress(ValueError):
+            return pd.DatetimeIndex(other, freq=_rhythm(index).step)
+    return other
 
 
 def rows_between(index: pd.Index, other: pd.Index) -> int:
@@ -233,7 +245,7 @@ def _daily_rhythm(index: pd.DatetimeIndex) -> _Rhythm:
     strides = np.diff(days).astype(np.int64)
     counts = np.bincount(index.day_of_week, minlength=7)
     open_days = 2 * counts >= counts.max()
-    if len(index) < 21 and not counts[5:].any():
+    if len(index) < _FEWEST_FOR_RHYTHM and not counts[5:].any():
         open_days = np.arange(7) < 5
     elif open_days.all() or (strides == 1).all():
         return _Rhythm(pd.DateOffset(days=1), strides != 1)

@@ -1,12 +1,14 @@
 """The first layer of results: the fit to the data, its likelihood and its errors."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
 
+from tsnl.core.dates import in_step_with
 from tsnl.core.errors import DataError, EstimationError
 from tsnl.core.fit import Estimate, Search
 from tsnl.core.innovations import Innovations, variances_differ
@@ -126,6 +128,7 @@ class Fitted:
                 f"There are too few rows: the new data have {len(sample)}, and the model looks "
                 f"{order} rows back."
             )
+        sample = replace(sample, index=in_step_with(self.model._sample.index, sample.index))
         applied = type(self)(self.model, self._estimate, self._settings, self.notes)
         applied.attrs.update(self.attrs)
         applied._applied_from, applied._sample = self._estimation, sample
