@@ -179,3 +179,26 @@ def test_a_few_new_rows_go_on_as_the_fitted_dates_do(name, rows):
 def test_monday_follows_a_trading_saturday():
     days = pd.bdate_range("2020-01-06", periods=60).append(pd.to_datetime(["2020-03-28"]))
     assert fit(days).forecast(1).index[0] == pd.Timestamp("2020-03-30")
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "end"),
+    [
+        ("quarters", "1995", "1996"),
+        ("quarters by month", "1995", "1996"),
+        ("MS", "2002", "2003-06-15"),
+        ("ME", "2002-03", "2002-05"),
+        ("B", "2001-02", "2001-02-17"),
+        ("hours over a clock change", "2021-03-28", "2021-03-28"),
+    ],
+)
+def test_a_prediction_covers_the_rows_that_pandas_selects(name, start, end):
+    results = fit(REGULAR[name])
+    assert results.predict(start, end).equals(results.fittedvalues.loc[start:end])
+
+
+def test_a_year_is_not_taken_for_a_position():
+    results = fit(REGULAR["years"])
+    assert list(results.predict(60, 64).index.year) == [1760, 1761, 1762, 1763, 1764]
+    with pytest.raises(tsnl.OptionError, match="write a year as text, as in '1750'"):
+        results.predict(1750, 1760)

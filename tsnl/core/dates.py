@@ -125,24 +125,17 @@ def rows_between(index: pd.Index, other: pd.Index) -> int:
     return row
 
 
-def locate(index: pd.Index, key: Any, what: str) -> int:
-    """The row of `key` in `index` or after it.
+def locate(index: pd.Index, key: Any, what: str, last: bool = False) -> int:
+    """The first row of `key`, in `index` or after it; or its `last` row.
 
-    A date stands for the first row on or after it. A whole number is a label in an index of
-    numbers, and a position in an index of dates.
+    "1990" stands for all of 1990, and a date between two rows for the later one, or the earlier
+    if `last`. A whole number is a label in an index of numbers, and a position among dates.
     """
     dated = isinstance(index, pd.PeriodIndex | pd.DatetimeIndex)
+    if dated and isinstance(key, Real):
+        return _position(index, key, what)
     try:
-        if dated and isinstance(key, Real):
-            row = check_integer(what, key, -len(index))
-            return row + len(index) if row < 0 else row
-        if isinstance(index, pd.PeriodIndex):
-            wanted = _as_period(key, index.freq)
-        elif dated:
-            wanted = key.to_timestamp() if isinstance(key, pd.Period) else pd.Timestamp(key)
-            wanted = wanted.tz_localize(index.tz) if wanted.tz is None else wanted
-        else:
-            wanted = float(key)
+        wanted = _as_date(index, key, "end" if last else "start") if dated else float(key)
         if pd.isna(wanted):
             raise ValueError("it is missing")
         reach = _extend_to(index, wanted)
@@ -152,13 +145,32 @@ def locate(index: pd.Index, key: Any, what: str) -> int:
         ) from error
     if not reach[0] <= wanted <= reach[-1]:
         raise OptionError(f"{what}={key!r} lies outside the data, which run from {span(index)}.")
+    if last and dated:
+        return int(np.count_nonzero(reach <= wanted)) - 1
     return int(np.argmax(reach >= wanted))
 
 
-def _as_period(key: Any, freq: Any) -> pd.Period:
-    if isinstance(key, str | pd.Period):  # "1990" means the start of 1990 in monthly data.
-        return pd.Period(key).asfreq(freq, "start")
-    return pd.Period(key, freq)
+def _position(index: pd.Index, key: Any, what: str) -> int:
+    row, first, last = check_integer(what, key, -len(index)), index[0].year, index[-1].year
+    at_most_monthly = len(index) <= 12 * (last - first + 1)
+    if at_most_monthly and max(first, len(index)) <= row <= last + 100:
+        raise OptionError(
+            f"{what}={row} lies after the data, which run from {span(index)}. Among dates, a "
+            f"whole number is a position; write a year as text, as in '{row}'."
+        )
+    return row + len(index) if row < 0 else row
+
+
+def _as_date(index: pd.Index, key: Any, side: str) -> Any:
+    """The start or the end of `key`, as a label that compares with those of `index`."""
+    if isinstance(index, pd.PeriodIndex):
+        if isinstance(key, str | pd.Period):
+            return pd.Period(key).asfreq(index.freq, side)
+        return pd.Period(key, index.freq)
+    if side == "end" and isinstance(key, str) and pd.Timestamp(key).tz is None:
+        key = pd.Period(key)
+    date = key.to_timestamp(how=side) if isinstance(key, pd.Period) else pd.Timestamp(key)
+    return date.tz_localize(index.tz) if date.tz is None else date
 
 
 def _extend_to(index: pd.Index, last: Any) -> pd.Index:

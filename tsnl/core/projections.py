@@ -96,7 +96,7 @@ class Projections(Estimates):
         """
         index, length = self._sample.index, len(self._sample)
         first = self._first if start is None else locate(index, start, "start")
-        last = max(length - 1, first) if end is None else locate(index, end, "end")
+        last = max(length - 1, first) if end is None else locate(index, end, "end", last=True)
         if first < self._first or last < first:
             earliest = label(index[self._first]) if self.nobs else "the first period after the data"
             raise OptionError(f"start must be {earliest} or later, and end no earlier than start.")
