@@ -167,3 +167,13 @@ def test_diagnostics_count_the_models_coefficients(case):
         serial["pvalue"], stats.f(4, serial["df_denom"].astype(int)).sf(serial["statistic"])
     )
     assert table["pvalue"].between(0, 1).all()
+
+
+def test_restrictions_tested_one_by_one_keep_their_own_degrees_of_freedom(case):
+    res = case.results
+    ends = res.conf_int()
+    tests = res.t_test(np.eye(len(ends)))
+    pvalues = res.pvalues.T.stack() if case.system else res.pvalues
+    np.testing.assert_allclose(tests.pvalue, pvalues[ends.index], rtol=1e-8)
+    np.testing.assert_allclose(tests.conf_int(), ends, atol=1e-10)
+    assert len(str(tests).splitlines()) > len(ends)

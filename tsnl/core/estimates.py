@@ -11,7 +11,7 @@ from tsnl.core.covariance import Covariance
 from tsnl.core.errors import OptionError
 from tsnl.core.fitted import Fitted
 from tsnl.core.options import check_array, check_flag, check_number
-from tsnl.search.compiled import Floats
+from tsnl.search.compiled import Bools, Floats
 
 
 class Estimates(Fitted):
@@ -72,10 +72,12 @@ class Estimates(Fitted):
         """
         from statsmodels.stats.contrast import ContrastResults
 
-        effect, value, covariance, freedom = self._contrast(r_matrix)
+        effect, value, covariance, involved = self._contrast(r_matrix)
         deviation = np.sqrt(np.diag(covariance))
         statistic = (effect - value) / deviation
         if self._uses_t:
+            each = involved @ self._freedom
+            freedom = each if np.ptp(each) else int(each[0])
             return ContrastResults(effect=effect, t=statistic, sd=deviation, df_denom=freedom)
         return ContrastResults(
             effect=effect, statistic=statistic, sd=deviation, distribution="norm"
@@ -98,7 +100,8 @@ class Estimates(Fitted):
         """
         from statsmodels.stats.contrast import ContrastResults
 
-        effect, value, covariance, freedom = self._contrast(r_matrix)
+        effect, value, covariance, involved = self._contrast(r_matrix)
+        freedom = int(involved.any(axis=0) @ self._freedom)
         statistic, count = wald_statistic(effect - value, covariance), len(effect)
         if self._uses_t if use_f is None else check_flag("use_f", use_f):
             return ContrastResults(F=statistic / count, df_num=count, df_denom=freedom)
@@ -161,16 +164,17 @@ class Estimates(Fitted):
     def _by_term(self, values: Floats) -> Any:
         return self._labels.rows(values, list(self._dynamics.terms))
 
-    def _contrast(self, r_matrix: Any) -> tuple[Floats, Floats, Floats, int]:
-        """R b, q, the covariance of R b, and the degrees of freedom of the equations involved."""
+    def _contrast(self, r_matrix: Any) -> tuple[Floats, Floats, Floats, Bools]:
+        """R b, q, the covariance of R b, and (restrictions, equations): which are involved."""
         names = [":".join(name) if self._labels.system else name for name in self._free_index]
         weights, value = _read_restrictions(r_matrix, names)
         owner = np.nonzero(self._dynamics.free.T)[0]
-        equations = np.unique(owner[weights.any(axis=0)]).tolist()
+        involved = (weights != 0) @ (owner[:, None] == np.arange(len(self._sample.names)))
+        equations = np.flatnonzero(involved.any(axis=0)).tolist()
         part = weights[:, np.isin(owner, equations)]
         covariance = part @ self._covariance.matrix(equations) @ part.T
         effect = weights @ self._free(self._dynamics.coefficients)
-        return effect, value, covariance, int(self._freedom[equations].sum())
+        return effect, value, covariance, involved
 
 
 def wald_statistic(distance: Floats, covariance: Floats) -> float:
