@@ -177,3 +177,11 @@ def test_restrictions_tested_one_by_one_keep_their_own_degrees_of_freedom(case):
     np.testing.assert_allclose(tests.pvalue, pvalues[ends.index], rtol=1e-8)
     np.testing.assert_allclose(tests.conf_int(), ends, atol=1e-10)
     assert len(str(tests).splitlines()) > len(ends)
+
+
+def test_labelled_restrictions_are_matched_by_name(case):
+    res = case.results
+    weights = pd.Series(np.arange(len(res.conf_int())), res.conf_int().index)
+    expected = res.t_test(weights.to_numpy()).tvalue
+    for given in (weights[::-1], weights[1:], weights[::-1].to_frame().T):
+        np.testing.assert_allclose(res.t_test(given).tvalue, expected)

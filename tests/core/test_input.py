@@ -126,3 +126,12 @@ def test_exog_is_not_ignored_in_silence():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(tsnl.TsnlError, match=message):
         tsnl.AR(Y, **options).fit()
+
+
+def test_a_number_in_a_restriction_is_not_taken_for_a_column():
+    frame = pd.DataFrame(DRAWS)
+    results = tsnl.AR(frame[0], 1, exog=frame[[1, 2]]).fit()
+    expected = (results.params["L1.0"] - 0.5) / results.bse["L1.0"]
+    assert results.t_test("L1.0 = 0.5").tvalue == pytest.approx(expected)
+    with pytest.raises(tsnl.OptionError, match="1 could be a number or the column"):
+        results.t_test("L1.0 = 1")

@@ -1,7 +1,9 @@
 """The second layer of results: coefficients, their covariance, and tests of restrictions."""
 
+import re
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -64,7 +66,7 @@ class Estimates(Fitted):
         r_matrix : str, list of str, array_like or tuple
             Restrictions such as ``"L1.y + L2.y = 1"``; in a system a coefficient is
             ``equation:term``. Or a matrix R with a column for each row of `cov_params`, or
-            ``(R, q)`` for R b = q.
+            ``(R, q)`` for R b = q. A Series or frame is matched by its labels.
 
         Returns
         -------
@@ -204,9 +206,16 @@ def _read_restrictions(r_matrix: Any, names: Sequence[str]) -> tuple[Floats, Flo
                 f"The free coefficients are {listed}."
             ) from None
         weights, value = constraint.coefs, constraint.constants
+        for name in compress(names, weights.any(axis=0)):
+            if re.fullmatch(r"[\d.]+", name):
+                raise OptionError(
+                    f"In {r_matrix!r}, {name} could be a number or the column of exog with that "
+                    "name. Rename the column, or pass a matrix."
+                )
     else:
         paired = isinstance(r_matrix, tuple) and len(r_matrix) == 2 and np.ndim(r_matrix[0]) > 0
         weights, value = r_matrix if paired else (r_matrix, 0)
+        weights = _by_name(weights, names)
     weights, value = (
         np.atleast_2d(check_array("r_matrix", weights)),
         check_array("q", value).ravel(),
@@ -219,3 +228,16 @@ def _read_restrictions(r_matrix: Any, names: Sequence[str]) -> tuple[Floats, Flo
     if not weights.any(axis=1).all():
         raise OptionError("A restriction involves no coefficient.")
     return weights, value
+
+
+def _by_name(weights: Any, names: Sequence[str]) -> Any:
+    """A Series or frame labelled by coefficients, in their order and with zeros for the rest."""
+    table = weights.to_frame().T if isinstance(weights, pd.Series) else weights
+    if not isinstance(table, pd.DataFrame) or isinstance(table.columns, pd.RangeIndex):
+        return weights
+    labels = [":".join(map(str, key)) if isinstance(key, tuple) else str(key) for key in table]
+    if not set(labels) <= set(names) or len(set(labels)) < len(labels):
+        raise OptionError(
+            f"The labels of r_matrix must be those of cov_params(), each once; got {labels}."
+        )
+    return table.set_axis(labels, axis=1).reindex(columns=names, fill_value=0)
