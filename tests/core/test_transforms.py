@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 import tsnl
+from tsnl.core.transforms import RelativeChange
 
 GDP = tsnl.datasets.us_macro()["realgdp"]
 LOG_CHANGE = tsnl.Log().then(tsnl.Difference())
@@ -64,3 +65,11 @@ def test_values_outside_the_domain_are_named():
         tsnl.Log()(tsnl.datasets.sunspots())
     with pytest.warns(tsnl.EstimationWarning, match="lower end, -1"):
         assert tsnl.BoxCox(0.5, 1).inverse([-3.0, 2.0]).tolist() == [-1, 3]
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_an_interval_from_a_level_of_either_sign_is_that_of_its_paths(sign):
+    change, levels = RelativeChange(), sign * GDP
+    forecast = tsnl.AR(change(levels), 1).fit().get_forecast(1).back_transform(change, levels)
+    expected = np.quantile(forecast.paths, [0.025, 0.975])
+    np.testing.assert_allclose(forecast.conf_int().iloc[0], expected, rtol=1e-4)

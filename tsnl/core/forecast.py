@@ -236,9 +236,15 @@ class _Restored:
         return self._source.skeleton()[:0]
 
     def exact_quantile(self, probability: float) -> Floats:
-        # A rising function of one step's value keeps its quantiles; a sum over steps does not.
+        # A monotone function of one step's value keeps its quantiles; a sum over steps does not.
         exact = self._source.exact_quantile(probability)[: 1 if self._transform._lost else None]
-        return self._undo(exact[:, None])[:, 0] if len(exact) else exact
+        if not len(exact):
+            return exact
+        if not self._transform._lost:
+            return self._undo(exact[:, None])[:, 0]
+        # From a negative level, a larger relative change leads lower, and the tails change places.
+        tails = np.stack([exact, self._source.exact_quantile(1 - probability)[:1]], axis=1)
+        return np.sort(self._undo(tails), axis=1)[:, int(probability > 0.5)]
 
     def _undo(self, values: Floats) -> Floats:
         restored = self._transform._backward(values, self._history)
