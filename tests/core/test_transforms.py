@@ -73,3 +73,22 @@ def test_an_interval_from_a_level_of_either_sign_is_that_of_its_paths(sign):
     forecast = tsnl.AR(change(levels), 1).fit().get_forecast(1).back_transform(change, levels)
     expected = np.quantile(forecast.paths, [0.025, 0.975])
     np.testing.assert_allclose(forecast.conf_int().iloc[0], expected, rtol=1e-4)
+
+
+@pytest.mark.filterwarnings("error::tsnl.EstimationWarning")
+def test_history_that_did_not_give_the_fitted_data_is_noticed():
+    changes = LOG_CHANGE(GDP)
+    forecast = tsnl.AR(changes[:-8], 1).fit().get_forecast(2)
+    for history in (GDP, GDP.to_numpy()[:-8], GDP.to_numpy()[-9:-8]):
+        first = forecast.back_transform(LOG_CHANGE, history).skeleton.iloc[0]
+        assert first == pytest.approx(GDP.iloc[-9] * np.exp(forecast.skeleton.iloc[0]))
+    percent = tsnl.AR(100 * changes[:-8], 1).fit().get_forecast(2)
+    undated = tsnl.AR(changes.to_numpy(), 1).fit().get_forecast(2)
+    for wrong, history in (
+        (forecast, GDP.to_numpy()[:-3]),
+        (forecast, np.log(GDP)),
+        (percent, GDP),
+        (undated, GDP.reset_index(drop=True)),
+    ):
+        with pytest.warns(tsnl.EstimationWarning, match="history does not match"):
+            wrong.back_transform(LOG_CHANGE, history)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.core.dates import span
-from tsnl.core.errors import EstimationError, OptionError
+from tsnl.core.errors import EstimationError, EstimationWarning, OptionError, warn
 from tsnl.core.labels import Labels, dataset, storable
 from tsnl.core.options import check_integer, check_number
 from tsnl.core.tables import Table
@@ -121,6 +121,8 @@ class Forecast:
         if known is not None and not known.dated:
             rows = min(len(known.index), len(self._past.index))
             past = known.tail(rows)._replace(index=self._past.index[-rows:])
+        if known is not None:
+            _warn_of_other_history(transform, known, self._past.values)
         outlook = _Restored(self._outlook, transform, known)
         return Forecast(outlook, self.index, self._labels, self.method, past)
 
@@ -254,3 +256,20 @@ class _Restored:
                 "was fitted to the transformed data, and use fewer steps."
             )
         return restored
+
+
+def _warn_of_other_history(transform: Transform, history: Table, past: Floats) -> None:
+    """Warn unless `history` ends with the rows that gave the last transformed observation."""
+    recent = history.tail(transform._lost + 1)
+    if len(recent.values) <= transform._lost or not len(past):
+        return
+    implied = transform._forward(recent)[-1]
+    slack = 0.05 * past.std(axis=0) + 1e-9 * np.abs(past[-1])  # The data may have been rounded.
+    for column in np.flatnonzero(np.abs(implied - past[-1]) > slack)[:1]:
+        warn(
+            EstimationWarning(
+                f"history does not match the fitted data: under {transform!r} it ends with "
+                f"{implied[column]:g} in {history.names[column]!r}, and they end with "
+                f"{past[-1, column]:g}. Pass the untransformed data, up to the forecast's origin."
+            )
+        )
