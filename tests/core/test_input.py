@@ -135,3 +135,15 @@ def test_a_number_in_a_restriction_is_not_taken_for_a_column():
     assert results.t_test("L1.0 = 0.5").tvalue == pytest.approx(expected)
     with pytest.raises(tsnl.OptionError, match="1 could be a number or the column"):
         results.t_test("L1.0 = 1")
+
+
+def test_bootstrap_draws_do_not_take_one_column_of_exog_for_another():
+    twins = X.assign(b=X.a + 0.05 * X.b)
+    boot = tsnl.SubsetVAR(Y + 3 * X.a, 0, exog=twins, optional=["exog"]).fit().bootstrap(20)
+    assert (boot.frequencies["terms"].loc[["a", "b"]] > 0).all(axis=None)
+    future = pd.DataFrame({"a": [1.0], "b": [1.0]}, INDEX[80:81])
+    by_name, by_position = (boot.get_forecast(1, x) for x in (future, future.to_numpy()))
+    np.testing.assert_allclose(by_name.predicted_mean, 3, atol=0.4)
+    np.testing.assert_array_equal(by_position.predicted_mean, by_name.predicted_mean)
+    with pytest.raises(tsnl.DataError, match="needs the columns 'a', 'b'"):
+        boot.get_forecast(1, [1.0])

@@ -12,6 +12,7 @@ from tsnl.core.forecast import Forecast
 from tsnl.core.options import Seed, check_integer, check_limit, check_number, check_seed
 from tsnl.core.recursion import MAX_PATH_CELLS, check_bounded, check_paths, plan_course, recurse
 from tsnl.core.resampling import Scheme, resample
+from tsnl.core.sample import read_future
 from tsnl.core.summary import Summary
 from tsnl.search.compiled import Floats
 
@@ -105,6 +106,7 @@ class BootstrapResults:
         paths : int
             The paths in all, shared equally among the draws.
         """
+        exog = self._future_exog(check_integer("steps", steps), exog)
         plain = self._results.get_forecast(steps, exog, method="skeleton")
         each = -(-check_integer("paths", paths, 2) // len(self._draws))
         check_paths(len(plain.index), each * len(self._draws), len(self._results._sample.names))
@@ -155,6 +157,18 @@ class BootstrapResults:
                 f"{unlike} draws have a structure of another shape and are not in the intervals."
             )
         return Summary(f"Bootstrap of {type(results.model).__name__}", facts, tables, notes)
+
+    def _future_exog(self, steps: int, exog: Any) -> Any:
+        """`exog` under its names, read once: draws may each use other columns of it."""
+        sample, delays = self._results._sample, self._results._dynamics.exog_delays.copy()
+        if not sample.exog_names:
+            return exog
+        for draw in self._draws:
+            for column, delay in draw.dynamics.exog_delays.items():
+                delays[column] = min(delay, delays.get(column, delay))
+        check_paths(steps, 1, len(sample.exog_names))
+        dates, values = read_future(sample, exog, steps, delays)
+        return pd.DataFrame(values, dates, list(sample.exog_names))
 
     @cached_property
     def _params(self) -> Floats:
