@@ -7,7 +7,7 @@ import numpy as np
 
 from tsnl.core.dates import future_index, locate
 from tsnl.core.dynamics import LinearDynamics
-from tsnl.core.errors import OptionError
+from tsnl.core.errors import EstimationError, OptionError
 from tsnl.core.fitted import Fitted
 from tsnl.core.labels import dataset, storable
 from tsnl.core.least_squares import full_rank_correlation
@@ -62,6 +62,11 @@ class Experiment:
         else:
             # A draw with longer lags than the fit cannot start from the earliest rows.
             usable = self.rows >= fit._dynamics.order
+            if not usable.any():
+                raise EstimationError(
+                    "Its lags reach back before the data from every one of the histories. Name "
+                    "later histories, or use search=False."
+                )
             each = self._by_history(fit, impact, self.rows[usable])
             responses = np.full((len(labels), *each.shape[1:]), np.nan)
             for position, label in enumerate(labels):

@@ -308,3 +308,10 @@ def test_a_regressor_that_is_constant_but_for_rounding_is_collinear():
         .fit()
         .regimes.equals(tsnl.SETAR(counts, 1, trim=0.01).fit().regimes)
     )
+
+
+def test_a_draw_whose_lags_reach_before_every_history_counts_as_failed():
+    results = tsnl.SETAR(np.random.default_rng(0).standard_normal(80), "auto").fit()
+    with pytest.warns(tsnl.EstimationWarning, match="Name later histories"):
+        bands = results.irf(2, histories=results.resid.index[0], draws=30, paths=4)
+    assert (bands["lower"] <= bands["upper"]).all()
