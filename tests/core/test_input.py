@@ -147,3 +147,12 @@ def test_bootstrap_draws_do_not_take_one_column_of_exog_for_another():
     np.testing.assert_array_equal(by_position.predicted_mean, by_name.predicted_mean)
     with pytest.raises(tsnl.DataError, match="needs the columns 'a', 'b'"):
         boot.get_forecast(1, [1.0])
+
+
+def test_a_series_may_be_named_by_a_number():
+    results = tsnl.SubsetVAR(pd.DataFrame(DRAWS, columns=[10, 20, 30]), 1).fit()
+    assert results.test_causality(10, 20).pvalue == results.test_causality("10", "20").pvalue
+    with pytest.raises(tsnl.OptionError, match="no series '0'"):
+        results.test_causality(0)
+    with pytest.raises(tsnl.OptionError, match="at least one series"):
+        results.plot_fit([])

@@ -1,5 +1,6 @@
 """Arrays dressed in the user's dates and names."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
@@ -42,7 +43,8 @@ class Labels(NamedTuple):
         """The positions of a name, of a list of names, or of all series for None."""
         if variables is None:
             return list(range(len(self.names)))
-        wanted = [str(name) for name in ([variables] if isinstance(variables, str) else variables)]
+        several = isinstance(variables, Iterable) and not isinstance(variables, str)
+        wanted = [str(name) for name in (variables if several else [variables])]
         for name in wanted:
             if name not in self.names:
                 raise OptionError(f"There is no series {name!r}; there are {list(self.names)}.")
@@ -50,7 +52,10 @@ class Labels(NamedTuple):
 
     def panels(self, variables: Any, most: int = 12) -> list[int]:
         """As `columns`, but for None only as many as a figure can show."""
-        return self.columns(variables)[: most if variables is None else None]
+        columns = self.columns(variables)
+        if not columns:
+            raise OptionError("Name at least one series to draw.")
+        return columns[: most if variables is None else None]
 
 
 def storable(index: pd.Index) -> Any:

@@ -238,7 +238,7 @@ class Results(Projections):
         """Draw an equation's residuals, their normal quantiles, and two correlograms."""
         from tsnl.plots.fit import plot_residuals
 
-        column = self._labels.columns(variable)[0]
+        column = self._labels.panels(variable)[0]
         resid = pd.DataFrame(self._estimation.resid).iloc[:, column]
         return plot_residuals(resid, min(check_integer("lags", lags), len(resid) - 1))
 

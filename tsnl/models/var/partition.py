@@ -306,9 +306,8 @@ class PartitionedVAR(Model[PartitionedVARResults]):
         return tuple(by_column.get(column, ()) for column in range(len(self._sample.names)))
 
     def _read_set(self, names: Any) -> list[int]:
-        names = [names] if isinstance(names, str) or not isinstance(names, Iterable) else names
         predictors = self._labels._replace(names=self._predictor_names)
-        return list(dict.fromkeys(predictors.columns(names)))
+        return list(dict.fromkeys(predictors.columns([names] if names is None else names)))
 
 
 def _search_settings(method: str, criterion: str) -> dict[str, Any]:
