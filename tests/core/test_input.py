@@ -156,3 +156,14 @@ def test_a_series_may_be_named_by_a_number():
         results.test_causality(0)
     with pytest.raises(tsnl.OptionError, match="at least one series"):
         results.plot_fit([])
+
+
+def test_a_process_keeps_each_value_with_its_lag_and_its_series():
+    with pytest.raises(tsnl.OptionError, match="rising order"):
+        tsnl.AR.process([0.2, 0.5], lags=[9, 1])
+    with pytest.raises(tsnl.OptionError, match="rising order"):
+        tsnl.SETAR.process([[0, 0.2, 0.5], [0, 0.1, 0.3]], 0, lags=[9, 1])
+    process = tsnl.SubsetVAR.process([np.eye(2) / 2], names=["a", "b"])
+    given = pd.DataFrame({"b": [4.0], "a": [2.0]})
+    step = process.simulate(1, burn=0, initial=given, shocks=given)
+    assert step.iloc[0].to_dict() == {"a": 3.0, "b": 6.0}

@@ -1,7 +1,7 @@
 """Checks of arguments. Each returns the value in its plain form, or names what is wrong."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -81,6 +81,17 @@ def check_lags(name: str, value: Any) -> tuple[int, ...]:
     if len(set(lags)) < len(lags):
         raise OptionError(f"{name} names a lag twice: {lags}.")
     return tuple(sorted(lags))
+
+
+def check_process_lags(value: Any, count: int) -> tuple[int, ...]:
+    """The lags of `count` known coefficients. Sorting them would part them from those."""
+    value = list(value) if isinstance(value, Iterator) else value
+    lags = check_lags("lags", count if value is None else value)
+    if np.ndim(value) and list(value) != list(lags):
+        raise OptionError(
+            f"lags must be in rising order, as their coefficients are; got {value!r}."
+        )
+    return lags
 
 
 def check_seed(rng: Seed) -> int:

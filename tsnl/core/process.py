@@ -1,5 +1,6 @@
 """A model with known parameters, which needs no data."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -79,7 +80,7 @@ class Process:
         check_paths(order + burn + nobs, paths, width)
         history = np.zeros((order, width))
         if initial is not None:
-            history = _rows("initial", initial, order, width)
+            history = _rows("initial", initial, order, width, self._labels.names)
         outside = np.zeros((order + burn + nobs, self._n_exog))
         if self._n_exog or exog is not None:
             outside[-nobs:] = _rows("exog", exog, nobs, self._n_exog)
@@ -94,7 +95,7 @@ class Process:
         if shocks is None:
             generator = np.random.default_rng(check_seed(rng))
             return self._innovations.shocks(self._dynamics, generator, stratified=False)
-        given = _rows("shocks", shocks, steps, len(self._labels.names))
+        given = _rows("shocks", shocks, steps, len(self._labels.names), self._labels.names)
         return lambda step, _: given[step : step + 1]
 
 
@@ -121,7 +122,7 @@ def read_deviations(sigma: Any, n_regimes: int = 1) -> list[Floats]:
     return [np.array([[deviation**2]]) for deviation in deviations]
 
 
-def _rows(name: str, data: Any, rows: int, columns: int) -> Floats:
+def _rows(name: str, data: Any, rows: int, columns: int, names: Sequence[str] = ()) -> Floats:
     if data is None:
         raise DataError(f"The process needs {name}, with {rows} rows and {columns} columns.")
     table = as_table(data, name, name)
@@ -130,4 +131,6 @@ def _rows(name: str, data: Any, rows: int, columns: int) -> Floats:
         raise DataError(
             f"{name} needs {rows} rows and {columns} columns; its shape is {table.values.shape}."
         )
+    if table.named and set(table.names) == set(names):
+        return table.values[:, [table.names.index(series) for series in names]]
     return table.values

@@ -13,7 +13,14 @@ from tsnl.core.fit import Estimate, Search
 from tsnl.core.labels import Labels
 from tsnl.core.least_squares import least_squares
 from tsnl.core.model import Model, fit_settings
-from tsnl.core.options import Lags, Seed, check_array, check_choice, check_lags, check_number
+from tsnl.core.options import (
+    Lags,
+    Seed,
+    check_array,
+    check_choice,
+    check_number,
+    check_process_lags,
+)
 from tsnl.core.process import Process, read_deviations
 from tsnl.core.regressors import name_regressors
 from tsnl.core.results import Results
@@ -117,7 +124,7 @@ class AR(Model[ARResults]):
             The standard deviation of the errors.
         """
         slopes = check_array("coefs", coefs).ravel()
-        chosen = check_lags("lags", len(slopes) if lags is None else lags)
+        chosen = check_process_lags(lags, len(slopes))
         if len(chosen) != len(slopes):
             raise OptionError(f"coefs needs one value for each of the {len(chosen)} lags.")
         coefficients = np.r_[check_number("const", const), slopes][:, None]

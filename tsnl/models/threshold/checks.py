@@ -4,7 +4,7 @@ from typing import Any
 
 from tsnl.core.deterministic import Deterministic
 from tsnl.core.errors import BoundaryWarning, OptionError, SmallRegimeWarning, warn
-from tsnl.core.options import Lags, check_array, check_lags
+from tsnl.core.options import Lags, check_array, check_process_lags
 from tsnl.core.regressors import Regressors, name_regressors
 from tsnl.search.compiled import Floats
 
@@ -13,7 +13,7 @@ def read_coefs(coefs: Any, lags: Lags | None, n_rows: int, row: str) -> tuple[Fl
     """The coefficients of a process, with a constant and the lags in each of `n_rows` rows."""
     table = check_array("coefs", coefs)
     if table.ndim == 2 and table.size:
-        chosen = check_lags("lags", table.shape[1] - 1 if lags is None else lags)
+        chosen = check_process_lags(lags, table.shape[1] - 1)
         if table.shape == (n_rows, len(chosen) + 1):
             return table, name_regressors(Deterministic(), ["y"], chosen)
     raise OptionError(
