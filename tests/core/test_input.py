@@ -167,3 +167,11 @@ def test_a_process_keeps_each_value_with_its_lag_and_its_series():
     given = pd.DataFrame({"b": [4.0], "a": [2.0]})
     step = process.simulate(1, burn=0, initial=given, shocks=given)
     assert step.iloc[0].to_dict() == {"a": 3.0, "b": 6.0}
+
+
+def test_a_simulation_does_not_ignore_exog_in_silence():
+    results = tsnl.AR(Y, 0, exog=X).fit()
+    with pytest.raises(tsnl.OptionError, match="exog is for rows after the sample"):
+        results.simulate(exog=2 * X)
+    drawn = results.apply(Y, 2 * X).simulate(method="skeleton")
+    np.testing.assert_allclose(drawn, results.params["const"] + 2 * X @ results.params[["a", "b"]])

@@ -143,6 +143,11 @@ class Projections(Estimates):
         method, by_regime = self._draw_options(method, by_regime)
         sample, dynamics = self._sample, self._dynamics
         start = self._first if at_start else len(sample)
+        if exog is not None and start + nobs <= len(sample):
+            raise OptionError(
+                "exog is for rows after the sample, and none is drawn. Use anchor='end'; or, for "
+                "other values within the sample, apply(endog, exog).simulate()."
+            )
         index, course = plan_course(sample, self._deterministic, dynamics, start, nobs, exog)
         generator = np.random.default_rng(check_seed(rng))
         shocks = self._innovations(method, by_regime).shocks(dynamics, generator, stratified=False)
