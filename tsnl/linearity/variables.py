@@ -33,8 +33,13 @@ def lagged(sample: Sample, lag: int, outside: str | None = None) -> ThresholdVar
     """A lag of the series in `sample`, or of its column called `outside`."""
     if outside is None:
         return ThresholdVariable(f"L{lag}.{sample.names[0]}", lag)
-    name = f"L{lag}.{outside}" if lag else outside
-    return ThresholdVariable(name, lag, sample.exog_names.index(outside))
+    column = sample.exog_names.index(outside)
+    if not lag and np.array_equal(sample.exog[:, column], sample.values[:, 0]):
+        raise DataError(
+            f"The threshold variable {outside!r} is the series itself in the same period, so the "
+            "regime would give away the value to be explained. Use a delay of at least 1."
+        )
+    return ThresholdVariable(f"L{lag}.{outside}" if lag else outside, lag, column)
 
 
 def stack(variables: Sequence[ThresholdVariable], state: State) -> Floats:

@@ -315,3 +315,11 @@ def test_a_draw_whose_lags_reach_before_every_history_counts_as_failed():
     with pytest.warns(tsnl.EstimationWarning, match="Name later histories"):
         bands = results.irf(2, histories=results.resid.index[0], draws=30, paths=4)
     assert (bands["lower"] <= bands["upper"]).all()
+
+
+def test_the_series_cannot_set_its_own_regime_in_the_same_period():
+    options = {"delay": 0, "threshold_variable": LYNX}
+    with pytest.raises(tsnl.DataError, match="the series itself in the same period"):
+        tsnl.SETAR(LYNX, 2, **options).fit()
+    with pytest.raises(tsnl.DataError, match="the series itself in the same period"):
+        tsnl.linearity.hansen(LYNX, 2, **options)
