@@ -79,3 +79,9 @@ def test_an_explosive_fit_warns_and_its_overflow_is_an_error():
         results.forecast(100)
     with pytest.raises(tsnl.EstimationError, match="overflows at step"):
         results.forecast(9000)
+
+
+def test_a_bootstrap_with_nothing_to_tabulate_gives_empty_tables():
+    boot = tsnl.AR(SPOTS, 0, trend="n").fit().bootstrap(5)
+    assert boot.conf_int().shape == boot.structure_conf_int().shape == (0, 2)
+    assert boot.summary().facts["Draws"] == 5

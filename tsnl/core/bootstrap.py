@@ -90,6 +90,7 @@ class BootstrapResults:
 
     def structure_conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Percentile intervals for the columns of `structure`."""
+        self._check_alike()
         return _percentiles(self.structure, alpha)
 
     def get_forecast(
@@ -131,7 +132,7 @@ class BootstrapResults:
 
     def summary(self, alpha: float = 0.05) -> Summary:
         """The estimates with their bootstrap intervals, and how often each choice recurs."""
-        results, scheme = self._results, self._scheme
+        results, scheme, alpha = self._results, self._scheme, check_number("alpha", alpha, 0, 1)
         facts = {
             "Draws": len(self._draws),
             "Failed draws": len(self.failures),
@@ -140,11 +141,12 @@ class BootstrapResults:
             "Seed": scheme.seed,
         }
         tables, notes = {}, [f"Intervals are {100 * (1 - alpha):g}% percentile intervals."]
-        if self._structure:
+        if self._structure and len(self._alike) > 1:
             estimates = np.array(list(self._structure.values()))
             tables["Structure"] = _spread(self.structure, estimates, alpha)
-        estimates = results._free(results._dynamics.coefficients)
-        tables["Coefficients"] = _spread(self.params, estimates, alpha)
+        if len(self._alike) > 1:
+            estimates = results._free(results._dynamics.coefficients)
+            tables["Coefficients"] = _spread(self.params, estimates, alpha)
         for name, shares in self.frequencies.items():
             shares = shares.T.stack() if isinstance(shares, pd.DataFrame) else shares
             if scheme.search and not shares.isin((0, 1)).all():
@@ -170,13 +172,16 @@ class BootstrapResults:
         dates, values = read_future(sample, exog, steps, delays)
         return pd.DataFrame(values, dates, list(sample.exog_names))
 
-    @cached_property
-    def _params(self) -> Floats:
+    def _check_alike(self) -> None:
         if len(self._alike) < 2:
             raise EstimationError(
                 "Fewer than two draws have a structure of the fit's shape, so its coefficients "
                 "have no interval. See frequencies, or fix the options that are 'auto'."
             )
+
+    @cached_property
+    def _params(self) -> Floats:
+        self._check_alike()
         terms, rows = self._results._dynamics.terms, []
         for draw in self._alike:
             positions = {term: row for row, term in enumerate(draw.dynamics.terms)}
@@ -217,8 +222,8 @@ def _add(total: Any, counts: Any) -> Any:
 
 def _percentiles(draws: pd.DataFrame, alpha: float) -> pd.DataFrame:
     tail = check_number("alpha", alpha, 0, 1) / 2
-    ends = np.quantile(draws.to_numpy(float), [tail, 1 - tail], axis=0) if draws.size else np.nan
-    return pd.DataFrame(np.transpose(ends), draws.columns, ["lower", "upper"])
+    ends = np.quantile(draws.to_numpy(float), [tail, 1 - tail], axis=0)
+    return pd.DataFrame(ends.reshape(2, -1).T, draws.columns, ["lower", "upper"])
 
 
 def _spread(draws: pd.DataFrame, estimates: Floats, alpha: float) -> pd.DataFrame:

@@ -323,3 +323,12 @@ def test_the_series_cannot_set_its_own_regime_in_the_same_period():
         tsnl.SETAR(LYNX, 2, **options).fit()
     with pytest.raises(tsnl.DataError, match="the series itself in the same period"):
         tsnl.linearity.hansen(LYNX, 2, **options)
+
+
+def test_one_draw_of_the_same_shape_makes_no_interval():
+    boot = tsnl.SETAR(LYNX, 2, delay=2).fit().bootstrap(3)
+    del boot._alike[1:]
+    with pytest.raises(tsnl.EstimationError, match="Fewer than two draws"):
+        boot.structure_conf_int()
+    assert "2 draws have a structure of another shape" in str(boot.summary())
+    assert "Coefficients" not in boot.summary().tables
