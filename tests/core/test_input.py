@@ -175,3 +175,16 @@ def test_a_simulation_does_not_ignore_exog_in_silence():
         results.simulate(exog=2 * X)
     drawn = results.apply(Y, 2 * X).simulate(method="skeleton")
     np.testing.assert_allclose(drawn, results.params["const"] + 2 * X @ results.params[["a", "b"]])
+
+
+def test_a_lone_column_of_another_name_is_not_taken_for_exog():
+    results = tsnl.AR(Y, 1, exog=X.a).fit()
+    expected = results.forecast(3, ALL_X)
+    assert results.forecast(3, ALL_X.a.rename(None)).equals(expected)
+    assert tsnl.AR(Y, 1, exog=X.a.to_numpy()).fit().forecast(3, ALL_X.a).equals(expected)
+    assert (
+        tsnl.AR(Y, 1, exog=X.a.rename("y")).fit().forecast(3, ALL_X.a.rename("y")).equals(expected)
+    )
+    for request in (lambda: results.forecast(3, ALL_X.b), lambda: results.apply(Y, X.b)):
+        with pytest.raises(tsnl.DataError, match=r"needs the columns 'a' in .* finds 'b'"):
+            request()

@@ -58,13 +58,16 @@ def read_sample(endog: Any, exog: Any = None) -> Sample:
 
 def read_like(fitted: Sample, endog: Any, exog: Any) -> Sample:
     """Check new data for a fitted model, and put their columns in its order."""
-    sample = _bare_sample(_pick(as_table(endog, "the new data", "y"), fitted.names, "the new data"))
+    table = as_table(endog, "the new data", "y")
+    if len(table.names) == len(fitted.names) == 1:  # A model of one series applies to any other.
+        table = table._replace(names=fitted.names)
+    sample = _bare_sample(_pick(table, fitted.names, "the new data"))
     if not fitted.exog_names:
         _refuse_exog(exog)
         return sample
     if exog is None:
         raise DataError(f"The model also uses {_listed(fitted.exog_names)}. Pass them as exog.")
-    table = _pick(as_table(exog, "exog", "x"), fitted.exog_names, "exog")
+    table = _pick(_read_exog(exog, fitted, "exog"), fitted.exog_names, "exog")
     check_finite(_aligned(table, sample.index, "exog"), "exog")
     return replace(
         sample, exog=table.values, exog_names=table.names, n_regressors=fitted.n_regressors
@@ -109,10 +112,7 @@ def read_future(
             f"Going {steps} steps ahead needs the future values of {_listed(names)} for {rows} "
             f"rows after {label(sample.index[-1])}. Pass them as exog."
         )
-    table = as_table(exog, "the future exog", "x")
-    if _by_position(table, sample.exog_names):
-        table = table._replace(names=sample.exog_names, named=True)
-    table = _pick(table, names, "the future exog", may_rename=False)
+    table = _pick(_read_exog(exog, sample, "the future exog"), names, "the future exog")
     table = _after(table, sample.index, rows, steps)
     for position, (column, count) in enumerate(needed.items()):
         part = table.values[:count, position : position + 1]
@@ -158,18 +158,24 @@ def _aligned(table: Table, index: pd.Index, what: str) -> Table:
     return table._replace(index=index)
 
 
-def _by_position(table: Table, names: Sequence[str]) -> bool:
-    """Whether the columns can only be `names`: the user named none, or there is just one."""
-    return len(table.names) == len(names) and (not table.named or len(names) == 1)
+def _read_exog(exog: Any, fitted: Sample, what: str) -> Table:
+    """`exog` under the names of the fitted columns, where it can only be those."""
+    table, names = as_table(exog, what, "x"), fitted.exog_names
+    if len(table.names) != len(names):
+        return table
+    # A lone column may have been fitted with no name, or with `with_outside`'s stem before it.
+    stem, _, given = names[0].partition(".")
+    lone = len(names) == 1 and (given == table.names[0] if given else stem in ("x", "z", "outside"))
+    return table._replace(names=names, named=True) if lone or not table.named else table
 
 
-def _pick(table: Table, names: Sequence[str], what: str, may_rename: bool = True) -> Table:
+def _pick(table: Table, names: Sequence[str], what: str) -> Table:
     """The columns called `names`, in that order."""
     if table.named and set(names) <= set(table.names):
         positions = {name: position for position, name in enumerate(table.names)}
         values = np.ascontiguousarray(table.values[:, [positions[name] for name in names]])
         return table._replace(values=values, names=tuple(names))
-    if _by_position(table, names) and (may_rename or not table.named):
+    if not table.named and len(table.names) == len(names):
         return table._replace(names=tuple(names))
     found = _listed(table.names) if table.named else f"{len(table.names)} unnamed"
     raise DataError(f"The model needs the columns {_listed(names)} in {what}, and finds {found}.")
