@@ -121,3 +121,12 @@ def test_trend_seasons_and_exog_carry_on_past_the_sample(case):
     np.testing.assert_allclose(dynamic, res.forecast(3, exog), atol=1e-10)
     with pytest.raises(tsnl.DataError, match="future values of 'x'"):
         res.forecast(2)
+
+
+def test_one_new_row_may_be_a_number_or_a_row_of_a_frame(case):
+    exog = pd.DataFrame({"x": np.sin(np.arange(len(case.data)) ** 2)}, case.data.index)
+    res = case.model(case.data[:-1], exog=exog[:-1]).fit()
+    moved = res.append(case.data.iloc[-1], exog.iloc[-1])
+    assert moved.resid.equals(res.apply(case.data, exog).resid)
+    with pytest.raises(tsnl.DataError, match="misaligned"):
+        res.append(case.data.iloc[-1], exog.iloc[-2])

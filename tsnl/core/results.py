@@ -24,7 +24,7 @@ from tsnl.core.resampling import percentile_bands, read_scheme
 from tsnl.core.sample import Sample, join, read_like
 from tsnl.core.saving import to_text
 from tsnl.core.summary import Summary
-from tsnl.core.tables import is_dated
+from tsnl.core.tables import as_row, is_dated
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -80,9 +80,13 @@ class Results(Projections):
         return self._on(sample, refit)
 
     def append(self, endog: Any, exog: Any = None, *, refit: bool = False) -> Self:
-        """As `apply`, on the data at hand followed by the rows `endog` and `exog`."""
-        later = read_like(self._sample, endog, exog)
-        return self._on(join(self._sample, later, is_dated(endog)), refit)
+        """As `apply`, on the data at hand followed by the rows `endog` and `exog`.
+
+        One row may be a number, or a row of a frame such as ``data.iloc[-1]``.
+        """
+        endog, exog = as_row(endog, self._sample.names), as_row(exog, self._sample.exog_names)
+        later = read_like(self._sample, endog, exog, follows=not is_dated(endog))
+        return self._on(join(self._sample, later), refit)
 
     def bootstrap(
         self,

@@ -56,9 +56,14 @@ def read_sample(endog: Any, exog: Any = None) -> Sample:
     return replace(sample, n_regressors=len(sample.exog_names))
 
 
-def read_like(fitted: Sample, endog: Any, exog: Any) -> Sample:
-    """Check new data for a fitted model, and put their columns in its order."""
+def read_like(fitted: Sample, endog: Any, exog: Any, follows: bool = False) -> Sample:
+    """Check new data for a fitted model, and put their columns in its order.
+
+    With `follows`, the rows get the dates that come after the fitted ones.
+    """
     table = as_table(endog, "the new data", "y")
+    if follows:
+        table = table._replace(index=future_index(fitted.index, len(table.index)))
     if len(table.names) == len(fitted.names) == 1:  # A model of one series applies to any other.
         table = table._replace(names=fitted.names)
     sample = _bare_sample(_pick(table, fitted.names, "the new data"))
@@ -74,9 +79,9 @@ def read_like(fitted: Sample, endog: Any, exog: Any) -> Sample:
     )
 
 
-def join(earlier: Sample, later: Sample, dated: bool) -> Sample:
-    """`earlier` followed by `later`, which is given the next dates if it has none."""
-    index = later.index if dated else future_index(earlier.index, len(later))
+def join(earlier: Sample, later: Sample) -> Sample:
+    """`earlier` followed by `later`."""
+    index = later.index
     if not same_kind(earlier.index, index) or index[0] <= earlier.index[-1]:
         raise DataError(
             f"The new data ({span(index)}) must follow the fitted data ({span(earlier.index)}). "

@@ -1,6 +1,8 @@
 """Turn whatever the user passed into a table of finite numbers."""
 
 import sys
+from collections.abc import Sequence
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,6 +77,19 @@ def to_pandas(data: Any, what: str) -> Any:
             return pd.DataFrame(data)
         except ValueError as error:
             raise DataError(f"{what} does not form a table: {error}.") from error
+    return data
+
+
+def as_row(data: Any, names: Sequence[str]) -> Any:
+    """A number, or a frame's row with the labels `names`, as a table; anything else as it is."""
+    if isinstance(data, Real):
+        return [data]
+    if (
+        isinstance(data, pd.Series)
+        and data.index.inferred_type == "string"
+        and {*names} & {*data.index}
+    ):
+        return data.to_frame().T.infer_objects()
     return data
 
 
