@@ -188,3 +188,20 @@ def test_a_lone_column_of_another_name_is_not_taken_for_exog():
     for request in (lambda: results.forecast(3, ALL_X.b), lambda: results.apply(Y, X.b)):
         with pytest.raises(tsnl.DataError, match=r"needs the columns 'a' in .* finds 'b'"):
             request()
+
+
+@pytest.mark.parametrize(
+    ("request_", "message"),
+    [
+        (lambda res: res.irf(2, draws=[1, 2]), "draws must be a whole number"),
+        (lambda res: res.irf(2, alpha=5), "alpha must be"),
+        (lambda res: res.bootstrap(2).summary("5%"), "alpha must be"),
+        (lambda res: res.wald_test(np.zeros((0, 4))), "involves no coefficient"),
+        (lambda res: res.save(None), "must be a file's name"),
+        (lambda _: tsnl.load(3), "must be a file's name"),
+        (lambda res: res.apply(Y[-1:]).plot_regimes(), "no regime to draw"),
+    ],
+)
+def test_bad_requests_of_results_are_refused(request_, message):
+    with pytest.raises(tsnl.TsnlError, match=message):
+        request_(tsnl.SETAR(Y, 1).fit())

@@ -225,7 +225,7 @@ def _read_restrictions(r_matrix: Any, names: Sequence[str]) -> tuple[Floats, Flo
             f"r_matrix needs {len(names)} columns, one for each free coefficient, and q one value "
             f"for each of its rows; their shapes are {weights.shape} and {value.shape}."
         )
-    if not weights.any(axis=1).all():
+    if not len(weights) or not weights.any(axis=1).all():
         raise OptionError("A restriction involves no coefficient.")
     return weights, value
 

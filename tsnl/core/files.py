@@ -13,10 +13,17 @@ from tsnl.core.errors import FileError
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
+def check_path(path: object) -> Path:
+    """A file's name, with ~ expanded."""
+    if not isinstance(path, str | os.PathLike):
+        raise FileError(f"The path must be a file's name, as text or a Path; got {path!r}.")
+    return Path(path).expanduser()
+
+
 @contextmanager
 def atomic_path(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path with the same suffix, which replaces `path` if the block succeeds."""
-    target = Path(path).expanduser().resolve()
+    target = check_path(path).resolve()
     if target.exists() and not target.is_file():
         raise FileError(f"Cannot write {path}: it exists and is not an ordinary file.")
     scratch = target.with_name(f".{uuid.uuid4().hex}{target.suffix}")

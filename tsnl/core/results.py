@@ -174,16 +174,14 @@ class Results(Projections):
             `irf`, with `lower` and `upper` if there are draws, by (horizon, response, impulse).
         """
         seed, cumulative = check_seed(rng), check_flag("cumulative", cumulative)
+        alpha = check_number("alpha", alpha, 0, 1)
         experiment = design_experiment(
             self, steps, kind, shock, given, histories, paths, cumulative, seed
         )
         arrays = {"irf": experiment.responses(self)}
-        if draws:
+        if check_integer("draws", draws, 0):
             search = not isinstance(self._dynamics, LinearDynamics) if search is None else search
-            scheme, alpha = (
-                read_scheme(draws, method, search, n_jobs, seed),
-                check_number("alpha", alpha, 0, 1),
-            )
+            scheme = read_scheme(draws, method, search, n_jobs, seed)
             bands = percentile_bands(self, experiment.responses, arrays["irf"].size, scheme, alpha)
             arrays["lower"], arrays["upper"] = bands
         return experiment.label(arrays, one_size=np.ndim(shock) == 0)

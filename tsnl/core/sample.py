@@ -114,8 +114,8 @@ def read_future(
     names, rows = [sample.exog_names[column] for column in needed], max(needed.values())
     if exog is None:
         raise DataError(
-            f"Going {steps} steps ahead needs the future values of {_listed(names)} for {rows} "
-            f"rows after {label(sample.index[-1])}. Pass them as exog."
+            f"Step {steps} needs the future values of {_listed(names)} for {rows} "
+            f"row{'s' * (rows > 1)} after {label(sample.index[-1])}. Pass them as exog."
         )
     table = _pick(_read_exog(exog, sample, "the future exog"), names, "the future exog")
     table = _after(table, sample.index, rows, steps)

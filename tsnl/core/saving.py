@@ -1,11 +1,10 @@
 """A fit as text, and back."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tsnl.core import record
 from tsnl.core.errors import FileError
-from tsnl.core.files import PathLike
+from tsnl.core.files import PathLike, check_path
 from tsnl.core.fitted import Fitted
 from tsnl.core.model import FAMILIES
 
@@ -61,7 +60,7 @@ def load(path: PathLike) -> Any:
     FileError
         If the file is missing, damaged, not a fit, or from a newer tsnl.
     """
-    file = Path(path).expanduser()
+    file = check_path(path)
     try:
         if file.stat().st_size > MAX_FILE_BYTES or not file.is_file():
             raise FileError(f"{path} is not a saved tsnl fit: it is not a file of up to 8 GB.")

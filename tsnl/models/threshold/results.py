@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from tsnl.core.errors import DataError
 from tsnl.core.results import Results
 from tsnl.linearity.regimes import PiecewiseDynamics
 from tsnl.linearity.variables import stack
@@ -59,6 +60,8 @@ class PiecewiseResults(Results, ABC):
         """
         from tsnl.plots.regimes import plot_regimes
 
+        if not self.nobs:
+            raise DataError("The new data have only the rows that lags take, so no regime to draw.")
         variables, borders = self._dynamics.variables, self._borders()
         values, series = stack(variables, self._state), self.endog.iloc[self._first :]
         names = [variable.name for variable in variables]

@@ -144,7 +144,7 @@ def johansen_test(
         check_number("alpha", alpha, 0, 1),
     )
     terms, confined = _CASES[check_choice("trend", trend, _CASES)]
-    if seasonal is not False and trend == "n":
+    if seasonal and trend == "n":
         raise OptionError("Seasonal dummies need a constant. Use trend='rc' or 'c'.")
     sample = read_sample(endog, exog)
     model = {"lags": lags, "trend": terms, "seasonal": seasonal, "keep": keep, "exclude": exclude}
