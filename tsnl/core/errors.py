@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -55,6 +55,12 @@ class EstimationWarning(TsnlWarning):
 
 _PACKAGE = str(Path(__file__).parents[1])
 _held: ContextVar[list[TsnlWarning] | None] = ContextVar("held_warnings", default=None)
+
+
+def listed(names: Sequence[str], most: int = 8, quoted: bool = True) -> str:
+    """Names for a message, cut short if there are many."""
+    shown = ", ".join(repr(name) if quoted else name for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 
 def warn(warning: TsnlWarning) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.core.covariance import Covariance
-from tsnl.core.errors import OptionError
+from tsnl.core.errors import OptionError, listed
 from tsnl.core.fitted import Fitted
 from tsnl.core.options import check_array, check_flag, check_number
 from tsnl.search.compiled import Bools, Floats
@@ -200,10 +200,9 @@ def _read_restrictions(r_matrix: Any, names: Sequence[str]) -> tuple[Floats, Flo
         try:
             constraint = DesignInfo(list(names)).linear_constraint(list(texts))
         except PatsyError as error:
-            listed = ", ".join(names[:12]) + (", ..." if len(names) > 12 else "")
             raise OptionError(
                 f"Cannot read the restriction {r_matrix!r}: {error.message}. "
-                f"The free coefficients are {listed}."
+                f"The free coefficients are {listed(names, 12, quoted=False)}."
             ) from None
         weights, value = constraint.coefs, constraint.constants
         for name in compress(names, weights.any(axis=0)):

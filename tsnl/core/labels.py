@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
-from tsnl.core.errors import OptionError
+from tsnl.core.errors import OptionError, listed
 from tsnl.search.compiled import Bools, Floats
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ class Labels(NamedTuple):
         wanted = [str(name) for name in (variables if several else [variables])]
         for name in wanted:
             if name not in self.names:
-                raise OptionError(f"There is no series {name!r}; there are {list(self.names)}.")
+                raise OptionError(f"There is no series {name!r}; there are {listed(self.names)}.")
         return [self.names.index(name) for name in wanted]
 
     def panels(self, variables: Any, most: int = 12) -> list[int]:

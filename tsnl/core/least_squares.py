@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from tsnl.core.errors import DataError, EstimationError
+from tsnl.core.errors import DataError, EstimationError, listed
 from tsnl.core.options import check_limit
 from tsnl.search.compiled import Bools, Floats, Ints
 
@@ -153,9 +153,8 @@ def _checked_inverse(factor: Floats, terms: Sequence[str], where: str) -> Floats
         unscaled: Floats = inverse / lengths[:, None]
         return unscaled
     relation = np.abs(np.linalg.svd(factor / lengths)[2][-1])
-    involved = [repr(terms[int(term)]) for term in np.flatnonzero(relation > 1e-6 * relation.max())]
-    listed = ", ".join(involved[:10]) + (" and others" if len(involved) > 10 else "")
+    involved = [terms[int(term)] for term in np.flatnonzero(relation > 1e-6 * relation.max())]
     raise DataError(
-        f"These are collinear{where}: {listed}. One is constant or an exact combination of the "
-        "rest. Drop one of them."
+        f"These are collinear{where}: {listed(involved)}. One is constant or an exact "
+        "combination of the rest. Drop one of them."
     )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.core.dates import check_index, future_index, in_zone_of, label, same_kind, span
-from tsnl.core.errors import DataError
+from tsnl.core.errors import DataError, listed
 from tsnl.core.record import Saved
 from tsnl.core.tables import Table, as_table, check_finite
 from tsnl.search.compiled import Floats
@@ -71,7 +71,7 @@ def read_like(fitted: Sample, endog: Any, exog: Any, follows: bool = False) -> S
         _refuse_exog(exog)
         return sample
     if exog is None:
-        raise DataError(f"The model also uses {_listed(fitted.exog_names)}. Pass them as exog.")
+        raise DataError(f"The model also uses {listed(fitted.exog_names)}. Pass them as exog.")
     table = _pick(_read_exog(exog, fitted, "exog"), fitted.exog_names, "exog")
     check_finite(_aligned(table, sample.index, "exog"), "exog")
     return replace(
@@ -114,7 +114,7 @@ def read_future(
     names, rows = [sample.exog_names[column] for column in needed], max(needed.values())
     if exog is None:
         raise DataError(
-            f"Step {steps} needs the future values of {_listed(names)} for {rows} "
+            f"Step {steps} needs the future values of {listed(names)} for {rows} "
             f"row{'s' * (rows > 1)} after {label(sample.index[-1])}. Pass them as exog."
         )
     table = _pick(_read_exog(exog, sample, "the future exog"), names, "the future exog")
@@ -138,11 +138,6 @@ def _bare_sample(table: Table) -> Sample:
 def _refuse_exog(exog: Any) -> None:
     if exog is not None:
         raise DataError("The model was fitted without exog, so it cannot take any now.")
-
-
-def _listed(names: Sequence[str]) -> str:
-    shown = ", ".join(repr(name) for name in names[:8])
-    return shown if len(names) <= 8 else f"{shown} and {len(names) - 8} more"
 
 
 def _aligned(table: Table, index: pd.Index, what: str) -> Table:
@@ -182,8 +177,8 @@ def _pick(table: Table, names: Sequence[str], what: str) -> Table:
         return table._replace(values=values, names=tuple(names))
     if not table.named and len(table.names) == len(names):
         return table._replace(names=tuple(names))
-    found = _listed(table.names) if table.named else f"{len(table.names)} unnamed"
-    raise DataError(f"The model needs the columns {_listed(names)} in {what}, and finds {found}.")
+    found = listed(table.names) if table.named else f"{len(table.names)} unnamed"
+    raise DataError(f"The model needs the columns {listed(names)} in {what}, and finds {found}.")
 
 
 def _after(table: Table, index: pd.Index, rows: int, steps: int) -> Table:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from tsnl.core.errors import OptionError
+from tsnl.core.errors import OptionError, listed
 from tsnl.core.fit import Search
 from tsnl.core.hypothesis import HypothesisTest
 from tsnl.core.options import Seed
@@ -202,8 +202,8 @@ class PartitionedVARResults(VARResults):
                 for name, lags in (self._details["sets"][group - 1] if group else {}).items()
             ]
             rows[group or "none"] = {
-                "predictors": _shortened(predictors) or "none",
-                "members": _shortened(members),
+                "predictors": listed(predictors, _MOST_NAMES_SHOWN, quoted=False) or "none",
+                "members": listed(members, _MOST_NAMES_SHOWN, quoted=False),
                 "size": len(members),
                 "mean gain": float(gains[members].mean()),
             }
@@ -252,8 +252,3 @@ class PartitionedVARResults(VARResults):
             "lags": pd.Series(True, pd.Index([self.lags[-1]], name="lags")),
             **super()._choices(),
         }
-
-
-def _shortened(names: list[str]) -> str:
-    shown, hidden = ", ".join(names[:_MOST_NAMES_SHOWN]), len(names) - _MOST_NAMES_SHOWN
-    return f"{shown} and {hidden} more" if hidden > 0 else shown

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from tsnl.core.dynamics import LinearDynamics, companion_eigenvalues
-from tsnl.core.errors import EstimationError, OptionError
+from tsnl.core.errors import EstimationError, OptionError, listed
 from tsnl.core.hypothesis import HypothesisTest
 from tsnl.core.impulse import impact_matrix
 from tsnl.core.labels import dataset
@@ -253,6 +253,5 @@ class VARResults(Results):
         return sorted(first), sorted(second)
 
     def _listed(self, columns: list[int]) -> str:
-        shown = ", ".join(self._sample.names[column] for column in columns[:_MOST_NAMES_SHOWN])
-        hidden = len(columns) - _MOST_NAMES_SHOWN
-        return f"{shown} and {hidden} more" if hidden > 0 else shown
+        names = [self._sample.names[column] for column in columns]
+        return listed(names, _MOST_NAMES_SHOWN, quoted=False)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.core.errors import OptionError
+from tsnl.core.errors import OptionError, listed
 from tsnl.core.regressors import Regressors
 from tsnl.core.sample import Sample
 from tsnl.search.compiled import Bools, Ints
@@ -89,13 +89,13 @@ class Terms:
         if choice is None:
             return None
         if isinstance(choice, Mapping):
-            return {str(name): _listed(what, terms) for name, terms in choice.items()}
+            return {str(name): _read_names(what, terms) for name, terms in choice.items()}
         if isinstance(choice, pd.DataFrame):
             labels = [[str(label) for label in axis] for axis in choice.axes]
             return pd.DataFrame(_booleans(what, choice), *labels)
         items = np.asarray(choice, dtype=object)
         if items.ndim < 2:
-            return _listed(what, choice)
+            return _read_names(what, choice)
         flags = _booleans(what, items)
         for terms in (self._terms, self._terms[self._lag_rows]):
             if flags.shape == (len(terms), len(self._names)):
@@ -103,7 +103,7 @@ class Terms:
         raise OptionError(
             f"{what} needs a row for each of the {len(self._terms)} terms, or for each of the "
             f"{len(self._terms[self._lag_rows])} lagged series, and a column for each of the "
-            f"equations {_some(self._names)}; its shape is {flags.shape}."
+            f"equations {listed(self._names)}; its shape is {flags.shape}."
         )
 
     def _flags(self, what: str, choice: Any) -> Bools:
@@ -128,7 +128,7 @@ class Terms:
             return self._own
         raise OptionError(
             f"{what} names {name!r}, which is no term or series, nor 'own', 'exog' or 'seasonal'. "
-            f"The terms are {_some(self._terms)}."
+            f"The terms are {listed(self._terms)}."
         )
 
     def _check_complete(self, mask: pd.DataFrame) -> None:
@@ -137,18 +137,18 @@ class Terms:
         if missing:
             raise OptionError(
                 "mask needs a column for each equation and a row for each lagged series, and has "
-                f"none for {_some(missing)}."
+                f"none for {listed(missing)}."
             )
 
 
-def _listed(what: str, names: Any) -> list[str]:
-    listed = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-    if not all(isinstance(name, str) for name in listed):
+def _read_names(what: str, names: Any) -> list[str]:
+    given = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    if not all(isinstance(name, str) for name in given):
         raise OptionError(
             f"{what} must be names of terms, a dict of them by equation, or a table of True and "
             f"False with terms in rows and equations in columns; got {names!r}."
         )
-    return [str(name) for name in listed]
+    return [str(name) for name in given]
 
 
 def _booleans(what: str, table: Any) -> Bools:
@@ -163,12 +163,7 @@ def _positions(what: str, kind: str, labels: Iterable[str], known: list[str]) ->
     positions = []
     for label in labels:
         if label not in unused:
-            fault = " twice" if label in known else f", and the model has only {_some(known)}"
+            fault = " twice" if label in known else f", and the model has only {listed(known)}"
             raise OptionError(f"{what} names the {kind} {label!r}{fault}.")
         positions.append(unused.pop(label))
     return positions
-
-
-def _some(names: Sequence[str]) -> str:
-    shown = ", ".join(map(repr, names[:8]))
-    return shown if len(names) <= 8 else f"{shown} and {len(names) - 8} more"
