@@ -63,12 +63,7 @@ def added_terms_test(target: Floats, null: Floats, added: Floats) -> tuple[float
     """
     from scipy.special import fdtrc
 
-    basis = np.linalg.qr(null)[0]
-    lengths = np.linalg.norm(added, axis=0)
-    added = added / np.where(lengths > 0, lengths, 1)
-    target, added = (part - basis @ (basis.T @ part) for part in (target, added))
-    directions, strengths, _ = np.linalg.svd(added, full_matrices=False)
-    directions = directions[:, strengths > 1e-6]
+    target, directions = beyond(null, target, added)
     count = directions.shape[1]
     freedom = len(target) - null.shape[1] - count
     explained = directions @ (directions.T @ target)
@@ -77,6 +72,16 @@ def added_terms_test(target: Floats, null: Floats, added: Floats) -> tuple[float
         return np.nan, count, freedom, np.nan
     statistic = float(explained @ explained) / count / (unexplained / freedom)
     return statistic, count, freedom, float(fdtrc(count, freedom, statistic))
+
+
+def beyond(null: Floats, target: Floats, added: Floats) -> tuple[Floats, Floats]:
+    """What `null` leaves of `target`, and an orthonormal basis of what it leaves of `added`."""
+    basis = np.linalg.qr(null)[0]
+    lengths = np.linalg.norm(added, axis=0)
+    added = added / np.where(lengths > 0, lengths, 1)
+    target, added = (part - basis @ (basis.T @ part) for part in (target, added))
+    directions, strengths, _ = np.linalg.svd(added, full_matrices=False)
+    return target, directions[:, strengths > 1e-6]
 
 
 def _lagged(values: Floats, lags: int) -> Floats:

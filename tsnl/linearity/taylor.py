@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.core.diagnostics import added_terms_test
+from tsnl.core.diagnostics import added_terms_test, beyond
 from tsnl.core.errors import EstimationError
 from tsnl.core.hypothesis import HypothesisTest
 from tsnl.core.options import Lags, check_flag, check_integer
@@ -82,7 +82,7 @@ def _test_along(
     steps = {}
     for power, added in enumerate(products, 1):
         steps[power] = added_test(target, design, added)
-        design = np.hstack([design, _new_directions(design, added)])
+        design = np.hstack([design, beyond(design, target, added)[1]])
     table = pd.DataFrame.from_dict(
         steps, "index", columns=["statistic", "df", "df_denom", "pvalue"]
     )
@@ -99,24 +99,12 @@ def _test_along(
     )
 
 
-def _net_of(null: Floats, columns: Floats) -> Floats:
-    basis = np.linalg.qr(null)[0]
-    return np.asarray(columns - basis @ (basis.T @ columns))
-
-
-def _new_directions(null: Floats, added: Floats) -> Floats:
-    """An orthonormal basis of what `added` has beyond `null`."""
-    lengths = np.linalg.norm(added, axis=0)
-    net = _net_of(null, added / np.where(lengths > 0, lengths, 1))
-    directions, strengths, _ = np.linalg.svd(net, full_matrices=False)
-    return np.asarray(directions[:, strengths > 1e-6])
-
-
 def _robust_test(target: Floats, null: Floats, added: Floats) -> tuple[float, int, int, float]:
     """As `added_terms_test`, by the score statistic with a sandwich variance."""
     from scipy.special import chdtrc
 
-    scores = _new_directions(null, added) * _net_of(null, target)[:, None]
+    resid, directions = beyond(null, target, added)
+    scores = directions * resid[:, None]
     count = scores.shape[1]
     if not count:
         return math.nan, 0, 0, math.nan
