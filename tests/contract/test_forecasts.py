@@ -128,5 +128,7 @@ def test_one_new_row_may_be_a_number_or_a_row_of_a_frame(case):
     res = case.model(case.data[:-1], exog=exog[:-1]).fit()
     moved = res.append(case.data.iloc[-1], exog.iloc[-1])
     assert moved.resid.equals(res.apply(case.data, exog).resid)
+    undated = res.append(case.data.to_numpy()[-1:], {"x": [exog.x.iloc[-1]]})
+    assert undated.resid.equals(moved.resid)
     with pytest.raises(tsnl.DataError, match="misaligned"):
         res.append(case.data.iloc[-1], exog.iloc[-2])

@@ -73,6 +73,8 @@ def read_like(fitted: Sample, endog: Any, exog: Any, follows: bool = False) -> S
     if exog is None:
         raise DataError(f"The model also uses {listed(fitted.exog_names)}. Pass them as exog.")
     table = _pick(_read_exog(exog, fitted, "exog"), fitted.exog_names, "exog")
+    if follows and table.index.equals(pd.RangeIndex(len(sample))):  # As undated as the rows.
+        table = table._replace(dated=False)
     check_finite(_aligned(table, sample.index, "exog"), "exog")
     return replace(
         sample, exog=table.values, exog_names=table.names, n_regressors=fitted.n_regressors
@@ -165,7 +167,7 @@ def _read_exog(exog: Any, fitted: Sample, what: str) -> Table:
         return table
     # A lone column may have been fitted with no name, or with `with_outside`'s stem before it.
     stem, _, given = names[0].partition(".")
-    lone = len(names) == 1 and (given == table.names[0] if given else stem in ("x", "z", "outside"))
+    lone = len(names) == 1 and stem in ("x", "z", "outside") and given in ("", table.names[0])
     return table._replace(names=names, named=True) if lone or not table.named else table
 
 
