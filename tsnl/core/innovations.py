@@ -96,16 +96,21 @@ class Innovations:
 
 def variances_differ(resid: Floats, regimes: Ints) -> bool:
     """Whether the Brown-Forsythe test rejects equal variances at 5%, in any equation."""
-    from scipy.stats import levene
+    from scipy.special import fdtrc
 
     groups = [resid[regimes == regime] for regime in np.unique(regimes)]
     groups = [group for group in groups if len(group) >= FEWEST_OWN_ERRORS]
     if len(groups) < 2:
         return False
-    width = resid.shape[1]
+    # It is the analysis of variance of each residual's distance from its regime's median.
+    distances = [np.abs(group - np.median(group, axis=0)) for group in groups]
+    overall = np.vstack(distances).mean(axis=0)
+    between = sum(len(own) * (own.mean(axis=0) - overall) ** 2 for own in distances)
+    within = sum(len(own) * own.var(axis=0) for own in distances)
+    count, freedom = len(groups) - 1, sum(map(len, groups)) - len(groups)
     with np.errstate(all="ignore"):
-        pvalues = [levene(*(group[:, i] for group in groups)).pvalue for i in range(width)]
-    return any(pvalue < 0.05 / width for pvalue in pvalues)
+        pvalues = fdtrc(count, freedom, np.divide(between / count, within / freedom))
+    return bool((pvalues < 0.05 / resid.shape[1]).any())
 
 
 def _square_root(sigma: Floats) -> Floats:
