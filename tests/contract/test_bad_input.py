@@ -91,3 +91,11 @@ def test_the_fan_chart_draws_the_forecast(case):
     np.testing.assert_array_equal(
         ahead.get_ydata()[1:], pd.DataFrame(forecast.predicted_mean).iloc[:, 0]
     )
+
+
+@pytest.mark.parametrize("lags", [1, 3, "auto"])
+def test_a_straight_line_is_blamed_and_not_its_lags(case, lags):
+    data = pd.DataFrame(case.data).copy()
+    data.iloc[:, 0] = np.arange(len(data))
+    with pytest.raises(tsnl.DataError, match=f"(series|lags of) '{data.columns[0]}'"):
+        case.model(data, lags).fit()

@@ -1,5 +1,6 @@
 """Least squares by QR, equation by equation or by feasible GLS, given the structure."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -154,6 +155,14 @@ def _checked_inverse(factor: Floats, terms: Sequence[str], where: str) -> Floats
         return unscaled
     relation = np.abs(np.linalg.svd(factor / lengths)[2][-1])
     involved = [terms[int(term)] for term in np.flatnonzero(relation > 1e-6 * relation.max())]
+    varying = {term for term in involved if not re.fullmatch(r"const|trend|s\(\d+,\d+\)", term)}
+    series = {re.sub(r"^L\d+\.", "", term) for term in varying}
+    if len(series) == 1 and series != varying:  # The user cannot drop one lag of an order.
+        raise DataError(
+            f"The series {series.pop()!r} follows an exact pattern in the rows used{where}, such "
+            f"as a constant, a straight line or a cycle, so these are collinear: "
+            f"{listed(involved)}. Check that it is the right column, or use fewer lags."
+        )
     raise DataError(
         f"These are collinear{where}: {listed(involved)}. One is constant or an exact "
         "combination of the rest. Drop one of them."
