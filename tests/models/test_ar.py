@@ -85,3 +85,10 @@ def test_a_bootstrap_with_nothing_to_tabulate_gives_empty_tables():
     boot = tsnl.AR(SPOTS, 0, trend="n").fit().bootstrap(5)
     assert boot.conf_int().shape == boot.structure_conf_int().shape == (0, 2)
     assert boot.summary().facts["Draws"] == 5
+
+
+def test_thinned_histories_cover_every_season():
+    results = tsnl.AR(np.random.default_rng(0).standard_normal(4001), 1).fit()
+    rows = results.irf(1, given="history")["history"].to_numpy()
+    assert len(set(rows)) == 1000
+    np.testing.assert_allclose(np.bincount(rows % 4), 250, atol=10)

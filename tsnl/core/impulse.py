@@ -175,7 +175,12 @@ def design_experiment(
 
 def _history_rows(fit: Fitted, histories: Any) -> Ints:
     if histories is None:
-        return np.arange(fit._first, len(fit._sample), max(-(-fit.nobs // MOST_HISTORIES), 1))
+        stride = max(-(-fit.nobs // MOST_HISTORIES), 1)
+        starts = np.arange(fit._first, len(fit._sample), stride)
+        # Every fourth row would be one season alone. Golden-ratio offsets fall in with no cycle.
+        offsets = np.arange(len(starts)) * (5**0.5 - 1) / 2 % 1
+        widths = np.minimum(stride, len(fit._sample) - starts)
+        return np.asarray(starts + (offsets * widths).astype(np.int64))
     labels = histories if np.ndim(histories) else [histories]
     rows = np.unique([locate(fit._sample.index, label, "histories") for label in labels])
     if len(rows) and not fit._first <= rows[0] <= rows[-1] < len(fit._sample):
