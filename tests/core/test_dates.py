@@ -74,7 +74,7 @@ def test_holidays_are_not_gaps():
 
 def test_a_market_that_closes_at_night_has_no_gaps():
     hours = pd.date_range("2020-01-06", periods=24 * 20, freq="h")
-    hours = hours[(hours.hour >= 9) & (hours.hour < 17) & (hours.dayofweek < 5)]
+    hours = hours[(hours.hour >= 9) & (hours.hour < 17) & (hours.day_of_week < 5)]
     assert fit(hours).nobs == len(hours) - 1
     with pytest.raises(tsnl.DataError, match="gap"):
         fit(hours.delete(3))
