@@ -319,3 +319,33 @@ def test_bad_data_and_absurd_sizes_are_refused_at_once(y):
         tsnl.backtest(y.shift(-1), {"m": ar}, start=110)
     with pytest.raises(tsnl.LimitError, match="origins x steps"):
         tsnl.backtest(np.arange(1e5), {"m": ar}, start=10, steps=10_000)
+
+
+@pytest.mark.filterwarnings("ignore::tsnl.TsnlWarning")
+@pytest.mark.parametrize(
+    ("regressors", "threshold"),
+    [
+        (lambda x: x, lambda y, x: x["v"]),
+        (lambda x: x.to_numpy()[:, ::-1], lambda y, x: x["u"].to_numpy()),
+        (lambda x: x[["v"]], lambda y, x: y),
+    ],
+)
+def test_outside_columns_are_found_under_any_name(y, x, kept, regressors, threshold):
+    def model(y, x):
+        return tsnl.SETAR(y, 1, delay=2, exog=regressors(x), threshold_variable=threshold(y, x))
+
+    bt = tsnl.backtest(y, {"m": model}, start=110, steps=2, refit=False, exog=x, point="skeleton")
+    outside = np.c_[regressors(x), threshold(y, x)]
+    fit = model(y.iloc[:110], x.iloc[:110]).fit()
+    for origin, end in enumerate(range(110, 119)):
+        later = fit.apply(y.iloc[:end], outside[:end])
+        direct = later.forecast(2, outside[end : end + 2], method="skeleton")
+        assert_allclose(kept(bt, "m")[origin], direct)
+
+
+@pytest.mark.filterwarnings("ignore::tsnl.TsnlWarning")
+def test_the_future_of_the_series_never_serves_as_a_threshold_variable(y):
+    models = {"m": lambda y: tsnl.SETAR(y, 1, threshold_variable=y), "naive": "naive"}
+    failures = tsnl.backtest(y, models, start=110, steps=2).failures
+    assert list(failures["origin"]) == list(y.index[109:118])
+    assert failures["cause"].str.contains("future values are not known").all()

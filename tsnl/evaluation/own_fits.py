@@ -1,14 +1,21 @@
-"""tsnl's own fits as forecasters, through the methods that every model has."""
+"""tsnl's own fits as forecasters, through what the results of every model share."""
 
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tsnl.core.errors import DataError
 from tsnl.core.results import Results
 from tsnl.evaluation.plan import Columns, Known
-from tsnl.evaluation.predictions import OTHER_EXOG, Prediction, column_names, match_columns
+from tsnl.evaluation.predictions import (
+    OTHER_EXOG,
+    Prediction,
+    column_names,
+    find_column,
+    match_columns,
+)
+from tsnl.search.compiled import Floats
 
 
 class OwnFit:
@@ -21,37 +28,54 @@ class OwnFit:
         self._columns = match_columns(fitted, given)
         self._first = self._rows - len(fitted)
         self._dated = fitted.index.equals(given.index[self._first :])
-        self._exog_form = "none" if known.exog is None else self._find_exog_form(fitted, known)
+        # A model may rename its outside columns, so they are told by their values.
+        sample, offered = results._sample, _offered(known)
+        self._outside = {
+            name: find_column(name, values, offered)
+            for name, values in zip(sample.exog_names, sample.exog.T, strict=True)
+        }
 
     def predict(self, known: Known) -> Prediction:
-        results, form = self._results, self._exog_form
-        if len(known.endog.index) > self._rows:
-            # Rows with no dates can only be placed in time by following the fitted ones.
-            first = self._first if self._dated else self._rows
-            later = known.endog.rows(first)
-            endog = Columns(later.values[:, self._columns], later.index, self._names, True)
-            exog = _exog(known.exog, form, first)
-            if self._dated:
-                results = results.apply(endog.to_pandas(), exog)
-            else:
-                results = results.append(endog.values, exog)
-        future = _exog(known.future_exog, form)
-        forecast = results.get_forecast(len(known.dates), future, rng=self._seed)
+        results = self._results if len(known.endog.index) == self._rows else self._advanced(known)
+        ahead = np.zeros((len(known.dates), 0))
+        ahead = ahead if known.future_exog is None else known.future_exog.values
+        future = self._exog(ahead, known.dates)
+        try:
+            forecast = results.get_forecast(len(known.dates), future, rng=self._seed)
+        except DataError as error:
+            if future is not None and np.isnan(np.asarray(future)).any():
+                raise DataError(OTHER_EXOG) from error
+            raise
         # Only a linear model's forecasts are normal by default.
         return Prediction(forecast, self._columns, forecast.method == "normal")
 
-    def _find_exog_form(self, fitted: Any, known: Known) -> str:
-        """How to pass the outside columns: the way that gives the fit's own means again."""
-        own = self._results.fittedvalues.to_numpy()
-        for form in ("none", "pandas", "array") if self._dated else ("none", "array"):
-            with suppress(DataError):
-                again = self._results.apply(fitted, _exog(known.exog, form, self._first))
-                if np.allclose(again.fittedvalues, own, 1e-13, 1e-9 * own.std(axis=0)):
-                    return form
-        raise DataError(OTHER_EXOG)
+    def _advanced(self, known: Known) -> Results:
+        if None in self._outside.values():
+            raise DataError(OTHER_EXOG)
+        # Rows with no dates can only be placed in time by following the fitted ones.
+        first = self._first if self._dated else self._rows
+        later = known.endog.rows(first)
+        endog = Columns(later.values[:, self._columns], later.index, self._names, True)
+        exog = self._exog(_offered(known).values[first:], later.index)
+        if self._dated:
+            return self._results.apply(endog.to_pandas(), exog)
+        return self._results.append(endog.values, exog)
+
+    def _exog(self, offered: Floats, index: pd.Index) -> Any:
+        """The model's outside columns, with NaN for those that `offered` lacks."""
+        if not self._outside:
+            return None
+        values = np.full((len(index), len(self._outside)), np.nan)
+        for position, column in enumerate(self._outside.values()):
+            if column is not None and column < offered.shape[1]:
+                values[:, position] = offered[:, column]
+        return pd.DataFrame(values, index, list(self._outside)) if self._dated else values
 
 
-def _exog(columns: Columns | None, form: str, first: int = 0) -> Any:
-    if columns is None or form == "none":
-        return None
-    return columns.rows(first).to_pandas() if form == "pandas" else columns.values[first:]
+def _offered(known: Known) -> Columns:
+    """`exog`, and then the series themselves, of which only the past is known."""
+    exog, endog = known.exog, known.endog
+    if exog is None:
+        return endog
+    values = np.hstack([exog.values, endog.values])
+    return Columns(values, endog.index, exog.names + endog.names, True)

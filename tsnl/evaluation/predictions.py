@@ -97,18 +97,22 @@ def column_names(data: Any) -> tuple[str, ...]:
     return tuple(map(str, data.columns if data.ndim == 2 else [data.name]))
 
 
+def find_column(name: str, values: Floats, given: Columns) -> int | None:
+    """The column of `given` that ends with `values`; of several, the one called `name`."""
+    tail = given.values[-len(values) :]
+    order = sorted(range(len(given.names)), key=lambda column: given.names[column] != name)
+    return next((column for column in order if np.array_equal(tail[:, column], values)), None)
+
+
 def match_columns(fitted: Any, given: Columns) -> list[int]:
     """The columns of `given` whose last rows a model was fitted to.
 
     This catches a function that changes the data's scale, or reaches past its argument.
     """
-    tail = given.values[-len(fitted) :]
     columns = []
     series = fitted.to_numpy(np.float64).reshape(len(fitted), -1).T
     for name, values in zip(column_names(fitted), series, strict=True):
-        order = sorted(range(len(given.names)), key=lambda column: given.names[column] != name)
-        same = next((column for column in order if np.array_equal(tail[:, column], values)), None)
-        if same is None:
+        if (same := find_column(name, values, given)) is None:
             raise DataError(
                 f"The model's series {name!r} is not the training data, or the last part of them. "
                 "Build the model from the function's argument as it is; for logs or differences, "
