@@ -349,3 +349,23 @@ def test_the_future_of_the_series_never_serves_as_a_threshold_variable(y):
     failures = tsnl.backtest(y, models, start=110, steps=2).failures
     assert list(failures["origin"]) == list(y.index[109:118])
     assert failures["cause"].str.contains("future values are not known").all()
+
+
+def test_a_forecast_from_another_origin_or_scale_is_refused(y, kept):
+    def run(prepare, undo=lambda forecast: forecast):
+        models = {"m": lambda y, steps: undo(ar(prepare(y)).fit().get_forecast(steps))}
+        return tsnl.backtest(y, models, start=115, steps=2)
+
+    for prepare in (np.log, lambda y: y.iloc[:-4]):
+        with pytest.raises(tsnl.DataError, match="does not go on from the training data"):
+            run(prepare)
+    restored = run(np.log, lambda forecast: forecast.back_transform(tsnl.Log()))
+    direct = tsnl.backtest(y, {"m": ar}, start=115, steps=2, transform=tsnl.Log())
+    assert_allclose(kept(restored, "m"), kept(direct, "m"))
+
+
+@pytest.mark.parametrize("relabel", [pd.Series.to_timestamp, pd.Series.to_numpy])
+def test_forecasts_made_from_later_data_are_refused_on_any_index(y, relabel):
+    data = relabel(y)
+    with pytest.raises(tsnl.DataError, match="forecasts start in"):
+        tsnl.backtest(data, {"m": lambda _: ar(data).fit().forecast(1)}, start=110)

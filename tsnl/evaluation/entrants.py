@@ -18,9 +18,11 @@ from tsnl.evaluation.own_fits import OwnFit
 from tsnl.evaluation.plan import BacktestPlan, Known
 from tsnl.evaluation.predictions import Forecaster, Prediction, from_numbers
 from tsnl.evaluation.statsmodels_fits import is_statsmodels, statsmodels_forecaster
+from tsnl.search.compiled import Floats
 
 _OFFERED = {"exog": "exog", "future_exog": "future_exog", "steps": "steps", "h": "steps"}
 _EXAMPLE = "lambda y: tsnl.AR(y, 2)"
+_HOLIDAY = pd.Timedelta(days=4)  # How far the data's next date may lie before a model's.
 
 
 class Entrant(NamedTuple):
@@ -138,6 +140,7 @@ def _read_forecasts(made: Any, known: Known, most: int) -> Prediction:
     _check_dates(getattr(points, "index", None), known.dates)
     columns = _named_columns(points, names, values.shape[1])
     if isinstance(made, Forecast):
+        _check_past(made, known.endog.values[:, columns])
         return Prediction(made, columns, gaussian=False)
     return from_numbers(known, columns, values[:steps])
 
@@ -155,10 +158,29 @@ def _as_numbers(points: Any) -> Any:
 
 
 def _check_dates(index: Any, dates: pd.Index) -> None:
-    if isinstance(index, pd.PeriodIndex) and same_kind(index, dates) and index[0] > dates[0]:
+    """Refuse forecasts that follow later data. Earlier labels are those of a naive rule."""
+    if not isinstance(index, pd.Index) or not same_kind(dates, index):
+        return
+    if isinstance(dates, pd.DatetimeIndex):
+        late = index[0] > dates[0] + _HOLIDAY
+    else:
+        late = index.dtype == dates.dtype and index[0] > dates[0]
+    if late:
         raise DataError(
             f"The function's forecasts start in {label(index[0])}, not in {label(dates[0])}. "
             "Make them from the function's argument."
+        )
+
+
+def _check_past(forecast: Forecast, given: Floats) -> None:
+    """Refuse a forecast from another origin or on another scale."""
+    rows = min(len(forecast._past.values), len(given))
+    own, given = forecast._past.values[-rows:], given[-rows:]
+    # Undoing a transformation leaves rounding error.
+    if not np.allclose(own, given, 1e-12, 1e-8 * np.ptp(given, axis=0)):
+        raise DataError(
+            "The function's forecast does not go on from the training data. Fit the model to the "
+            "function's argument; for logs or differences, give transform= to backtest."
         )
 
 
