@@ -369,3 +369,9 @@ def test_forecasts_made_from_later_data_are_refused_on_any_index(y, relabel):
     data = relabel(y)
     with pytest.raises(tsnl.DataError, match="forecasts start in"):
         tsnl.backtest(data, {"m": lambda _: ar(data).fit().forecast(1)}, start=110)
+
+
+def test_columns_with_only_some_of_the_names_are_not_taken_by_position(panel):
+    models = {"m": lambda y: y.iloc[-1:, ::-1].rename(columns={"a": "a_hat"})}
+    with pytest.raises(tsnl.DataError, match="neither by name nor by position"):
+        tsnl.backtest(panel, models, start=110)

@@ -193,4 +193,9 @@ def _named_columns(points: Any, names: tuple[str, ...], width: int) -> list[int]
             f"The function forecast {width} series, and the data have {len(names)}. Return a "
             "frame with the data's column names, or name the model in by_column."
         )
+    if any(name in names and name != names[column] for column, name in enumerate(own)):
+        raise DataError(
+            f"The function's columns {own} match the data's, {list(names)}, neither by name nor "
+            "by position. Give them the data's names."
+        )
     return list(range(width))
