@@ -375,3 +375,9 @@ def test_columns_with_only_some_of_the_names_are_not_taken_by_position(panel):
     models = {"m": lambda y: y.iloc[-1:, ::-1].rename(columns={"a": "a_hat"})}
     with pytest.raises(tsnl.DataError, match="neither by name nor by position"):
         tsnl.backtest(panel, models, start=110)
+
+
+def test_a_position_that_could_be_a_year_gets_a_warning():
+    daily = pd.Series(np.sin(np.arange(2030)), pd.bdate_range("2010-01-01", periods=2030))
+    with pytest.warns(tsnl.TsnlWarning, match="position, 2017-09-26.*start='2017'"):
+        tsnl.backtest(daily, {"naive": "naive"}, start=2017)

@@ -1,6 +1,7 @@
 """The checked arguments of a backtest, and the slices of data that each origin may see."""
 
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from tsnl.core.dates import label, locate, span
 from tsnl.core.deterministic import seasonal_period
-from tsnl.core.errors import DataError, OptionError
+from tsnl.core.errors import DataError, OptionError, TsnlWarning, warn
 from tsnl.core.options import check_array, check_choice, check_integer, check_number, check_seed
 from tsnl.core.record import Saved
 from tsnl.core.sample import read_sample
@@ -185,6 +186,14 @@ def _read_start(index: pd.Index, start: Any, fewest: int) -> range:
         raise OptionError(
             f"start={start!r} leaves too few rows to fit. It is the first period to forecast, "
             f"and must be {label(index[fewest])} or later."
+        )
+    dated = isinstance(index, pd.PeriodIndex | pd.DatetimeIndex)
+    if dated and isinstance(start, Real) and index[0].year <= start <= index[-1].year:
+        warn(
+            TsnlWarning(
+                f"start={start!r} is read as a position, {label(index[row])}. "
+                f"For the year, write start='{start:.0f}'."
+            )
         )
     return range(row, len(index))
 
