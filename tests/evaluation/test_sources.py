@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from statsmodels.tsa import api as sm
+from statsmodels.tsa.ar_model import ar_select_order
 from statsmodels.tsa.forecasting.theta import ThetaModel
 
 import tsnl
@@ -163,3 +164,15 @@ def test_other_models_give_points_and_must_be_fitted_at_every_origin(y, kept, fa
     assert bt.accuracy()["crps"].isna().all()
     with pytest.warns(tsnl.EstimationWarning, match="failed at 2 of 3 .* refit=1"):
         tsnl.backtest(y, {"m": lambda y: family(y)}, start=117, refit=False)
+
+
+def test_ardl_and_an_order_selection_equal_their_own_forecasts(y, x, kept):
+    models = {
+        "ardl": lambda y, x: sm.ARDL(y, 1, x, 1),
+        "chosen": lambda y: ar_select_order(y, 4),
+    }
+    bt = tsnl.backtest(y, models, start=117, steps=2, exog=x)
+    past = y.iloc[:117]
+    ardl = models["ardl"](past, x.iloc[:117]).fit().forecast(2, x.iloc[117:119])
+    assert_allclose(kept(bt, "ardl")[0], ardl)
+    assert_allclose(kept(bt, "chosen")[0], models["chosen"](past).model.fit().forecast(2))

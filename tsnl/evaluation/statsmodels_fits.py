@@ -31,11 +31,13 @@ def is_statsmodels(value: object) -> bool:
 
 def statsmodels_forecaster(made: Any, known: Known, seed: int) -> "_Fit":
     """The forecaster for a model, which is fitted with its defaults, or for results."""
-    from statsmodels.tsa.ar_model import AutoReg
+    from statsmodels.tsa.ar_model import AROrderSelectionResults, AutoReg
     from statsmodels.tsa.exponential_smoothing.ets import ETSModel
     from statsmodels.tsa.statespace.mlemodel import MLEModel
     from statsmodels.tsa.vector_ar.var_model import VAR
 
+    if isinstance(made, AROrderSelectionResults):
+        made = made.model
     if not hasattr(made, "model") and hasattr(made, "fit"):
         quiet = {"disp": False} if "disp" in inspect.signature(made.fit).parameters else {}
         made = made.fit(**quiet)
@@ -197,5 +199,7 @@ class _PointsOnly(_Fit):
                 f"statsmodels' {type(self._model).__name__} cannot take new data with its "
                 "parameters fixed. Use refit=1."
             )
+        if future is not None and isinstance(fitted := self._fitted_exog(), pd.DataFrame):
+            future = pd.DataFrame(future, known.dates, fitted.columns)
         center = self._results.forecast(len(known.dates), *([] if future is None else [future]))
         return (np.asarray(center, np.float64).reshape(len(known.dates), -1),)
