@@ -120,3 +120,12 @@ def test_awkward_data_give_a_valid_fit_or_a_clear_error(name, method):
             assert "not identified" in " ".join(results.notes)
         if not method.startswith("indirect"):
             assert results.ssr <= tsnl.AR(series, 2).fit().ssr * (1 + 1e-6)
+
+
+def test_lags_are_not_sorted_away_from_their_values():
+    with pytest.raises(tsnl.OptionError, match="rising order"):
+        tsnl.EXPAR.process([0.5, -0.2], [0.1, 0.3], 1, lags=[3, 1])
+    y = np.log10(tsnl.datasets.lynx())
+    with pytest.raises(tsnl.OptionError, match="rising order"):
+        tsnl.EXPAR(y, [2, 1], gamma=[1, 5])
+    assert tsnl.EXPAR(y, [2, 1], gamma=1).fit().lags == [1, 2]

@@ -18,9 +18,9 @@ from tsnl.core.options import (
     check_choice,
     check_flag,
     check_integer,
-    check_lags,
     check_limit,
     check_number,
+    check_process_lags,
     is_auto,
 )
 from tsnl.core.process import Process, read_deviations
@@ -100,6 +100,8 @@ class EXPAR(Model[EXPARResults]):
         if self._lags == ():
             raise OptionError("EXPAR needs at least one lag. For a model without, use AR.")
         self._gamma = read_gamma(gamma, self._lags)
+        if not isinstance(self._gamma, str) and len(self._gamma) > 1:
+            check_process_lags(lags, len(self._gamma))
         self._gamma_bounds = read_bounds(gamma_bounds, self._gamma)
         self._delay = None if is_auto(delay) else check_integer("delay", delay, 1, MAX_LAG)
         self._center = check_flag("center", center)
@@ -195,7 +197,7 @@ class EXPAR(Model[EXPARResults]):
             The standard deviation of the errors.
         """
         phi, pi = check_array("phi", phi).ravel(), check_array("pi", pi).ravel()
-        chosen = check_lags("lags", len(phi) if lags is None else lags)
+        chosen = check_process_lags(lags, len(phi))
         if not 0 < len(chosen) == len(phi) == len(pi):
             raise OptionError("phi and pi each need one value for each lag, and at least one.")
         gamma = read_gamma(check_array("gamma", gamma).tolist(), chosen)
