@@ -368,7 +368,7 @@ def test_a_forecast_from_another_origin_or_scale_is_refused(y, kept):
 def test_forecasts_made_from_later_data_are_refused_on_any_index(y, relabel):
     data = relabel(y)
     with pytest.raises(tsnl.DataError, match="forecasts start in"):
-        tsnl.backtest(data, {"m": lambda _: ar(data).fit().forecast(1)}, start=110)
+        tsnl.backtest(data, {"m": lambda _: tsnl.AR(data, 2).fit().forecast(1)}, start=110)
 
 
 def test_columns_with_only_some_of_the_names_are_not_taken_by_position(panel):
