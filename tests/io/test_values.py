@@ -108,3 +108,11 @@ def test_the_users_own_marks(read):
 def test_dropping_every_row_is_an_error(read):
     with pytest.raises(DataError, match="Every row has a missing value"):
         read("year,a,b\n1990,1,\n1991,,2\n", dropna=True)
+
+
+def test_a_short_row_is_found_among_quoted_thousands_and_gaps(read):
+    rows = ['1990,"1,234.5",', '1991,"2,345.5","3,456.5"', '1992,"1,000.5"', '1993,7,"8,000.5"']
+    with pytest.raises(DataError, match=r"Line 4 .* should have 3 cells"):
+        read("\n".join(["year,x,y", *rows]))
+    rows[2] += ","
+    assert_array_equal(read("\n".join(["year,x,y", *rows]))["y"], [np.nan, 3456.5, np.nan, 8000.5])

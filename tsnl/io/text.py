@@ -232,8 +232,10 @@ def _counted_lines(body: Body, frame: pd.DataFrame) -> Array:
     if b"\n\n" in body.text:
         lines[1:-1][np.diff(np.flatnonzero(characters == ord("\n"))) == 1] = 0
     rows = np.count_nonzero(lines)
-    texts = ("".join(frame[at].tolist()) for at in frame if frame[at].dtype != float)
-    within_cells = sum(text.count(body.separator) for text in texts) if b'"' in body.text else 0
+    within_cells = 0
+    if b'"' in body.text:
+        in_quotes = np.logical_xor.accumulate(characters == ord('"'))
+        within_cells = int(np.count_nonzero(in_quotes & (characters == ord(body.separator))))
     if body.separator == SPACES:
         filled = characters > ord(" ")
         cells = np.count_nonzero(filled[1:] > filled[:-1]) + filled[0]
