@@ -53,6 +53,8 @@ def run():
         yield compare("500 daily series, 1% missing", path)
         write(path, 10, "h", "%Y-%m-%d %H:%M", gaps=0.01, float_format=lambda x: f"{100 * x:,.2f}")
         yield compare("Ten hourly series: thousands separators, 1% missing", path, thousands=",")
+        write(path, 10, "h", "%Y-%m-%d %H:%M", gaps=0.01, float_format="%.2f%%")
+        yield compare("Ten hourly series: percent signs, 1% missing", path)
         german = {"sep": ";", "decimal": ","}
         write(path, 10, "h", "%d.%m.%Y %H:%M", gaps=0.01, **german)
         yield compare("Ten hourly series: day first, decimal commas, CRLF", path, **german)

@@ -116,3 +116,20 @@ def test_a_short_row_is_found_among_quoted_thousands_and_gaps(read):
         read("\n".join(["year,x,y", *rows]))
     rows[2] += ","
     assert_array_equal(read("\n".join(["year,x,y", *rows]))["y"], [np.nan, 3456.5, np.nan, 8000.5])
+
+
+def test_percent_signs_are_checked_beyond_the_first_rows(read):
+    def text(last):
+        rows = [f"{1700 + row},{row}.5%,{row}.25" for row in range(300)]
+        return "\n".join(["year,rate,level", *rows, f"2000,{last}"])
+
+    frame = read(text("#N/A,1.5"))
+    assert_array_equal(frame["rate"], np.r_[np.arange(300) + 0.5, np.nan])
+    assert "Column 'rate' is in percent: 5% is read as 5." in frame.attrs["notes"]
+    for last, message in [
+        ("0.05,1.5", "line 302 has no percent sign"),
+        ("5%,1.5%", "line 2 has no percent sign"),
+        ("5%5,1.5", "line 302 is not a number"),
+    ]:
+        with pytest.raises(DataError, match=message):
+            read(text(last))

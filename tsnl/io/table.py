@@ -50,6 +50,7 @@ class Column:
     position: int
     numbers: Array | None = None
     text: Array | None = None
+    percent: bool = False  # Whether `numbers` were written with percent signs.
 
     @property
     def label(self) -> str:

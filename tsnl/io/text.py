@@ -3,6 +3,7 @@
 import io
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,19 @@ class Body:
     def width(self) -> int:
         return len(self.layout.names)
 
+    @cached_property
+    def shapes(self) -> list[set[str]]:
+        """The cells of each whole column, with 9 for every digit. They are few."""
+        # With # for each digit, pandas leaves them as text.
+        masked = replace(self, text=self.text.translate(bytes.maketrans(b"0123456789", b"#" * 10)))
+        found = _read_csv(masked, checked=True, dtype="category")
+        return [{_unmasked(str(cell)) for cell in found[at].cat.categories} for at in found]
+
+
+def _unmasked(cell: str) -> str:
+    cell = cell.strip()
+    return cell if cell.upper() in MISSING_MARKS else cell.replace("#", "9")
+
 
 def read_text(raw: bytes, request: Request) -> Table:
     text = as_utf8(raw, request)
@@ -52,8 +66,9 @@ def read_text(raw: bytes, request: Request) -> Table:
     body = _find_body(text, request)
     decimal = request.decimal or _decimal_in_sample(body)
     frame, lines = _parse(body, decimal, request)
+    percents = frame.attrs.get("percents", ())
     columns = [
-        Column(name, at, numbers=frame[at].to_numpy())
+        Column(name, at, numbers=frame[at].to_numpy(), percent=at in percents)
         if frame[at].dtype == float
         else Column(name, at, text=frame[at].to_numpy(dtype=object))
         for at, name in enumerate(body.layout.names)
@@ -181,20 +196,16 @@ def _read_floats(body: Body, marks: set[str], decimal: str | None, checked: bool
     )
     samples = {at: set(_sample(body, at)) - marks for at in range(body.width)}
     floats = [at for at, cells in samples.items() if cells and all(map(number.fullmatch, cells))]
+    percents = _percent_columns(body, samples, re.compile(f"{number.pattern}%"), marks)
+    if percents:
+        body, floats = replace(body, text=body.text.replace(b"%", b"")), floats + percents
     grouped = any(group in cell for at in floats for cell in samples[at])
+    # pandas drops a thousands separator wherever it stands, so the shapes are checked first.
     if grouped:
-        # pandas drops a thousands separator wherever it stands, so the shapes are checked first.
-        # With # for each digit they are few, and pandas leaves them as text.
-        masked = replace(body, text=body.text.translate(bytes.maketrans(b"0123456789", b"#" * 10)))
-        found = _read_csv(masked, checked, dtype="category")
-        for shape in {str(shape) for at in floats for shape in found[at].cat.categories}:
-            if (
-                group in shape
-                and shape not in marks
-                and not number.fullmatch(shape.strip().replace("#", "9"))
-            ):
+        for shape in set().union(*(body.shapes[at] for at in floats)) - marks:
+            if group in shape and not number.fullmatch(shape):
                 raise ValueError(shape)
-    return _read_csv(
+    frame = _read_csv(
         body,
         checked,
         dtype=dict.fromkeys(range(body.width), object) | dict.fromkeys(floats, float),
@@ -203,6 +214,21 @@ def _read_floats(body: Body, marks: set[str], decimal: str | None, checked: bool
         na_values={at: list(marks) for at in floats},
         **_EXACT,
     )
+    frame.attrs["percents"] = percents
+    return frame
+
+
+def _percent_columns(
+    body: Body, samples: dict[int, set[str]], percent: re.Pattern[str], marks: set[str]
+) -> list[int]:
+    """The columns in which every number has a percent sign, if no other cell has one."""
+    found = [at for at, cells in samples.items() if cells and all(map(percent.fullmatch, cells))]
+    for at, shapes in enumerate(body.shapes if found else ()):
+        if at in found and not all(map(percent.fullmatch, shapes - marks)):
+            return []
+        if at not in found and any("%" in shape for shape in shapes):
+            return []
+    return found
 
 
 def _read_csv(body: Body, checked: bool, **options: object) -> pd.DataFrame:

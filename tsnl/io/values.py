@@ -61,6 +61,10 @@ def read_values(table: Table, chosen: list[Column], request: Request) -> dict[st
         if column.text is not None:
             read = _convert(spellings[column.position], decimal, table, request)
             numbers = read if numbers is None else np.where(column.text == "", numbers, read)
+        if column.percent or (
+            column.text is not None and "%" in spellings[column.position].shapes.text
+        ):
+            request.notes.append(f"Column {quoted(column.label)} is in percent: 5% is read as 5.")
         assert numbers is not None
         values[column.label] = _screened(numbers, column, table, request)
     return values
@@ -156,7 +160,6 @@ def _convert(spelling: Spelling, decimal: str, table: Table, request: Request) -
         request.doubt(f"Numbers in brackets in column {label} are read as negative.")
     if "%" in shapes.text:
         _check_percentages(spelling, numbers, table)
-        request.notes.append(f"Column {label} is in percent: 5% is read as 5.")
     if len(signs := [sign for sign in CURRENCIES if sign in shapes.text]) > 1:
         raise DataError(
             f"Column {label} mixes the currencies {listed(signs)}. Convert them to one."
