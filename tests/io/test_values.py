@@ -133,3 +133,19 @@ def test_percent_signs_are_checked_beyond_the_first_rows(read):
     ]:
         with pytest.raises(DataError, match=message):
             read(text(last))
+
+
+@pytest.mark.parametrize(
+    ("rows", "last"),
+    [
+        (["1990,98", "1991,2.980"], 2980),
+        (["31.01.1990,1.234", "28.02.1990,2.345"], 2345),
+        ([*(f"{1700 + row},{700 + row}" for row in range(300)), "2000,1.034"], 1034),
+        ([*(f"{1700 + row},1.{401 - row}" for row in range(300)), "2000,987"], 987),
+    ],
+)
+def test_any_hint_of_thousands_points_between_commas_names_the_option(read, rows, last):
+    text = "\n".join(["date,x", *rows])
+    with pytest.raises(DataError, match="decimal mark or a thousands separator"):
+        read(text)
+    assert read(text, decimal=",")["x"].iloc[-1] == last

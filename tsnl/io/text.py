@@ -2,6 +2,8 @@
 
 import io
 import re
+from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -64,7 +66,7 @@ def read_text(raw: bytes, request: Request) -> Table:
     if re.match(rb"\s*(<(!doctype|html|\?xml)|\[?\s*\{\s*\")", text[:200], re.IGNORECASE):
         raise FileError("This is a web page, XML or JSON, not a table. Download it as CSV.")
     body = _find_body(text, request)
-    decimal = request.decimal or _decimal_in_sample(body)
+    decimal, points_may_group = (request.decimal, True) if request.decimal else _find_decimal(body)
     frame, lines = _parse(body, decimal, request)
     percents = frame.attrs.get("percents", ())
     columns = [
@@ -73,7 +75,7 @@ def read_text(raw: bytes, request: Request) -> Table:
         else Column(name, at, text=frame[at].to_numpy(dtype=object))
         for at, name in enumerate(body.layout.names)
     ]
-    return Table(columns, lines, body.layout.codes, decimal, _points_may_group(body))
+    return Table(columns, lines, body.layout.codes, decimal, points_may_group)
 
 
 def _after_lines(text: bytes, count: int) -> int:
@@ -139,25 +141,32 @@ def _sample(body: Body, position: int) -> list[str]:
     return [row[position] for row in body.layout.rows[:200]]
 
 
-def _points_may_group(body: Body) -> bool:
-    """Where commas part the cells a point is decimal, unless 1.025 is found next to 987."""
-    if body.separator != ",":
-        return True
-    columns = (_sample(body, at) for at in range(min(body.width, 200)))
-    shapes = ({shape_of(cell).lstrip("-") for cell in cells} for cells in columns)
-    return any({"999", "9.999"} <= found for found in shapes)
-
-
-def _decimal_in_sample(body: Body) -> str | None:
-    """The decimal mark, if the first rows leave no doubt of it."""
-    cells = [cell for at in range(min(body.width, 200)) for cell in _sample(body, at)]
+def _find_decimal(body: Body) -> tuple[str | None, bool]:
+    """The decimal mark, if the first rows leave no doubt of it; and whether 1.234 may be 1234."""
+    columns = [_sample(body, at) for at in range(min(body.width, 200))]
     # 01.1990 and 1990.25 may be dates, which need not follow the numbers' custom.
-    cells = [cell for cell in cells if not re.fullmatch(r"(1[6-9]|20)\d\d\.\d+|\d\d\.\d{4}", cell)]
+    date = re.compile(r"(1[6-9]|20)\d\d\.\d+|\d\d\.\d{4}")
+    cells = [cell for column in columns for cell in column if not date.fullmatch(cell)]
     proofs = spelling_of(Column("", 0, text=np.array([*cells, ""], dtype=object))).proofs
+    may_group = body.separator != "," or any(map(_hints_at_thousands, columns))
+    if proofs:
+        return next(iter(proofs)) if len(proofs) == 1 else None, may_group
+    points = b"." in body.text
+    if points and not may_group:
+        with suppress(ValueError):  # A damaged row gets its error later.
+            may_group = any(map(_hints_at_thousands, body.shapes))
     commas = any(kind_of(cell) is Kind.NUMBER for cell in cells if "," in cell)
-    if not proofs and not commas and (b"." not in body.text or not _points_may_group(body)):
-        return "."
-    return next(iter(proofs)) if len(proofs) == 1 else None
+    return None if commas or (points and may_group) else ".", may_group
+
+
+def _hints_at_thousands(cells: Collection[str]) -> bool:
+    """Whether a column gives cause to doubt that, between commas, a point is decimal."""
+    shapes = {shape_of(cell).lstrip("-") for cell in cells}
+    if {"999", "9.999"} <= shapes or "99.99.9999" in shapes:
+        return True
+    # A writer that pads 2.98 to 2.980 would pad 98 too.
+    whole = any(re.fullmatch(r"-?[1-9]\d{,2}", cell) for cell in cells)
+    return whole and any(re.search(r"\.\d\d0$", cell) for cell in cells)
 
 
 def _parse(body: Body, decimal: str | None, request: Request) -> tuple[pd.DataFrame, Array]:
