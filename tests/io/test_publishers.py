@@ -150,3 +150,10 @@ def test_stata(read, version):
     assert_frame_equal(read(saved.getvalue()), right, check_exact=True)
     with pytest.raises(FileError, match="Stata"):
         read(saved.getvalue()[:300])
+
+
+def test_eurostats_annual_rows_are_not_dated_by_their_last_update(read):
+    rows = [f"21/03/24 23:00:00,A,DE,{2020 + row},3.{row}" for row in range(4)]
+    frame = read("\n".join(["LAST UPDATE,freq,geo,TIME_PERIOD,OBS_VALUE", *rows]))
+    assert list(frame.index.astype(str)) == ["2020", "2021", "2022", "2023"]
+    assert frame["OBS_VALUE"].tolist() == [3.0, 3.1, 3.2, 3.3]

@@ -38,9 +38,12 @@ def find_dates(table: Table, request: Request) -> list[Column]:
     spans = (_span(columns[start : start + 4]) for start in range(len(columns)))
     found = [span for span in spans if span]
     # Of ALFRED's two vintage columns and one date column, only the last never repeats.
-    if found:
-        return min(found, key=lambda span: (_repeats(span), not is_date_name(span[-1].name)))
     named = [column for column in columns if is_date_name(column.name)]
+    if found:
+        best = min(found, key=lambda span: (_repeats(span), not is_date_name(span[-1].name)))
+        # Eurostat gives every row the time of the last update, and annual dates as bare years.
+        bare = [c for c in named if _repeats(best) and _has_numeric_dates(c) and not _repeats([c])]
+        return bare[:1] or best
     ends = [c for c in columns[:10] + columns[10:][-1:] if _filled(c)]
     if ends and is_counter(ends[0]) and not _has_numeric_dates(ends[0]):
         ends = ends[1:]
