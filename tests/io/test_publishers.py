@@ -157,3 +157,9 @@ def test_eurostats_annual_rows_are_not_dated_by_their_last_update(read):
     frame = read("\n".join(["LAST UPDATE,freq,geo,TIME_PERIOD,OBS_VALUE", *rows]))
     assert list(frame.index.astype(str)) == ["2020", "2021", "2022", "2023"]
     assert frame["OBS_VALUE"].tolist() == [3.0, 3.1, 3.2, 3.3]
+
+
+def test_statas_weeks_and_missing_values_as_it_exports_them(read):
+    frame = read("week,y\n2020w51,.5\n2020w52,.a\n2021w1,1.25\n")
+    assert list(frame.index.astype(str)) == ["2020-12-16", "2020-12-23", "2021-01-01"]
+    assert frame["y"].fillna(-1).tolist() == [0.5, -1, 1.25]

@@ -1,5 +1,6 @@
 """Dates from text, in one spelling for the whole column."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -50,7 +51,8 @@ def dates_from_text(source: Source) -> Array:
     if form == "year":
         return periods(year, np.ones_like(year), 1, source)
     if form == "week":
-        return _mondays(year, fields["part"], source)
+        stata = re.fullmatch(r"\d{4}w\d+", source.cells[0].strip()) and fields["part"].max() <= 52
+        return (_stata_weeks if stata else _mondays)(year, fields["part"], source)
     if form == "part":
         iso = all(len(cell.strip()) == 7 and ":" not in cell for cell in source.cells[:100])
         return numbered_periods(year, fields["part"], source, months_if_open=iso)
@@ -250,3 +252,11 @@ def _mondays(year: Array, week: Array, source: Source) -> Array:
     monday: Array = fourth - (fourth + 3) % 7 + 7 * (week - 1)
     source.require((monday + 3).astype("M8[D]").astype("M8[Y]").astype(int) + 1970 == year)
     return monday.astype("M8[D]").astype("M8[us]")
+
+
+def _stata_weeks(year: Array, week: Array, source: Source) -> Array:
+    """Stata's year has 52 weeks, of which the first starts on 1 January."""
+    source.require(week >= 1)
+    source.request.notes.append("Weeks are Stata's, counted from 1 January.")
+    new_year = calendar_days(year, np.ones_like(year), np.ones_like(year))[0]
+    return np.asarray(new_year + (7 * (week - 1)).astype("m8[D]"), dtype="M8[us]")

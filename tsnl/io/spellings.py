@@ -7,6 +7,7 @@ has a handful of shapes, so each cell is checked although few patterns are ever 
 import re
 from enum import Enum, auto
 from functools import lru_cache
+from string import ascii_lowercase
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ MISSING_MARKS = (
     *("", ".", "..", "...", "\u2026", ":", "-", "--", "---", "?", "x"),
     *("NA", "N/A", "n.a.", "(NA)", "<NA>", "NaN", "NaT", "NULL", "None", "missing", "ND", "n.d."),
     *("#N/A", "#N/A N/A", "#NA", "#NV", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"),
+    *(f".{letter}" for letter in ascii_lowercase),  # Stata's.
 )
 CURRENCIES = "$\u20ac\xa3\xa5\u20b9"
 
