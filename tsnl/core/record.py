@@ -32,9 +32,9 @@ class Saved:
 
 def dumps(content: Any) -> str:
     """`content` as the text of a saved fit."""
-    plain = _encode(content)
-    record = {"tsnl_format": FORMAT, "sha256": _checksum(plain), "content": plain}
-    return json.dumps(record, separators=(",", ":"), allow_nan=False)
+    # Writing out the numbers takes most of the time, so one text serves the checksum too.
+    text = _canonical(_encode(content))
+    return f'{{"tsnl_format":{FORMAT},"sha256":"{_checksum(text)}","content":{text}}}'
 
 
 def loads(text: str | bytes, source: str) -> Any:
@@ -52,7 +52,7 @@ def loads(text: str | bytes, source: str) -> Any:
             f"{source} is in format {record['tsnl_format']}, from a newer tsnl; this one reads "
             f"up to format {FORMAT}. Upgrade tsnl."
         )
-    if record.get("sha256") != _checksum(record.get("content")):
+    if record.get("sha256") != _checksum(_canonical(record.get("content"))):
         raise FileError(f"{source} is damaged or was edited: its checksum does not match.")
     try:
         return _decode(record["content"])
@@ -63,8 +63,11 @@ def loads(text: str | bytes, source: str) -> Any:
         ) from error
 
 
-def _checksum(plain: Any) -> str:
-    canonical = json.dumps(plain, separators=(",", ":"), sort_keys=True)
+def _canonical(plain: Any) -> str:
+    return json.dumps(plain, separators=(",", ":"), sort_keys=True)
+
+
+def _checksum(canonical: str) -> str:
     return hashlib.sha256(canonical.encode()).hexdigest()
 
 
