@@ -26,10 +26,9 @@ done
 
 echo "== lintr"
 R CMD INSTALL --library=library r_bridge > install.log 2>&1 || { cat install.log; exit 1; }
-cp "$root"/tsnl/r/*.R .
+cp "$root/tsnl/r/estimate.R" r_bridge/.lintr .
 R_LIBS=$scratch/library Rscript -e '
   lints <- lintr::lint_package("r_bridge")
-  file.copy("r_bridge/.lintr", ".")
   lints <- c(lints, lintr::lint("estimate.R"))
   for (lint in lints) print(lint)
   quit(status = length(lints) > 0)'

@@ -1,4 +1,4 @@
-"""What a warm call from R adds to the fit itself, for each model on each route."""
+"""What a warm call from R adds to the fit itself, in CPU time."""
 
 import os
 import subprocess
@@ -19,20 +19,23 @@ CALLS = {
     "SubsetVAR, 1,859 x 4": "tsnl_subset_var(returns, 4, rng = 0)",
     "PartitionedVAR, 80 x 48": "tsnl_partitioned_var(income, 1, 3, own_lags = 1)",
 }
-# Within each call Python times its own constructor and fit, and R times the whole. A difference of
-# two separate timings would mostly measure the search's noise.
+# The constructor and the fit are timed within each call from R, since a difference of two separate
+# timings would mostly measure the search's noise. R and Python share a process, and so a CPU clock.
 PYTHON_CLOCK = """
 import functools, time, tsnl
 spent = [0.0]
 
+def clocks():
+    return [spent[0], time.process_time() - spent[0]]
+
 def timed(method):
     @functools.wraps(method)
     def call(*args, **kwargs):
-        started = time.perf_counter()
+        started = time.process_time()
         try:
             return method(*args, **kwargs)
         finally:
-            spent[0] += time.perf_counter() - started
+            spent[0] += time.process_time() - started
     return call
 
 for name in ("AR", "SETAR", "SEMTAR", "EXPAR", "SubsetVAR", "PartitionedVAR"):
@@ -45,26 +48,23 @@ spots <- sqrt(sunspot.year)
 returns <- 100 * diff(log(EuStockMarkets))
 income <- diff(log(tsnl_data("state_income")))
 once <- function(call) {
-  before <- python_seconds()
-  started <- Sys.time()
+  before <- clocks()
   suppressWarnings(eval(call))
-  whole <- as.double(Sys.time() - started, units = "secs")
-  fit <- python_seconds() - before
-  c(fit, whole - fit)
+  clocks() - before
 }
 medians <- function(call) apply(replicate(25, once(call))[, -(1:4)], 1, median)
 """
 THROUGH_RETICULATE = """
 reticulate::py_run_file("clock.py")
-python_seconds <- function() reticulate::py_eval("spent[0]")
+clocks <- reticulate::py$clocks
 source("clock.R")
 """
 THROUGH_RPY2 = """
 exec(open("clock.py").read())
 r = tsnl.r.session()
 from rpy2 import rinterface
-python_seconds = rinterface.rternalize(lambda: rinterface.FloatSexpVector(spent))
-rinterface.globalenv["python_seconds"] = python_seconds
+callback = rinterface.rternalize(lambda: rinterface.FloatSexpVector(clocks()))
+rinterface.globalenv["clocks"] = callback
 r('source("clock.R")')
 """
 

@@ -49,7 +49,7 @@ tsnl_backtest <- function(data, models, start, steps = 1, window = NULL, refit =
                           transform = NULL, point = "mean", by_column = NULL,
                           levels = c(0.5, 0.8, 0.9, 0.95), period = NULL, rng = NULL) {
   arguments <- with_seed(own_arguments())
-  arguments$data <- read_series(data, "data")
+  arguments$data <- read_required(data, "data")
   form <- form_of(arguments$data)
   arguments[c("models", "start", "exog", "transform")] <- list(
     read_models(models),

@@ -3,8 +3,8 @@
 dress <- function(timed, form) {
   values <- timed$values
   time <- restore_time(timed$time, form)
-  row_names <- if (!is.null(form$row_names)) form$row_names[match(timed$time, form$row_times)]
-  row_names <- if (!anyNA(row_names)) row_names
+  row_names <- form$row_names[match(timed$time, form$row_times)]
+  row_names <- if (isTRUE(form$names_are_dates)) format(time) else if (!anyNA(row_names)) row_names
   if (form$container == "data.frame") {
     frame <- data.frame(values, row.names = row_names, check.names = FALSE)
     if (length(form$time_column)) {

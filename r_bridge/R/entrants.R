@@ -60,11 +60,12 @@ run_forward <- function(model, train, steps) {
     found <- lapply(class(model), utils::getS3method, f = generic, optional = TRUE)
     !all(vapply(found, is.null, NA))
   }
-  # These two keep only the name of their data, under which forecast() might find the whole series.
+  # ar() and arima() keep only the name of their data, under which forecast() might find the whole
+  # series. For a VAR, forecast() needs a ts.
   if (inherits(model, "ar")) {
     return(predict(model, newdata = train, n.ahead = steps, se.fit = FALSE))
   }
-  if (identical(class(model), "Arima")) {
+  if (class(model)[1] %in% c("Arima", "varest")) {
     return(predict(model, n.ahead = steps))
   }
   # A regression predicts within its sample, whatever it is asked.

@@ -43,10 +43,7 @@ fit_model <- function(model, arguments, call) {
 }
 
 read_data_arguments <- function(arguments) {
-  if (is.null(arguments$endog)) {
-    abort("data", "`endog` is NULL. Is the name of its column misspelt?")
-  }
-  arguments$endog <- read_series(arguments$endog, "endog")
+  arguments$endog <- read_required(arguments$endog, "endog")
   form <- form_of(arguments$endog)
   for (name in intersect(c("exog", "threshold_variable", "outside"), names(arguments))) {
     value <- arguments[[name]]

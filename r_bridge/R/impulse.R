@@ -60,7 +60,7 @@ plot.tsnl_responses <- function(x, responses = NULL, impulses = NULL, ...) {
   for (response in responses) {
     for (impulse in impulses) {
       part <- as.data.frame(x)[x$response == response & x$impulse == impulse, ]
-      plot_response(part, value, paste(impulse, "on", response), ...)
+      plot_response(part, value, paste(impulse, "->", response), ...)
     }
   }
   invisible(x)

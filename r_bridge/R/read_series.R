@@ -33,6 +33,13 @@ read_series <- function(x, name, like = NULL, must_match = TRUE) {
   new_series(parts$values, count_time(parts$time, form$clock), form)
 }
 
+read_required <- function(x, name, ...) {
+  if (is.null(x)) {
+    abort("data", "`", name, "` is NULL. Is the name of its column misspelt?")
+  }
+  read_series(x, name, ...)
+}
+
 new_series <- function(values, time, form) {
   series <- prepared(
     series_values = matrix(as.double(values), NROW(values), NCOL(values)),
@@ -67,7 +74,7 @@ split_series <- function(x, name) {
     form$row_names <- if (form$flat) names(x) else rownames(x)
   }
   check_numbers(x, paste0("`", name, "`"))
-  list(values = x, time = time, form = c(form, describe_time(time)))
+  series_parts(x, time, form)
 }
 
 split_data_frame <- function(x, name) {
@@ -89,7 +96,7 @@ split_data_frame <- function(x, name) {
   if (ncol(values) == sum(!is_time)) {
     colnames(values) <- names(x)[!is_time]
   }
-  list(values = values, time = time, form = c(form, describe_time(time)))
+  series_parts(values, time, form)
 }
 
 check_numbers <- function(x, what) {
@@ -111,12 +118,18 @@ check_numbers <- function(x, what) {
   }
 }
 
-describe_time <- function(time) {
-  described <- list(time_class = class(time)[1])
-  if (inherits(time, "POSIXt")) {
-    described$zone <- attr(time, "tzone")[1]
+series_parts <- function(values, time, form) {
+  # Downloads often keep their dates as row names, and newest first, which must not pass unseen.
+  names <- form$row_names
+  if (is.null(time) && length(names) && all(grepl("^\\d{4}-\\d{2}-\\d{2}$", names))) {
+    time <- as.Date(names, "%Y-%m-%d")
+    form$names_are_dates <- TRUE
   }
-  described
+  form$time_class <- class(time)[1]
+  if (inherits(time, "POSIXt")) {
+    form$zone <- attr(time, "tzone")[1]
+  }
+  list(values = values, time = time, form = form)
 }
 
 find_clock <- function(time, frequency, name) {
@@ -176,7 +189,7 @@ count_time <- function(time, clock) {
 
 # Periods that the user names, such as `start`, in the terms of the data's own dates.
 read_periods <- function(periods, name, form, one = FALSE) {
-  if (is.null(periods)) {
+  if (is.null(periods) && !one) {
     return(NULL)
   }
   clock <- form$clock

@@ -38,7 +38,7 @@ update.tsnl_fit <- function(object, ...) {
 #' @rdname update.tsnl_fit
 #' @export
 tsnl_apply <- function(fit, endog, exog = NULL, refit = FALSE) {
-  endog <- read_series(endog, "endog", check_fit(fit)$form, must_match = FALSE)
+  endog <- read_required(endog, "endog", check_fit(fit)$form, must_match = FALSE)
   form <- form_of(endog)
   exog <- read_series(exog, "exog", form)
   new_fit(ask_fit(fit, "apply", endog = endog, exog = exog, refit = refit), form)
@@ -48,7 +48,7 @@ tsnl_apply <- function(fit, endog, exog = NULL, refit = FALSE) {
 #' @export
 tsnl_append <- function(fit, endog, exog = NULL, refit = FALSE) {
   form <- check_fit(fit)$form
-  endog <- read_series(endog, "endog", form)
+  endog <- read_required(endog, "endog", form)
   exog <- read_series(exog, "exog", form)
   new_fit(ask_fit(fit, "append", endog = endog, exog = exog, refit = refit), form)
 }

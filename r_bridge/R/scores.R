@@ -36,6 +36,10 @@ accuracy.tsnl_backtest <- function(object, benchmark = NULL, level = NULL, commo
 summary.tsnl_backtest <- function(object, benchmark = NULL, level = NULL, ...) {
   refuse_dots(...)
   report <- ask_backtest(object, "summary", own_arguments(except = "object"))
+  if (object$form$clock$kind == "steps") {
+    ends <- range(object$origins) + 1 / object$form$clock$frequency
+    report$facts[c("First forecast", "Last forecast")] <- format_time(ends, object$form)
+  }
   structure(report, class = "summary.tsnl_backtest")
 }
 

@@ -57,7 +57,7 @@ print.tsnl_transform <- function(x, ...) {
 
 new_transform <- function(steps) {
   transform <- function(x) {
-    series <- read_series(x, "x")
+    series <- read_required(x, "x")
     changed <- call_python("transform", data = series, transform = read_transform(transform))
     colnames(changed$values) <- unclass(series$names)
     dress(changed, form_of(series))

@@ -7,9 +7,10 @@
 #'
 #' @section Data:
 #' A series is a numeric vector, `ts`, matrix, data frame, `zoo` or `xts`, oldest row first. A data
-#' frame may have one column of class `Date`, `POSIXct`, `yearmon` or `yearqtr`. Residuals and
-#' forecasts come back in the same kind of object, with its dates and names. Missing values,
-#' factors, gaps and dates out of order are errors; holidays in daily data are not gaps.
+#' frame may have one column of class `Date`, `POSIXct`, `yearmon` or `yearqtr`; row names such as
+#' `"1990-01-31"` count as dates too. Residuals and forecasts come back in the same kind of object,
+#' with its dates and names. Missing values, factors, gaps and dates out of order are errors;
+#' holidays in daily data are not gaps.
 #'
 #' @section Randomness:
 #' Whatever is random takes its seed from R's generator, so [set.seed()] makes it repeatable.

@@ -14,9 +14,10 @@ Run \code{\link[=install_tsnl]{install_tsnl()}} once first.
 \section{Data}{
 
 A series is a numeric vector, \code{ts}, matrix, data frame, \code{zoo} or \code{xts}, oldest row first. A data
-frame may have one column of class \code{Date}, \code{POSIXct}, \code{yearmon} or \code{yearqtr}. Residuals and
-forecasts come back in the same kind of object, with its dates and names. Missing values,
-factors, gaps and dates out of order are errors; holidays in daily data are not gaps.
+frame may have one column of class \code{Date}, \code{POSIXct}, \code{yearmon} or \code{yearqtr}; row names such as
+\code{"1990-01-31"} count as dates too. Residuals and forecasts come back in the same kind of object,
+with its dates and names. Missing values, factors, gaps and dates out of order are errors;
+holidays in daily data are not gaps.
 }
 
 \section{Randomness}{

@@ -1,6 +1,7 @@
 """Fits going between Python and the embedded R, and what happens where there is no R."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -143,3 +144,14 @@ def test_rpy2_is_imported_only_on_use_and_its_absence_is_explained():
 def test_the_absence_of_r_is_explained(r, tmp_path):
     printed = run_python("import tsnl; tsnl.r.session()", R_HOME=str(tmp_path))
     assert f"SetupError: This needs R, and there is none in {tmp_path}. Install R" in printed
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/r.md"])
+def test_the_manuals_r_examples_run(r, page):
+    text = (Path(__file__).parents[2] / page).read_text(encoding="utf-8")
+    blocks = re.findall(r"^```r\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+    code = "\n".join(block for block in blocks if "install" not in block)
+    tsnl.r.session()
+    shown = "source(exprs = parse(text = code), local = TRUE, print.eval = TRUE)"
+    printed = r(f"pdf(NULL); printed <- capture.output({shown}); dev.off(); printed", code=code)
+    assert "Estimate" in " ".join(printed)

@@ -36,7 +36,7 @@ def require_packages(*names: str) -> None:
         )
 
 
-def evaluate(code: str, **variables: Any) -> Any:
+def evaluate(code: str, /, **variables: Any) -> Any:
     """Evaluate `code` in a new R environment that holds `variables`.
 
     Vectors and matrices come back as arrays, named lists as dicts and other lists as lists.

@@ -30,10 +30,14 @@ _PHRASES = {
 }
 # Not inside quotes, where they would be the user's own names.
 _CONSTANTS = re.compile(r"(?<![\w'])(True|False|(?<=got )None)(?![\w'])")
+_WRAPPED = re.compile(r"(?:Period|Timestamp|np\.\w+)\('?([^',()]+)[^()]*\)")
+# From R, a period always arrives as a period.
+_POSITIONS = re.compile(r" Among dates, a whole number is a position.*")
 
 
 def in_r_terms(message: str) -> str:
     """`message` with R's names in place of Python's."""
     for phrase, replacement in _PHRASES.items():
         message = re.sub(rf"(?<!tsnl_){re.escape(phrase)}", replacement, message)
+    message = _POSITIONS.sub("", _WRAPPED.sub(r"\1", message))
     return _CONSTANTS.sub(lambda found: found[0].upper().replace("NONE", "NULL"), message)

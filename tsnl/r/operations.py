@@ -1,5 +1,6 @@
 """What R asks about a fit or about data. `entry` lists these, and turns their values plain."""
 
+import json
 from functools import lru_cache, reduce
 from typing import Any
 
@@ -114,7 +115,7 @@ def forecast(
     **options: Any,
 ) -> dict[str, Any]:
     steps, index = check_integer("The number of periods ahead", steps), fit._sample.index
-    source = fit if bootstrap is None else _bootstrap(fit, **bootstrap)
+    source = fit if bootstrap is None else _bootstrap(fit, json.dumps(bootstrap))
     ahead: Forecast = source.get_forecast(steps, read_later(exog, index, steps), **options)
     fitted = fit.fittedvalues
     if (change := read_transform(transform)) is not None:
@@ -139,7 +140,7 @@ def simulate(fit: Results, nsim: Any, exog: Any, **options: Any) -> dict[str, An
 
 
 def bootstrap(fit: Results, **options: Any) -> dict[str, Any]:
-    drawn = _bootstrap(fit, **options)
+    drawn = _bootstrap(fit, json.dumps(options, default=str))
     frequencies = {
         name: matrix(shares) if isinstance(shares, pd.DataFrame) else shares
         for name, shares in drawn.frequencies.items()
@@ -189,9 +190,9 @@ def read_transform(steps: list[dict[str, Any]] | None) -> Transform | None:
 
 
 @lru_cache(maxsize=1)
-def _bootstrap(fit: Results, **options: Any) -> BootstrapResults:
+def _bootstrap(fit: Results, options: str) -> BootstrapResults:
     """R keeps a bootstrap's seed rather than its draws, so a forecast may have to repeat it."""
-    return fit.bootstrap(**options)
+    return fit.bootstrap(**json.loads(options))
 
 
 def _read_history(history: dict[str, Any], index: pd.Index) -> Any:

@@ -75,7 +75,9 @@ class _Reader:
         if kind == _STRINGS:
             return np.array([self._text() for _ in range(count)], object)
         if kind == _DOUBLE:
-            return np.frombuffer(self._take(8 * count), ">f8").astype(np.float64)
+            doubles = np.frombuffer(self._take(8 * count), ">f8").astype(np.float64)
+            doubles[np.isnan(doubles)] = np.nan  # NA is a NaN that makes arithmetic warn.
+            return doubles
         if kind not in (_LOGICAL, _INTEGER):
             raise TypeError(f"Only vectors and lists cross from R; got an object of type {kind}.")
         integers = np.frombuffer(self._take(4 * count), ">i4")

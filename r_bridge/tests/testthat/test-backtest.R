@@ -99,6 +99,8 @@ test_that("what is no forecast from the training data is refused", {
   expect_error(run(fits$ar), "named list of functions")
   expect_error(tsnl_backtest(lynx10, list(a = "naive", a = "mean"), 1930), "each its own")
   expect_error(tsnl_backtest(lynx10, list(a = "naive"), "soon"), "`start` must be a time")
+  expect_error(tsnl_backtest(lynx10, list(a = "naive"), NULL), "`start` must be a time")
+  expect_error(tsnl_backtest(lynx10, list(a = "naive"), 1990), "^start=1990 lies .* forecast\\.$")
 })
 
 test_that("rng is the seed of the fits inside", {

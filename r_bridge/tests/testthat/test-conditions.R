@@ -6,6 +6,8 @@ test_that("an error is an R condition with the message and no traceback", {
   expect_error(tsnl_ar(lynx10, 2.5), "got 2.5", class = "tsnl_option_error")
   expect_error(tsnl_expar(lynx10, 2, center = "yes"), "TRUE or FALSE")
   expect_error(predict(fits$setar, 1e6, paths = 1e6), class = "tsnl_limit_error")
+  expect_error(tsnl_bootstrap(fits$ar, 3:4), "draws must be", class = "tsnl_option_error")
+  expect_error(tsnl_causality_test(fits$subset_var, 1), "no series '1'")
   expect_error(tsnl_load(tempfile()), class = "tsnl_file_error")
 })
 

@@ -81,6 +81,7 @@ test_that("an outside threshold variable is asked for beyond its delay", {
 test_that("a transformation keeps the dates, and forecasts undo it", {
   returns <- c(tsnl_log(), tsnl_difference())
   expect_same(returns(macro[, 1:2]), diff(log(macro[, 1:2])))
+  expect_identical(expect_silent(tsnl_log()(c(a = 1, b = NA))), c(a = 0, b = NA))
   expect_output(print(returns), "Log.*then Difference")
   levels <- macro[, "realgdp"]
   for (data in list(levels, as.vector(levels))) {

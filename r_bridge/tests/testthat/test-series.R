@@ -15,6 +15,8 @@ containers <- list(
   `between years` = function(x, at) ts(x, start = 1900.5 + at[1]),
   `data frame` = function(x, at) data.frame(`log lynx` = x, check.names = FALSE),
   `dated data frame` = function(x, at) data.frame(day = days[at], lynx = x),
+  `dates as row names` = function(x, at) data.frame(lynx = x, row.names = format(days[at])),
+  `dates as names` = function(x, at) stats::setNames(x, format(days[at])),
   `zoo of months` = function(x, at) zoo::zoo(x, months[at]),
   `zoo of numbers` = function(x, at) zoo::zoo(x, at / 2),
   `zoo of integers` = function(x, at) zoo::zoo(x, at),
@@ -95,6 +97,7 @@ test_that("factors and other things that are not numbers are refused", {
     expect_error(tsnl_ar(x, 2), "must be a numeric vector", class = "tsnl_data_error")
   }
   expect_error(tsnl_ar(NULL, 2), "is NULL")
+  expect_error(tsnl_apply(fits$ar, NULL), "is NULL")
   expect_error(tsnl_ar(numeric(), 2), "no observations")
   expect_error(tsnl_ar(growth, 2), "tsnl_subset_var()", fixed = TRUE)
   twice <- data.frame(a = values, a = rev(values), check.names = FALSE)
@@ -104,6 +107,7 @@ test_that("factors and other things that are not numbers are refused", {
 test_that("dates must rise, with no repeat and no gap", {
   dated <- function(at) data.frame(day = days[at], lynx = values)
   expect_error(tsnl_ar(dated(count:1), 2), "out of order.*order\\(\\)", class = "tsnl_data_error")
+  expect_error(tsnl_ar(stats::setNames(values, format(days[count:1])), 2), "out of order")
   expect_error(tsnl_ar(dated(c(1, 1:(count - 1))), 2), "2020-01-02 occurs twice")
   expect_error(tsnl_ar(zoo::zoo(values, months[-(5:6)]), 2), "gap .* 2000-05 and 2000-08")
 })
