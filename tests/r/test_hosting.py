@@ -14,6 +14,7 @@ import tsnl
 
 pytestmark = pytest.mark.filterwarnings("ignore::tsnl.TsnlWarning")
 
+ROOT = Path(__file__).parents[2]
 LYNX = np.log10(tsnl.datasets.lynx())
 MACRO = tsnl.datasets.us_macro()
 GROWTH = (400 * np.log(MACRO[["realgdp", "realcons", "realinv"]]).diff()).dropna()
@@ -107,8 +108,7 @@ def test_an_interrupt_is_no_error_that_a_loop_could_swallow(r, monkeypatch):
 
 
 def run_python(code, **variables):
-    root = str(Path(__file__).parents[2])
-    environment = os.environ | {"PYTHONPATH": root} | variables
+    environment = os.environ | {"PYTHONPATH": str(ROOT)} | variables
     done = subprocess.run(
         [sys.executable, "-c", code], env=environment, capture_output=True, text=True, timeout=300
     )
@@ -146,11 +146,11 @@ def test_the_absence_of_r_is_explained(r, tmp_path):
     assert f"SetupError: This needs R, and there is none in {tmp_path}. Install R" in printed
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/r.md"])
-def test_the_manuals_r_examples_run(r, page):
-    text = (Path(__file__).parents[2] / page).read_text(encoding="utf-8")
+def test_the_manuals_r_examples_run(r):
+    pages = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    text = "\n".join(page.read_text(encoding="utf-8") for page in pages)
     blocks = re.findall(r"^```r\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
-    code = "\n".join(block for block in blocks if "install" not in block)
+    code = "\n".join(line for line in "".join(blocks).splitlines() if "install" not in line)
     tsnl.r.session()
     shown = "source(exprs = parse(text = code), local = TRUE, print.eval = TRUE)"
     printed = r(f"pdf(NULL); printed <- capture.output({shown}); dev.off(); printed", code=code)

@@ -11,7 +11,7 @@ import numpy as np
 
 from tsnl.core.errors import TsnlError
 
-_OLDEST_R = "4.4"  # rpy2 3.6 needs symbols that earlier versions lack.
+_OLDEST_R = "4.5"  # rpy2 3.6 calls functions that earlier versions lack.
 
 
 class SetupError(TsnlError):
