@@ -267,17 +267,22 @@ def _counted_lines(body: Body, frame: pd.DataFrame) -> Array:
     if b"\n\n" in body.text:
         lines[1:-1][np.diff(np.flatnonzero(characters == ord("\n"))) == 1] = 0
     rows = np.count_nonzero(lines)
-    within_cells = 0
-    if b'"' in body.text:
-        in_quotes = np.logical_xor.accumulate(characters == ord('"'))
-        within_cells = int(np.count_nonzero(in_quotes & (characters == ord(body.separator))))
+    between, within_cells = _count_separators(body)
     if body.separator == SPACES:
         filled = characters > ord(" ")
         cells = np.count_nonzero(filled[1:] > filled[:-1]) + filled[0]
         whole = not within_cells and cells == rows * body.width
     else:
-        whole = body.text.count(body.separator.encode()) - within_cells == rows * (body.width - 1)
+        whole = between == rows * (body.width - 1)
     return lines if whole else _checked_lines(body)
+
+
+def _count_separators(body: Body) -> tuple[int, int]:
+    """Those outside quotation marks, and those inside."""
+    others = bytes(set(range(256)) - {ord('"'), ord(body.separator)})
+    quotes = np.frombuffer(body.text.translate(None, others), dtype=np.uint8) == ord('"')
+    inside = int(np.count_nonzero(np.logical_xor.accumulate(quotes) > quotes))
+    return len(quotes) - int(np.count_nonzero(quotes)) - inside, inside
 
 
 def _checked_lines(body: Body) -> Array:
