@@ -9,8 +9,8 @@
 #'
 #' @param object,fit A fitted model.
 #' @param ... Arguments of the function that made the fit.
-#' @param endog The new series.
-#' @param exog Every outside column that the model uses, for the rows of `endog`.
+#' @param new_data The new series.
+#' @param exog Every outside column that the model uses, for the rows of `new_data`.
 #' @param refit Whether to search and estimate again.
 #' @return A [tsnl_fit].
 #' @examples
@@ -37,20 +37,20 @@ update.tsnl_fit <- function(object, ...) {
 
 #' @rdname update.tsnl_fit
 #' @export
-tsnl_apply <- function(fit, endog, exog = NULL, refit = FALSE) {
-  endog <- read_required(endog, "endog", check_fit(fit)$form, must_match = FALSE)
-  form <- form_of(endog)
+tsnl_apply <- function(fit, new_data, exog = NULL, refit = FALSE) {
+  new_data <- read_required(new_data, "new_data", check_fit(fit)$form, must_match = FALSE)
+  form <- form_of(new_data)
   exog <- read_series(exog, "exog", form)
-  new_fit(ask_fit(fit, "apply", endog = endog, exog = exog, refit = refit), form)
+  new_fit(ask_fit(fit, "apply", new_data = new_data, exog = exog, refit = refit), form)
 }
 
 #' @rdname update.tsnl_fit
 #' @export
-tsnl_append <- function(fit, endog, exog = NULL, refit = FALSE) {
+tsnl_append <- function(fit, new_data, exog = NULL, refit = FALSE) {
   form <- check_fit(fit)$form
-  endog <- read_required(endog, "endog", form)
+  new_data <- read_required(new_data, "new_data", form)
   exog <- read_series(exog, "exog", form)
-  new_fit(ask_fit(fit, "append", endog = endog, exog = exog, refit = refit), form)
+  new_fit(ask_fit(fit, "append", new_data = new_data, exog = exog, refit = refit), form)
 }
 
 #' Exchange a fit with Python

@@ -8,18 +8,18 @@
 \usage{
 \method{update}{tsnl_fit}(object, ...)
 
-tsnl_apply(fit, endog, exog = NULL, refit = FALSE)
+tsnl_apply(fit, new_data, exog = NULL, refit = FALSE)
 
-tsnl_append(fit, endog, exog = NULL, refit = FALSE)
+tsnl_append(fit, new_data, exog = NULL, refit = FALSE)
 }
 \arguments{
 \item{object, fit}{A fitted model.}
 
 \item{...}{Arguments of the function that made the fit.}
 
-\item{endog}{The new series.}
+\item{new_data}{The new series.}
 
-\item{exog}{Every outside column that the model uses, for the rows of \code{endog}.}
+\item{exog}{Every outside column that the model uses, for the rows of \code{new_data}.}
 
 \item{refit}{Whether to search and estimate again.}
 }

@@ -60,12 +60,12 @@ class Results(Projections):
         notes = [*self.notes, *self._summary_notes()]
         return Summary(f"{type(self.model).__name__} results", facts, tables, notes)
 
-    def apply(self, endog: Any, exog: Any = None, *, refit: bool = False) -> Self:
+    def apply(self, new_data: Any, exog: Any = None, *, refit: bool = False) -> Self:
         """The model on other data.
 
         Parameters
         ----------
-        endog, exog : array_like
+        new_data, exog : array_like
             The data. `exog` holds every outside column that the model uses. A trend or seasons
             need the same kind of index as was fitted; an array starts where a fitted one did.
         refit : bool
@@ -73,19 +73,19 @@ class Results(Projections):
             errors that forecasts draw on stay, and residuals and forecasts follow the new data.
         """
         fitted = self.model._sample
-        sample = read_like(fitted, endog, exog)
+        sample = read_like(fitted, new_data, exog)
         if not check_flag("refit", refit):
-            clock = self._deterministic.rows_before(sample.index, fitted.index, is_dated(endog))
+            clock = self._deterministic.rows_before(sample.index, fitted.index, is_dated(new_data))
             sample = replace(sample, clock=fitted.clock + clock)
         return self._on(sample, refit)
 
-    def append(self, endog: Any, exog: Any = None, *, refit: bool = False) -> Self:
-        """As `apply`, on the data at hand followed by the rows `endog` and `exog`.
+    def append(self, new_data: Any, exog: Any = None, *, refit: bool = False) -> Self:
+        """As `apply`, on the data at hand followed by the rows `new_data` and `exog`.
 
         One row may be a number, or a row of a frame such as ``data.iloc[-1]``.
         """
-        endog, exog = as_row(endog, self._sample.names), as_row(exog, self._sample.exog_names)
-        later = read_like(self._sample, endog, exog, follows=not is_dated(endog))
+        new_data, exog = as_row(new_data, self._sample.names), as_row(exog, self._sample.exog_names)
+        later = read_like(self._sample, new_data, exog, follows=not is_dated(new_data))
         return self._on(join(self._sample, later), refit)
 
     def bootstrap(

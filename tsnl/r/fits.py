@@ -67,12 +67,13 @@ def restore(fit: Results) -> dict[str, Any]:
     return describe(fit)
 
 
-def apply(fit: Results, endog: Any, exog: Any, refit: Any) -> dict[str, Any]:
-    return describe(fit.apply(**read_data({"endog": endog, "exog": exog}), refit=refit))
+def apply(fit: Results, new_data: Any, exog: Any, refit: Any) -> dict[str, Any]:
+    data = read_data({"new_data": new_data, "exog": exog}, "new_data")
+    return describe(fit.apply(**data, refit=refit))
 
 
-def append(fit: Results, endog: Any, exog: Any, refit: Any) -> dict[str, Any]:
-    later = read_later(endog, fit._sample.index)
+def append(fit: Results, new_data: Any, exog: Any, refit: Any) -> dict[str, Any]:
+    later = read_later(new_data, fit._sample.index)
     outside = exog and read_series(exog, getattr(later, "index", None))
     return describe(fit.append(later, outside, refit=refit))
 
