@@ -46,7 +46,7 @@ class Body:
         """The cells of each whole column, with 9 for every digit. They are few."""
         # With # for each digit, pandas leaves them as text.
         masked = replace(self, text=self.text.translate(bytes.maketrans(b"0123456789", b"#" * 10)))
-        found = _read_csv(masked, checked=True, dtype="category")
+        found = _read_csv(masked, checked=True, dtype="category", na_filter=False)
         return [{_unmasked(str(cell)) for cell in found[at].cat.categories} for at in found]
 
 
