@@ -145,7 +145,8 @@ def density_scores(record: BacktestRecord, level: float, common: bool) -> dict[s
         quantile_score(actual, record.quantiles[..., position], probability)
         for position, probability in enumerate(probabilities)
     )
-    intervals = interval_score(actual, lower, upper, 1 - level)
+    # Some versions of scoringrules drop the axes of length one.
+    intervals = np.reshape(interval_score(actual, lower, upper, 1 - level), actual.shape)
     return {
         "crps": average(record.crps, used),
         "quantile_score": average(pinball / len(probabilities), used),
