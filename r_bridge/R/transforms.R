@@ -19,25 +19,25 @@
 #' head(returns(EuStockMarkets))
 #' @export
 tsnl_log <- function(base = exp(1), shift = 0) {
-  new_transform(list(Log = own_arguments()))
+  new_transform(list(Log = check_settings(own_arguments())))
 }
 
 #' @rdname tsnl_log
 #' @export
 tsnl_box_cox <- function(lmbda, shift = 0) {
-  new_transform(list(BoxCox = own_arguments()))
+  new_transform(list(BoxCox = check_settings(own_arguments())))
 }
 
 #' @rdname tsnl_log
 #' @export
 tsnl_difference <- function(periods = 1) {
-  new_transform(list(Difference = own_arguments()))
+  new_transform(list(Difference = check_settings(own_arguments())))
 }
 
 #' @rdname tsnl_log
 #' @export
 tsnl_growth <- function(periods = 1) {
-  new_transform(list(Growth = own_arguments()))
+  new_transform(list(Growth = check_settings(own_arguments())))
 }
 
 #' @rdname tsnl_log
@@ -55,6 +55,18 @@ print.tsnl_transform <- function(x, ...) {
   invisible(x)
 }
 
+check_settings <- function(settings) {
+  for (name in names(settings)) {
+    if (!is.numeric(settings[[name]]) || length(settings[[name]]) != 1) {
+      abort(
+        "option", "`", name, "` must be one number. This call makes a transformation; ",
+        "to apply it to data, write tsnl_log()(x) or the like."
+      )
+    }
+  }
+  settings
+}
+
 new_transform <- function(steps) {
   transform <- function(x) {
     series <- read_required(x, "x")
@@ -67,7 +79,8 @@ new_transform <- function(steps) {
 }
 
 transform_steps <- function(transform) {
-  attr(check_fit(transform, "tsnl_transform", "a transformation such as tsnl_log()"), "steps")
+  wanted <- "a transformation such as tsnl_log(), or c(tsnl_log(), tsnl_difference())"
+  attr(check_fit(transform, "tsnl_transform", wanted), "steps")
 }
 
 read_transform <- function(transform) {

@@ -160,7 +160,10 @@ def test_later_rows_may_come_in_another_time_zone():
     ],
 )
 def test_a_saved_fit_keeps_any_time_zone(zone, tmp_path):
-    index = pd.date_range("2021-03-01", periods=60, tz=zone)
+    try:
+        index = pd.date_range("2021-03-01", periods=60, tz=zone)
+    except AttributeError:
+        pytest.skip("This pandas cannot make dates in the zones of this dateutil.")
     fit(index).save(tmp_path / "fit.json")
     loaded = tsnl.load(tmp_path / "fit.json").endog.index
     assert list(map(str, loaded)) == list(map(str, index))

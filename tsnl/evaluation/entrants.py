@@ -83,7 +83,7 @@ def _read_entrant(name: str, source: Any, by_column: bool, plan: BacktestPlan) -
     if not callable(source):
         raise OptionError(
             f"models[{name!r}] must be a function of the training data, such as {_EXAMPLE}, or the "
-            f"name of a benchmark; got a {type(source).__name__}."
+            f"name of a benchmark; got an object of class {type(source).__name__}."
         )
     return Entrant(name, source, by_column, *_read_signature(name, source, plan.exog is not None))
 

@@ -58,3 +58,8 @@ test_that("the Python side is installed only from a path or a git URL", {
   expect_identical(requirement("https://example.org/tsnl@v1"), "git+https://example.org/tsnl@v1")
   expect_identical(requirement("git@example.org:a/tsnl"), "git+ssh://git@example.org/a/tsnl")
 })
+
+test_that("data given to the maker of a transformation are refused", {
+  expect_error(tsnl_log(lynx), "tsnl_log()(x)", fixed = TRUE, class = "tsnl_option_error")
+  expect_error(tsnl_difference(lynx), "`periods` must be one number")
+})
