@@ -9,14 +9,13 @@ import pandas as pd
 from tsnl.core.dates import label, rows_between, same_kind, span
 from tsnl.core.errors import DataError, OptionError
 from tsnl.core.options import MAX_LAG, check_choice, check_integer
-from tsnl.core.record import Saved
 from tsnl.search.compiled import Floats, Ints
 
 _PERIODS = {"quarter": 4, "month": 12, "weekday": 5, "day": 7, "hour": 24}
 
 
 @dataclass(frozen=True)
-class Deterministic(Saved):
+class Deterministic:
     """Terms that depend on time alone. The trend is 1 in the first row of the fitted data."""
 
     trend: str = "c"
