@@ -19,6 +19,8 @@ from tsnl.core.dates import label
 WIDTH = 88
 _CELL_WIDTH = 44
 _PVALUE = re.compile(r"^P>|p-?value", re.IGNORECASE)
+_NUMBER = re.compile(r"([-<]?[0-9]+(?:\.[0-9]+)?)(?:e([-+][0-9]{2,3}))?")
+_RELATIONS = {"<=": r"$\leq$", ">=": r"$\geq$", "<": "$<$", ">": "$>$"}
 _LATEX = str.maketrans(
     {
         **{character: "\\" + character for character in "&%$#_{}"},
@@ -110,8 +112,8 @@ class Summary:
         return [[_one_line(name), format_value(value, name)] for name, value in self.facts.items()]
 
 
-def format_value(value: Any, heading: str = "") -> str:
-    """A value as a table shows it: four decimals, and more where they would hide it."""
+def format_value(value: Any, heading: str = "", decimals: int = 4) -> str:
+    """A value as a table shows it: with `decimals`, and more where they would hide it."""
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, Integral):
@@ -125,8 +127,8 @@ def format_value(value: Any, heading: str = "") -> str:
     size = abs(float(value))
     if _PVALUE.search(heading):
         return "<0.0001" if size < 0.00005 else f"{size:.4f}"
-    if size == 0 or 0.001 <= size < 1e5:
-        return f"{float(value):.4f}"
+    if size == 0 or 0.0001 <= size < 1e5:
+        return f"{float(value):.{max(decimals, _decimals(value))}f}"
     return f"{float(value):.1f}" if 1e5 <= size < 1e12 else f"{float(value):.3e}"
 
 
@@ -160,6 +162,11 @@ def _csv_cell(value: Any) -> Any:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
+def _decimals(value: Any) -> int:
+    """Six where four would leave under three digits, as in a model of growth rates."""
+    return 6 if isinstance(value, Real) and 0.0001 <= abs(float(value)) < 0.01 else 4
+
+
 def _is_blank(value: Any) -> bool:
     return value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value))
 
@@ -182,10 +189,12 @@ def _cells(table: pd.DataFrame) -> tuple[list[str], list[list[str]], list[bool],
     """The header, the body, which columns hold numbers, and how many hold the index."""
     names, *rows = table_rows(table)
     header, levels = [_one_line(label(name)) for name in names], table.index.nlevels
+    # A column shares its decimals, so that the points line up.
+    decimals = [max(map(_decimals, column)) for column in zip(*rows, strict=True)]
     body = [
         [
             *(_one_line(label(key)) for key in row[:levels]),
-            *map(format_value, row[levels:], header[levels:]),
+            *map(format_value, row[levels:], header[levels:], decimals[levels:]),
         ]
         for row in rows
     ]
@@ -258,13 +267,21 @@ def _html_table(
     return "\n".join(["<table>", *caption, *head, "<tbody>", *rows, "</tbody>", "</table>"])
 
 
+def _latex_cell(cell: str) -> str:
+    """Numbers and comparisons as mathematics, and anything else as text."""
+    if number := _NUMBER.fullmatch(cell):
+        digits, power = number.groups()
+        return rf"${digits} \times 10^{{{int(power)}}}$" if power else f"${digits}$"
+    return " ".join(_RELATIONS.get(word) or _latex_word(word) for word in cell.split(" "))
+
+
+def _latex_word(word: str) -> str:
+    return _latex_cell(word) if _NUMBER.fullmatch(word) and "." in word else latex_text(word)
+
+
 def _latex_table(header: list[str], body: list[list[str]], numeric: list[bool]) -> str:
     def row(cells: list[str]) -> str:
-        texts = [
-            f"${cell}$" if right and re.fullmatch(r"[-<]?[\d.]+", cell) else latex_text(cell)
-            for cell, right in zip(cells, numeric, strict=True)
-        ]
-        return " & ".join(texts) + r" \\"
+        return " & ".join(map(_latex_cell, cells)) + r" \\"
 
     long = [
         any(len(cells[column]) > _CELL_WIDTH for cells in body) for column in range(len(numeric))
