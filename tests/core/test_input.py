@@ -56,7 +56,7 @@ def test_the_fit_keeps_its_own_copy():
         (X, "takes one series"),
         ([], "no observations"),
         ([[1, 2], [3]], "differ in length"),
-        ("data.csv", "must be a series"),
+        ("data.csv", "Expected a series.*got 'data.csv'. To read a file"),
         (np.arange(50.0), "exact function"),
     ],
 )

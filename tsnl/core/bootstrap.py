@@ -9,7 +9,13 @@ import pandas as pd
 from tsnl.core.dynamics import Dynamics
 from tsnl.core.errors import EstimationError, OptionError
 from tsnl.core.forecast import Forecast
-from tsnl.core.options import Seed, check_integer, check_limit, check_number, check_seed
+from tsnl.core.options import (
+    Seed,
+    check_alpha,
+    check_integer,
+    check_limit,
+    check_seed,
+)
 from tsnl.core.recursion import MAX_PATH_CELLS, check_bounded, check_paths, plan_course, recurse
 from tsnl.core.resampling import Scheme, resample
 from tsnl.core.sample import read_future
@@ -132,7 +138,7 @@ class BootstrapResults:
 
     def summary(self, alpha: float = 0.05) -> Summary:
         """The estimates with their bootstrap intervals, and how often each choice recurs."""
-        results, scheme, alpha = self._results, self._scheme, check_number("alpha", alpha, 0, 1)
+        results, scheme, alpha = self._results, self._scheme, check_alpha(alpha)
         facts = {
             "Draws": len(self._draws),
             "Failed draws": len(self.failures),
@@ -221,7 +227,7 @@ def _add(total: Any, counts: Any) -> Any:
 
 
 def _percentiles(draws: pd.DataFrame, alpha: float) -> pd.DataFrame:
-    tail = check_number("alpha", alpha, 0, 1) / 2
+    tail = check_alpha(alpha) / 2
     ends = np.quantile(draws.to_numpy(float), [tail, 1 - tail], axis=0)
     return pd.DataFrame(ends.reshape(2, -1).T, draws.columns, ["lower", "upper"])
 

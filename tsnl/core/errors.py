@@ -63,6 +63,17 @@ def listed(names: Sequence[str], most: int = 8, quoted: bool = True) -> str:
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 
+def shown(value: object) -> str:
+    """A wrong argument for a message: as it was typed, or its type if that would fill lines."""
+    text = repr(value)
+    if len(text) <= 80 and "\n" not in text:
+        return text
+    shape = getattr(value, "shape", None)
+    if isinstance(shape, tuple):
+        return f"{type(value).__name__} of shape {shape}"
+    return f"{text.splitlines()[0][:77]}..."
+
+
 def warn(warning: TsnlWarning) -> None:
     """Give `warning` at the user's own line, unless `held_warnings` is collecting."""
     held = _held.get()

@@ -12,7 +12,7 @@ import pandas as pd
 from tsnl.core.covariance import Covariance
 from tsnl.core.errors import OptionError, listed
 from tsnl.core.fitted import Fitted
-from tsnl.core.options import check_array, check_flag, check_number
+from tsnl.core.options import check_alpha, check_array, check_flag
 from tsnl.search.compiled import Bools, Floats
 
 
@@ -48,7 +48,7 @@ class Estimates(Fitted):
         """`lower` and `upper` for each free coefficient, in the order of `cov_params`."""
         from scipy.special import stdtrit
 
-        critical = -stdtrit(self._test_freedom, check_number("alpha", alpha, 0, 1) / 2)
+        critical = -stdtrit(self._test_freedom, check_alpha(alpha) / 2)
         margin = self._free(critical * self._covariance.standard_errors)
         centre = self._free(self._dynamics.coefficients)
         return pd.DataFrame({"lower": centre - margin, "upper": centre + margin}, self._free_index)

@@ -10,7 +10,7 @@ import pandas as pd
 from tsnl.core.dates import span
 from tsnl.core.errors import EstimationError, EstimationWarning, OptionError, warn
 from tsnl.core.labels import Labels, dataset, storable
-from tsnl.core.options import check_integer, check_number
+from tsnl.core.options import check_alpha, check_integer, check_number
 from tsnl.core.tables import Table
 from tsnl.core.transforms import Transform, check_transform
 from tsnl.search.compiled import Floats
@@ -201,7 +201,7 @@ class Forecast:
         )
 
     def _interval(self, alpha: float) -> dict[str, Floats]:
-        tail = check_number("alpha", alpha, 0, 1) / 2
+        tail = check_alpha(alpha) / 2
         return {"lower": self._quantile(tail), "upper": self._quantile(1 - tail)}
 
     def _complete(self, exact: Floats, estimate: Callable[[Floats], Floats]) -> Floats:

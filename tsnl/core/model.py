@@ -43,6 +43,14 @@ class Model(Specification, ABC, Generic[FamilyResults]):
         options = ", ".join(f"{name}={value!r}" for name, value in self._options().items())
         return f"{type(self).__name__}(<{len(self._sample)} rows>, {options})"
 
+    if not TYPE_CHECKING:  # A type checker would take every misspelt attribute as valid.
+
+        def __getattr__(self, name: str) -> Any:
+            message = f"{type(self).__name__!r} object has no attribute {name!r}"
+            if not name.startswith("_") and hasattr(self._results_class, name):
+                message += f". Its results have: use .fit().{name}"
+            raise AttributeError(message, name=name, obj=self)
+
     @property
     def endog(self) -> Any:
         """The data, with their dates."""

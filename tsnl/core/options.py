@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from tsnl.core.errors import LimitError, OptionError
+from tsnl.core.errors import LimitError, OptionError, TsnlWarning, shown, warn
 from tsnl.search.compiled import Floats
 
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
@@ -25,14 +25,14 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     """One of `choices`."""
     if not isinstance(value, str) or value not in choices:
         listed = ", ".join(repr(choice) for choice in choices)
-        raise OptionError(f"{name} must be one of {listed}; got {value!r}.")
+        raise OptionError(f"{name} must be one of {listed}; got {shown(value)}.")
     return value
 
 
 def check_flag(name: str, value: object) -> bool:
     """True or False."""
     if not isinstance(value, bool | np.bool_):
-        raise OptionError(f"{name} must be True or False; got {value!r}.")
+        raise OptionError(f"{name} must be True or False; got {shown(value)}.")
     return bool(value)
 
 
@@ -40,9 +40,11 @@ def check_integer(name: str, value: Any, minimum: int = 1, maximum: int | None =
     """A whole number in a range. 2.0 counts, because that is how R spells 2."""
     whole = isinstance(value, Integral) or (isinstance(value, Real) and float(value).is_integer())
     if isinstance(value, bool) or not whole or value < minimum:
-        raise OptionError(f"{name} must be a whole number of at least {minimum}; got {value!r}.")
+        raise OptionError(
+            f"{name} must be a whole number of at least {minimum}; got {shown(value)}."
+        )
     if maximum is not None and value > maximum:
-        raise OptionError(f"{name} must be at most {maximum:,}; got {value!r}.")
+        raise OptionError(f"{name} must be at most {maximum:,}; got {shown(value)}.")
     return int(value)
 
 
@@ -54,8 +56,23 @@ def check_number(name: str, value: Any, above: float = -math.inf, below: float =
             for word, bound in (("above", above), ("below", below))
             if math.isfinite(bound)
         ]
-        raise OptionError(f"{name} must be a finite number{' and'.join(bounds)}; got {value!r}.")
+        raise OptionError(
+            f"{name} must be a finite number{' and'.join(bounds)}; got {shown(value)}."
+        )
     return float(value)
+
+
+def check_alpha(value: Any) -> float:
+    """The share that an interval leaves out, with a warning if it looks like the share inside."""
+    alpha = check_number("alpha", value, 0, 1)
+    if alpha >= 0.8:
+        warn(
+            TsnlWarning(
+                f"alpha={alpha:g} gives {100 * (1 - alpha):.4g}% intervals. For {100 * alpha:g}% "
+                f"intervals, pass alpha={1 - alpha:.4g}."
+            )
+        )
+    return alpha
 
 
 def check_array(name: str, value: Any) -> Floats:
@@ -64,10 +81,10 @@ def check_array(name: str, value: Any) -> Floats:
         array = np.array(value, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise OptionError(
-            f"{name} must hold numbers, in rows of one length; got {value!r}."
+            f"{name} must hold numbers, in rows of one length; got {shown(value)}."
         ) from error
     if not np.isfinite(array).all():
-        raise OptionError(f"{name} must hold finite numbers; got {value!r}.")
+        raise OptionError(f"{name} must hold finite numbers; got {shown(value)}.")
     return array
 
 
@@ -89,7 +106,7 @@ def check_process_lags(value: Any, count: int) -> tuple[int, ...]:
     lags = check_lags("lags", count if value is None else value)
     if np.ndim(value) and list(value) != list(lags):
         raise OptionError(
-            f"lags must be in rising order, as their coefficients are; got {value!r}."
+            f"lags must be in rising order, as their coefficients are; got {shown(value)}."
         )
     return lags
 

@@ -18,7 +18,7 @@ from tsnl.core.files import PathLike, write_text
 from tsnl.core.impulse import design_experiment
 from tsnl.core.labels import dataset, storable
 from tsnl.core.least_squares import feasible_gls, masked_least_squares
-from tsnl.core.options import Seed, check_flag, check_integer, check_number, check_seed
+from tsnl.core.options import Seed, check_alpha, check_flag, check_integer, check_seed
 from tsnl.core.projections import Projections
 from tsnl.core.resampling import percentile_bands, read_scheme
 from tsnl.core.sample import Sample, join, read_like
@@ -54,9 +54,7 @@ class Results(Projections):
     def summary(self, alpha: float = 0.05) -> Summary:
         """The structure, the sample, the search and the coefficients with 1 - alpha intervals."""
         facts = describe.fit_facts(self) | self._structure_facts() | describe.search_facts(self)
-        tables = self._structure_tables() | self._coefficient_tables(
-            check_number("alpha", alpha, 0, 1)
-        )
+        tables = self._structure_tables() | self._coefficient_tables(check_alpha(alpha))
         notes = [*self.notes, *self._summary_notes()]
         return Summary(f"{type(self.model).__name__} results", facts, tables, notes)
 
@@ -174,7 +172,7 @@ class Results(Projections):
             `irf`, with `lower` and `upper` if there are draws, by (horizon, response, impulse).
         """
         seed, cumulative = check_seed(rng), check_flag("cumulative", cumulative)
-        alpha = check_number("alpha", alpha, 0, 1)
+        alpha = check_alpha(alpha)
         experiment = design_experiment(
             self, steps, kind, shock, given, histories, paths, cumulative, seed
         )

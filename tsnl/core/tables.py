@@ -3,13 +3,14 @@
 import sys
 from collections.abc import Sequence
 from numbers import Real
+from os import PathLike
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tsnl.core.dates import as_time_index, label
-from tsnl.core.errors import DataError
+from tsnl.core.errors import DataError, shown
 from tsnl.core.options import check_limit
 from tsnl.search.compiled import Floats
 
@@ -115,9 +116,14 @@ def check_finite(table: Table, what: str) -> None:
     if len(complete) and complete[-1] - complete[0] + 1 == len(complete):
         first, last = (label(table.index[end]) for end in (complete[0], complete[-1]))
         ragged = "The series do not all start and end together. " if len(table.names) > 1 else ""
-        remedy = f"{ragged}Keep the complete rows, {first} to {last}, with data.dropna()."
+        how = "in the data and in exog alike" if what == "exog" else "with data.dropna()"
+        remedy = f"{ragged}Keep the complete rows, {first} to {last}, {how}."
     else:
-        remedy = "Fill them or cut the sample; if they are market holidays, use data.dropna()."
+        # Dropping holidays after differencing would lose the change over each of them too.
+        remedy = (
+            "Fill them or cut the sample; if they are market holidays, use data.dropna() on the "
+            "levels, before any differencing."
+        )
     raise DataError(f"There is a missing value {place} ({bad.sum():,} in all). {remedy}")
 
 
@@ -142,9 +148,11 @@ def _from_array(data: Any, what: str) -> pd.Series | pd.DataFrame:
     if array.dtype.kind in "US":  # One word makes numpy turn every number into text.
         array = np.asarray(data, dtype=object)
     if array.ndim not in (1, 2):
+        found = f"an array of {array.ndim} dimensions" if array.ndim else shown(data)
+        if isinstance(data, str | PathLike):
+            found += ". To read a file, use tsnl.read_data"
         raise DataError(
-            f"{what} must be a series, or a table with time down the rows; "
-            f"got {type(data).__name__} with {array.ndim} dimensions."
+            f"Expected a series, or a table with time down the rows, as {what}; got {found}."
         )
     return pd.Series(array, copy=False) if array.ndim == 1 else pd.DataFrame(array, copy=False)
 

@@ -2,14 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tsnl.core.dates import check_index, in_zone_of, label, same_kind
-from tsnl.core.errors import DataError, EstimationWarning, OptionError, warn
+from tsnl.core.errors import DataError, EstimationWarning, OptionError, shown, warn
 from tsnl.core.options import check_integer, check_number
 from tsnl.core.record import Saved
 from tsnl.core.tables import Table, as_table, check_finite, to_pandas
@@ -18,6 +18,23 @@ from tsnl.search.compiled import Bools, Floats
 
 class Transform(Saved, ABC):
     """Base of the transformations. Call one on data; give it to `back_transform` to undo it."""
+
+    def __repr__(self) -> str:
+        given = (
+            f"{field.name}={getattr(self, field.name)}"
+            for field in fields(self)  # type: ignore[arg-type]
+            if getattr(self, field.name) != field.default
+        )
+        return f"{type(self).__name__}({', '.join(given)})"
+
+    def _refuse_data(self, first: Any, settings: str = "") -> None:
+        """Catch ``Log(data)``, written as one would call a function."""
+        if getattr(first, "ndim", 0) or isinstance(first, list):
+            name = type(self).__name__
+            raise OptionError(
+                f"{name} takes its settings, and what it returns takes the data: "
+                f"write tsnl.{name}({settings})(data)."
+            )
 
     @property
     def _lost(self) -> int:
@@ -101,7 +118,7 @@ class Transform(Saved, ABC):
         return known
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class BoxCox(Transform):
     """``((x + shift) ** lmbda - 1) / lmbda``, or ``ln(x + shift)`` where `lmbda` is 0.
 
@@ -117,6 +134,7 @@ class BoxCox(Transform):
     shift: float = 0.0
 
     def __post_init__(self) -> None:
+        self._refuse_data(self.lmbda, "0.5")
         check_number("lmbda", self.lmbda)
         check_number("shift", self.shift)
 
@@ -146,7 +164,7 @@ class BoxCox(Transform):
         return np.where(outside, 0, inv_boxcox(values, self.lmbda)) - self.shift
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Log(Transform):
     """The logarithm of ``x + shift``.
 
@@ -162,6 +180,7 @@ class Log(Transform):
     shift: float = 0.0
 
     def __post_init__(self) -> None:
+        self._refuse_data(self.base)
         check_number("base", self.base, above=1)
         check_number("shift", self.shift)
 
@@ -175,11 +194,12 @@ class Log(Transform):
             return np.power(float(self.base), values) - self.shift
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class _Change(Transform):
     periods: int = 1
 
     def __post_init__(self) -> None:
+        self._refuse_data(self.periods)
         object.__setattr__(self, "periods", check_integer("periods", self.periods))
 
     @property
@@ -199,7 +219,7 @@ class _Change(Transform):
         return levels[self.periods :]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Difference(_Change):
     """``x(t) - x(t - periods)``. The first `periods` rows, which have no value, are left out.
 
@@ -220,7 +240,7 @@ class Difference(_Change):
         return earlier + change
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Growth(_Change):
     """``100 (x(t) / x(t - periods) - 1)``. The first `periods` rows are left out.
 
@@ -238,7 +258,7 @@ class Growth(_Change):
         return earlier * (1 + change / 100)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class RelativeChange(_Change):
     """``x(t) / x(t - periods) - 1``, for levels of either sign, as in FRED-MD's code 7."""
 
@@ -332,7 +352,7 @@ def check_transform(transform: Any) -> Transform:
     if not isinstance(transform, Transform):
         raise OptionError(
             "transform must be a tsnl.BoxCox, Log, Difference or Growth object, such as "
-            f"tsnl.Log(); got {transform!r}."
+            f"tsnl.Log(); got {shown(transform)}."
         )
     return transform
 

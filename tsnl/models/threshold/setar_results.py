@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.core.errors import BoundaryWarning, EstimationError, warn
-from tsnl.core.options import check_flag, check_number
+from tsnl.core.options import check_alpha, check_flag
 from tsnl.linearity.regimes import ThresholdDynamics
 from tsnl.models.threshold.interval import Profile, critical_value, likelihood_ratios
 from tsnl.models.threshold.results import PiecewiseResults, precise
@@ -61,7 +61,7 @@ class SETARResults(PiecewiseResults):
         pandas.DataFrame
             `lower` and `upper`, by threshold.
         """
-        critical, ends = critical_value(check_number("alpha", alpha, 0, 1)), {}
+        critical, ends = critical_value(check_alpha(alpha)), {}
         for name, profile in self._profiles(robust).items():
             inside = profile.statistic <= critical
             ends[name] = (profile.starts[inside][0], profile.ends[inside][-1])
@@ -88,7 +88,7 @@ class SETARResults(PiecewiseResults):
         """Draw `threshold_profile`, with the critical value of a 1 - alpha interval."""
         from tsnl.plots.regimes import plot_profile
 
-        critical = critical_value(check_number("alpha", alpha, 0, 1))
+        critical = critical_value(check_alpha(alpha))
         profile, name = self.threshold_profile(robust=robust), self._dynamics.variables[0].name
         return plot_profile(profile, name, critical, 1 - alpha, ax)
 

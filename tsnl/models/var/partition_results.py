@@ -173,6 +173,9 @@ class PartitionedVARResults(VARResults):
         estimate = restricted_estimate(model._sample, regressors, design, mask, Search())
         return VARResults(model, estimate, self._settings)
 
+    def _path_name(self) -> str:
+        return f"Sum of predictability, by {self.search.criterion}"
+
     def _members(self) -> dict[int, list[str]]:
         """The series of each group, the most predictable first, and then any that are ungrouped."""
         groups = self.groups.iloc[np.argsort(-self._details["gains"], kind="stable")]

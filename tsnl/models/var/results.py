@@ -11,7 +11,13 @@ from tsnl.core.errors import EstimationError, OptionError, listed
 from tsnl.core.hypothesis import HypothesisTest
 from tsnl.core.impulse import impact_matrix
 from tsnl.core.labels import dataset
-from tsnl.core.options import Seed, check_choice, check_flag, check_integer, check_number
+from tsnl.core.options import (
+    Seed,
+    check_alpha,
+    check_choice,
+    check_flag,
+    check_integer,
+)
 from tsnl.core.recursion import check_bounded, check_paths
 from tsnl.core.resampling import percentile_bands, read_scheme
 from tsnl.core.results import Results
@@ -100,7 +106,7 @@ class VARResults(Results):
         """
         steps, names = check_integer("steps", steps), list(self._sample.names)
         kind = check_choice("kind", kind, ("orthogonal", "generalized"))
-        normalize, alpha = check_flag("normalize", normalize), check_number("alpha", alpha, 0, 1)
+        normalize, alpha = check_flag("normalize", normalize), check_alpha(alpha)
         check_paths(steps, len(names), len(names))
 
         def shares(fit: VARResults) -> Floats:
@@ -219,7 +225,7 @@ class VARResults(Results):
         search = self.search
         if not len(search.path):
             raise EstimationError("The structure was given, so there is no search to draw.")
-        return plot_path(pd.Series(search.path, name=search.criterion), search.method, ax)
+        return plot_path(pd.Series(search.path, name=self._path_name()), search.method, ax)
 
     def plot_fevd(self, steps: int = 20, *, responses: Any = None, **options: Any) -> "Figure":
         """Draw `fevd`, which takes the `options`, for `responses` or the first six series.
@@ -230,6 +236,10 @@ class VARResults(Results):
 
         shown = self._labels.panels(responses, 6)
         return plot_shares(self.fevd(steps, **options).isel(response=shown).to_dataframe())
+
+    def _path_name(self) -> str:
+        """What `search.path` measures."""
+        return self.search.criterion
 
     def _variance_shares(self, steps: int, kind: str, normalize: bool) -> Floats:
         with np.errstate(all="ignore"):
