@@ -10,14 +10,14 @@ import pandas as pd
 
 from tsnl.cli.contest import default_steps, run_contest
 from tsnl.cli.families import SYSTEMS, Options
-from tsnl.cli.messages import READER_OPTIONS, in_flags, listing, say
+from tsnl.cli.messages import READER_OPTIONS, in_flags, say
 from tsnl.cli.output import check_outputs, deliver, draw_off_screen, save_figure
 from tsnl.cli.scales import describe
 from tsnl.cli.selection import choose_model
 from tsnl.cli.study import Study, is_example, load_study, read_file
 from tsnl.cli.verdict import judge
 from tsnl.core.dates import label
-from tsnl.core.errors import DataError, OptionError
+from tsnl.core.errors import DataError, OptionError, listed
 from tsnl.core.files import write_text
 from tsnl.core.forecast import Forecast
 from tsnl.core.options import check_number
@@ -149,7 +149,7 @@ def _in_levels(ahead: Forecast, results: Results) -> Forecast:
         implied = pd.DataFrame(transform(levels)).reindex(fitted.index[-1:])
         if not np.allclose(implied, fitted.iloc[-1:], rtol=1e-9, atol=0):
             raise DataError(
-                f"The levels saved with the fit of {listing(fitted)} do not match its data. Save "
+                f"The levels saved with the fit of {listed(fitted)} do not match its data. Save "
                 'it with attrs["levels"] up to date, or pass --scale transformed.'
             )
     return ahead.back_transform(transform, levels)

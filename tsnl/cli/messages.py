@@ -2,7 +2,6 @@
 
 import re
 import sys
-from collections.abc import Iterable
 from contextlib import suppress
 
 from tsnl.core.summary import format_value
@@ -52,13 +51,6 @@ def in_flags(message: str) -> str:
         message = message.replace(phrase, replacement)
     message = _SUBJECT.sub(lambda found: found[1] + _FLAGS[found[2]], message)
     return _ARGUMENT.sub(_as_flag, message)
-
-
-def listing(names: Iterable[str], most: int = 8) -> str:
-    """Names in quotes, cut short if there are many."""
-    quoted = [repr(name) for name in names]
-    rest = f" and {len(quoted) - most} more" if len(quoted) > most else ""
-    return ", ".join(quoted[:most]) + rest
 
 
 def _as_flag(found: re.Match[str]) -> str:

@@ -9,8 +9,7 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
-from tsnl.cli.messages import listing
-from tsnl.core.errors import DataError, OptionError
+from tsnl.core.errors import DataError, OptionError, listed
 from tsnl.core.transforms import (
     BoxCox,
     ByColumn,
@@ -55,7 +54,7 @@ def choose_steps(
             steps[name] = _suggest(levels[name].to_numpy()[:rows], (levels[name] > 0).all())
             reasons[name] = _REASONS[steps[name]]
     notes = [
-        f"Transformation {steps[names[0]]} for {listing(names, 30)}: {reason}."
+        f"Transformation {steps[names[0]]} for {listed(names, 30)}: {reason}."
         for reason, names in _grouped(reasons).items()
     ]
     if notes:
@@ -103,7 +102,7 @@ def _read_specs(specs: Sequence[str], names: list[str]) -> dict[str, str]:
     if len(given) < len(pairs):
         raise OptionError("--transform is given twice for a series. Join steps, as in log,diff.")
     if unknown := [name for name in given if name and name not in names]:
-        raise OptionError(f"--transform names {unknown[0]!r}, but the series are {listing(names)}.")
+        raise OptionError(f"--transform names {unknown[0]!r}, but the series are {listed(names)}.")
     return {name: given.get(name, given.get("", "auto")) for name in names}
 
 

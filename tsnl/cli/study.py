@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from tsnl.cli import scales
-from tsnl.cli.messages import READER_OPTIONS, listing
+from tsnl.cli.messages import READER_OPTIONS
 from tsnl.core.dates import check_index, label, span
-from tsnl.core.errors import DataError, FileError, OptionError
+from tsnl.core.errors import DataError, FileError, OptionError, listed
 from tsnl.core.tables import as_table, check_finite
 from tsnl.core.transforms import Transform
 from tsnl.io import datasets
@@ -55,7 +55,7 @@ class Study:
         self.transform = scales.transformation(steps)
         self.notes += notes
         if self.transform is not None and len(self.outside.columns):
-            self.notes.append(f"Not transformed: {listing(self.outside)}.")
+            self.notes.append(f"Not transformed: {listed(self.outside)}.")
 
 
 def is_example(name: str) -> bool:
@@ -128,13 +128,11 @@ def _read(args: Namespace, columns: list[str] | None) -> tuple[pd.DataFrame, lis
 
 def _require(frame: pd.DataFrame, names: list[str], source: str) -> None:
     if len(set(names)) < len(names):
-        raise OptionError(f"A column is named twice in {listing(names)}.")
+        raise OptionError(f"A column is named twice in {listed(names)}.")
     for name in names:
         if name not in frame:
             hint = " Put spaces between names, not commas." * ("," in name)
-            raise OptionError(
-                f"{source} has no series {name!r}; it has {listing(frame, 20)}.{hint}"
-            )
+            raise OptionError(f"{source} has no series {name!r}; it has {listed(frame, 20)}.{hint}")
 
 
 def _bounds(index: pd.Index, start: str | None, end: str | None) -> tuple[int, int]:
@@ -150,14 +148,14 @@ def _default_columns(frame: pd.DataFrame, single: bool, notes: list[str]) -> lis
     if not names:
         raise DataError("No column is left whose values vary within the sample.")
     if flat := [name for name in frame if name not in names]:
-        notes.append(f"Left out, being constant or empty: {listing(flat)}.")
+        notes.append(f"Left out, being constant or empty: {listed(flat)}.")
     # Unnamed columns beside the first are as likely to be counts and flags as series.
     unnamed = all(re.fullmatch(r"V\d+", name) for name in names)
     if len(names) > 1 and (single or unnamed):
         reason = "the model takes one series" if single else "the columns have no names"
         notes.append(
             f"Using {names[0]!r} alone, because {reason}. Choose with --columns among it and "
-            f"{listing(names[1:])}."
+            f"{listed(names[1:])}."
         )
         return names[:1]
     if len(names) > 1:
@@ -169,7 +167,7 @@ def _complete(frame: pd.DataFrame, names: list[str], dropna: bool, notes: list[s
     """The rows with no missing value. Without `dropna`, only those with no observation go."""
     observed = frame[names].notna().any(axis=1).to_numpy()
     if not observed.any():
-        raise DataError(f"{listing(names)} has no value within the sample.")
+        raise DataError(f"{listed(names)} has no value within the sample.")
     first, last = np.flatnonzero(observed)[[0, -1]]
     if blank := len(frame) - (last + 1 - first):
         frame, observed = frame.iloc[first : last + 1], observed[first : last + 1]

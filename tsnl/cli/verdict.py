@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from tsnl.cli.contest import FEWEST_FORECASTS, ORIGINS_PER_STEP, REFERENCE, Contest
-from tsnl.cli.messages import in_flags, listing
+from tsnl.cli.messages import in_flags
 from tsnl.cli.selection import ADJUSTED, SIZE, holm, p_is
-from tsnl.core.errors import EstimationError
+from tsnl.core.errors import EstimationError, listed
 from tsnl.core.summary import Summary
 from tsnl.evaluation import comparisons
 from tsnl.evaluation.baselines import BASELINES
@@ -83,7 +83,7 @@ def _common_errors(results: BacktestResults) -> dict[str, Floats]:
     if (~lacking[:, 0]).sum(axis=0).min() < FEWEST_FORECASTS:
         raise EstimationError(
             "Too few origins are left at which every model has a forecast. Leave out with --models "
-            f"those that fail: {listing(results.failures['model'].unique())}."
+            f"those that fail: {listed(results.failures['model'].unique())}."
         )
     return {name: np.where(lacking, np.nan, own) for name, own in errors.items()}
 
@@ -187,7 +187,7 @@ def _findings(overall: pd.DataFrame, by_series: pd.DataFrame | None) -> tuple[st
             headline = "Nothing beats the autoregression over all series, but it loses on some."
     if local is not None and len(local):
         each = [
-            f"{model} for {listing(wins['series'].unique())}"
+            f"{model} for {listed(wins['series'].unique())}"
             for model, wins in local.groupby("model", sort=False)
         ]
         reasons.append(f"Series by series, it is beaten by {'; by '.join(each)}.")
@@ -267,7 +267,7 @@ def _on_linearity(contest: Contest) -> str:
         return f"In sample, linearity is {outcome} (adjusted {p_is(least.min())})."
     if not rejected:
         return "In sample, linearity is rejected for no series."
-    return f"In sample, linearity is rejected for {listing(rejected)}."
+    return f"In sample, linearity is rejected for {listed(rejected)}."
 
 
 def _and(words: list[str], last: str = "and") -> str:

@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -57,8 +57,9 @@ _PACKAGE = str(Path(__file__).parents[1])
 _held: ContextVar[list[TsnlWarning] | None] = ContextVar("held_warnings", default=None)
 
 
-def listed(names: Sequence[str], most: int = 8, quoted: bool = True) -> str:
+def listed(names: Iterable[str], most: int = 8, quoted: bool = True) -> str:
     """Names for a message, cut short if there are many."""
+    names = list(names)
     shown = ", ".join(repr(name) if quoted else name for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 

@@ -62,11 +62,11 @@ def read_entrants(models: Any, by_column: Any, plan: BacktestPlan) -> list[Entra
     for name in models:
         if not isinstance(name, str):
             raise OptionError(f"The names in models must be strings; got {name!r}.")
-    separate = [check_choice("Each of by_column", name, models) for name in listed(by_column)]
+    separate = [check_choice("Each of by_column", name, models) for name in as_list(by_column)]
     return [_read_entrant(name, models[name], name in separate, plan) for name in models]
 
 
-def listed(names: Any) -> list[Any]:
+def as_list(names: Any) -> list[Any]:
     """A name, several or None, as a list."""
     return [] if names is None else [names] if np.isscalar(names) else list(names)
 

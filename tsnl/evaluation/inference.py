@@ -18,7 +18,7 @@ from tsnl.core.options import (
 )
 from tsnl.evaluation import comparisons
 from tsnl.evaluation.confidence_set import confidence_set
-from tsnl.evaluation.entrants import listed
+from tsnl.evaluation.entrants import as_list
 from tsnl.evaluation.scores import LOSSES, BacktestRecord
 from tsnl.search.compiled import Floats
 
@@ -207,7 +207,7 @@ class Inference:
     def _scored(self, values: Floats, models: Any, horizon: Any, variable: Any) -> list[str]:
         """The models named; by default, those that have any of these values."""
         if models is not None:
-            return list(dict.fromkeys(listed(models)))
+            return list(dict.fromkeys(as_list(models)))
         blank = np.isnan(values[:, :, self._horizon(horizon) - 1, self._column(variable)])
         return [
             name for name, none in zip(self._record.models, blank.all(1), strict=True) if not none

@@ -14,7 +14,7 @@ from tsnl.core.labels import dataset, storable
 from tsnl.core.options import check_choice, check_flag, check_integer, check_number
 from tsnl.core.summary import Summary
 from tsnl.evaluation import comparisons, scores
-from tsnl.evaluation.entrants import listed
+from tsnl.evaluation.entrants import as_list
 from tsnl.evaluation.inference import Inference
 from tsnl.evaluation.scores import LOSSES, BacktestRecord, FailedOrigin
 
@@ -115,7 +115,7 @@ class BacktestResults(Inference):
         name = weights if name is None else name
         if not isinstance(name, str) or name in self.models:
             raise OptionError(f"name must be a string that no model has yet; got {name!r}.")
-        names = self.models if models is None else list(dict.fromkeys(listed(models)))
+        names = self.models if models is None else list(dict.fromkeys(as_list(models)))
         rows = [self._model(member) for member in names]
         if len(rows) < 2:
             raise OptionError(f"A combination needs two models or more; got {names}.")

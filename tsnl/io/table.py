@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from tsnl.core import errors
 from tsnl.core.errors import TsnlWarning, warn
 
 Array: TypeAlias = NDArray[Any]
@@ -95,5 +96,4 @@ def quoted(cell: str) -> str:
 
 
 def listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - 12:,} more" if len(names) > 12 else ""
-    return ", ".join(map(quoted, names[:12])) + more
+    return errors.listed([quoted(name) for name in names], 12, quoted=False)
