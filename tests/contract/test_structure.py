@@ -1,0 +1,98 @@
+"""Each model's own results say the same as its residuals."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+
+def lags_of(case):
+    return pd.concat(
+        {"const": 1 + 0 * case.data, "L1": case.data.shift(1), "L2": case.data.shift(2)}, axis=1
+    )[2:]
+
+
+def check_ar(case, res):
+    assert (res.lags, res.selection) == ([1, 2], None)
+    np.testing.assert_allclose(lags_of(case) @ res.params.to_numpy(), res.fittedvalues)
+
+
+def check_regimes(case, res, upper):
+    np.testing.assert_array_equal(res.regimes, 1 + upper)
+    in_force = res.regime_params.to_numpy().T[res.regimes - 1]
+    np.testing.assert_allclose((lags_of(case) * in_force).sum(axis=1), res.fittedvalues)
+
+
+def check_setar(case, res):
+    assert (res.delay, res.n_regimes) == (2, 2)
+    check_regimes(case, res, lags_of(case)["L2"] > res.thresholds[0])
+    profile = res.threshold_profile()["threshold1"]
+    assert profile.idxmin() == res.thresholds[0]
+    other = case.model(thresholds=profile.index[9]).fit()
+    assert profile.iloc[9] == pytest.approx(res.nobs * (other.ssr / res.ssr - 1))
+    assert res.threshold_conf_int()["lower"].item() == profile.index[profile <= 7.3523].min()
+
+
+def check_semtar(case, res):
+    assert (res.threshold_lags, res.n_hyperplanes) == ([1, 2], 1)
+    *normal, offset = res.hyperplanes.iloc[0]
+    check_regimes(case, res, lags_of(case)[["L1", "L2"]] @ normal >= offset)
+
+
+def check_expar(case, res):
+    past = lags_of(case)[["L1", "L2"]].to_numpy() - res.center
+    const, phi, pi = np.split(res.params.to_numpy()[:5], [1, 3])
+    slopes = phi + pi * np.exp(-res.gamma * past[:, [res.delay - 1]] ** 2)
+    np.testing.assert_allclose(res.center + const + (slopes * past).sum(axis=1), res.fittedvalues)
+    assert res.profile().min().item() >= res.ssr * (1 - 1e-10)
+    assert res.limit_cycle.conditions["I"] == (np.abs(np.roots([1, *-phi])) < 1).all()
+
+
+def check_var(case, res):
+    first, second = res.coefs if len(res.coefs) == 2 else (*res.coefs, np.zeros((4, 4)))
+    means = (
+        case.data.shift(1)[2:].to_numpy() @ first.T + case.data.shift(2)[2:].to_numpy() @ second.T
+    )
+    np.testing.assert_allclose(means + res.params.loc["const"].to_numpy(), res.fittedvalues)
+    assert res.mask.equals(res.params != 0)
+    for root in res.roots:
+        assert np.linalg.svd(np.eye(4) - first * root - second * root**2)[1][-1] < 1e-8
+    assert res.is_stable() == (np.abs(res.roots) > 1).all()
+
+    scaled = res.resid / np.sqrt(res.df_resid)
+    np.testing.assert_allclose(res.sigma_u, scaled.T @ scaled)
+    squares = (res.irf(3)["irf"] ** 2).sum("horizon")
+    np.testing.assert_allclose(res.fevd(4)["fevd"][-1], squares / squares.sum("impulse"))
+
+    terms = [term for term in res.mask.index[res.mask["realinv"]] if term.endswith("realcons")]
+    wald = res.wald_test([f"realinv:{term} = 0" for term in terms], use_f=False).statistic
+    granger = res.test_causality("realinv", "realcons", kind="wald", method="mask")
+    assert granger.statistic == pytest.approx(wald)
+    square = res.resid.corr().loc["realinv", "cpi"] ** 2
+    instant = res.test_inst_causality("realinv", "cpi")
+    assert instant.statistic == pytest.approx(res.nobs * square / (1 + square))
+    assert res.test_whiteness(8).df == (4 * 4 * 8 - np.count_nonzero(res.coefs),)
+    normality = res.test_normality()
+    assert normality.pvalue == pytest.approx(stats.chi2(8).sf(normality.table["statistic"].sum()))
+
+
+def check_subsetvar(case, res):
+    check_var(case, res)
+    assert res.inclusion.equals(res.mask.astype(float))
+
+
+def check_partitionedvar(case, res):
+    check_var(case, res)
+    assert res.n_groups == len(res.predictors) == 2
+    for name, group in res.groups.items():
+        expected = {f"L{lag}.{other}" for lag in res.lags for other in res.predictors[group]}
+        assert set(res.mask.index[res.mask[name]]) == {"const", *expected}
+    plain = ((case.data[2:] - case.data[2:].mean()) ** 2).sum()
+    gains = np.log(plain / res.ssr) - (res.mask.sum() - 1) * np.log(res.nobs) / res.nobs
+    np.testing.assert_allclose(res.gains, gains, atol=1e-10)
+    assert (res.predictability.max() >= gains - 1e-10).all()
+    assert res.objective == pytest.approx(gains.sum()) == res.test_predictability(9).statistic
+
+
+def test_the_structure_gives_the_fit(case):
+    globals()[f"check_{case.name.lower()}"](case, case.results)
