@@ -10,7 +10,7 @@ import pandas as pd
 from tsnl.cli.messages import MODEL_FLAGS
 from tsnl.core.errors import OptionError
 from tsnl.core.results import Results
-from tsnl.evaluation.entrants import listed
+from tsnl.evaluation.entrants import as_list
 from tsnl.models.ar import AR
 from tsnl.models.expar.model import EXPAR
 from tsnl.models.expar.options import METHOD_OPTIONS
@@ -66,7 +66,7 @@ class Options:
         """Every outside column that the options name."""
         named = [value for (_, name), value in self.given.items() if name in _COLUMN_OPTIONS]
         return list(
-            dict.fromkeys([*self.exog, *(str(n) for value in named for n in listed(value))])
+            dict.fromkeys([*self.exog, *(str(n) for value in named for n in as_list(value))])
         )
 
     @property
@@ -108,7 +108,7 @@ class Options:
         options = required | defaults | self.of(model)
         for name in _COLUMN_OPTIONS:
             if outside is not None and options.get(name) not in (None, *self.exog):
-                options[name] = outside.loc[endog.index, list(map(str, listed(options[name])))]
+                options[name] = outside.loc[endog.index, list(map(str, as_list(options[name])))]
         built = {name: options.pop(name) for name in _parameters(family) if name in options}
         made = family(endog, **built, exog=self.regressors(endog, outside))
         results: Results = made.fit(**options, rng=self.seed)
