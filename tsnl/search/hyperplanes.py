@@ -83,6 +83,51 @@ def _sweep(
             gains[sweep, step] = gain
 
 
+@kernel
+def _fold(
+    points: Floats, anchors: Floats, frames: Floats, resolution: float, polar: Floats, sides: Bools
+) -> None:
+    """Each point in each anchor's frame, folded into a half plane: its sine, cosine and blur.
+
+    The blur is the angle that `resolution` spans there. It is negative for a point on the axis.
+    """
+    for sweep in range(len(anchors)):
+        for t in range(len(points)):
+            u = v = 0.0
+            for axis in range(points.shape[1]):
+                distance = points[t, axis] - anchors[sweep, axis]
+                u += frames[sweep, 0, axis] * distance
+                v += frames[sweep, 1, axis] * distance
+            radius = np.sqrt(u * u + v * v)
+            sides[sweep, t] = u >= 0 or radius <= resolution
+            polar[0, sweep, t], polar[1, sweep, t] = abs(u), -v if u >= 0 else v
+            polar[2, sweep, t] = 4 * resolution / radius + 1e-14 if radius > resolution else -np.inf
+
+
+@kernel
+def _free_arcs(enters: Floats, blurs: Floats, order: Ints, turns: Floats) -> None:
+    """Before each move, write the middle of the arc that is clear of all points, if there is one.
+
+    A point blocks the angles from `enters` for twice its blur. One on the axis never enters.
+    """
+    n = order.shape[1]
+    for sweep in range(len(order)):
+        # The circle closes, so the last points blur into the first.
+        opens, end = 0.0, min(enters[sweep, order[sweep, 0]] + np.pi, np.pi)
+        for t in range(n):
+            if blurs[sweep, t] > 0:
+                opens = max(opens, enters[sweep, t] + 2 * blurs[sweep, t] - np.pi)
+        for move in range(n + 1):
+            t = order[sweep, min(move, n - 1)]
+            last = move == n or blurs[sweep, t] < 0
+            closes = end if last else min(enters[sweep, t], end)
+            if opens < closes:
+                turns[sweep, move] = (opens + closes) / 2
+            if last:
+                break
+            opens = max(opens, enters[sweep, t] + 2 * blurs[sweep, t])
+
+
 class Sweeps:
     """The data of a search, with the hyperplanes that are being held fixed.
 
@@ -92,7 +137,7 @@ class Sweeps:
     """
 
     def __init__(self, rows: Floats, points: Floats, min_rows: int, resolution: float) -> None:
-        self.rows, self.points = rows, points
+        self.rows, self.points = rows, np.ascontiguousarray(points)
         self.min_rows, self.resolution = min_rows, resolution
         self.batch = max(1, _BATCH_POINTS // len(rows))
         self.evaluations = 0
@@ -146,34 +191,21 @@ class Sweeps:
         return min(found, key=lambda plane: plane.ssr)
 
     def _rotate(self, anchors: Floats, frames: Floats) -> Plane:
-        local = frames @ self.points.T - frames @ anchors[:, :, None]
-        u, v = local[:, 0], local[:, 1]
-        radius = np.sqrt(u * u + v * v)
-        on_axis = radius <= self.resolution
+        shape = (len(anchors), len(self.points))
+        polar, sides = np.empty((3, *shape)), np.empty(shape, np.bool_)
+        _fold(self.points, anchors.copy(), frames.copy(), self.resolution, polar, sides)
         # The normal (cos a, sin a) turns through half a circle, and meets each point once.
-        upper = u >= 0
-        angle = np.arctan2(np.abs(u), np.where(upper, -v, v))
-        blur = 4 * self.resolution / np.maximum(radius, self.resolution) + 1e-14
-        enters = np.where(on_axis, np.inf, angle - blur)
-        leaves = np.where(on_axis, -np.inf, angle + blur)
-        order = enters.argsort(axis=1)
-        enters = np.take_along_axis(enters, order, axis=1)
-        leaves = np.take_along_axis(leaves, order, axis=1)
-        # The free arc before each move. The circle closes, so the last points blur into the first.
-        opens = np.column_stack([leaves.max(axis=1) - np.pi, leaves]).clip(min=0.0)
-        opens = np.maximum.accumulate(opens, axis=1)
-        closes = np.column_stack([enters, enters[:, 0] + np.pi])
-        closes = np.minimum(closes, np.minimum(closes[:, -1:], np.pi))
-        moves = np.arange(closes.shape[1])
-        stops = (opens < closes) & (moves <= (~on_axis).sum(axis=1, keepdims=True))
-        ssr = self._ssr(upper | on_axis, order, stops)
+        enters, blurs = np.arctan2(polar[0], polar[1], out=polar[0]), polar[2]
+        enters -= blurs
+        order, turns = enters.argsort(axis=1), np.full((shape[0], shape[1] + 1), -1.0)
+        _free_arcs(enters, blurs, order, turns)
+        ssr = self._ssr(sides, order, turns >= 0)
         best = np.unravel_index(ssr.argmin(), ssr.shape)
         if not np.isfinite(ssr[best]):
             return Plane(frames[0, 0], 0.0)
-        turn = (opens[best] + closes[best]) / 2
-        normal = np.array([np.cos(turn), np.sin(turn)]) @ frames[best[0]]
+        normal = np.array([np.cos(turns[best]), np.sin(turns[best])]) @ frames[best[0]]
         heights = self.points @ normal
-        side = on_axis[best[0]] | (heights >= anchors[best[0]] @ normal)
+        side = (blurs[best[0]] < 0) | (heights >= anchors[best[0]] @ normal)
         return Plane(
             normal, float(heights[side].min() + heights[~side].max()) / 2, float(ssr[best])
         )
