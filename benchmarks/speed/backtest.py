@@ -44,16 +44,17 @@ def long_subset_search(y):
 
 
 def semtar(y):
-    return tsnl.SEMTAR(y, 2, threshold_lags=[1, 2]).fit("grasp")
+    return tsnl.SEMTAR(y, 2, threshold_lags=[1, 2])
 
 
 def run():
-    y = PROCESS.simulate(3016, rng=0)
+    y = PROCESS.simulate(3050, rng=0)
     panel = tsnl.SubsetVAR.process([0.5 * np.eye(12)]).simulate(320, rng=0)
     with warnings.catch_warnings(action="ignore", category=tsnl.TsnlWarning):
         yield from against_tsdyn(y[: 900 + ORIGINS])
         yield with_two_threads("subset VAR, 200,000 moves", long_subset_search, panel, 20, 1.5)
-        yield with_two_threads("SEMTAR by GRASP", semtar, y, 16, 1.5)
+        yield with_two_threads("SEMTAR, exact", semtar, y[:1040], 40, 1.5)
+        yield with_two_threads("SEMTAR by GRASP", semtar, y, 50, 1.5)
         # Shorter fits spend much of their time in Python, which threads cannot share.
         yield with_two_threads("subset VAR, by default", lambda y: tsnl.SubsetVAR(y, 4), panel, 20)
         yield with_two_threads("SETAR", lambda y: tsnl.SETAR(y, 2), y[: 900 + ORIGINS], ORIGINS)
