@@ -16,10 +16,11 @@ from tsnl.core.options import check_choice, check_flag, check_integer, check_lim
 from tsnl.io.binary import read_stata, read_workbook
 from tsnl.io.codes import codes_of, transformed
 from tsnl.io.dates import DATE_FORMATS
+from tsnl.io.decoding import as_utf8
 from tsnl.io.frequency import with_frequency
 from tsnl.io.spellings import MONTHS
 from tsnl.io.table import MAX_BYTES, Column, Request, Table, listed, quoted
-from tsnl.io.text import read_text
+from tsnl.io.text import body_of, read_body
 from tsnl.io.timeline import find_dates, is_blank, is_counter, order_by_counter, read_index
 from tsnl.io.values import read_values
 
@@ -147,7 +148,11 @@ def _load(path: Path, request: Request) -> Table:
     # Before version 117 a Stata file starts with its version, its byte order and a 1.
     if raw.startswith(b"<stata_dta>") or raw[1:3] in (b"\x01\x01", b"\x02\x01"):
         return read_stata(raw, request)
-    return read_text(raw, request)
+    # Each step copies the file, and fresh memory is slow, so let the earlier copy go.
+    raw = as_utf8(raw, request)
+    body = body_of(raw, request)
+    del raw
+    return read_body(body, request)
 
 
 def _frame_of(table: Table, request: Request) -> tuple[pd.DataFrame, dict[str, int]]:

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,7 +13,6 @@ import pandas as pd
 
 from tsnl.core.errors import DataError, FileError, OptionError
 from tsnl.core.options import check_limit
-from tsnl.io.decoding import as_utf8
 from tsnl.io.layout import Layout, Row, find_layout
 from tsnl.io.separators import SPACES, find_separator, split_rows
 from tsnl.io.spellings import MISSING_MARKS, Kind, kind_of, shape_of
@@ -21,6 +21,7 @@ from tsnl.io.values import spelling_of
 
 _END_BYTES = 150_000
 _END_LINES = 40
+_CACHED_BYTES = 100_000  # A pass in pieces of this size takes no fresh memory.
 _MAX_LINE_BYTES = 1_000_000
 _MAX_LINES = 50_000_000
 # Before 3.1 pandas' own converter keeps 17 digits, leading zeros included, so 1e-20 can become 0.
@@ -55,8 +56,8 @@ def _unmasked(cell: str) -> str:
     return cell if cell.upper() in MISSING_MARKS else cell.replace("#", "9")
 
 
-def read_text(raw: bytes, request: Request) -> Table:
-    text = as_utf8(raw, request)
+def body_of(text: bytes, request: Request) -> Body:
+    """The table within UTF-8 `text`."""
     if request.last_line:
         text = text[: _after_lines(text, request.last_line)]
     if text.endswith(b"\n\n"):
@@ -65,7 +66,10 @@ def read_text(raw: bytes, request: Request) -> Table:
         raise FileError("The file is empty.")
     if re.match(rb"\s*(<(!doctype|html|\?xml)|\[?\s*\{\s*\")", text[:200], re.IGNORECASE):
         raise FileError("This is a web page, XML or JSON, not a table. Download it as CSV.")
-    body = _find_body(text, request)
+    return _find_body(text, request)
+
+
+def read_body(body: Body, request: Request) -> Table:
     decimal, points_may_group = (request.decimal, True) if request.decimal else _find_decimal(body)
     frame, lines = _parse(body, decimal, request)
     percents = frame.attrs.get("percents", ())
@@ -209,20 +213,22 @@ def _read_floats(body: Body, marks: set[str], decimal: str | None, checked: bool
     if percents:
         body, floats = replace(body, text=body.text.replace(b"%", b"")), floats + percents
     grouped = any(group in cell for at in floats for cell in samples[at])
-    # pandas drops a thousands separator wherever it stands, so the shapes are checked first.
-    if grouped:
-        for shape in set().union(*(body.shapes[at] for at in floats)) - marks:
+    with ThreadPoolExecutor(1) as pool:
+        # pandas drops a thousands separator wherever it stands, so the shapes are read meanwhile.
+        shapes = pool.submit(lambda: body.shapes) if grouped else None
+        frame = _read_csv(
+            body,
+            checked,
+            dtype=dict.fromkeys(range(body.width), object) | dict.fromkeys(floats, float),
+            decimal=decimal,
+            thousands=group if grouped else None,
+            na_values={at: list(marks) for at in floats},
+            **_EXACT,
+        )
+    if shapes is not None:
+        for shape in set().union(*(shapes.result()[at] for at in floats)) - marks:
             if group in shape and not number.fullmatch(shape):
                 raise ValueError(shape)
-    frame = _read_csv(
-        body,
-        checked,
-        dtype=dict.fromkeys(range(body.width), object) | dict.fromkeys(floats, float),
-        decimal=decimal,
-        thousands=group if grouped else None,
-        na_values={at: list(marks) for at in floats},
-        **_EXACT,
-    )
     frame.attrs["percents"] = percents
     return frame
 
@@ -263,11 +269,13 @@ def _counted_lines(body: Body, frame: pd.DataFrame) -> Array:
     last = frame[body.width - 1].to_numpy()
     if body.width == 1 or not (np.isnan(last) if last.dtype == float else last == "").any():
         return lines
+    between, within_cells = _count_separators(body)
+    if body.separator != SPACES and between == len(lines) * (body.width - 1):
+        return lines
     characters = np.frombuffer(body.text, dtype=np.uint8)
     if b"\n\n" in body.text:
         lines[1:-1][np.diff(np.flatnonzero(characters == ord("\n"))) == 1] = 0
     rows = np.count_nonzero(lines)
-    between, within_cells = _count_separators(body)
     if body.separator == SPACES:
         filled = characters > ord(" ")
         cells = np.count_nonzero(filled[1:] > filled[:-1]) + filled[0]
@@ -279,10 +287,15 @@ def _counted_lines(body: Body, frame: pd.DataFrame) -> Array:
 
 def _count_separators(body: Body) -> tuple[int, int]:
     """Those outside quotation marks, and those inside."""
-    others = bytes(set(range(256)) - {ord('"'), ord(body.separator)})
-    quotes = np.frombuffer(body.text.translate(None, others), dtype=np.uint8) == ord('"')
-    inside = int(np.count_nonzero(np.logical_xor.accumulate(quotes) > quotes))
-    return len(quotes) - int(np.count_nonzero(quotes)) - inside, inside
+    total, inside, is_open = 0, 0, False
+    for start in range(0, len(body.text), _CACHED_BYTES):
+        characters = np.frombuffer(body.text, dtype=np.uint8)[start : start + _CACHED_BYTES]
+        separators, quotes = characters == ord(body.separator), characters == ord('"')
+        total += int(np.count_nonzero(separators))
+        if is_open or quotes.any():
+            opened = np.logical_xor.accumulate(quotes) ^ is_open
+            inside, is_open = inside + int(np.count_nonzero(separators & opened)), bool(opened[-1])
+    return total - inside, inside
 
 
 def _checked_lines(body: Body) -> Array:
