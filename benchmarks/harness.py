@@ -4,6 +4,7 @@ import statistics
 import subprocess
 import sys
 import time
+import timeit
 from dataclasses import dataclass
 
 
@@ -27,6 +28,16 @@ def seconds(call, budget=1.0):
         call()
         times.append(time.perf_counter() - started)
     return statistics.median(times)
+
+
+def in_turns(first, second, rounds=5):
+    """The median times of two slow calls, made in turn so that a drifting machine hits both."""
+    first(), second()
+    times = [
+        [timeit.timeit(call, "gc.enable()", number=1) for call in (first, second)]
+        for _ in range(rounds)
+    ]
+    return [statistics.median(column) for column in zip(*times, strict=True)]
 
 
 def r_seconds(code, budget=1.0, **variables):
@@ -57,7 +68,7 @@ def speedup(what, peer, peer_seconds, our_seconds, at_least):
     return Row(
         what,
         f"{peer}: {duration(peer_seconds)}",
-        f"{duration(our_seconds)}, {ratio:,.{0 if ratio >= 10 else 1}f}x",
+        f"{duration(our_seconds)}, {ratio:,.{0 if ratio >= 10 else 2}f}x",
         f"{at_least:,g}x",
         bool(ratio >= at_least),
     )

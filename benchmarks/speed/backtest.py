@@ -1,11 +1,12 @@
 """Backtests."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 
 import tsnl
-from benchmarks.harness import Row, duration, r_seconds, seconds, speedup
+from benchmarks.harness import Row, duration, in_turns, r_seconds, seconds, speedup
 
 PROCESS = tsnl.SETAR.process([[0.5, 0.6, -0.2], [-0.5, -0.3, 0.2]], 0.0)
 ORIGINS = 200
@@ -29,9 +30,8 @@ def against_tsdyn(y):
 
 def with_two_threads(name, model, y, origins, at_least=None):
     rows = len(y) - origins
-    one, two = (
-        seconds(lambda n_jobs=n_jobs: tsnl.backtest(y, {name: model}, start=rows, n_jobs=n_jobs))
-        for n_jobs in (1, 2)
+    one, two = in_turns(
+        *(partial(tsnl.backtest, y, {name: model}, start=rows, n_jobs=n_jobs) for n_jobs in (1, 2))
     )
     what = f"Two threads: {name}, {origins} origins from T={rows:,}"
     if at_least is None:

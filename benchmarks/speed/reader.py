@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import tsnl
-from benchmarks.harness import Row, duration, in_new_process, seconds
+from benchmarks.harness import Row, duration, in_new_process, in_turns
 
 SIZE = 100_000_000
 AT_MOST = 3
@@ -31,8 +31,7 @@ def write(path, columns, freq, spelling, gaps=0.0, **dialect):
 
 def compare(what, path, **dialect):
     # pandas is told the dialect, and leaves the dates as text.
-    peer = seconds(lambda: pd.read_csv(path, **dialect))
-    ours = seconds(lambda: tsnl.read_data(path))
+    peer, ours = in_turns(lambda: pd.read_csv(path, **dialect), lambda: tsnl.read_data(path))
     return Row(
         what,
         f"pandas.read_csv: {duration(peer)}",
