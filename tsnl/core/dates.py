@@ -151,6 +151,10 @@ def locate(index: pd.Index, key: Any, what: str, last: bool = False) -> int:
 
 
 def _position(index: pd.Index, key: Any, what: str) -> int:
+    if not (float(key).is_integer() and key >= -len(index)):
+        raise OptionError(
+            f"{what} must be a period like {label(index[-1])}, or the position of a row; got {key}."
+        )
     row, first, last = check_integer(what, key, -len(index)), index[0].year, index[-1].year
     at_most_monthly = len(index) <= 12 * (last - first + 1)
     if at_most_monthly and max(first, len(index)) <= row <= last + 100:
