@@ -205,3 +205,9 @@ def test_a_year_is_not_taken_for_a_position():
     assert list(results.predict(60, 64).index.year) == [1760, 1761, 1762, 1763, 1764]
     with pytest.raises(tsnl.OptionError, match="write a year as text, as in '1750'"):
         results.predict(1750, 1760)
+
+
+@pytest.mark.parametrize("start", [0.8, -100])
+def test_a_number_that_is_no_position_asks_for_a_period(start):
+    with pytest.raises(tsnl.OptionError, match="start must be a period like 1762"):
+        fit(REGULAR["years"]).predict(start)
