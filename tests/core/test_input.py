@@ -205,3 +205,10 @@ def test_a_lone_column_of_another_name_is_not_taken_for_exog():
 def test_bad_requests_of_results_are_refused(request_, message):
     with pytest.raises(tsnl.TsnlError, match=message):
         request_(tsnl.SETAR(Y, 1).fit())
+
+
+def test_an_option_keeps_its_own_copy():
+    thresholds = pd.Series([0.0])
+    model = tsnl.SETAR(Y, 1, thresholds=thresholds)
+    thresholds.iloc[0] = 0.5
+    assert model.fit().thresholds.tolist() == [0.0]

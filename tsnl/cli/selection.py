@@ -29,7 +29,8 @@ def holm(pvalues: Any) -> Floats:
     """P-values adjusted for their number by Holm's rule. NaN stays, and is not counted."""
     from statsmodels.stats.multitest import multipletests
 
-    adjusted = np.array(pvalues, dtype=np.float64)
+    # np.array would hand back the column itself under pandas 2.2.
+    adjusted = np.asarray(pvalues, dtype=np.float64).copy()
     tested = ~np.isnan(adjusted)
     if tested.any():
         adjusted[tested] = multipletests(adjusted[tested], method="holm")[1]

@@ -78,7 +78,8 @@ def check_alpha(value: Any) -> float:
 def check_array(name: str, value: Any) -> Floats:
     """Finite numbers, as a new array of any shape."""
     try:
-        array = np.array(value, dtype=np.float64)
+        # np.array would not copy a Series under pandas 2.2.
+        array = np.asarray(value, dtype=np.float64).copy()
     except (TypeError, ValueError) as error:
         raise OptionError(
             f"{name} must hold numbers, in rows of one length; got {shown(value)}."
