@@ -284,7 +284,7 @@ def test_a_file_past_the_limit_is_refused_unread(tmp_path, monkeypatch):
     path = tmp_path / "huge.csv"
     with path.open("wb") as file:
         file.truncate(500_000_001)
-    monkeypatch.delattr("pathlib.Path.read_bytes")
+    monkeypatch.setattr("pathlib.Path.read_bytes", None)
     with pytest.raises(LimitError, match="500,000,000"):
         tsnl.read_data(path)
 
