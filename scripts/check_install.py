@@ -5,13 +5,23 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import tomllib
 from pathlib import Path
 
 from scripts.conda_forge import create
 from scripts.vignettes import BLOCK, ROOT
 
-STACKS = {"3.11": "pandas==2.2.*", "3.13": "pandas>=3"}
 NOBODY = 65534
+
+
+def lowest_versions():
+    """Each dependency, pinned at the lowest version that pyproject.toml allows."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    needed = [*project["dependencies"], *project["optional-dependencies"]["dask"]]
+    return [requirement.replace(">=", "==") for requirement in needed]
+
+
+STACKS = {"3.11": lowest_versions(), "3.13": ["pandas>=3"]}
 
 
 def run(*command, **options):
@@ -51,12 +61,12 @@ def main(scratch):
         sys.executable, "-m", "build", "--outdir", scratch / "dist", ROOT, stdout=subprocess.DEVNULL
     )
     wheel, sdist = (next(scratch.glob(f"dist/*{suffix}")) for suffix in (".whl", ".tar.gz"))
-    for version, pandas in STACKS.items():
-        print(f"Python {version} with {pandas}", flush=True)
+    for version, pins in STACKS.items():
+        print(f"Python {version} with {', '.join(pins)}", flush=True)
         create(scratch / version, [f"python={version}", "pip"])
         python = scratch / version / "bin" / "python"
         install = (python, "-m", "pip", "install", "--quiet")
-        run(*install, f"{wheel}[test,dask]", pandas)
+        run(*install, f"{wheel}[test,dask]", *pins)
         run(python, "-m", "pytest", "-q", "-n", "auto", "--maxprocesses", "4", cwd=ROOT)
         run_example(python, scratch, scratch)
     for source in (sdist, f"git+{ROOT.as_uri()}"):

@@ -59,10 +59,42 @@ def test_a_level_of_a_billion_leaves_the_slopes_and_their_errors():
     np.testing.assert_allclose(raised.bse[1:], plain.bse[1:], rtol=1e-6)
 
 
-def test_a_dummy_for_one_period_has_no_hc3():
-    results = tsnl.AR(Y, 1, exog=1.0 * (np.arange(len(Y)) == 9)).fit(cov_type="HC3")
-    with pytest.raises(tsnl.EstimationError, match=r"row 9 .* has leverage 1"):
-        results.cov_params()
+PULSE = pd.Series(Y.index == "1980Q2", Y.index, name="pulse")
+
+
+@pytest.mark.parametrize("cov_type", ["HC0", "HC1", "HC2", "HC3", "HAC"])
+def test_a_dummy_for_one_period_has_no_robust_error(cov_type):
+    with pytest.warns(tsnl.EstimationWarning, match=r"fitted exactly.*'pulse' \(1980Q2\)"):
+        results = tsnl.AR(Y, 2, exog=PULSE).fit(cov_type=cov_type)
+    for values in (results.bse, results.pvalues, results.conf_int()["lower"]):
+        assert list(values.index[values.isna()]) == ["pulse"]
+    assert "1980Q2" in str(results.summary())
+    assert np.isnan(results.t_test("pulse = 0").pvalue)
+    with pytest.warns(tsnl.EstimationWarning, match="no standard error"):
+        assert np.isnan(results.wald_test("pulse = 0, const = 0").pvalue)
+    assert np.isfinite(results.wald_test("L1.infl = 0, const = 0").pvalue)
+
+
+@pytest.mark.parametrize("cov_type", ["HC0", "HC2", "HC3"])
+def test_the_other_errors_are_those_without_the_dummys_row(cov_type):
+    rest = ~PULSE[4:]
+    expected = sm.OLS(Y[4:][rest], sm.add_constant(DESIGN[rest])).fit(cov_type=cov_type).bse
+    results = tsnl.AR(Y, [1, 4], exog=X.join(PULSE)).fit(cov_type=cov_type)
+    np.testing.assert_allclose(results.bse.drop("pulse"), expected)
+
+
+def test_random_signs_cannot_move_a_dummy_for_one_period():
+    results = tsnl.AR(Y, 2, exog=PULSE).fit()
+    assert results.notes == ()
+    with pytest.warns(tsnl.EstimationWarning, match="'pulse'"):
+        errors = results.bootstrap(20, method="wild").bse
+    assert list(errors.index[errors.isna()]) == ["pulse"]
+    assert results.bootstrap(200).bse["pulse"] == pytest.approx(results.bse["pulse"], rel=0.3)
+
+
+def test_a_dummy_for_two_periods_gets_a_warning():
+    with pytest.warns(tsnl.EstimationWarning, match=r"unreliable: 'pulse' \(1980Q2, 1980Q3\)"):
+        tsnl.AR(Y, 2, exog=PULSE | PULSE.shift(fill_value=False)).fit(cov_type="HC1")
 
 
 @pytest.mark.parametrize(

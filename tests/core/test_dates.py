@@ -211,3 +211,28 @@ def test_a_year_is_not_taken_for_a_position():
 def test_a_number_that_is_no_position_asks_for_a_period(start):
     with pytest.raises(tsnl.OptionError, match="start must be a period like 1762"):
         fit(REGULAR["years"]).predict(start)
+
+
+def days_of_months(days, months=20):
+    firsts = pd.date_range("2019-01-01", periods=months, freq="MS")
+    return pd.DatetimeIndex(
+        [first.replace(day=min(day, first.days_in_month)) for first in firsts for day in days]
+    )
+
+
+@pytest.mark.parametrize("days", [(1, 15), (1, 16), (15, 31), (5, 20), (1, 11, 21), (10, 20, 31)])
+@pytest.mark.parametrize("rows", [7, 14, 27])
+def test_days_of_the_month_go_on_as_such(days, rows):
+    index = days_of_months(days)
+    assert list(fit(index[:rows]).forecast(9).index) == list(index[rows : rows + 9])
+    with pytest.raises(tsnl.DataError, match="gap"):
+        fit(index.delete(20))
+
+
+def test_paydays_moved_by_weekends_are_no_fortnights_and_fortnights_no_paydays():
+    index = days_of_months((1, 15))
+    moved = pd.DatetimeIndex([pd.offsets.BDay().rollforward(day) for day in index[:31]])
+    assert list(fit(moved).forecast(4).index) == list(index[31:35])
+    fortnights = pd.DatetimeIndex(pd.date_range("2019-02-01", periods=12, freq="14D").to_numpy())
+    for rows in (5, 8):
+        assert list(fit(fortnights[:rows]).forecast(4).index) == list(fortnights[rows : rows + 4])

@@ -381,3 +381,33 @@ def test_a_position_that_could_be_a_year_gets_a_warning():
     daily = pd.Series(np.sin(np.arange(2030)), pd.bdate_range("2010-01-01", periods=2030))
     with pytest.warns(tsnl.TsnlWarning, match="position, 2017-09-26.*start='2017'"):
         tsnl.backtest(daily, {"naive": "naive"}, start=2017)
+
+
+@pytest.mark.parametrize(
+    ("index", "shift"),
+    [
+        (pd.period_range("2000-01", periods=120, freq="M"), -1),
+        (pd.date_range("2000-01-01", periods=120, freq="MS"), -1),
+        (pd.date_range("2000-01-01", periods=120, freq="h"), 72),
+        (pd.date_range("2000-01-01", periods=120, freq="h"), -1),
+        (pd.date_range("2000-01-01", periods=120), 2),
+        (pd.RangeIndex(1900, 2020), -1),
+    ],
+)
+def test_forecasts_of_other_periods_are_refused(y, index, shift):
+    def run(shift):
+        def model(train, steps):
+            ahead = tsnl.AR(train, 2).fit().forecast(steps)
+            return ahead.set_axis(ahead.index + shift * getattr(index, "freq", 1))
+
+        return tsnl.backtest(y.set_axis(index), {"m": model}, start=index[115], steps=2)
+
+    assert run(0).failures.empty
+    with pytest.raises(tsnl.DataError, match="forecasts start in"):
+        run(shift)
+
+
+def test_a_model_need_not_know_the_holidays(y):
+    trading = y.set_axis(pd.bdate_range("2020-01-01", periods=122).delete([113, 117]))
+    models = {"m": lambda y, steps: tsnl.AR(y, 2).fit().forecast(steps)}
+    assert tsnl.backtest(trading, models, start=110, steps=3).failures.empty

@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from statsmodels.tsa import api as sm
@@ -176,3 +177,32 @@ def test_ardl_and_an_order_selection_equal_their_own_forecasts(y, x, kept):
     ardl = models["ardl"](past, x.iloc[:117]).fit().forecast(2, x.iloc[117:119])
     assert_allclose(kept(bt, "ardl")[0], ardl)
     assert_allclose(kept(bt, "chosen")[0], models["chosen"](past).model.fit().forecast(2))
+
+
+def test_an_arima_keeps_its_trend_offset(y, kept):
+    def fit(train):
+        return sm.ARIMA(train, order=(1, 0, 0), trend="ct", trend_offset=50).fit()
+
+    bt = tsnl.backtest(y, {"m": fit}, start=115, steps=2, refit=False)
+    assert_allclose(kept(bt, "m")[0], fit(y.iloc[:115]).forecast(2))
+    assert bt.failures.empty
+
+
+def test_a_state_space_model_that_forgets_its_start_is_not_carried_on(y, kept):
+    def fit(train):
+        model = sm.SARIMAX(train.iloc[-6:], order=(0, 0, 1))
+        model.initialize_known(np.array([30.0, 9.0]), np.eye(2))
+        return model.smooth([0.9, 1.0])
+
+    bt = tsnl.backtest(y, {"m": fit}, start=117, refit=False)
+    assert_allclose(kept(bt, "m")[0], fit(y.iloc[:117]).forecast(1))
+    assert "Use refit=1" in bt.failures["cause"].iloc[0]
+
+
+def test_a_dummy_that_is_still_zero_costs_statsmodels_no_origin(y):
+    late = pd.DataFrame({"late": np.arange(120) == 117}, y.index)
+    models = {
+        "autoreg": lambda y, exog: sm.AutoReg(y, 2, exog=exog),
+        "arima": lambda y, exog: sm.ARIMA(y, exog, order=(1, 0, 0)),
+    }
+    assert tsnl.backtest(y, models, start=116, exog=late).failures.empty

@@ -229,3 +229,22 @@ def test_another_thread_is_refused():
     thread.start()
     thread.join()
     assert errors == ["R can be called only from the main thread. Use n_jobs=1."]
+
+
+@pytest.mark.parametrize("cov_type", ["nonrobust", "HC1", "HC3", "HAC"])
+@pytest.mark.parametrize("model", MODELS)
+def test_r_agrees_on_dummies(model, cov_type):
+    dummies = pd.DataFrame({"pulse": GDP.index == "1980Q2", "step": GDP.index > "2008"}, GDP.index)
+    report = tsnl.r.check(MODELS[model](exog=dummies).fit(cov_type=cov_type))
+    assert report.ok, report
+    if model == "setar":
+        assert report.table.loc["threshold1 by lm at every value", "verdict"] == "agrees"
+
+
+@pytest.mark.parametrize("name", MACRO)
+def test_nls_keeps_within_gammas_bounds(name):
+    for data in (MACRO[name], MACRO[name].diff().dropna()):
+        for lags in (1, 2):
+            report = tsnl.r.check(tsnl.EXPAR(data, lags).fit())
+            assert report.ok, report
+            assert "gamma by nls" in report.table.index

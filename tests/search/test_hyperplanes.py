@@ -70,8 +70,10 @@ def test_widest_margin_bisects_the_gap():
 
 
 def solve(rows, points, count, **settings):
-    search = HyperplaneSearch(Sweeps(rows, points, 15, 1e-11), Settings(**settings), seed=0)
-    return list(itertools.islice(search.solutions(), count))[-1]
+    search = HyperplaneSearch(
+        Sweeps(rows, points, 15, 1e-11), Settings(iterations=10, **settings), seed=0
+    )
+    return list(itertools.islice(search.solutions(), count))[-1].planes
 
 
 def test_grasp_finds_the_exact_optimum():
@@ -91,7 +93,9 @@ def test_grasp_fits_as_well_as_the_true_hyperplane(q):
 
 
 @pytest.mark.parametrize("grid", [None, 0.1])
-@pytest.mark.parametrize("settings", [{}, {"full": True}, {"exact": True}, {"reestimate": False}])
+@pytest.mark.parametrize(
+    "settings", [{}, {"construction": "full"}, {"exact": True}, {"reestimate": False}]
+)
 def test_the_reported_fit_is_that_of_the_hyperplanes(settings, grid):
     rows, points, _ = problem(3, 120, grid=grid, effect=1.0)
     planes = solve(rows, points, 3, **settings)

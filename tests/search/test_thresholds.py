@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from tsnl.search import thresholds
-from tsnl.search.thresholds import best_cuts, recursive_residuals, ssr_profile, standardize
+from tsnl.search.collinear import standardize
+from tsnl.search.thresholds import Rows, best_cuts, recursive_residuals, ssr_profile
 
 
 def sorted_rows(seed, n, ties, n_targets=1):
@@ -45,7 +46,7 @@ def test_cuts_equal_brute_force(n_regimes, ties):
     for seed in range(12):
         rows, values = sorted_rows(seed, 48, ties)
         ssr, cuts = brute_force([rows] * n_regimes, values, 6)
-        found = best_cuts([rows] * n_regimes, values, 6)
+        found = best_cuts([Rows(rows)] * n_regimes, values, 6)
         if cuts is None:
             assert found is None
         else:
@@ -56,7 +57,7 @@ def test_regimes_with_their_own_regressors_and_two_targets():
     rows, values = sorted_rows(1, 60, ties=False, n_targets=2)
     regimes = [np.ascontiguousarray(rows[:, kept]) for kept in ([0, 3, 4], range(5), [0, 2, 3, 4])]
     ssr, cuts = brute_force(regimes, values, 8, n_targets=2)
-    found = best_cuts(regimes, values, 8, n_targets=2)
+    found = best_cuts([Rows(own, n_targets=2) for own in regimes], values, 8)
     assert (found.positions, found.ssr) == (cuts, pytest.approx(ssr))
 
 
@@ -65,26 +66,27 @@ def test_pruning_keeps_the_optimum_and_skips_most_pairs(seed, monkeypatch):
     monkeypatch.setattr(thresholds, "_ROWS_PER_CALL", 3000)
     rows, values = sorted_rows(seed, 800, ties=False)
     every = [
-        segment_ssr(rows[:cut]) + ssr_profile(rows, rows, values, 80, slice(cut, 800)).min()
+        segment_ssr(rows[:cut])
+        + ssr_profile(Rows(rows), Rows(rows), values, 80, slice(cut, 800)).min()
         for cut in range(80, 641)
     ]
-    found = best_cuts([rows] * 3, values, 80)
+    found = best_cuts([Rows(rows)] * 3, values, 80)
     assert (found.positions[0], found.ssr) == (80 + np.argmin(every), pytest.approx(min(every)))
     assert found.evaluations < 561 * 562 / 2 / 3
 
 
 def test_no_split_is_none():
     rows, values = sorted_rows(0, 30, ties=False)
-    assert best_cuts([rows] * 3, values, 11) is None
-    assert best_cuts([rows] * 2, np.zeros(30), 5) is None
-    assert best_cuts([rows] * 4, np.zeros(30), 5) is None
+    assert best_cuts([Rows(rows)] * 3, values, 11) is None
+    assert best_cuts([Rows(rows)] * 2, np.zeros(30), 5) is None
+    assert best_cuts([Rows(rows)] * 4, np.zeros(30), 5) is None
 
 
 def test_recursive_residuals_equal_statsmodels():
     import statsmodels.api as sm
 
     rows, _ = sorted_rows(2, 40, ties=False)
-    resid, defined = recursive_residuals(rows)
+    resid, defined = recursive_residuals(Rows(rows))
     assert defined.tolist() == [False] * 3 + [True] * 37
     expected = sm.stats.recursive_olsresiduals(sm.OLS(rows[:, -1], rows[:, :-1]).fit(), skip=6)[4]
     np.testing.assert_allclose(resid[6:], expected[6:], rtol=1e-7)
@@ -93,5 +95,5 @@ def test_recursive_residuals_equal_statsmodels():
 def test_standardizing_makes_level_and_units_irrelevant():
     rows, values = sorted_rows(4, 200, ties=False)
     moved = rows * [1, 1e-6, 1, 1e8] + [0, 0, 1e9, 1e12]
-    found = best_cuts([standardize(moved, centre=True)] * 3, values, 20)
-    assert found.positions == best_cuts([rows] * 3, values, 20).positions
+    found = best_cuts([Rows(standardize(moved, centre=True))] * 3, values, 20)
+    assert found.positions == best_cuts([Rows(rows)] * 3, values, 20).positions

@@ -161,9 +161,10 @@ def _add_model(add: _Add, several: bool) -> list[argparse.Action]:
             "--seasonal",
             nargs="?",
             const=True,
-            type=_count,
+            type=_count_or_none,
             metavar="N",
-            help="seasonal dummies, from the dates or for N seasons",
+            help="seasonal dummies, from the dates or for N seasons, or none (default: by a test, "
+            "unless --model is given)",
         ),
         add("--criterion", metavar="NAME", help="what the search minimises: aic, bic, hq, ..."),
         add("--cov-type", metavar="NAME", help="nonrobust (default), HC0 to HC3, HAC or regime"),
@@ -178,7 +179,7 @@ def _add_reader(add: _Add) -> list[argparse.Action]:
         ),
         add("--decimal", metavar="MARK", help="the decimal mark: . or ,"),
         add("--separator", metavar="MARK", help=r"the character between cells; '\t' for a tab"),
-        add("--header", type=_line, metavar="LINE", help="the line of the names, or none"),
+        add("--header", type=_count_or_none, metavar="LINE", help="the line of the names, or none"),
         add("--last-line", type=_count, metavar="LINE", help="the last line to read"),
         add("--encoding", metavar="NAME", help="the encoding of a text file"),
         add("--sheet", metavar="NAME", help="the sheet of a workbook"),
@@ -212,7 +213,7 @@ def _jobs(text: str) -> int:
     return -1 if text == "-1" else _count(text)
 
 
-def _line(text: str) -> int:
+def _count_or_none(text: str) -> int:
     return False if text == "none" else _count(text)
 
 

@@ -13,7 +13,7 @@ from tsnl.cli.families import SYSTEMS, Options
 from tsnl.cli.messages import READER_OPTIONS, in_flags, say
 from tsnl.cli.output import check_outputs, deliver, draw_off_screen, save_figure
 from tsnl.cli.scales import describe
-from tsnl.cli.selection import choose_model
+from tsnl.cli.selection import choose_model, choose_seasons, warn_of_seasons
 from tsnl.cli.study import Study, is_example, load_study, read_file
 from tsnl.cli.verdict import judge
 from tsnl.core.dates import label
@@ -109,10 +109,12 @@ def _is_saved_fit(path: Path) -> bool:
 def _fit(args: Namespace, options: Options) -> tuple[Study, Results]:
     options.check([args.model] if args.model else [], forecasts=args.command == "forecast")
     study = load_study(args, options.columns, single=args.model not in (None, *SYSTEMS))
-    study.choose_transform(args.transform)
     if args.model is None:
-        results = choose_model(study, options)
+        study.choose_transform(args.transform, seasonal=options.leaves_seasons_open)
+        results = choose_model(study, choose_seasons(study, options))
     else:
+        study.choose_transform(args.transform)
+        warn_of_seasons(study, options, args.model)
         results = options.fit(args.model, study.endog, study.outside)
     # These keys are part of the saved format.
     results.attrs.update(transform=study.transform, levels=study.levels, choices=study.notes)

@@ -10,12 +10,13 @@ import pandas as pd
 
 from tsnl.cli.families import FAMILIES, NONLINEAR, SYSTEMS, Options
 from tsnl.cli.messages import say
-from tsnl.cli.selection import linear_lags, linearity_tests, nesting
+from tsnl.cli.selection import choose_seasons, linear_lags, linearity_tests, nesting
 from tsnl.cli.study import Study, row_of
 from tsnl.core.dates import label, span
 from tsnl.core.deterministic import seasonal_period
 from tsnl.core.errors import DataError, EstimationError, OptionError, held_warnings
 from tsnl.core.results import Results
+from tsnl.core.specification import forgiving_idle_exog
 from tsnl.evaluation.baselines import BASELINES
 from tsnl.evaluation.engine import backtest
 from tsnl.evaluation.results import BacktestResults
@@ -91,13 +92,14 @@ def run_contest(study: Study, options: Options, args: Namespace) -> Contest:
         )
     if (args.window or 0) > start:
         raise OptionError(f"--window can be at most {start}, the rows before the test.")
-    study.choose_transform(args.transform, start)
+    study.choose_transform(args.transform, start, options.leaves_seasons_open)
     in_levels = args.scale == "levels" or study.transform is None
     names = list(dict.fromkeys([REFERENCE, *(args.models or _suitable(study, in_levels))]))
     if len(names) < 2:
         raise OptionError(f"--models needs a rival for {REFERENCE}, which always takes part.")
     fitted = [name for name in names if name in FAMILIES]
     options.check(fitted)
+    options = choose_seasons(study, options, start)
     _try_options(study, options, fitted, start)
     say("Testing linearity")
     linearity, notes = linearity_tests(study, options)
@@ -151,7 +153,7 @@ def _try_options(study: Study, options: Options, models: list[str], start: int) 
         if model == REFERENCE or options.of(model):
             data = train if model in SYSTEMS else train.iloc[:, 0]
             try:
-                with held_warnings():
+                with held_warnings(), forgiving_idle_exog():
                     entrant(options, model)(data, study.outside)
             except OptionError as error:
                 raise OptionError(f"For {model}: {error}") from error

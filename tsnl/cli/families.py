@@ -2,7 +2,7 @@
 
 import inspect
 from argparse import Namespace
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -73,6 +73,15 @@ class Options:
     def for_forecast(self) -> dict[str, Any]:
         """The arguments of `get_forecast`."""
         return {name: value for (model, name), value in self.given.items() if model == _FORECAST}
+
+    @property
+    def leaves_seasons_open(self) -> bool:
+        """Whether no flag says if the autoregression has seasons."""
+        return "seasonal" not in self.of("ar")
+
+    def with_seasons(self, period: int) -> "Options":
+        """These options, with seasonal dummies in every model that has no say of its own."""
+        return replace(self, given=self.given | {("", "seasonal"): period})
 
     def check(self, models: list[str], forecasts: bool = False) -> None:
         """Refuse an option that none of `models` takes; with no models, one that any lacks."""

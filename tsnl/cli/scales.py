@@ -9,6 +9,7 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
+from tsnl.cli.seasons import dummies, find_seasons
 from tsnl.core.errors import DataError, OptionError, listed
 from tsnl.core.transforms import (
     BoxCox,
@@ -39,9 +40,12 @@ _REASONS = {
 
 
 def choose_steps(
-    specs: Sequence[str], levels: pd.DataFrame, codes: Mapping[str, int], rows: int
+    specs: Sequence[str], levels: pd.DataFrame, codes: Mapping[str, int], rows: int, seasonal: bool
 ) -> tuple[dict[str, str], list[str]]:
-    """The steps for each series, and notes on those chosen, which look at the first `rows`."""
+    """The steps for each series, and notes on those chosen, which look at the first `rows`.
+
+    With `seasonal`, the choice allows for any seasons, which can hide a trend from the tests.
+    """
     steps, reasons = _read_specs(specs, list(levels)), {}
     for name, spec in steps.items():
         if spec == "codes" and name not in codes:
@@ -51,7 +55,10 @@ def choose_steps(
         elif spec == "auto" and rows < _FEWEST_TO_TEST:
             steps[name], reasons[name] = "none", "too few rows to test for a unit root"
         elif spec == "auto":
-            steps[name] = _suggest(levels[name].to_numpy()[:rows], (levels[name] > 0).all())
+            known = levels[[name]].iloc[:rows]
+            seasons = find_seasons(known) if seasonal else None
+            fixed = dummies(known.index, seasons.period) if seasons else np.ones((rows, 1))
+            steps[name] = _suggest(known[name].to_numpy(), (levels[name] > 0).all(), fixed)
             reasons[name] = _REASONS[steps[name]]
     notes = [
         f"Transformation {steps[names[0]]} for {listed(names, 30)}: {reason}."
@@ -124,12 +131,18 @@ def _build(spec: str) -> Transform | None:
     return reduce(Transform.then, steps)
 
 
-def _suggest(values: Floats, positive: bool) -> str:
-    gain = _gain_from_log(values) if positive else -math.inf
+def _suggest(values: Floats, positive: bool, fixed: Floats) -> str:
+    gain = _gain_from_log(values, fixed) if positive else -math.inf
     logs = gain > 0 or (positive and _grows_steadily(values))
-    if _has_unit_root(np.log(values) if logs else values):
+    if _has_unit_root(_without_seasons(np.log(values) if logs else values, fixed)):
         return "log,diff" if logs else "diff"
     return "log" if gain > _LOG_MARGIN else "none"
+
+
+def _without_seasons(values: Floats, fixed: Floats) -> Floats:
+    """`values` less the dummies that follow the constant in `fixed`, fitted to the changes."""
+    design = np.column_stack([fixed[1:, 0], np.diff(fixed[:, 1:], axis=0)])
+    return np.asarray(values - fixed[:, 1:] @ np.linalg.lstsq(design, np.diff(values))[0][1:])
 
 
 def _grows_steadily(values: Floats) -> bool:
@@ -138,12 +151,15 @@ def _grows_steadily(values: Floats) -> bool:
     return bool(tenfold and np.corrcoef(np.arange(len(values)), np.log(values))[0, 1] > 0.95)
 
 
-def _gain_from_log(values: Floats, order: int = 4) -> float:
+def _gain_from_log(values: Floats, fixed: Floats, order: int = 4) -> float:
     """Box and Cox's comparison: the log likelihood of an autoregression in logs, less in levels."""
+
+    basis = np.linalg.qr(fixed[order:])[0]
 
     def log_ssr(series: Floats) -> float:
         rows = np.lib.stride_tricks.sliding_window_view(series, order + 1)
         rows = rows - rows.mean(axis=0)
+        rows = rows - basis @ (basis.T @ rows)
         errors = rows[:, -1] - rows[:, :-1] @ np.linalg.lstsq(rows[:, :-1], rows[:, -1])[0]
         return math.log(max(float(errors @ errors), sys.float_info.min))
 

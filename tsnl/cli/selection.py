@@ -10,12 +10,14 @@ import pandas as pd
 from tsnl import linearity
 from tsnl.cli.families import NONLINEAR, Options
 from tsnl.cli.messages import MODEL_FLAGS
+from tsnl.cli.seasons import Seasons, candidate_periods, find_seasons
 from tsnl.cli.study import Study
-from tsnl.core.errors import TsnlError, held_warnings
+from tsnl.core.errors import EstimationWarning, TsnlError, held_warnings, listed, warn
 from tsnl.core.hypothesis import HypothesisTest
 from tsnl.core.results import Results
 from tsnl.core.summary import format_value
 from tsnl.search.compiled import Floats
+from tsnl.search.ties import first_best
 
 SIZE = 0.05
 ADJUSTED = "adjusted p-value"
@@ -86,6 +88,42 @@ def linearity_tests(study: Study, options: Options) -> tuple[pd.DataFrame, list[
     return table, notes
 
 
+def choose_seasons(study: Study, options: Options, rows: int | None = None) -> Options:
+    """`options` with any seasons that the first `rows` have, unless a flag has settled them."""
+    if not options.leaves_seasons_open:
+        return options
+    endog = study.endog.loc[: study.levels.index[(rows or 0) - 1]]
+    seasons = find_seasons(endog, options.regressors(endog, study.outside))
+    if seasons is None:
+        if periods := candidate_periods(endog.index):
+            cycles = " or ".join(map(str, periods))
+            study.notes.append(f"No seasonal dummies: an F test finds no cycle of {cycles} rows.")
+        return options
+    study.notes.append(
+        f"Chose --seasonal {seasons.period}, because {_evidence(study, seasons)}. "
+        "Turn the dummies off with --seasonal none."
+    )
+    return options.with_seasons(seasons.period)
+
+
+def warn_of_seasons(study: Study, options: Options, model: str) -> None:
+    """Warn if the `model` that the user named leaves out seasons that the data have."""
+    if "seasonal" in options.of(model):
+        return
+    if seasons := find_seasons(study.endog, options.regressors(study.endog, study.outside)):
+        warn(
+            EstimationWarning(
+                f"The model has no seasonal dummies, though {_evidence(study, seasons)}. Seasons "
+                f"can pass for nonlinearity. Pass --seasonal {seasons.period}, or --seasonal none."
+            )
+        )
+
+
+def _evidence(study: Study, seasons: Seasons) -> str:
+    where = f" in {listed(seasons.names)}" if study.system else ""
+    return f"an F test finds {seasons.period} seasons{where} ({p_is(seasons.pvalue)})"
+
+
 def choose_model(study: Study, options: Options) -> Results:
     """Fit the model that suits the data, and note why."""
     if study.system:
@@ -122,8 +160,10 @@ def _choose_for_one(study: Study, options: Options) -> tuple[str, dict[str, Any]
         except TsnlError:
             study.notes.append(f"{model} could not be fitted; --model {model} says why.")
         else:
-            scores[model] = round(fit.bic, 6)  # Of two forms of one model, the first wins.
-    best = min(scores, key=scores.__getitem__)
+            scores[model] = fit.bic
+    best = first_best(
+        scores, scores.__getitem__, 1e-6
+    )  # Of two forms of one model, the first wins.
     shown = ", ".join(f"{model} {bic:.1f}" for model, bic in scores.items())
     rejected = f"robust tests reject linearity (adjusted {p_is(pvalue)})"
     reason = f"{rejected}, and it has the least BIC ({shown})"

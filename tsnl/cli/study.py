@@ -48,10 +48,12 @@ class Study:
         """Where the data are from, and what was done to them."""
         return {"Data": self.source, "Transformation": scales.describe(self.transform)}
 
-    def choose_transform(self, specs: Sequence[str] | None, rows: int | None = None) -> None:
+    def choose_transform(
+        self, specs: Sequence[str] | None, rows: int | None = None, seasonal: bool = False
+    ) -> None:
         """Set the transformation. What is chosen from the data looks at the first `rows` only."""
         rows = rows or len(self.levels)
-        steps, notes = scales.choose_steps(specs or (), self.levels, self.codes, rows)
+        steps, notes = scales.choose_steps(specs or (), self.levels, self.codes, rows, seasonal)
         self.transform = scales.transformation(steps)
         self.notes += notes
         if self.transform is not None and len(self.outside.columns):

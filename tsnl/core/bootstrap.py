@@ -1,13 +1,15 @@
 """What the bootstrap tells: intervals, the spread of the structure, and wider forecasts."""
 
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from tsnl.core.covariance import check_covariance
 from tsnl.core.dynamics import Dynamics
-from tsnl.core.errors import EstimationError, OptionError
+from tsnl.core.errors import EstimationError, EstimationWarning, OptionError, TsnlError, warn
 from tsnl.core.forecast import Forecast
 from tsnl.core.options import (
     Seed,
@@ -20,7 +22,7 @@ from tsnl.core.recursion import MAX_PATH_CELLS, check_bounded, check_paths, plan
 from tsnl.core.resampling import Scheme, resample
 from tsnl.core.sample import read_future
 from tsnl.core.summary import Summary
-from tsnl.search.compiled import Floats
+from tsnl.search.compiled import Bools, Floats
 
 if TYPE_CHECKING:
     from tsnl.core.results import Results
@@ -54,6 +56,9 @@ class BootstrapResults:
             return _Draw(refit._dynamics, refit._structure_values(), refit._choices())
 
         self._draws, self.failures = resample(results, describe, scheme)
+        self._unknown, self._doubts = self._beyond_signs()
+        for doubt in self._doubts:
+            warn(EstimationWarning(doubt))
         # "regime2.const" means something else in a draw with another number of regimes.
         self._alike = [
             draw for draw in self._draws if draw.structure.keys() == self._structure.keys()
@@ -134,7 +139,7 @@ class BootstrapResults:
             parts.append(recurse(dynamics, course, each, errors.shocks(dynamics, generator, True)))
         mixed = check_bounded(np.hstack(parts), sample.values, "a simulated path")
         outlook = _Mixture(plain._outlook.skeleton(), mixed)
-        return Forecast(outlook, plain.index, plain._labels, "bootstrap", plain._past)
+        return Forecast(outlook, plain.index, plain._labels, "bootstrap", plain._past, plain._reach)
 
     def summary(self, alpha: float = 0.05) -> Summary:
         """The estimates with their bootstrap intervals, and how often each choice recurs."""
@@ -147,6 +152,7 @@ class BootstrapResults:
             "Seed": scheme.seed,
         }
         tables, notes = {}, [f"Intervals are {100 * (1 - alpha):g}% percentile intervals."]
+        notes += self._doubts
         if self._structure and len(self._alike) > 1:
             estimates = np.array(list(self._structure.values()))
             tables["Structure"] = _spread(self.structure, estimates, alpha)
@@ -165,6 +171,15 @@ class BootstrapResults:
                 f"{unlike} draws have a structure of another shape and are not in the intervals."
             )
         return Summary(f"Bootstrap of {type(results.model).__name__}", facts, tables, notes)
+
+    def _beyond_signs(self) -> tuple[Bools, list[str]]:
+        """The free coefficients that random signs cannot move, as their residuals are zero."""
+        source = self._results._estimation
+        if self._scheme.method == "wild":
+            with suppress(TsnlError):  # Averaged terms need not be estimable together.
+                plain = source._plain_covariance(check_covariance("HC0", None))
+                return source._free(plain.exactly_fitted), source._thin_support(plain, "wild")
+        return np.zeros(1, np.bool_), []
 
     def _future_exog(self, steps: int, exog: Any) -> Any:
         """`exog` under its names, read once: draws may each use other columns of it."""
@@ -193,7 +208,7 @@ class BootstrapResults:
             positions = {term: row for row, term in enumerate(draw.dynamics.terms)}
             padded = np.pad(draw.dynamics.coefficients, ((0, 1), (0, 0)))
             rows.append(self._results._free(padded[[positions.get(term, -1) for term in terms]]))
-        return np.array(rows)
+        return np.where(self._unknown, np.nan, rows)
 
 
 class _Mixture:

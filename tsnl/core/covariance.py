@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,20 @@ from tsnl.core.options import check_choice, check_flag, check_integer, check_lim
 from tsnl.search.compiled import Bools, Floats, Ints
 
 COV_TYPES = ("nonrobust", "HC0", "HC1", "HC2", "HC3", "HAC", "regime")
+
+_EXACT = 1e-10  # A row whose leverage is within this of 1 is fitted exactly.
+_FEWEST_ROWS = (
+    3.5  # Robust errors on fewer rows than this reject a true null over a fifth of the time.
+)
+
+
+class Support(NamedTuple):
+    """A coefficient that rests on too few `rows` for their residuals to show its variance."""
+
+    equation: int
+    term: int
+    rows: Ints
+    exact: bool  # Whether those rows are fitted exactly, so that they show nothing at all.
 
 
 def check_covariance(cov_type: str, cov_kwds: Mapping[str, Any] | None) -> dict[str, Any]:
@@ -57,6 +71,7 @@ class Covariance:
         gls_sigma: Floats | None,
     ) -> None:
         self._resid, self._free, self._gls_sigma = resid, free, gls_sigma
+        self.nobs = len(resid)
         self._type, self._kwds = settings["cov_type"], settings["cov_kwds"]
         self._regimes = regimes if self._type == "regime" else np.zeros(len(resid), np.int64)
         self._bases: dict[int, Basis] = {}
@@ -65,7 +80,46 @@ class Covariance:
             self._bases.update(dict.fromkeys(members, basis))
 
     def matrix(self, equations: Sequence[int]) -> Floats:
-        """The covariance of the free coefficients of `equations`, which are in rising order."""
+        """The covariance of the free coefficients of `equations`, which are in rising order.
+
+        Under a robust type, a coefficient that rests on exactly fitted rows has NaN throughout.
+        """
+        covariance = self._matrix(equations)
+        if self.robust:
+            unknown = self.exactly_fitted[:, equations].T[self._free[:, equations].T]
+            covariance[unknown] = covariance[:, unknown] = np.nan
+        return covariance
+
+    @property
+    def robust(self) -> bool:
+        """Whether each row's variance is taken from its own residual."""
+        return self._type not in ("nonrobust", "regime")
+
+    @cached_property
+    def thin_support(self) -> list[Support]:
+        """The coefficients whose estimation error comes from a few rows."""
+        found = []
+        for used, members in shared_masks(self._free):
+            basis = self._bases[members[0]]
+            shares = (basis.orthonormal @ basis.inverse_factor.T / _peaks(basis)) ** 2
+            shares /= shares.sum(axis=0)
+            exact = self._leverage(members[:1])[:, 0] > 1 - _EXACT
+            blind = shares[exact].sum(axis=0) > 1e-6
+            for column in np.flatnonzero(blind | ((shares**2).sum(axis=0) * _FEWEST_ROWS > 1)):
+                own = shares[:, column] * (exact if blind[column] else 1)
+                rows = np.flatnonzero(own > own.max() / 4)
+                found += [Support(one, used[column], rows, blind[column]) for one in members]
+        return found
+
+    @cached_property
+    def exactly_fitted(self) -> Bools:
+        """(terms, equations): the coefficients that rest on rows with no residual."""
+        marks = np.zeros(self._free.shape, np.bool_)
+        for support in self.thin_support:
+            marks[support.term, support.equation] = support.exact
+        return marks
+
+    def _matrix(self, equations: Sequence[int]) -> Floats:
         size = int(self._free[:, equations].sum())
         remedy = "Use bse, t_test or wald_test, which need only a part of it."
         check_limit("The rows of the covariance", size, MAX_JOINT_COEFFICIENTS, remedy)
@@ -75,7 +129,7 @@ class Covariance:
         bases = [self._bases[equation] for equation in equations]
         influence = np.hstack([basis.orthonormal @ basis.inverse_factor.T for basis in bases])
         owner = np.nonzero(self._free[:, equations].T)[0]
-        if self._type not in ("nonrobust", "regime"):
+        if self.robust:
             return self._sum_variance(influence * self._inflated_resid(equations)[:, owner])
         covariance = np.zeros((size, size))
         resid, spare = self._resid[:, equations], 1 - self._leverage(equations)
@@ -106,7 +160,7 @@ class Covariance:
         equations = list(range(self._free.shape[1]))
         system = WeightedSystem([self._bases[equation] for equation in equations], self._gls_sigma)
         bread = system.to_coefficients(np.linalg.inv(system.information))
-        if self._type in ("nonrobust", "regime"):
+        if not self.robust:
             return system.to_coefficients(bread.T)
         return self._sum_variance(system.scores(self._inflated_resid(equations)) @ bread.T)
 
@@ -120,11 +174,7 @@ class Covariance:
             resid *= np.sqrt(nobs / (nobs - self._free[:, equations].sum(axis=0)))
         elif self._type in ("HC2", "HC3"):
             spare = 1 - self._leverage(equations)
-            if spare.min() < 1e-10:
-                raise EstimationError(
-                    f"{self._type} is not defined here: row {np.argmin(spare.min(axis=1)) + 1} of "
-                    "those used has leverage 1, as under a dummy for one period. Use 'HC1'."
-                )
+            spare[spare < _EXACT] = 1  # Only coefficients that get NaN depend on such a row.
             resid /= spare if self._type == "HC3" else np.sqrt(spare)
         return resid
 
@@ -137,3 +187,8 @@ class Covariance:
         if lags >= len(scores):
             raise OptionError(f"maxlags in cov_kwds must be below the {len(scores)} rows used.")
         return np.asarray(S_hac_simple(scores, nlags=lags))
+
+
+def _peaks(basis: Basis) -> Floats:
+    """Each coefficient's scale, which keeps the squares of its influence from overflowing."""
+    return np.asarray(np.abs(basis.inverse_factor).max(axis=1, initial=0))

@@ -9,19 +9,40 @@ import pandas as pd
 
 from tsnl.core.errors import DataError, OptionError
 from tsnl.core.options import check_integer
-from tsnl.search.compiled import Bools
+from tsnl.search.compiled import Bools, Floats
 
 # The longest closures of the large exchanges since 1945 are shorter than two working weeks.
 LONGEST_HOLIDAY = 10
 
 _AS_CONSECUTIVE = "To treat the rows as consecutive, pass data.reset_index(drop=True)."
 _FEWEST_FOR_RHYTHM = 21  # Three weeks of days show which weekdays are open.
-_DAY = pd.Timedelta(days=1)
+_DAY, _ONE_DAY = pd.Timedelta(days=1), np.timedelta64(1, "D")
 
 
 class _Rhythm(NamedTuple):
     step: Any  # What is added to a label to get the next one.
     gaps: Bools  # Whether something is missing between each label and the next.
+
+
+class _DaysOfMonth(NamedTuple):
+    """A step to the next of a few days in each month. 31 stands for the last day."""
+
+    days: tuple[int, ...]
+
+    def dates(self, first: pd.Timestamp, months: int) -> pd.DatetimeIndex:
+        """All such days in this many months, from the month before that of `first`."""
+        starts = np.datetime64(first, "M") + np.arange(-1, months).astype("m8[M]")
+        days = starts.astype("M8[D]")[:, None] + np.array(self.days, "m8[D]") - _ONE_DAY
+        ends = (starts + np.timedelta64(1, "M")).astype("M8[D]") - _ONE_DAY
+        return pd.DatetimeIndex(np.minimum(days, ends[:, None]).ravel())
+
+    def after(self, index: pd.DatetimeIndex, steps: int) -> pd.DatetimeIndex:
+        """The dates that follow `index`, whose last may have been moved by a holiday."""
+        last = index[-1].tz_localize(None)
+        days = self.dates(last, steps // len(self.days) + 3)
+        start = days.get_indexer([last.normalize()], "nearest")[0] + 1
+        dates = (days[start : start + steps] + (last - last.normalize())).as_unit(index.unit)
+        return dates.tz_localize(index.tz, True, "shift_forward").rename(index.name)
 
 
 def label(value: object) -> str:
@@ -90,6 +111,8 @@ def future_index(index: pd.Index, steps: int) -> pd.Index:
     if not isinstance(index, pd.DatetimeIndex):
         return pd.Index(index[-1] + step * ahead, name=index.name)
     try:
+        if isinstance(step, _DaysOfMonth):
+            return step.after(index, steps)
         last = index[-1]
         if not (isinstance(step, pd.offsets.BDay) or step.is_on_offset(last)):
             # A holiday moved the last date within its month.
@@ -107,7 +130,7 @@ def in_step_with(index: pd.Index, other: pd.Index) -> pd.Index:
     """`other` with the frequency of `index`, if it keeps to that and is too short to show it."""
     dates = isinstance(index, pd.DatetimeIndex) and isinstance(other, pd.DatetimeIndex)
     if dates and other.freq is None and len(other) < _FEWEST_FOR_RHYTHM:
-        with suppress(ValueError):
+        with suppress(ValueError, TypeError):
             return pd.DatetimeIndex(other, freq=_rhythm(index).step)
     return other
 
@@ -239,6 +262,8 @@ def _date_rhythm(index: pd.DatetimeIndex) -> _Rhythm:
     whole_days = round(usual)
     if whole_days == 1:
         return _daily_rhythm(clock)
+    if (rhythm := _rhythm_within_months(clock, days, usual)) is not None:
+        return rhythm
     # A holiday may move a weekly date by a few days.
     slack = 3.5 if whole_days % 7 == 0 else 0.5
     return _Rhythm(pd.DateOffset(days=whole_days), np.abs(days - whole_days) > slack)
@@ -254,6 +279,23 @@ def _monthly_rhythm(index: pd.DatetimeIndex) -> _Rhythm:
     anchored = 2 * max(hits) > len(recent)
     step = anchors[int(np.argmax(hits))](months) if anchored else pd.DateOffset(months=months)
     return _Rhythm(step, strides != months)
+
+
+def _rhythm_within_months(index: pd.DatetimeIndex, strides: Floats, usual: float) -> _Rhythm | None:
+    """That of dates such as the 1st and the 15th, or every tenth day, if they fit it best."""
+    count = round(30.4 / usual)
+    if not 2 <= count <= 6 or len(index) <= count or not np.ptp(strides):
+        return None
+    days = np.where(index.is_month_end & (np.mean(index.day > 29) > 0), 31, index.day)
+    common = np.argsort(-np.bincount(days, minlength=32), kind="stable")[:count]
+    if np.isin(days, common).mean() < max(0.6, np.mean(strides == usual) if len(index) < 12 else 0):
+        return None
+    step, plain = _DaysOfMonth(tuple(sorted(common.tolist()))), index.normalize()
+    due = step.dates(index[0], (index[-1] - index[0]).days // 28 + 3).unique()
+    places = due.get_indexer(plain, "nearest")
+    if np.abs((due[places] - plain).days).max() > 3:
+        return None
+    return _Rhythm(step, np.diff(places) != 1)
 
 
 def _daily_rhythm(index: pd.DatetimeIndex) -> _Rhythm:

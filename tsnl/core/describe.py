@@ -35,6 +35,8 @@ def search_facts(fit: Fitted) -> dict[str, Any]:
         return {"Search": "none; the structure was given"}
     parts = [search.method + (f" on {search.criterion}" if search.criterion else "")]
     parts.append(f"{search.evaluations:,} evaluations")
+    if search.starts:
+        parts.append(f"{search.hits:,} of {search.starts:,} starts reached the best")
     if search.seed is not None:
         parts.append(f"seed {search.seed}")
     parts.append("optimum proven" if search.proven else "optimum not proven")

@@ -1,5 +1,6 @@
 """The constant, the trend and the seasonal dummies."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from tsnl.core.dates import label, rows_between, same_kind, span
 from tsnl.core.errors import DataError, OptionError
-from tsnl.core.options import MAX_LAG, check_choice, check_integer
+from tsnl.core.options import MAX_DESIGN_CELLS, MAX_LAG, check_choice, check_integer, check_limit
 from tsnl.search.compiled import Floats, Ints
 
 _PERIODS = {"quarter": 4, "month": 12, "weekday": 5, "day": 7, "hour": 24}
@@ -32,6 +33,11 @@ class Deterministic:
     def _seasons(self) -> range:
         return range("c" in self.trend, self.period)
 
+    @property
+    def counts_rows(self) -> bool:
+        """Whether a term depends on the rows since the start, rather than on the calendar."""
+        return "t" in self.trend or bool(self.period and not self.calendar)
+
     def rows_before(self, index: pd.Index, fitted: pd.Index, dated: bool) -> int:
         """The rows from the start of `fitted` to that of new data, if these terms count them."""
         if "t" not in self.trend and not self.period:
@@ -47,11 +53,13 @@ class Deterministic:
                 f"The seasons were fitted in the time zone {fitted.tz}, and the new data are in "
                 f"{index.tz}. Convert them with data.tz_convert."
             )
-        return 0 if self.calendar and "t" not in self.trend else rows_between(fitted, index)
+        return rows_between(fitted, index) if self.counts_rows else 0
 
     def values(self, index: pd.Index, clock: int) -> Floats:
         """The terms for the rows `index`, which have `clock` fitted rows before them."""
-        values = np.ones((len(index), len(self.terms)))
+        shape = (len(index), len(self.terms))
+        check_limit("Rows x seasons", math.prod(shape), MAX_DESIGN_CELLS, "Use fewer seasons.")
+        values = np.ones(shape)
         if "t" in self.trend:
             values[:, int("c" in self.trend)] = clock + np.arange(1, len(index) + 1)
         if self.period:

@@ -7,11 +7,13 @@ import pandas as pd
 
 from tsnl.core.errors import DataError, EstimationWarning, warn
 from tsnl.core.fitted import Fitted
-from tsnl.core.options import check_integer
+from tsnl.core.options import check_integer, check_limit
 from tsnl.search.compiled import Floats
 
 COLUMNS = ["statistic", "df", "df_denom", "pvalue"]
 NONLINEAR_LAGS = 3  # Their squares, cubes and products are 16 terms already.
+MAX_TESTED_LAGS = 2500
+MAX_TESTED_CELLS = 200_000_000
 
 
 def diagnose(fit: Fitted, lags: int | None) -> pd.DataFrame:
@@ -25,6 +27,8 @@ def diagnose(fit: Fitted, lags: int | None) -> pd.DataFrame:
         raise DataError(
             f"Too few rows to test {lags} lags. The largest feasible lag is {max(most, 0)}."
         )
+    check_limit("The lags tested", lags, MAX_TESTED_LAGS, "Test fewer.")
+    check_limit("Rows x lags tested", fit.nobs * lags, MAX_TESTED_CELLS, "Test fewer lags.")
     design = fit._dynamics.design(fit._state)
     rows: dict[tuple[str, str], object] = {}
     for equation, name in enumerate(fit._sample.names):

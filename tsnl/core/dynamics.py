@@ -3,14 +3,16 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tsnl.core.errors import listed
 from tsnl.core.record import Saved
 from tsnl.core.regressors import Regressors, State
+from tsnl.core.stability import dominant_eigenvalue, participation
 from tsnl.search.compiled import Bools, Floats, Ints
+from tsnl.search.ties import stable_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +75,10 @@ class Dynamics(Saved, ABC):
         """Steps over which a path is linear in its shocks, with regimes known at the start."""
         return 1
 
+    def estimable_in(self, state: State) -> Self:
+        """This structure with the terms that the rows of `state` can estimate, to be fitted."""
+        return self
+
     def instability(self) -> str | None:
         """A sentence for the user if the model is explosive. Every fit asks, so keep it cheap."""
         return None
@@ -128,23 +134,17 @@ class LinearDynamics(Dynamics):
         return weights[order:]
 
     def instability(self) -> str | None:
-        modulus = np.abs(companion_eigenvalues(self.lag_matrices())).max(initial=0)
-        if modulus <= 1 + 1e-8:
+        matrices = self.lag_matrices()
+        if (eigenvalue := dominant_eigenvalue(matrices)) is None:
             return None
+        modulus, where, width = abs(eigenvalue), "", matrices.shape[1]
+        if width > 1:
+            shares = participation(matrices, eigenvalue)
+            names = [term.partition(".")[2] for term in self.terms[self.regressors.lag_columns]]
+            leading = stable_order(-shares, 1e-6)[: np.count_nonzero(shares > shares.max() / 4)]
+            where = f", which stems from {listed(names[series] for series in leading)}"
+        digits = max(6, 2 - math.floor(math.log10(modulus - 1)))
         return (
-            f"The fitted model is explosive: its largest eigenvalue has modulus {modulus:.6g}. "
-            "If the data trend, take logs or differences."
+            f"The fitted model is explosive: its largest eigenvalue has modulus "
+            f"{modulus:.{digits}g}{where}. If the data trend, take logs or differences."
         )
-
-
-def companion_eigenvalues(matrices: Floats) -> NDArray[np.complex128]:
-    """Eigenvalues of the companion of lag `matrices`, less the zeros that unused lags add."""
-    order, width = matrices.shape[:2]
-    # A lag of a series stays in the state only if it, or a longer one, is used.
-    kept = np.logical_or.accumulate(matrices.any(axis=1)[::-1], axis=0)[::-1].ravel()
-    states = np.flatnonzero(kept)
-    companion = (states[:, None] - width == states).astype(np.float64)
-    current = states[states < width]
-    top = matrices.transpose(1, 0, 2).reshape(width, order * width)
-    companion[: len(current)] = top[np.ix_(current, states)]
-    return np.linalg.eigvals(companion).astype(np.complex128)

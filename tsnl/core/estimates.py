@@ -8,11 +8,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from tsnl.core.covariance import Covariance
-from tsnl.core.errors import OptionError, listed
+from tsnl.core.dates import label
+from tsnl.core.errors import EstimationError, EstimationWarning, OptionError, listed, warn
 from tsnl.core.fitted import Fitted
+from tsnl.core.foreign import is_foreign
 from tsnl.core.options import check_alpha, check_array, check_flag
+from tsnl.core.tables import to_pandas
 from tsnl.search.compiled import Bools, Floats
 
 
@@ -120,16 +124,51 @@ class Estimates(Fitted):
         """A family whose coefficients have no ordinary covariance raises EstimationError here."""
         if self._applied_from is not None:
             return self._applied_from._covariance
+        return self._plain_covariance(self._settings)
+
+    def _plain_covariance(self, settings: dict[str, Any]) -> Covariance:
         dynamics = self._dynamics
         return Covariance(
             dynamics.design(self._state),
             self._resid,
             dynamics.free,
             dynamics.terms,
-            self._settings,
+            settings,
             self._regimes,
             self._estimate.gls_sigma,
         )
+
+    def _thin_support(self, covariance: Covariance, method: str) -> list[str]:
+        """A sentence on each kind of coefficient for which the robust `method` has too few rows."""
+        index, notes = self._estimation._index, []
+        # The rows of an auxiliary regression end with the sample's, and may start later.
+        index = index[len(index) - covariance.nobs :]
+        for exact in (True, False):
+            places = dict.fromkeys(
+                f"{self._dynamics.terms[each.term]!r} "
+                f"({listed(map(label, index[each.rows]), 3, quoted=False)})"
+                for each in covariance.thin_support
+                if each.exact == exact
+            )
+            outcome = (
+                f"rows that are fitted exactly, so their {method} standard errors are NaN"
+                if exact
+                else f"three rows or fewer, so their {method} standard errors are unreliable"
+            )
+            if places:
+                notes.append(
+                    f"These coefficients rest on {outcome}: {listed(places, quoted=False)}. "
+                    "If the variance is constant, cov_type='nonrobust' holds for them."
+                )
+        return notes
+
+    def _covariance_doubts(self) -> list[str]:
+        if self.cov_type in ("nonrobust", "regime"):
+            return []
+        try:
+            return self._thin_support(self._covariance, self.cov_type)
+        except EstimationError:  # There are no standard errors to doubt.
+            return []
 
     @property
     def _uses_t(self) -> bool:
@@ -159,7 +198,7 @@ class Estimates(Fitted):
         owners = np.array(self._sample.names, object)[equations].tolist()
         return pd.MultiIndex.from_arrays([owners, names], names=["equation", "term"])
 
-    def _free(self, values: Floats) -> Floats:
+    def _free(self, values: NDArray[Any]) -> NDArray[Any]:
         """The entries of a (terms, equations) array that belong to free coefficients."""
         return values.T[self._dynamics.free.T]
 
@@ -174,7 +213,10 @@ class Estimates(Fitted):
         involved = (weights != 0) @ (owner[:, None] == np.arange(len(self._sample.names)))
         equations = np.flatnonzero(involved.any(axis=0)).tolist()
         part = weights[:, np.isin(owner, equations)]
-        covariance = part @ self._covariance.matrix(equations) @ part.T
+        whole = self._covariance.matrix(equations)
+        covariance, unknown = part @ np.nan_to_num(whole) @ part.T, np.isnan(np.diag(whole))
+        touched = part[:, unknown].any(axis=1)
+        covariance[touched] = covariance[:, touched] = np.nan
         effect = weights @ self._free(self._dynamics.coefficients)
         return effect, value, covariance, involved
 
@@ -182,6 +224,13 @@ class Estimates(Fitted):
 def wald_statistic(distance: Floats, covariance: Floats) -> float:
     """The squared length of `distance` in the metric of its `covariance`."""
     deviation = np.sqrt(np.diag(covariance))
+    if np.isnan(deviation).any():
+        warn(
+            EstimationWarning(
+                "The test involves a coefficient with no standard error, so it is NaN."
+            )
+        )
+        return np.nan
     if deviation.all():
         values, vectors = np.linalg.eigh(covariance / np.outer(deviation, deviation))
         if values[0] > 1e-13 * values[-1]:
@@ -231,6 +280,9 @@ def _read_restrictions(r_matrix: Any, names: Sequence[str]) -> tuple[Floats, Flo
 
 def _by_name(weights: Any, names: Sequence[str]) -> Any:
     """A Series or frame labelled by coefficients, in their order and with zeros for the rest."""
+    weights = (
+        to_pandas(weights, "r_matrix") if is_foreign(weights) and np.ndim(weights) == 2 else weights
+    )
     table = weights.to_frame().T if isinstance(weights, pd.Series) else weights
     if not isinstance(table, pd.DataFrame) or isinstance(table.columns, pd.RangeIndex):
         return weights

@@ -28,6 +28,9 @@ class Search(Saved):
         Whether no candidate can be better than the winner.
     seed : int or None
         The seed, if the search was random.
+    starts, hits : int
+        In a search from many starts, their number, and how many of them reached the winner's
+        value. With few hits, more starts may find a better one.
     """
 
     method: str = "none"
@@ -36,6 +39,8 @@ class Search(Saved):
     evaluations: int = 0
     proven: bool = True
     seed: int | None = None
+    starts: int = 0
+    hits: int = 0
 
 
 @dataclass(frozen=True, eq=False)

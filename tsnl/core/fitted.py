@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
-from tsnl.core.dates import in_step_with
-from tsnl.core.errors import DataError, EstimationError
+from tsnl.core.dates import in_step_with, label
+from tsnl.core.errors import DataError, EstimationError, listed
 from tsnl.core.fit import Estimate, Search
 from tsnl.core.innovations import Innovations, variances_differ
 from tsnl.core.least_squares import full_rank_correlation
@@ -20,6 +20,10 @@ from tsnl.search.compiled import Floats, Ints
 
 if TYPE_CHECKING:
     from tsnl.core.model import Model
+
+_OUTLYING = 10  # Standard deviations of the other residuals.
+_MOST_OUTLIERS = 10  # So many can be told, however they inflate the standard deviation.
+_FEWEST_OTHERS = 10
 
 
 class Fitted:
@@ -176,6 +180,35 @@ class Fitted:
                 )
             if not np.isfinite(ssr):
                 raise EstimationError(f"The fit of {name!r} overflowed. Change the data's units.")
+
+    def _outliers(self) -> list[str]:
+        """A sentence on the residuals that dwarf the rest, if there are any."""
+        found: list[tuple[float, str]] = []
+        for column, name in enumerate(self._sample.names):
+            sizes, freedom = np.abs(self._resid[:, column]), int(self._freedom[column])
+            most = min(_MOST_OUTLIERS, freedom // 20 + 1, freedom - _FEWEST_OTHERS)
+            peak = sizes.max() ** 2
+            if most < 1 or peak * freedom < _OUTLYING**2 * (self._ssr[column] - most * peak):
+                continue
+            rows = np.argpartition(-sizes, most)
+            rest = sizes[rows[most:]] @ sizes[rows[most:]]
+            rows = rows[:most][np.argsort(sizes[rows[:most]])]
+            others = rest + np.r_[0, np.cumsum(sizes[rows[:-1]] ** 2)]
+            deviations = np.sqrt(others / (freedom - np.arange(most, 0, -1)))
+            for first in np.flatnonzero(sizes[rows] > _OUTLYING * deviations)[:1]:
+                with np.errstate(divide="ignore"):
+                    ratios = sizes[rows[first:]] / deviations[first]
+                series = f" in {name!r}" if self._labels.system else ""
+                places = (f"{label(self._index[row])}{series}" for row in rows[first:])
+                found += zip(ratios, places, strict=True)
+        if not found:
+            return []
+        found.sort(key=lambda pair: -pair[0])
+        shown = listed((f"{place} ({ratio:.3g})" for ratio, place in found), 5, quoted=False)
+        return [
+            f"There are outliers among the residuals, in standard deviations of the rest: {shown}. "
+            "They can dominate the search and the forecasts. Check the data, or add a dummy."
+        ]
 
     @property
     def _scaled_resid(self) -> Floats:

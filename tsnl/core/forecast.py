@@ -2,23 +2,26 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 
-from tsnl.core.dates import span
-from tsnl.core.errors import EstimationError, EstimationWarning, OptionError, warn
+from tsnl.core.dates import label, span
+from tsnl.core.errors import EstimationError, EstimationWarning, ExplosiveWarning, OptionError, warn
 from tsnl.core.labels import Labels, dataset, storable
 from tsnl.core.options import check_alpha, check_integer, check_number
 from tsnl.core.tables import Table
 from tsnl.core.transforms import Transform, check_transform
-from tsnl.search.compiled import Floats
+from tsnl.search.compiled import Bools, Floats
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_FEWEST_FOR_REACH = 20
+_MARGIN_IN_LEVELS = 10.0  # Levels may grow exponentially, and so leave their range by right.
 
 
 class Outlook(Protocol):
@@ -37,6 +40,27 @@ class Outlook(Protocol):
     def exact_quantile(self, probability: float) -> Floats: ...
 
 
+class Reach(NamedTuple):
+    """The data's range, and how many such ranges beyond it a mean forecast is still credible."""
+
+    low: Floats
+    high: Floats
+    rows: int
+    margin: float = 1.0
+
+    @classmethod
+    def of(cls, *samples: Floats, margin: float = 1.0) -> "Reach":
+        """That of all the `samples` together."""
+        ends = np.array([(values.min(axis=0), values.max(axis=0)) for values in samples], float)
+        return cls(ends[:, 0].min(axis=0), ends[:, 1].max(axis=0), max(map(len, samples)), margin)
+
+    def exceeded(self, means: Floats) -> Bools:
+        """Where (steps, series) `means` are further out than that, and than a trend would go."""
+        steps = np.arange(1, len(means) + 1)[:, None]
+        room = self.margin * (self.high - self.low) * (1 + 2 * steps / self.rows)
+        return np.asarray((means < self.low - room) | (means > self.high + room))
+
+
 class Forecast:
     """Forecasts with their distribution, from ``results.get_forecast``.
 
@@ -52,10 +76,16 @@ class Forecast:
     """
 
     def __init__(
-        self, outlook: Outlook, index: pd.Index, labels: Labels, method: str, past: Table
+        self,
+        outlook: Outlook,
+        index: pd.Index,
+        labels: Labels,
+        method: str,
+        past: Table,
+        reach: Reach | None = None,
     ) -> None:
         self._outlook, self._labels, self._past = outlook, labels, past
-        self.index, self.method = index, method
+        self.index, self.method, self._reach = index, method, reach
 
     def __repr__(self) -> str:
         return f"<Forecast by {self.method}, {span(self.index)}>"
@@ -124,7 +154,10 @@ class Forecast:
         if known is not None:
             _warn_of_other_history(transform, known, self._past.values)
         outlook = _Restored(self._outlook, transform, known)
-        return Forecast(outlook, self.index, self._labels, self.method, past)
+        reach, observed = None, past.values[np.isfinite(past.values).all(axis=1)]
+        if len(observed) >= _FEWEST_FOR_REACH:
+            reach = Reach.of(observed, margin=_MARGIN_IN_LEVELS)
+        return Forecast(outlook, self.index, self._labels, self.method, past, reach)
 
     def to_xarray(self) -> "xr.Dataset":
         """`mean`, `se` and `skeleton` by (time, variable); `paths` by (time, path, variable)."""
@@ -183,8 +216,21 @@ class Forecast:
     @cached_property
     def _mean(self) -> Floats:
         if self.method == "skeleton":
-            return self._outlook.skeleton()
-        return self._complete(self._outlook.exact_mean(), lambda paths: paths.mean(axis=1))
+            mean = self._outlook.skeleton()
+        else:
+            mean = self._complete(self._outlook.exact_mean(), lambda paths: paths.mean(axis=1))
+        if (reach := self._reach) is not None:
+            for step, column in np.argwhere(reach.exceeded(mean))[:1]:
+                warn(
+                    ExplosiveWarning(
+                        f"The forecast of {self._labels.names[column]!r} for "
+                        f"{label(self.index[step])} is {mean[step, column]:.4g}, far outside the "
+                        f"data, which lie from {reach.low[column]:.4g} to "
+                        f"{reach.high[column]:.4g}. "
+                        "Look for an outlier, an explosive regime, or unusual values of exog."
+                    )
+                )
+        return mean
 
     @cached_property
     def _deviation(self) -> Floats:

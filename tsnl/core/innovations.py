@@ -9,6 +9,7 @@ from tsnl.core.dynamics import Dynamics
 from tsnl.core.recursion import Shocks
 from tsnl.core.regressors import State
 from tsnl.search.compiled import Floats, Ints
+from tsnl.search.ties import stable_order
 
 FEWEST_OWN_ERRORS = 10  # A regime with fewer residuals borrows those of the whole sample.
 
@@ -85,7 +86,7 @@ class Innovations:
 
     @cached_property
     def _sorted_pools(self) -> list[Floats]:
-        return [pool[np.argsort(pool[:, 0], kind="stable")] for pool in self.pools or ()]
+        return [pool[stable_order(pool[:, 0])] for pool in self.pools or ()]
 
     def _errors(self, raw: Floats, regime: int) -> Floats:
         if self.pools is None:

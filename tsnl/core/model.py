@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 from tsnl.core.covariance import check_covariance
-from tsnl.core.errors import ExplosiveWarning, held_warnings, warn
+from tsnl.core.errors import EstimationWarning, ExplosiveWarning, held_warnings, warn
 from tsnl.core.fit import Estimate
 from tsnl.core.options import Seed, check_seed
 from tsnl.core.sample import Sample
@@ -81,11 +81,14 @@ class Model(Specification, ABC, Generic[FamilyResults]):
     def _fit(self, settings: dict[str, Any]) -> FamilyResults:
         with held_warnings() as held:
             estimate = self._estimate(settings)
-            if instability := estimate.dynamics.instability():
-                warn(ExplosiveWarning(instability))
-        notes = tuple(dict.fromkeys(str(warning) for warning in held))
-        results = self._results_class(self, estimate, settings, notes)
-        results._check_residuals()
+            results = self._results_class(self, estimate, settings)
+            results._check_residuals()
+            if not self._sample.drawn:  # Nobody reads the notes of a bootstrap draw.
+                if instability := estimate.dynamics.instability():
+                    warn(ExplosiveWarning(instability))
+                for doubt in (*results._outliers(), *results._covariance_doubts()):
+                    warn(EstimationWarning(doubt))
+        results.notes = tuple(dict.fromkeys(str(warning) for warning in held))
         for warning in held:
             warn(warning)
         return results

@@ -14,6 +14,7 @@ Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 Lags: TypeAlias = int | Iterable[int] | str
 
 MAX_LAG = 10_000
+MAX_DESIGN_CELLS = 400_000_000
 
 
 def is_auto(value: object) -> bool:

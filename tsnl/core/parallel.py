@@ -37,7 +37,7 @@ def run_tasks(
     work: Callable[[Task], Outcome], tasks: Sequence[Task], n_jobs: int, description: str
 ) -> list[Outcome]:
     """`work` on each task, in order: in threads, unless `joblib.parallel_config` says otherwise."""
-    from joblib import Parallel, delayed
+    from joblib import Parallel, delayed, wrap_non_picklable_objects
 
     n_jobs = check_integer("n_jobs", n_jobs, -1)
     if n_jobs == 0:
@@ -45,9 +45,16 @@ def run_tasks(
     pool = Parallel(n_jobs=n_jobs, prefer="threads")
     if pool._backend.supports_return_generator:
         pool = Parallel(n_jobs=n_jobs, prefer="threads", return_as="generator")
+    else:  # The multiprocessing backend, whose plain pickle cannot send a closure or a lambda.
+        work = wrap_non_picklable_objects(_applied(work))
+        tasks = [wrap_non_picklable_objects(lambda task=task: task) for task in tasks]
     outcomes = []
     with progress_bar(len(tasks), description) as bar:
         for outcome in pool(delayed(work)(task) for task in tasks):
             outcomes.append(outcome)
             bar.update()
     return outcomes
+
+
+def _applied(work: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return lambda wrapped: work(wrapped())

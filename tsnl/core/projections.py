@@ -1,5 +1,6 @@
 """The third layer of results: forecasts, predictions and simulations."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from tsnl.core.dates import label, locate
 from tsnl.core.dynamics import LinearDynamics
 from tsnl.core.errors import OptionError
 from tsnl.core.estimates import Estimates
-from tsnl.core.forecast import Forecast
+from tsnl.core.forecast import Forecast, Reach
 from tsnl.core.options import Seed, check_choice, check_flag, check_integer, check_seed, is_auto
 from tsnl.core.outlook import ModelOutlook
 from tsnl.core.process import label_paths
@@ -174,13 +175,14 @@ class Projections(Estimates):
         outlook = ModelOutlook(
             dynamics,
             course,
-            lambda: self._innovations(method, by_regime),
+            partial(self._innovations, method, by_regime),
             sample.values,
             paths,
             check_seed(rng),
         )
         past = Table(sample.values[:start], sample.names, sample.index[:start], True, True)
-        return Forecast(outlook, index, self._labels, method, past)
+        reach = Reach.of(sample.values, self._estimation._sample.values)
+        return Forecast(outlook, index, self._labels, method, past, reach)
 
     def _draw_options(self, method: str | None, by_regime: bool | str) -> tuple[str, bool | str]:
         if method is None:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.core.errors import FileError, OptionError, TsnlError
+from tsnl.core.errors import FileError, OptionError
 
 FORMAT = 1
 
@@ -33,7 +33,12 @@ class Saved:
 def dumps(content: Any) -> str:
     """`content` as the text of a saved fit."""
     # Writing out the numbers takes most of the time, so one text serves the checksum too.
-    text = _canonical(_encode(content))
+    try:
+        text = _canonical(_encode(content))
+    except RecursionError:
+        raise OptionError(
+            "A value that holds itself, or is nested so deeply, cannot be saved."
+        ) from None
     return f'{{"tsnl_format":{FORMAT},"sha256":"{_checksum(text)}","content":{text}}}'
 
 
@@ -52,15 +57,17 @@ def loads(text: str | bytes, source: str) -> Any:
             f"{source} is in format {record['tsnl_format']}, from a newer tsnl; this one reads "
             f"up to format {FORMAT}. Upgrade tsnl."
         )
-    if record.get("sha256") != _checksum(_canonical(record.get("content"))):
-        raise FileError(f"{source} is damaged or was edited: its checksum does not match.")
     try:
-        return _decode(record["content"])
-    except (TsnlError, KeyError, TypeError, ValueError) as error:
+        if record.get("sha256") == _checksum(_canonical(record.get("content"))):
+            return _decode(record["content"])
+    except RecursionError:
+        raise FileError(f"{source} is not a saved tsnl fit: it is nested too deeply.") from None
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise FileError(
             f"{source} holds something that this tsnl does not know ({error}). If a newer tsnl "
             "saved it, upgrade."
         ) from error
+    raise FileError(f"{source} is damaged or was edited: its checksum does not match.")
 
 
 def _canonical(plain: Any) -> str:

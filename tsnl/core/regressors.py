@@ -1,7 +1,8 @@
 """What is known before each row, and the regressors taken from it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,11 @@ from numpy.lib.stride_tricks import as_strided
 
 from tsnl.core.deterministic import Deterministic
 from tsnl.core.errors import DataError
-from tsnl.core.options import check_limit
+from tsnl.core.options import MAX_DESIGN_CELLS, check_limit
 from tsnl.core.record import Saved
 from tsnl.core.sample import Sample
-from tsnl.search.compiled import Floats
-
-MAX_DESIGN_CELLS = 400_000_000
+from tsnl.search.collinear import estimable, standardize
+from tsnl.search.compiled import Bools, Floats, Ints
 
 
 class State(NamedTuple):
@@ -64,6 +64,42 @@ class Regressors(Saved):
     def lag_columns(self) -> slice:
         """Where the lags of the series stand, lag by lag."""
         return slice(self.n_deterministic, len(self.terms) - len(self.exog))
+
+    @property
+    def has_constant(self) -> bool:
+        """Whether the first column is the constant."""
+        return self.n_deterministic > 0 and self.terms[0] == "const"
+
+    @property
+    def optional(self) -> Bools:
+        """The trend, seasons and outside columns, which a regime can do without."""
+        marks = np.ones(len(self.terms), np.bool_)
+        marks[self.lag_columns] = marks[: self.has_constant] = False
+        return marks
+
+    @property
+    def by_priority(self) -> Ints:
+        """The columns with the `optional` ones last, so that those give way where collinear."""
+        return np.argsort(self.optional, kind="stable")
+
+    def without(self, idle: Bools) -> "Regressors":
+        """These regressors less the outside columns that are marked among the terms."""
+        exog = tuple(compress(self.exog, ~idle[self.lag_columns.stop :]))
+        return replace(self, terms=tuple(compress(self.terms, ~idle)), exog=exog)
+
+    def without_lags(self) -> "Regressors":
+        """The deterministic terms and the outside columns."""
+        terms = (*self.terms[: self.n_deterministic], *self.terms[self.lag_columns.stop :])
+        return replace(self, terms=terms, lags=())
+
+    def idle(self, state: State) -> Bools:
+        """The outside terms that are zero in `state`, or spanned by the other such fixed terms."""
+        idle, fixed = np.zeros(len(self.terms), np.bool_), self.without_lags()
+        if self.exog:
+            design = standardize(fixed.matrix(state), self.has_constant)
+            kept = estimable(design, np.arange(len(fixed.terms)) >= self.n_deterministic)
+            idle[self.lag_columns.stop :] = ~kept[self.n_deterministic :]
+        return idle
 
     def exog_delays(self, used: Iterable[bool] | None = None) -> dict[int, int]:
         """The shortest lag of each outside column, among the terms marked `used`."""

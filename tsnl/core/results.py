@@ -13,7 +13,7 @@ from tsnl.core.bootstrap import BootstrapResults
 from tsnl.core.dates import span
 from tsnl.core.diagnostics import diagnose
 from tsnl.core.dynamics import LinearDynamics
-from tsnl.core.errors import EstimationError
+from tsnl.core.errors import EstimationError, EstimationWarning, warn
 from tsnl.core.files import PathLike, write_text
 from tsnl.core.impulse import design_experiment
 from tsnl.core.labels import dataset, storable
@@ -21,7 +21,7 @@ from tsnl.core.least_squares import feasible_gls, masked_least_squares
 from tsnl.core.options import Seed, check_alpha, check_flag, check_integer, check_seed
 from tsnl.core.projections import Projections
 from tsnl.core.resampling import percentile_bands, read_scheme
-from tsnl.core.sample import Sample, join, read_like
+from tsnl.core.sample import Sample, join, read_like, restarts
 from tsnl.core.saving import to_text
 from tsnl.core.summary import Summary
 from tsnl.core.tables import as_row, is_dated
@@ -55,7 +55,9 @@ class Results(Projections):
         """The structure, the sample, the search and the coefficients with 1 - alpha intervals."""
         facts = describe.fit_facts(self) | self._structure_facts() | describe.search_facts(self)
         tables = self._structure_tables() | self._coefficient_tables(check_alpha(alpha))
-        notes = [*self.notes, *self._summary_notes()]
+        notes = list(
+            dict.fromkeys([*self.notes, *self._covariance_doubts(), *self._summary_notes()])
+        )
         return Summary(f"{type(self.model).__name__} results", facts, tables, notes)
 
     def apply(self, new_data: Any, exog: Any = None, *, refit: bool = False) -> Self:
@@ -65,7 +67,8 @@ class Results(Projections):
         ----------
         new_data, exog : array_like
             The data. `exog` holds every outside column that the model uses. A trend or seasons
-            need the same kind of index as was fitted; an array starts where a fitted one did.
+            need the same kind of index as was fitted; an array starts where a fitted one did,
+            with a warning unless it repeats the fitted rows.
         refit : bool
             Search and estimate again. Otherwise the coefficients, their covariance and the
             errors that forecasts draw on stay, and residuals and forecasts follow the new data.
@@ -75,6 +78,13 @@ class Results(Projections):
         if not check_flag("refit", refit):
             clock = self._deterministic.rows_before(sample.index, fitted.index, is_dated(new_data))
             sample = replace(sample, clock=fitted.clock + clock)
+            if self._deterministic.counts_rows and restarts(fitted, sample):
+                warn(
+                    EstimationWarning(
+                        "The new data have no dates, so the trend and the seasons start again at "
+                        "their first row. If they come after the fitted data, use append."
+                    )
+                )
         return self._on(sample, refit)
 
     def append(self, new_data: Any, exog: Any = None, *, refit: bool = False) -> Self:
@@ -295,8 +305,10 @@ class Results(Projections):
             return refit
         model = copy.copy(self.model)
         model._sample = sample
-        dynamics, first, gls_sigma = self._dynamics, self._estimate.first, None
-        design, target = dynamics.design(model._state(first)), sample.values[first:]
+        first, gls_sigma = self._estimate.first, None
+        state = model._state(first)
+        dynamics = self._dynamics.estimable_in(state)
+        design, target = dynamics.design(state), sample.values[first:]
         problem = (design, target, dynamics.free, dynamics.terms, sample.names)
         if self._estimate.gls_sigma is None:
             coefficients = masked_least_squares(*problem)

@@ -81,6 +81,16 @@ def read_like(fitted: Sample, endog: Any, exog: Any, follows: bool = False) -> S
     )
 
 
+def restarts(fitted: Sample, new: Sample) -> bool:
+    """Whether `new` starts with `fitted` only in that both number their rows, from 0 or R's 1."""
+    numbered = fitted.index.dtype.kind == "i" and fitted.index[0] in (0, 1)
+    if not numbered or new.index[0] != fitted.index[0]:
+        return False
+    rows = min(len(fitted), len(new))
+    slack = 1e-6 * np.ptp(fitted.values, axis=0)
+    return bool((np.abs(new.values[:rows] - fitted.values[:rows]) > slack).any())
+
+
 def join(earlier: Sample, later: Sample) -> Sample:
     """`earlier` followed by `later`."""
     index = later.index

@@ -32,15 +32,21 @@ def to_text(fit: Fitted) -> str:
 def from_text(text: str | bytes, source: str = "The record") -> "Results":
     """The fit that `to_text` wrote. Nothing is searched for or estimated again."""
     content = record.loads(text, source)
-    family = FAMILIES.get(content.get("model", "")) if isinstance(content, dict) else None
-    if family is None:
+    name = content.get("model") if isinstance(content, dict) else None
+    if not isinstance(name, str) or name not in FAMILIES:
         raise FileError(f"{source} holds no model that this tsnl knows. Upgrade tsnl.")
-    model = family(content["sample"], **content["options"])
-    results: Results = model._results_class(
-        model, content["estimate"], content["settings"], content["notes"]
-    )
-    results.attrs.update(content["attrs"])
-    return results if content["applied_to"] is None else results._applied_to(content["applied_to"])
+    try:
+        model = FAMILIES[name](content["sample"], **content["options"])
+        results: Results = model._results_class(
+            model, content["estimate"], content["settings"], content["notes"]
+        )
+        results.attrs.update(content["attrs"])
+        later = content["applied_to"]
+        return results if later is None else results._applied_to(later)
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise FileError(
+            f"{source} does not hold a whole {name} ({error}). If a newer tsnl saved it, upgrade."
+        ) from error
 
 
 def load(path: PathLike) -> Any:

@@ -1,21 +1,42 @@
 """Checked data with lags and deterministic terms: the input of every model and linearity test."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import compress
 from typing import Any, ClassVar
 
 import numpy as np
 
 from tsnl.core.deterministic import read_deterministic
-from tsnl.core.errors import DataError, OptionError
+from tsnl.core.errors import DataError, EstimationWarning, OptionError, listed, warn
 from tsnl.core.labels import Labels
 from tsnl.core.least_squares import least_squares
-from tsnl.core.options import MAX_LAG, Lags, check_integer, check_lags, is_auto
+from tsnl.core.options import MAX_LAG, Lags, check_integer, check_lags, check_limit, is_auto
 from tsnl.core.regressors import Regressors, State, name_regressors, sample_state
 from tsnl.core.sample import Sample, read_sample
+from tsnl.search.compiled import Bools
 
 RowsNeeded = Callable[[int], int]  # From the longest lag to the fewest rows that can be fitted.
 
 DEFAULT_MAXLAGS = 12
+MAX_SERIES = 12_000
+_SERIES_AT_ONCE = 500
+
+_forgiving: ContextVar[bool] = ContextVar("forgiving_idle_exog", default=False)
+
+
+@contextmanager
+def forgiving_idle_exog() -> Iterator[None]:
+    """Let fits leave out, with a warning, columns of `exog` that their rows cannot estimate.
+
+    On a whole sample such a column is a mistake. On a part, it is a dummy whose time has not come.
+    """
+    token = _forgiving.set(True)
+    try:
+        yield
+    finally:
+        _forgiving.reset(token)
 
 
 class Specification:
@@ -53,6 +74,16 @@ class Specification:
     def _state(self, first: int) -> State:
         """The past of each row from `first` on."""
         return sample_state(self._sample, self._deterministic, first)
+
+    def _forgiven(self, regressors: Regressors, first: int) -> Bools:
+        """The terms that `forgiving_idle_exog` leaves out of a fit on the rows from `first`."""
+        if not _forgiving.get():
+            return np.zeros(len(regressors.terms), np.bool_)
+        idle = regressors.idle(self._state(first))
+        if idle.any():
+            names = listed(compress(regressors.terms, idle))
+            warn(EstimationWarning(f"Left out, having no variation of their own yet: {names}."))
+        return idle
 
     @property
     def _n_fixed_terms(self) -> int:
@@ -99,6 +130,8 @@ class Specification:
                 f"{type(self).__name__} takes one series, and the data have {len(names)} columns. "
                 "Pick one, or use SubsetVAR or PartitionedVAR."
             )
+        remedy = f"The data have {len(values):,} rows; if time runs along them, transpose the data."
+        check_limit("The series", len(names), MAX_SERIES, remedy)
         if len(values) < 3:
             raise DataError(
                 f"There are too few rows: the data have {len(values)}. No lag is feasible."
@@ -120,13 +153,13 @@ def _check_distinct(values: Any, names: Sequence[str]) -> None:
     """Refuse series that are combinations of others; with few rows, only copies can be told."""
     centred = values - values.mean(axis=0)
     unit = centred / np.linalg.norm(centred, axis=0)
-    copies = np.argwhere(np.triu(np.abs(unit.T @ unit) > 1 - 1e-14, 1))
-    if len(copies):
-        first, second = (names[column] for column in copies[0])
-        raise DataError(
-            f"The series {first!r} and {second!r} are collinear: one duplicates the other, up to "
-            "its units. Drop one of them."
-        )
+    for start in range(0, len(names), _SERIES_AT_ONCE):
+        likeness = np.abs(unit[:, start : start + _SERIES_AT_ONCE].T @ unit[:, start:])
+        for first, second in start + np.argwhere(np.triu(likeness > 1 - 1e-14, 1))[:1]:
+            raise DataError(
+                f"The series {names[first]!r} and {names[second]!r} are collinear: one duplicates "
+                "the other, up to its units. Drop one of them."
+            )
     if len(values) > len(names) + 1:
         design = np.column_stack([np.ones(len(values)), values])
         least_squares(design, design[:, 0], ["const", *names], " among the series")

@@ -11,6 +11,7 @@ import pandas as pd
 
 from tsnl.core.dates import as_time_index, label
 from tsnl.core.errors import DataError, shown
+from tsnl.core.foreign import read_foreign
 from tsnl.core.options import check_limit
 from tsnl.search.compiled import Floats
 
@@ -37,9 +38,9 @@ class Table(NamedTuple):
 
 def as_table(data: Any, what: str, stem: str) -> Table:
     """A copy of `data` as floats. Columns with no name are called after `stem`."""
-    data = to_pandas(data, what)
-    dated = isinstance(data, pd.Series | pd.DataFrame)
-    if not dated:
+    data, dated = _labelled(data, what)
+    labelled = isinstance(data, pd.Series | pd.DataFrame)
+    if not labelled:
         data = _from_array(data, what)
     single = isinstance(data, pd.Series)
     width = 1 if single else data.shape[1]
@@ -47,7 +48,7 @@ def as_table(data: Any, what: str, stem: str) -> Table:
     check_limit(f"The cells of {what}", len(data) * width, MAX_CELLS, "Use fewer rows or series.")
     if not len(data) or not width:
         raise DataError(f"There are no observations in {what}.")
-    named = dated and not (data.name is None if single else _are_positions(data.columns))
+    named = labelled and not (data.name is None if single else _are_positions(data.columns))
     if named:
         names = tuple(str(name) for name in ([data.name] if single else data.columns))
     else:
@@ -64,7 +65,19 @@ def as_table(data: Any, what: str, stem: str) -> Table:
 
 
 def to_pandas(data: Any, what: str) -> Any:
-    """A DataArray, Dataset or dict as a pandas object; anything else as it is."""
+    """Any kind of frame, a DataArray, a Dataset or a dict as pandas; anything else as it is."""
+    return _labelled(data, what)[0]
+
+
+def _labelled(data: Any, what: str) -> tuple[Any, bool]:
+    """`to_pandas` of `data`, and whether they brought an index of their own."""
+    if (foreign := read_foreign(data, what)) is not None:
+        return foreign
+    data = _from_mapping(data, what)
+    return data, isinstance(data, pd.Series | pd.DataFrame)
+
+
+def _from_mapping(data: Any, what: str) -> Any:
     xarray = sys.modules.get("xarray")
     if xarray is not None and isinstance(data, xarray.Dataset | xarray.DataArray):
         if len(data.dims) > (2 if isinstance(data, xarray.DataArray) else 1):
@@ -96,7 +109,7 @@ def as_row(data: Any, names: Sequence[str]) -> Any:
 
 def is_dated(data: Any) -> bool:
     """Whether `data` bring an index of their own, as an array or a list does not."""
-    return isinstance(to_pandas(data, "the data"), pd.Series | pd.DataFrame)
+    return _labelled(data, "the data")[1]
 
 
 def check_finite(table: Table, what: str) -> None:

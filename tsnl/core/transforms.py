@@ -10,6 +10,7 @@ import pandas as pd
 
 from tsnl.core.dates import check_index, in_zone_of, label, same_kind
 from tsnl.core.errors import DataError, EstimationWarning, OptionError, shown, warn
+from tsnl.core.foreign import is_foreign, like_foreign
 from tsnl.core.options import check_integer, check_number
 from tsnl.core.record import Saved
 from tsnl.core.tables import Table, as_table, check_finite, to_pandas
@@ -372,6 +373,8 @@ def _refuse(transform: Transform, table: Table, bad: Bools, remedy: str) -> None
 
 def _like(data: Any, values: Floats) -> Any:
     """`values`, which end where `data` do, with their labels."""
+    if is_foreign(data):
+        return like_foreign(data, values)
     data = to_pandas(data, "the data")
     if isinstance(data, pd.DataFrame):
         return pd.DataFrame(values, data.index[-len(values) :], data.columns)

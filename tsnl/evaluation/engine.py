@@ -15,6 +15,7 @@ from tsnl.core.errors import (
 )
 from tsnl.core.options import Seed
 from tsnl.core.parallel import run_tasks
+from tsnl.core.specification import forgiving_idle_exog
 from tsnl.core.transforms import Transform
 from tsnl.evaluation.entrants import Entrant, read_entrants
 from tsnl.evaluation.plan import BacktestPlan, read_plan
@@ -100,7 +101,8 @@ def backtest(
         stay and the data advance. A function that returns forecasts is called at every origin.
     exog : array_like, optional
         Outside columns, a row for each row of `data`. Forecasts are given their future values, so
-        lag those that would not have been known.
+        lag those that would not have been known. tsnl's models leave a dummy out of the fits in
+        which it does not vary yet.
     transform : Transform, optional
         The functions get transformed data, and their forecasts are put back before they are
         scored. The benchmarks work on the untransformed data.
@@ -182,7 +184,7 @@ def _run(plan: BacktestPlan, task: _Task, keep: bool = False) -> tuple[list[_Out
     for end in task.ends:
         first = plan.first_row(end) if fit is None else fit.first
         known = plan.known(first, end, task.column)
-        with held_warnings() as held:
+        with held_warnings() as held, forgiving_idle_exog():
             try:
                 made = task.entrant.fit(known, plan) if fit is None else fit.forecaster
                 if not isinstance(made, Prediction):

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnl.core.dates import label, same_kind
 from tsnl.core.errors import DataError, OptionError
 from tsnl.core.forecast import Forecast
+from tsnl.core.foreign import read_foreign
 from tsnl.core.model import Model
 from tsnl.core.options import check_choice
 from tsnl.core.results import Results
 from tsnl.evaluation.baselines import BASELINES, Baseline
+from tsnl.evaluation.dating import check_dates
 from tsnl.evaluation.own_fits import OwnFit
 from tsnl.evaluation.plan import BacktestPlan, Known
 from tsnl.evaluation.predictions import Forecaster, Prediction, from_numbers
@@ -22,7 +23,6 @@ from tsnl.search.compiled import Floats
 
 _OFFERED = {"exog": "exog", "future_exog": "future_exog", "steps": "steps", "h": "steps"}
 _EXAMPLE = "lambda y: tsnl.AR(y, 2)"
-_HOLIDAY = pd.Timedelta(days=4)  # How far the data's next date may lie before a model's.
 
 
 class Entrant(NamedTuple):
@@ -126,6 +126,8 @@ def _read_forecasts(made: Any, known: Known, most: int) -> Prediction:
     """What a plain function returned: a `Forecast`, or a number for each step and series."""
     steps, names = len(known.dates), known.endog.names
     points = made.predicted_mean if isinstance(made, Forecast) else made
+    if (foreign := read_foreign(points, "the forecasts")) is not None:
+        points = foreign[0]
     if isinstance(points, pd.Series) and len(points) and set(points.index) <= set(names):
         points = points.to_frame().T
     values = _as_numbers(points)
@@ -137,10 +139,12 @@ def _read_forecasts(made: Any, known: Known, most: int) -> Prediction:
             f"The function must return {steps} forecasts, a row for each step; it returned the "
             f"shape {values.shape}. Give it an argument called steps."
         )
-    _check_dates(getattr(points, "index", None), known.dates)
     columns = _named_columns(points, names, values.shape[1])
+    past = known.endog.values[:, columns]
     if isinstance(made, Forecast):
-        _check_past(made, known.endog.values[:, columns])
+        _check_past(made, past)
+    check_dates(getattr(points, "index", None), values, past, known)
+    if isinstance(made, Forecast):
         return Prediction(made, columns, gaussian=False)
     return from_numbers(known, columns, values[:steps])
 
@@ -155,21 +159,6 @@ def _as_numbers(points: Any) -> Any:
         "The function must return a model of tsnl or statsmodels, its results, or forecasts as "
         f"numbers; it returned a {type(points).__name__}."
     )
-
-
-def _check_dates(index: Any, dates: pd.Index) -> None:
-    """Refuse forecasts that follow later data. Earlier labels are those of a naive rule."""
-    if not isinstance(index, pd.Index) or not same_kind(dates, index):
-        return
-    if isinstance(dates, pd.DatetimeIndex):
-        late = index[0] > dates[0] + _HOLIDAY
-    else:
-        late = index.dtype == dates.dtype and index[0] > dates[0]
-    if late:
-        raise DataError(
-            f"The function's forecasts start in {label(index[0])}, not in {label(dates[0])}. "
-            "Make them from the function's argument."
-        )
 
 
 def _check_past(forecast: Forecast, given: Floats) -> None:

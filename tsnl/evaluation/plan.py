@@ -160,9 +160,8 @@ def read_plan(
 
 
 def _read_data(data: Any, exog: Any) -> tuple[Columns, Columns | None]:
-    data = to_pandas(data, "the data")
     sample = read_sample(data, exog)
-    raw = Columns(sample.values, sample.index, sample.names, _is_2d(data))
+    raw = Columns(sample.values, sample.index, sample.names, _is_2d(to_pandas(data, "the data")))
     if exog is None:
         return raw, None
     return raw, Columns(sample.exog, raw.index, sample.exog_names, _is_2d(to_pandas(exog, "exog")))

@@ -9,13 +9,14 @@ import pandas as pd
 
 from tsnl.core.dates import label, span
 from tsnl.core.errors import EstimationError, OptionError
-from tsnl.core.files import PathLike, atomic_path
+from tsnl.core.files import PathLike
 from tsnl.core.labels import dataset, storable
 from tsnl.core.options import check_choice, check_flag, check_integer, check_number
 from tsnl.core.summary import Summary
 from tsnl.evaluation import comparisons, scores
 from tsnl.evaluation.entrants import as_list
 from tsnl.evaluation.inference import Inference
+from tsnl.evaluation.netcdf import write_netcdf
 from tsnl.evaluation.scores import LOSSES, BacktestRecord, FailedOrigin
 
 if TYPE_CHECKING:
@@ -202,8 +203,7 @@ class BacktestResults(Inference):
 
     def to_netcdf(self, path: PathLike) -> None:
         """Write `to_xarray` to a netCDF file, atomically."""
-        with atomic_path(path) as scratch:
-            self.to_xarray().to_netcdf(scratch, engine="h5netcdf")
+        write_netcdf(path, self.to_xarray())
 
     def plot_accuracy(
         self,

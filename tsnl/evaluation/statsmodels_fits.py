@@ -148,13 +148,31 @@ class _StateSpace(_Fit):
         # ARIMA counts its own trend among the regressors.
         return getattr(self._model, "_input_exog", super()._fitted_exog())
 
+    def _carried(self, endog: Floats, exog: Any) -> Any:
+        """The fit on `endog`, if it predicts the fitted rows as it did."""
+        # ARIMA makes its trend a regressor, and a copy of it forgets where that started.
+        arima = getattr(self._model, "_spec_arima", None)
+        kept = {} if arima is None else {"trend_offset": arima.trend_offset}
+        results = self._results.apply(endog, exog, **kept)
+        before, after = (
+            np.asarray(fit.fittedvalues)[: self._rows] for fit in (self._results, results)
+        )
+        if np.allclose(after, before, 1e-8, 1e-6 * np.ptp(endog), equal_nan=True):
+            return results
+        if len(endog) == self._rows:
+            return self._results
+        raise OptionError(
+            f"statsmodels' {type(self._model).__name__} loses a setting, such as its initial "
+            "state, when it takes new data. Use refit=1."
+        )
+
     def _numbers(self, known: Known, endog: Floats, exog: Any, future: Any) -> tuple[Any, ...]:
         from statsmodels.tsa.statespace.sarimax import SARIMAX
 
         if getattr(self._model, "simple_differencing", False):
             raise OptionError("With simple_differencing, the model forecasts changes. Turn it off.")
         steps, shape = len(known.dates), (len(known.dates), len(self._columns))
-        results = self._results.apply(endog, exog)
+        results = self._carried(endog, exog)
         ahead = results.get_forecast(steps, exog=future)
         center, deviation = np.reshape(ahead.predicted_mean, shape), ahead.se_mean
 

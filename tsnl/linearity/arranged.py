@@ -12,6 +12,7 @@ from tsnl.core.errors import EstimationError, OptionError
 from tsnl.core.hypothesis import HypothesisTest
 from tsnl.core.options import Lags, check_choice, check_limit
 from tsnl.linearity.autoregression import LINEAR, LinearityTest, Regression, bonferroni
+from tsnl.linearity.regimes import search_rows
 from tsnl.linearity.variables import (
     ThresholdVariable,
     named_variables,
@@ -19,7 +20,8 @@ from tsnl.linearity.variables import (
     stack,
 )
 from tsnl.search.compiled import Floats
-from tsnl.search.thresholds import recursive_residuals, stable_order
+from tsnl.search.thresholds import recursive_residuals
+from tsnl.search.ties import stable_order
 
 MAX_SUBSET_LAGS = 15
 MAX_SUBSET_ROWS = 1_000_000_000
@@ -45,8 +47,9 @@ def tsay(
     The rows are sorted by the threshold variable, and each is predicted from those before it.
     Under linearity the standardised prediction errors are uncorrelated with the regressors. The
     recursion starts after ``len(endog) // 10`` rows plus one for each regressor other than the
-    constant, or later if the regressors are collinear until then. The errors must have one
-    variance; if they may not, use `hansen` or `smooth_transition` with ``robust=True``.
+    constant, or later if the lags are collinear until then. A row in which a dummy first varies
+    has no prediction, and is skipped. The errors must have one variance; if they may not, use
+    `hansen` or `smooth_transition` with ``robust=True``.
 
     Parameters
     ----------
@@ -122,13 +125,14 @@ def combined(tests: dict[Variables, HypothesisTest]) -> HypothesisTest:
 def _test_along(regression: Regression, group: Variables, component: str) -> HypothesisTest | None:
     key = _sort_key(regression, group, component)
     rows = regression.rows[stable_order(key)]
-    resid, defined = recursive_residuals(rows)
+    resid, defined = recursive_residuals(search_rows(regression.regressors, rows))
     others = len(regression.regressors.terms) - ("const" in regression.regressors.terms)
     start = max(len(regression.sample) // 10 + others, int(defined.argmax()))
-    design = rows[start:, :-1]
-    if not defined.any() or len(design) <= design.shape[1]:
+    defined[:start] = False
+    design = rows[defined, :-1]
+    if len(design) <= design.shape[1]:
         return None
-    statistic, count, freedom, pvalue = added_terms_test(resid[start:], design[:, :0], design)
+    statistic, count, freedom, pvalue = added_terms_test(resid[defined], design[:, :0], design)
     if math.isnan(statistic):
         return None
     details = regression.facts(group) | {"Start-up rows": start}
@@ -148,4 +152,4 @@ def _sort_key(regression: Regression, group: Variables, component: str) -> Float
         for variable, column in zip(group, values.T, strict=True)
     ]
     loadings = np.linalg.eigh(values.T @ values)[1][:, 0 if component == "smallest" else -1]
-    return np.asarray(values @ (loadings if loadings[0] >= 0 else -loadings))
+    return np.asarray(values @ (loadings * np.sign(loadings[np.argmax(np.abs(loadings) > 1e-8)])))

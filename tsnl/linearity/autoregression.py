@@ -21,6 +21,7 @@ from tsnl.linearity.variables import (
     read_delay,
     read_outside,
 )
+from tsnl.search.ties import CRITERION_ROUNDING, first_least
 
 LINEAR = "The series follows a linear autoregression"
 
@@ -55,7 +56,8 @@ class LinearityTest(Specification):
             max(self.regressors.order, *(variable.lag for variable in variables)),
             lambda order: rows_needed(self._n_fixed_terms + min(order, count)),
         )
-        regression = Regression(self, self.regressors, first)
+        regressors = self.regressors.without(self._forgiven(self.regressors, first))
+        regression = Regression(self, regressors, first)
         check_varying(variables, regression.state)
         return regression
 
@@ -93,7 +95,10 @@ def check_has_terms(regressors: Regressors) -> None:
 
 def most_significant(tests: Sequence[HypothesisTest]) -> int:
     """The position of the least p-value. The statistic decides among those that underflow."""
-    return int(np.lexsort([[-test.statistic for test in tests], [t.pvalue for t in tests]])[0])
+    pvalues = np.array([test.pvalue for test in tests])
+    if pvalues.min() > 1e-300:
+        return first_least(np.log(pvalues), CRITERION_ROUNDING)
+    return first_least([-test.statistic * (test.pvalue <= 1e-300) for test in tests])
 
 
 def bonferroni(tests: Mapping[str, HypothesisTest]) -> HypothesisTest:

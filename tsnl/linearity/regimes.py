@@ -10,15 +10,18 @@ from typing import Self
 
 import numpy as np
 
-from tsnl.core.dynamics import Dynamics, companion_eigenvalues
-from tsnl.core.errors import EstimationError, OptionError
+from tsnl.core.dynamics import Dynamics
+from tsnl.core.errors import EstimationError, OptionError, listed
 from tsnl.core.least_squares import least_squares
 from tsnl.core.options import check_limit, check_number
 from tsnl.core.recursion import Course, recurse
 from tsnl.core.regressors import Regressors, State
+from tsnl.core.stability import EXPLOSIVE, dominant_eigenvalue
 from tsnl.linearity.variables import ThresholdVariable
+from tsnl.search.collinear import estimable, standardize
 from tsnl.search.compiled import Bools, Floats, Ints
-from tsnl.search.thresholds import Cuts, best_cuts, fewest_rows, standardize, tie_width
+from tsnl.search.thresholds import Cuts, Rows, best_cuts, fewest_rows
+from tsnl.search.ties import tie_width
 
 # Two thresholds are pruned by bounds; three or more take time that grows as the rows squared.
 _MOST_ROWS = {1: 20_000_000, 2: 20_000_000, 3: 2_000_000}
@@ -41,6 +44,10 @@ class PiecewiseDynamics(Dynamics):
     @abstractmethod
     def seen_from_afar(self) -> Self:
         """The model with its borders through the origin, as they look to a very large value."""
+
+    @abstractmethod
+    def omissions(self) -> list[str]:
+        """A sentence for each place where terms could not be estimated, and were left out."""
 
     @property
     def order(self) -> int:
@@ -68,11 +75,11 @@ class PiecewiseDynamics(Dynamics):
     def instability(self) -> str | None:
         # An explosive regime is common and harmless if paths leave it, as in a limit cycle.
         moduli = [self._modulus(slopes) for slopes in self.by_regime[self.regressors.lag_columns].T]
-        if max(moduli) <= 1 + 1e-8:
+        if max(moduli) <= EXPLOSIVE:
             return None
         outside = any(variable.column is not None for variable in self.variables)
         growth = min(moduli) if outside or self.n_regimes == 1 else self._growth_far_away()
-        if growth <= 1 + 1e-8:
+        if growth <= EXPLOSIVE:
             return None
         return (
             "The fitted model is explosive far from the data: a path there can grow by "
@@ -81,21 +88,20 @@ class PiecewiseDynamics(Dynamics):
         )
 
     def _modulus(self, slopes: Floats) -> float:
-        """A regime's largest eigenvalue, or a bound on it that is below one."""
-        if (total := float(np.abs(slopes).sum())) < 1:
-            return total
-        matrices = np.zeros((max(self.regressors.lags), 1, 1))
-        matrices[np.array(self.regressors.lags) - 1, 0, 0] = slopes
-        return float(np.abs(companion_eigenvalues(matrices)).max())
+        """A regime's largest eigenvalue, if it is explosive, and otherwise 0."""
+        matrices = np.zeros((max(self.regressors.lags, default=0), 1, 1))
+        matrices[np.array(self.regressors.lags, np.int64) - 1, 0, 0] = slopes
+        return abs(dominant_eigenvalue(matrices) or 0)
 
     def _growth_far_away(self) -> float:
         """The fastest growth per period of the skeleton, from a few starts far from the data."""
         order, window = self.order, 30 + self.order
+        n_exog = max(self.exog_delays, default=-1) + 1
         starts = np.cos(np.arange(order)[:, None] * np.linspace(0, np.pi, 4) + 0.5)
         course = Course(
             np.hstack([starts, -starts])[:, :, None],
             np.zeros((3 * window, 1, self.regressors.n_deterministic)),
-            np.zeros((order + 3 * window, 1, len(self.regressors.exog))),
+            np.zeros((order + 3 * window, 1, n_exog)),
         )
         sizes = np.abs(recurse(self.seen_from_afar(), course, 8)).reshape(3, -1).max(axis=1)
         if not np.isfinite(sizes).all():
@@ -145,6 +151,43 @@ class ThresholdDynamics(PiecewiseDynamics):
     def seen_from_afar(self) -> Self:
         return replace(self, thresholds=np.zeros_like(self.thresholds), tolerance=0.0)
 
+    @property
+    def specified(self) -> Bools:
+        """As `used`, with the terms that a regime could not estimate too."""
+        return self.used | self.regressors.optional
+
+    def estimable_in(self, state: State) -> Self:
+        if not self.regressors.optional.any():
+            return self
+        rows, regimes = (
+            standard_rows(self.regressors, self.regressors.matrix(state)),
+            self.regime(state),
+        )
+        used = np.array(
+            [
+                _estimable_terms(self.regressors, rows[regimes == regime], terms)
+                for regime, terms in enumerate(self.specified)
+            ]
+        )
+        return replace(self, coefficients=np.zeros((used.sum(), 1)), used=used)
+
+    def omissions(self) -> list[str]:
+        names = np.array(self.regressors.terms, object)
+        return [
+            f"Left out of regime {regime}, where its other terms already span them or they are "
+            f"zero: {listed(names[gone], 12)}."
+            for regime, gone in enumerate(self.specified & ~self.used, 1)
+            if gone.any()
+        ]
+
+
+def _estimable_terms(regressors: Regressors, standard: Floats, terms: Bools) -> Bools:
+    """Those of `terms` that a regime with these `standard` rows keeps."""
+    columns, kept = regressors.by_priority[terms[regressors.by_priority]], terms.copy()
+    if len(standard) and regressors.optional.any():
+        kept[columns] = estimable(standard[:, columns], regressors.optional[columns])
+    return kept
+
 
 def regression_rows(regressors: Regressors, state: State, target: Floats) -> Floats:
     """The regressors with the target as a last column, which is how the searches take them."""
@@ -153,7 +196,21 @@ def regression_rows(regressors: Regressors, state: State, target: Floats) -> Flo
 
 def standard_rows(regressors: Regressors, rows: Floats) -> Floats:
     """`rows` freed of their units, and of their level if the regression has a constant."""
-    return standardize(rows, regressors.n_deterministic > 0 and regressors.terms[0] == "const")
+    return standardize(rows, regressors.has_constant)
+
+
+def search_rows(regressors: Regressors, standard: Floats, terms: Bools | None = None) -> Rows:
+    """`standard` rows as the searches take them, with only the regressors marked in `terms`."""
+    columns = regressors.by_priority
+    columns = np.append(columns if terms is None else columns[terms[columns]], len(columns))
+    if not np.array_equal(columns, np.arange(standard.shape[1])):
+        standard = standard.take(columns, axis=1)
+    return Rows(standard, int(regressors.optional.sum()))
+
+
+def least_rows(regressors: Regressors, used: Bools, n_rows: int, trim: float) -> int:
+    """The rows that each regime must have, even if it keeps no optional term."""
+    return fewest_rows(n_rows, trim, int((used & ~regressors.optional).sum(axis=-1).max()))
 
 
 def check_trim(trim: float, n_regimes: int) -> float:
@@ -194,13 +251,11 @@ class Arranged:
 
     def min_rows(self, used: Bools, trim: float) -> int:
         """The rows that each regime must have."""
-        return fewest_rows(len(self.values), trim, int(used.sum(axis=1).max()))
+        return least_rows(self.regressors, used, len(self.values), trim)
 
-    def regime_rows(self, terms: Bools) -> Floats:
+    def regime_rows(self, terms: Bools) -> Rows:
         """The standardised rows with only the regressors marked in `terms`."""
-        if terms.all():
-            return self.standard
-        return np.ascontiguousarray(self.standard[:, np.append(terms, True)])
+        return search_rows(self.regressors, self.standard, terms)
 
     def search(self, used: Bools, trim: float) -> Cuts | None:
         """The cuts of least squares, if the rows can be split."""
@@ -211,12 +266,12 @@ class Arranged:
 
     def no_split(self, n_regimes: int, trim: float) -> EstimationError:
         """Why `search` found nothing, unless the regression fails even without a split."""
-        least_squares(self.rows[:, :-1], self.rows[:, -1], self.regressors.terms)
+        self._check_whole()
         return EstimationError(
             f"No thresholds of {self.variable.name!r}, with its {len(np.unique(self.values)):,} "
-            f"distinct values, give {n_regimes} regimes that each have trim={trim:g} of the rows "
-            "and regressors that are not collinear. Use fewer regimes or terms, a smaller trim, "
-            "or another threshold variable."
+            f"distinct values, give {n_regimes} regimes that each have trim={trim:g} of the rows, "
+            "more rows than coefficients, and lags that are not collinear. Use fewer regimes or "
+            "terms, a smaller trim, or another threshold variable."
         )
 
     def thresholds(self, cuts: Sequence[int]) -> Floats:
@@ -231,10 +286,18 @@ class Arranged:
     def fit(
         self, used: Bools, thresholds: Floats, searched: bool
     ) -> tuple[ThresholdDynamics, float]:
-        """Least squares in each regime, and the sum of squared residuals."""
-        edges = self.edges(thresholds)
+        """Least squares in each regime on the terms that it can estimate, and their SSR."""
+        spans, specified = list(pairwise(self.edges(thresholds))), used
+        used = np.array(
+            [
+                _estimable_terms(self.regressors, self.standard[start:stop], terms)
+                for (start, stop), terms in zip(spans, specified, strict=True)
+            ]
+        )
+        if (used != specified).any():
+            self._check_whole()
         parts, ssr = [], 0.0
-        for regime, (start, stop) in enumerate(pairwise(edges)):
+        for regime, (start, stop) in enumerate(spans):
             columns = np.flatnonzero(used[regime])
             design, target = self.rows[start:stop, columns], self.rows[start:stop, -1]
             terms = [self.regressors.terms[column] for column in columns]
@@ -246,3 +309,7 @@ class Arranged:
         return ThresholdDynamics(
             coefficients, self.regressors, variables, searched, thresholds, used, self.tolerance
         ), ssr
+
+    def _check_whole(self) -> None:
+        """Refuse terms that all the rows together cannot estimate."""
+        least_squares(self.rows[:, :-1], self.rows[:, -1], self.regressors.terms)

@@ -22,6 +22,7 @@ from tsnl.linearity.autoregression import LINEAR, LinearityTest, Regression
 from tsnl.linearity.regimes import Arranged, ThresholdDynamics, check_trim
 from tsnl.linearity.variables import ThresholdVariable
 from tsnl.search.compiled import Floats
+from tsnl.search.ties import count_at_least, first_best
 
 _DRAWS_IN_TASK = 125
 _CELLS_IN_TASK = 10_000_000
@@ -96,7 +97,7 @@ def hansen(
             f"{pair[1]} regimes fit the series exactly, so it has no errors to test."
         )
     drawn = comparison.bootstrap(null, robust, draws, n_jobs, seed)
-    pvalue = (1 + int((drawn >= statistic).sum())) / (1 + len(drawn))
+    pvalue = (1 + count_at_least(drawn, statistic)) / (1 + len(drawn))
     details = regression.facts(other.variables) | {"Draws": len(drawn), "Seed": seed}
     details["Bootstrap"] = "wild, fixed regressors" if robust else "residual"
     details |= {f"Critical value, {size}%": np.percentile(drawn, 100 - size) for size in (10, 5, 1)}
@@ -109,7 +110,10 @@ def hansen(
     )
     name = f"Hansen's test of {pair[0]} against {pair[1]} regimes"
     hypothesis = LINEAR if pair[0] == 1 else "The series has two regimes"
-    return HypothesisTest(name, hypothesis, statistic, pvalue, "bootstrap", (), details, table)
+    notes = tuple(other.omissions())
+    return HypothesisTest(
+        name, hypothesis, statistic, pvalue, "bootstrap", (), details, table, notes
+    )
 
 
 def _read_regimes(regimes: Any) -> tuple[int, int]:
@@ -138,7 +142,7 @@ class _Comparison:
                 fits.append(arranged.fit(used, arranged.thresholds(cuts.positions), searched=True))
         if not fits:
             raise arranged.no_split(n_regimes, self.trim)
-        return min(fits, key=lambda fit: fit[1])
+        return first_best(fits, lambda fit: fit[1])
 
     def statistic(self, state: State, target: Floats) -> float:
         """sup F; NaN if the rows cannot be split, or are fitted exactly."""

@@ -141,6 +141,7 @@ class AR(Model[ARResults]):
         first = self._first_row(
             regressors.order, lambda order: self._n_fixed_terms + min(order, count) + 1
         )
+        regressors = regressors.without(self._forgiven(regressors, first))
         design = regressors.matrix(self._state(first))
         coefficients = least_squares(design, self._sample.values[first:], regressors.terms)
         dynamics = LinearDynamics(coefficients, regressors, np.ones(coefficients.shape, bool))

@@ -14,6 +14,7 @@ from tsnl.core.specification import RowsNeeded, Specification
 from tsnl.search.compiled import Floats
 from tsnl.search.subset_exact import MAX_EXACT, exact_subset
 from tsnl.search.subset_problem import Candidates
+from tsnl.search.ties import CRITERION_ROUNDING, first_least
 
 CRITERIA = ("aic", "hq", "bic")
 
@@ -49,6 +50,8 @@ def select_lags(
         )
     first = model._first_row(longest, rows_needed)
     regressors = model._regressors(range(1, longest + 1))
+    # The common rows may miss a dummy that the final fit has.
+    regressors = regressors.without(regressors.idle(model._state(first)))
     design, target = regressors.matrix(model._state(first)), model._sample.values[first:, 0]
     # The searches need full rank and some residual; this names the terms if there is not.
     least_squares(
@@ -91,7 +94,7 @@ def select_lags(
         search = Search("subset", criterion, best.path - best.loss + values.min(), best.evaluations)
     else:
         search = Search("order", criterion, np.minimum.accumulate(values), len(sets))
-    return LagChoice(sets[int(values.argmin())], table, search)
+    return LagChoice(sets[first_least(values, CRITERION_ROUNDING)], table, search)
 
 
 def _nested_ssr(fixed: Floats, added: Floats, target: Floats) -> Floats:

@@ -79,11 +79,22 @@ threshold_model <- function(spec) {
     })
     do.call(cbind, blocks)
   }
+  # A regime may lose a dummy, but not its constant or a lag.
   ssr_at <- function(thresholds) {
-    sizes <- tabulate(regime_at(thresholds), nrow(spec$used))
-    design <- design_at(thresholds)
-    fit <- .lm.fit(design, spec$y[spec$rows], tol = 1e-12)
-    if (min(sizes) >= spec$fewest && fit$rank == ncol(design)) sum(fit$residuals^2) else Inf
+    regime <- regime_at(thresholds)
+    sum(vapply(seq_len(nrow(spec$used)), function(own) {
+      rows <- regime == own
+      if (sum(rows) < spec$fewest) {
+        return(Inf)
+      }
+      fit_on <- function(terms) {
+        .lm.fit(base[rows, terms, drop = FALSE], spec$y[spec$rows][rows], tol = 1e-12)
+      }
+      needed <- spec$specified[own, ] & spec$required
+      fit <- fit_on(spec$specified[own, ])
+      has_rank <- fit$rank == sum(spec$specified[own, ]) || fit_on(needed)$rank == sum(needed)
+      if (has_rank && sum(rows) > fit$rank) sum(fit$residuals^2) else Inf
+    }, 0))
   }
   again <- function(fit) {
     if (spec$searched) list(tsdyn = with_tsdyn(spec, z, ssr_at), scan = scan(spec, z, ssr_at))
@@ -101,7 +112,8 @@ hyperplane_model <- function(spec) {
     Reduce(`+`, terms) >= weights[length(weights)] - spec$slack[plane]
   })
   regime <- Reduce(function(code, side) 2 * code + side, sides, 1)
-  new_model(spec, do.call(cbind, c(list(base), lapply(sides, `*`, base))), regime)
+  design <- do.call(cbind, c(list(base), lapply(sides, `*`, base)))
+  new_model(spec, design[, c(t(spec$used)), drop = FALSE], regime)
 }
 
 exponential_model <- function(spec) {
@@ -155,17 +167,33 @@ standard_errors <- function(design, resid, model, spec) {
   decomposed <- qr(design, tol = 1e-14)
   fit <- lm(resid ~ 0 + basis, list(resid = resid, basis = qr.Q(decomposed)))
   fit$residuals[] <- resid
+  spare <- 1 - hatvalues(fit)
   covariance <- switch(spec$cov_type,
     nonrobust = vcov(fit),
     regime = {
       total <- function(values) ave(values, model$regime, FUN = sum)
-      sandwich::vcovHC(fit, omega = total(resid^2) / total(1 - hatvalues(fit)))
+      sandwich::vcovHC(fit, omega = total(resid^2) / total(spare))
     },
     HAC = sandwich::NeweyWest(fit, spec$hac_lags, prewhite = FALSE, adjust = spec$adjust),
-    sandwich::vcovHC(fit, spec$cov_type)
+    # sandwich's own HC2 and HC3 are 0 / 0 in a row that is fitted exactly.
+    if (min(spare) > 1e-10) {
+      sandwich::vcovHC(fit, spec$cov_type)
+    } else {
+      sandwich::vcovHC(fit, omega = (resid * inflation(qr.Q(decomposed), spec))^2)
+    }
   )
   inverse <- backsolve(qr.R(decomposed), diag(ncol(design)))
-  sqrt(diag(inverse %*% covariance %*% t(inverse)))
+  errors <- sqrt(pmax(diag(inverse %*% covariance %*% t(inverse)), 0))
+  replace(errors, rests_on_exact_rows(decomposed, spec), NaN)
+}
+
+# A robust covariance knows nothing of a coefficient that rows with no residual determine.
+rests_on_exact_rows <- function(decomposed, spec) {
+  basis <- qr.Q(decomposed)
+  squares <- t(backsolve(qr.R(decomposed), t(basis)))^2
+  exact <- rowSums(basis^2) > 1 - 1e-10
+  robust <- !spec$cov_type %in% c("nonrobust", "regime")
+  robust & colSums(squares[exact, , drop = FALSE]) > 1e-6 * colSums(squares)
 }
 
 fit_gls <- function(model, spec) {
@@ -191,8 +219,10 @@ fit_gls <- function(model, spec) {
     meat <- long_run_sum(do.call(cbind, bases) * weighted[, owner], spec$hac_lags)
     covariance <- covariance %*% meat %*% covariance
   }
+  errors <- sqrt(pmax(diag(back %*% covariance %*% t(back)), 0))
   list(
-    coefs = c(back %*% coef(fit)), errors = sqrt(diag(back %*% covariance %*% t(back))),
+    coefs = c(back %*% coef(fit)),
+    errors = replace(errors, unlist(lapply(decomposed, rests_on_exact_rows, spec)), NaN),
     resid = sweep(resid, 2, scales, "*")
   )
 }
@@ -200,7 +230,8 @@ fit_gls <- function(model, spec) {
 inflation <- function(basis, spec) {
   spare <- 1 - rowSums(basis^2)
   type <- if (spec$adjust) "HC1" else spec$cov_type
-  factor <- switch(type, HC1 = 1 / sqrt(mean(spare)), HC2 = 1 / sqrt(spare), HC3 = 1 / spare, 1)
+  own <- replace(spare, spare < 1e-10, 1)
+  factor <- switch(type, HC1 = 1 / sqrt(mean(spare)), HC2 = 1 / sqrt(own), HC3 = 1 / own, 1)
   rep_len(factor, nrow(basis))
 }
 
@@ -260,15 +291,23 @@ scan <- function(spec, z, ssr_at) {
   list(values = tried[[which.min(ssr)]], ssr = min(ssr))
 }
 
+# Only nls's "port" takes bounds, and it knows no linear parameters, so those are projected out.
 with_nls <- function(spec, target, design_at) {
   gamma_at <- function(logs) replace(spec$gamma, spec$gamma_free, exp(logs))
+  unit <- sd(target)
+  resid_at <- function(logs) {
+    .lm.fit(design_at(gamma_at(logs)), target / unit, tol = 1e-14)$residuals
+  }
+  ends <- log(spec$gamma_bounds)
+  start <- log(spec$gamma[spec$gamma_free])
   attempt({
     fit <- nls(
-      target ~ design_at(gamma_at(logs)), list(target = target),
-      start = list(logs = log(1.01 * spec$gamma[spec$gamma_free])), algorithm = "plinear",
-      control = list(tol = 1e-8, maxiter = 500, warnOnly = TRUE, nDcentral = TRUE)
+      zero ~ resid_at(start + moves), list(zero = 0 * target),
+      start = list(moves = ifelse(start < mean(ends), 0.01, -0.01)), algorithm = "port",
+      lower = ends[1] - start, upper = ends[2] - start,
+      control = list(maxiter = 500, warnOnly = TRUE, nDcentral = TRUE, rel.tol = 1e-14)
     )
-    list(values = gamma_at(coef(fit)[seq_len(sum(spec$gamma_free))]), ssr = deviance(fit))
+    list(values = gamma_at(start + unname(coef(fit))), ssr = deviance(fit) * unit^2)
   })
 }
 

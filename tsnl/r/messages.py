@@ -22,6 +22,7 @@ _PHRASES = {
     "bootstrap()": "tsnl_bootstrap()",
     "clark_west()": "tsnl_clark_west_test()",
     "test_predictability()": "tsnl_predictability_test()",
+    "use append.": "use tsnl_append().",
     "use apply;": "use tsnl_apply();",
     "use SubsetVAR or PartitionedVAR": "use tsnl_subset_var() or tsnl_partitioned_var()",
     "Use AR or SETAR": "Use tsnl_ar() or tsnl_setar()",

@@ -11,7 +11,7 @@ import tsnl
 from tsnl import linearity
 from tsnl.core.bootstrap import BootstrapResults
 from tsnl.core.covariance import Covariance, check_covariance
-from tsnl.core.errors import EstimationError
+from tsnl.core.errors import EstimationError, EstimationWarning, warn
 from tsnl.core.forecast import Forecast
 from tsnl.core.hypothesis import HypothesisTest
 from tsnl.core.labels import storable
@@ -24,7 +24,7 @@ from tsnl.r.fits import coefficient_names, estimated, read_data
 from tsnl.r.series import clock_of, read_later, read_series, read_time, timed, times
 from tsnl.r.values import matrix
 from tsnl.r.wire import WithAttributes
-from tsnl.search.compiled import Floats
+from tsnl.search.compiled import Bools, Floats
 
 
 def attribute(fit: Results, name: str) -> Any:
@@ -62,7 +62,13 @@ def coefficients(fit: Results) -> WithAttributes:
 def covariance(fit: Results, cov_type: str | None, cov_kwds: Any) -> WithAttributes:
     if cov_type is not None or cov_kwds is not None:
         fit = _with_covariance(fit, fit.cov_type if cov_type is None else cov_type, cov_kwds)
+        for doubt in fit._covariance_doubts():
+            warn(EstimationWarning(doubt))
     return matrix(fit.cov_params())
+
+
+def estimation_ssr(fit: Results) -> Any:
+    return fit._estimation.ssr
 
 
 def design(fit: Results) -> WithAttributes:
@@ -76,6 +82,14 @@ def scores(fit: Results) -> WithAttributes:
     weighted = resid if sigma is None else np.linalg.solve(sigma, resid.T).T
     owner = np.nonzero(fit._dynamics.free.T)[0]
     return _by_coefficient(fit, _stacked_design(fit) * weighted[:, owner])
+
+
+def exactly_fitted(fit: Results) -> Bools:
+    """Which coefficients no robust covariance can tell of, with the warning that says so."""
+    robust = _with_covariance(fit, "HC0", None)
+    for doubt in robust._thin_support(robust._covariance, "robust"):
+        warn(EstimationWarning(doubt))
+    return robust._covariance.exactly_fitted.T[fit._dynamics.free.T]
 
 
 def bread(fit: Results) -> WithAttributes:

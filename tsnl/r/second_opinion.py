@@ -126,6 +126,7 @@ def check(results: Results, *, tolerance: float = 1e-7) -> SecondOpinion:
 def _compare(names: Any, ours: Any, theirs: Any, tolerance: float, scale: Any = 0) -> list[_Row]:
     ours, theirs = np.ravel(ours).astype(float), np.ravel(theirs).astype(float)
     close = np.abs(ours - theirs) <= tolerance * np.maximum(np.abs(theirs), scale)
+    close |= np.isnan(ours) & np.isnan(theirs)
     verdicts = np.where(close, AGREES, DIFFERS).tolist()
     return [_Row(*parts) for parts in zip(names, ours, theirs, verdicts, strict=True)]
 
@@ -163,7 +164,10 @@ def _coefficients(
     names, chosen, count = coefficient_names(fit), estimated(fit).T, len(theirs["coefs"])
     params, errors = (pd.DataFrame(part).to_numpy().T[chosen] for part in (fit.params, fit.bse))
     # Gamma comes last. R is given it, and estimates only its standard error here.
-    linear, scale = [f"coef {name}" for name in names[:count]], theirs["errors"][:count]
+    linear, scale = (
+        [f"coef {name}" for name in names[:count]],
+        np.nan_to_num(theirs["errors"][:count]),
+    )
     yield from _compare(linear, params[:count], theirs["coefs"], tolerance, scale)
     yield from _compare([f"se {name}" for name in names], errors, theirs["errors"], tolerance)
 

@@ -10,11 +10,11 @@ from tsnl.core.dynamics import LinearDynamics
 from tsnl.core.errors import OptionError
 from tsnl.core.options import is_auto
 from tsnl.core.results import Results
-from tsnl.linearity.regimes import PiecewiseDynamics, ThresholdDynamics
+from tsnl.linearity.regimes import PiecewiseDynamics, ThresholdDynamics, least_rows
 from tsnl.models.expar.dynamics import ExponentialDynamics
+from tsnl.models.expar.problem import Problem
 from tsnl.models.threshold.semtar_dynamics import HyperplaneDynamics
 from tsnl.r.fits import estimated
-from tsnl.search.thresholds import fewest_rows
 
 FORECAST_STEPS = 5
 # Beyond these sizes R would take minutes.
@@ -129,9 +129,11 @@ def _threshold(fit: Results, dynamics: ThresholdDynamics, spec: Specification) -
         thresholds=dynamics.thresholds,
         slack=dynamics.tolerance,
         used=dynamics.used,
+        specified=dynamics.specified,
+        required=~dynamics.regressors.optional,
         searched=searched,
         trim=trim,
-        fewest=fewest_rows(fit.nobs, trim, int(dynamics.used.sum(axis=1).max())),
+        fewest=least_rows(dynamics.regressors, dynamics.used, fit.nobs, trim),
         use_tsdyn=bool(searched and is_small and suits_tsdyn),
         use_scan=searched and is_small,
     )
@@ -143,6 +145,7 @@ def _threshold(fit: Results, dynamics: ThresholdDynamics, spec: Specification) -
 
 def _hyperplane(fit: Results, dynamics: HyperplaneDynamics, spec: Specification) -> None:
     spec.values.update(_variables(dynamics), family="hyperplane", hyperplanes=dynamics.hyperplanes)
+    spec.values["used"] = dynamics.used
     spec.values["slack"] = np.broadcast_to(dynamics.tolerance, len(dynamics.hyperplanes))
     if dynamics.n_searched:
         spec.unchecked["search for the hyperplanes"] = "R takes them as given."
@@ -153,8 +156,10 @@ def _exponential(fit: Results, dynamics: ExponentialDynamics, spec: Specificatio
     is_plain = settings["method"] == "profile" and not (
         settings["conditions"] or settings["padded"]
     )
+    problem = Problem(fit.model, dynamics.regressors, dynamics.delay, fit._first, settings)  # type: ignore[arg-type]
     spec.values.update(
         family="exponential",
+        gamma_bounds=np.array([problem.span.lower, problem.span.upper]) / problem.unit**2,
         mask=spec.values["mask"][: -len(dynamics.gamma)],
         delay=dynamics.delay,
         center=options["center"],

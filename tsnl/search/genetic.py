@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from tsnl.search.compiled import Floats, Ints
+from tsnl.search.ties import ROUNDING, first_least
 
 
 @dataclass(frozen=True)
@@ -63,14 +65,19 @@ def evolve(
             values = losses(decode(np.array(fresh)))
             known.update(zip(fresh, np.where(np.isnan(values), np.inf, values), strict=True))
         loss = np.array([known[key] for key in keys])
-        if loss.min() < least:
-            best, least = genes[loss.argmin()].copy(), float(loss.min())
+        if _beats(loss.min(), least):
+            winner = first_least(loss)
+            best, least = genes[winner].copy(), float(loss[winner])
         path[generation] = least
         genes = select(genes, loss, settings.selection, rng)
         cross(genes, settings.bits, settings.crossover, rng)
         invert(genes, settings.bits, settings.inversion, rng)
         mutate(genes, settings.bits, settings.mutation, rng)
     return Evolved(decode(best), least, len(known), path)
+
+
+def _beats(loss: Any, other: Any) -> Any:
+    return loss * (1 + ROUNDING * np.sign(loss)) < other
 
 
 def _random_pairs(size: int, count: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
@@ -81,7 +88,7 @@ def _random_pairs(size: int, count: int, rng: np.random.Generator) -> tuple[Ints
 def select(genes: Ints, loss: Floats, pressure: float, rng: np.random.Generator) -> Ints:
     """Pair the chromosomes, and copy each winner over its loser with chance `pressure`."""
     first, second = _random_pairs(len(genes), len(genes) // 2, rng)
-    first_wins = loss[first] <= loss[second]
+    first_wins = ~_beats(loss[second], loss[first])
     winners, losers = np.where(first_wins, first, second), np.where(first_wins, second, first)
     copied = rng.random(len(winners)) < pressure
     parents = np.arange(len(genes))

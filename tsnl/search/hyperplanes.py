@@ -4,15 +4,21 @@ The regression is ``y = z'a + sum(z'l_i * [w_i'x >= b_i])``. A sweep moves the p
 hyperplane one at a time, and updates the fit by rank one after each.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from tsnl.search.collinear import estimable
 from tsnl.search.compiled import Bools, Floats, Ints, kernel
+from tsnl.search.ties import first_best, first_least, stable_order
 
 # On an orthonormal basis, a pivot below this is rounding error.
 _COLLINEAR = 1e-11
+# Fits tie if they differ by less than this share of the linear model's sum of squares.
+_TIED = 1e-9
+# Standardised points that agree to this many decimals count as one.
+_DECIMALS = 7
 # Points in one batch of sweeps, which bounds memory and the wait for Ctrl-C.
 _BATCH_POINTS = 50_000
 
@@ -32,16 +38,23 @@ class Plane:
 
 @kernel
 def _sweep(
-    basis: Floats, k: int, min_rows: int, sides: Bools, order: Ints, stops: Bools, gains: Floats
+    basis: Floats,
+    optional: Bools,
+    min_rows: int,
+    sides: Bools,
+    order: Ints,
+    stops: Bools,
+    gains: Floats,
 ) -> None:
     """For each sweep, move the rows in `order` to the other side, starting from `sides`.
 
-    `basis` is an orthonormal basis of the fixed design, whose first `k` columns span the switching
+    `basis` is an orthonormal basis of the fixed design, whose first columns span the switching
     regressors, followed by the residual. Where `stops[sweep, i]`, write to `gains` the fall in the
-    sum of squares after `i` moves, unless a side is small or the design collinear.
+    sum of squares after `i` moves, unless a side is small, or the shift of a regressor that is not
+    `optional` is collinear.
     """
     n, width = basis.shape
-    m = width - 1
+    m, k = width - 1, len(optional)
     cross, gram = np.zeros((k, width)), np.zeros((k + 1, k))
     for sweep in range(len(sides)):
         for i in range(k):
@@ -63,7 +76,7 @@ def _sweep(
             if step < 0 or not stops[sweep, step] or count < min_rows or n - count < min_rows:
                 continue
             # Factor the new columns' Gram matrix, net of the fixed design, as L D L'.
-            gain = 0.0
+            gain, rank = 0.0, 0
             for i in range(k):
                 score, pivot = cross[i, m], 0.0
                 for j in range(i + 1):
@@ -74,13 +87,18 @@ def _sweep(
                         pivot -= gram[i, c] * gram[j, c] * gram[c, c]
                     gram[i, j] = pivot
                 if not pivot > _COLLINEAR:
-                    gain = -np.inf
-                    break
+                    if not optional[i]:
+                        rank = 0
+                        break
+                    gram[i, i] = 0.0
+                    continue
+                rank += 1
                 for c in range(i):
                     score -= gram[i, c] * gram[k, c] * gram[c, c]
                 gram[i, i], gram[k, i] = 1.0 / pivot, score
                 gain += score * score * gram[i, i]
-            gains[sweep, step] = gain
+            if 0 < rank < min(count, n - count):
+                gains[sweep, step] = gain
 
 
 @kernel
@@ -133,21 +151,36 @@ class Sweeps:
 
     `rows` holds the switching regressors, then the target. `points` are the threshold variables,
     on comparable scales, and known to within `resolution`: no hyperplane passes closer than that
-    to a point, so tied and collinear points move together.
+    to a point, so tied and collinear points move together. An `optional` regressor does not shift
+    at a hyperplane where that cannot be estimated. Sums of squares within `slack` are tied.
     """
 
-    def __init__(self, rows: Floats, points: Floats, min_rows: int, resolution: float) -> None:
+    def __init__(
+        self,
+        rows: Floats,
+        points: Floats,
+        min_rows: int,
+        resolution: float,
+        optional: Bools | None = None,
+    ) -> None:
         self.rows, self.points = rows, np.ascontiguousarray(points)
+        self.optional = np.zeros(rows.shape[1] - 1, np.bool_) if optional is None else optional
         self.min_rows, self.resolution = min_rows, resolution
         self.batch = max(1, _BATCH_POINTS // len(rows))
         self.evaluations = 0
         self.hold([])
+        self.slack = _TIED * self.held_ssr
+
+    def best(self, planes: Iterable[Plane]) -> Plane:
+        """The first of `planes` that none fits better than."""
+        return first_best(planes, lambda plane: plane.ssr, self.slack)
 
     def hold(self, planes: Sequence[Plane]) -> None:
         """Fix `planes`, so that the sweeps search for one more."""
         regressors, target = self.rows[:, :-1], self.rows[:, -1]
-        blocks = [regressors * plane.side(self.points)[:, None] for plane in planes]
-        basis = np.linalg.qr(np.hstack([regressors, *blocks]))[0]
+        sides = [plane.side(self.points) for plane in planes]
+        design, kept = shifted_design(regressors, sides, self.optional)
+        basis = np.linalg.qr(design[:, kept.ravel()])[0]
         resid = target - basis @ (basis.T @ target)
         self.held_ssr = float(resid @ resid)
         self._basis = np.ascontiguousarray(np.column_stack([basis, resid]))
@@ -155,8 +188,8 @@ class Sweeps:
     def _ssr(self, sides: Bools, order: Ints, stops: Bools) -> Floats:
         gains = np.full(stops.shape, -np.inf)
         sides, order = np.ascontiguousarray(sides), np.ascontiguousarray(order)
-        k = self.rows.shape[1] - 1
-        _sweep(self._basis, k, self.min_rows, sides, order, np.ascontiguousarray(stops), gains)
+        stops = np.ascontiguousarray(stops)
+        _sweep(self._basis, self.optional, self.min_rows, sides, order, stops, gains)
         self.evaluations += int(np.isfinite(gains).sum())
         return np.asarray(self.held_ssr - gains)
 
@@ -178,7 +211,7 @@ class Sweeps:
         stops = np.zeros((1, len(order) + 1), np.bool_)
         stops[0, 1:-1] = np.diff(heights) > self.resolution
         ssr = self._ssr(np.ones((1, len(order)), np.bool_), order[None], stops)[0]
-        cut = int(ssr.argmin())
+        cut = first_least(ssr, self.slack)
         return Plane(normal, float(heights[cut - 1] + heights[cut]) / 2, float(ssr[cut]))
 
     def rotate(self, anchors: Floats, frames: Floats) -> Plane:
@@ -187,8 +220,7 @@ class Sweeps:
         A frame is two orthonormal rows. A point on the axis of rotation stays on the upper side.
         """
         batches = [slice(first, first + self.batch) for first in range(0, len(anchors), self.batch)]
-        found = (self._rotate(anchors[batch], frames[batch]) for batch in batches)
-        return min(found, key=lambda plane: plane.ssr)
+        return self.best(self._rotate(anchors[batch], frames[batch]) for batch in batches)
 
     def _rotate(self, anchors: Floats, frames: Floats) -> Plane:
         shape = (len(anchors), len(self.points))
@@ -200,7 +232,7 @@ class Sweeps:
         order, turns = enters.argsort(axis=1), np.full((shape[0], shape[1] + 1), -1.0)
         _free_arcs(enters, blurs, order, turns)
         ssr = self._ssr(sides, order, turns >= 0)
-        best = np.unravel_index(ssr.argmin(), ssr.shape)
+        best = np.unravel_index(first_least(ssr, self.slack), ssr.shape)
         if not np.isfinite(ssr[best]):
             return Plane(frames[0, 0], 0.0)
         normal = np.array([np.cos(turns[best]), np.sin(turns[best])]) @ frames[best[0]]
@@ -218,8 +250,32 @@ class Sweeps:
         """
         if self.points.shape[1] == 1:
             return self.translate(np.ones(1))
-        anchors = np.unique(self.points, axis=0)
+        anchors = self.points[np.sort(np.unique(self.points, axis=0, return_index=True)[1])]
         return self.rotate(anchors, np.broadcast_to(np.eye(2), (len(anchors), 2, 2)))
+
+
+def shifted_design(
+    regressors: Floats, sides: Iterable[Bools], optional: Bools
+) -> tuple[Floats, Bools]:
+    """The regressors, then their shift on each of `sides`; and by block, those that can stay."""
+    design = np.hstack([regressors, *(regressors * side[:, None] for side in sides)])
+    may_go = np.resize(optional, design.shape[1]) & (np.arange(design.shape[1]) >= len(optional))
+    return design, estimable(design, may_go).reshape(-1, len(optional))
+
+
+def nearest_distinct(points: Floats, distances: Floats, count: int, width: float) -> Ints:
+    """The rows of up to `count` different points, by distance. Those within `width` are tied."""
+    reach = 2 * count
+    while True:
+        last = min(reach, len(points)) - 1
+        near = np.flatnonzero(distances <= np.partition(distances, last)[last] + 2 * width)
+        near = near[stable_order(distances[near], width)]
+        firsts: dict[bytes, int] = {}
+        for row, point in zip(near.tolist(), points[near].round(_DECIMALS) + 0.0, strict=True):
+            firsts.setdefault(point.tobytes(), row)
+        if len(firsts) >= count or len(near) == len(points):
+            return np.array(list(firsts.values())[:count])
+        reach = 4 * len(near)
 
 
 def widest_margin(plane: Plane, points: Floats) -> Plane:
@@ -233,9 +289,8 @@ def widest_margin(plane: Plane, points: Floats) -> Plane:
     side = plane.side(points)
     hulls = []
     for part in (points[side], points[~side]):
-        near = np.abs(part @ plane.normal - plane.offset).argsort()[:2000]
-        distinct = np.sort(np.unique(part[near], axis=0, return_index=True)[1])
-        hulls.append(part[near[distinct[:150]]])
+        distances = np.abs(part @ plane.normal - plane.offset)
+        hulls.append(part[nearest_distinct(part, distances, 150, 10.0**-_DECIMALS)])
     signed = np.vstack([hulls[0], -hulls[1]]).T
     # Two heavy rows make each hull's weights sum to one.
     heavy = 1e3 * np.repeat(np.eye(2), [len(hull) for hull in hulls], axis=1)
@@ -249,5 +304,5 @@ def widest_margin(plane: Plane, points: Floats) -> Plane:
         normals.append(join / np.linalg.norm(join))
     heights = points @ np.array(normals).T
     above, below = heights[side].min(axis=0), heights[~side].max(axis=0)
-    best = int((above - below).argmax())
+    best = len(normals) - 1 - first_least((below - above)[::-1])
     return Plane(normals[best], float(above[best] + below[best]) / 2, plane.ssr)

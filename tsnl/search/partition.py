@@ -11,14 +11,16 @@ import numpy as np
 from tsnl.search import pmedian
 from tsnl.search.compiled import Floats, Ints, kernel
 from tsnl.search.predictability import Panel
+from tsnl.search.ties import stable_order
 
 Set: TypeAlias = tuple[int, ...]
-Solver: TypeAlias = Callable[[Floats, int, Sequence[int]], pmedian.Medians]
+Solver: TypeAlias = Callable[[Floats, int, Sequence[int], float], pmedian.Medians]
 
 # Stands for "no fit" in the p-median problem: worse than any panel's gains can make up for.
 _BARRED = -1e6
 # Charged for each member of a set, so that the smaller of two equally good sets wins.
 _TIE_BREAK = 1e-10
+_TIED = 2e-11  # Scores this close differ by rounding.
 # Scores that are remembered between steps; each takes 16 bytes.
 _CELLS_KEPT = 12_000_000
 
@@ -102,9 +104,10 @@ class Stepwise(Grouping):
         while True:
             bases = list(dict.fromkeys([*chosen, ()]))
             worth = np.concatenate([_worth(*self._around(base), least) for base in bases])
-            medians = solve(worth, k, range(0, len(chosen) * self._size, self._size))
+            medians = solve(worth, k, range(0, len(chosen) * self._size, self._size), _TIED)
             found = sorted({self._set_at(bases, row) for row in medians.rows.tolist()})
-            if found == chosen or (objective := self._objective(found, least)) <= path[-1]:
+            objective = path[-1] if found == chosen else self._objective(found, least)
+            if objective <= path[-1] + _TIED:
                 return chosen, path, medians.proven
             chosen = found
             path.append(objective)
@@ -144,7 +147,7 @@ class Among(Grouping):
     def search(self, k: int, start: Sequence[Set] = (), exact: bool = False) -> Partition:
         solve = pmedian.exact if exact else pmedian.pam
         worth = _worth(self._values, self._ranked, self._least)
-        medians = solve(worth, k, [self._sets.index(one) for one in start])
+        medians = solve(worth, k, [self._sets.index(one) for one in start], _TIED)
         rows = medians.rows
         chosen = [self._sets[row] for row in rows]
         scores = self._values[rows], self._ranked[rows]
@@ -198,12 +201,12 @@ def _partition(
     proven: bool,
 ) -> Partition:
     """Assign the series, and number the sets that serve any from the most useful down."""
-    labels = ranked.argmax(axis=0)
+    labels = (ranked >= ranked.max(axis=0) - _TIED).argmax(axis=0)
     gains = values[labels, np.arange(len(labels))]
     if least is not None:
         labels, gains = np.where(gains > least, labels, -1), np.where(gains > least, gains, 0.0)
-    totals = np.bincount(labels + 1, gains)[1:].tolist()
-    order = sorted(set(labels.tolist()) - {-1}, key=lambda place: -totals[place])
+    serving = np.unique(labels[labels >= 0])
+    order = serving[stable_order(-np.bincount(labels + 1, gains)[serving + 1], _TIED)]
     renumbered = np.full(len(sets) + 1, -1)
     renumbered[order] = np.arange(len(order))
     path = [*path[:-1], float(gains.sum())]

@@ -23,22 +23,25 @@ class Medians:
     proven: bool = False
 
 
-def pam(values: Floats, k: int, start: Sequence[int] = ()) -> Medians:
+def pam(values: Floats, k: int, start: Sequence[int] = (), tied: float = 0.0) -> Medians:
     """Kaufman and Rousseeuw's BUILD and SWAP on finite `values`.
 
     With `start`, at most `k` rows, it runs from those too and the better answer is kept.
-    Values in Fortran order are not copied.
+    Of rows that are within `tied` of each other, the first wins. Values in Fortran order are not
+    copied.
     """
     by_column = np.require(values.T, np.float64, ["C", "W"])
-    rows, objective = _pam(by_column, k, np.array(start, dtype=np.int64))
+    rows, objective = _pam(by_column, k, np.array(start, dtype=np.int64), tied)
     return Medians(rows, objective)
 
 
-def exact(values: Floats, k: int, start: Sequence[int] = (), seconds: float = 60.0) -> Medians:
+def exact(
+    values: Floats, k: int, start: Sequence[int] = (), tied: float = 0.0, seconds: float = 60.0
+) -> Medians:
     """The optimum by integer programming; if `seconds` run out, the best found, unproven."""
     from scipy import optimize, sparse
 
-    heuristic = pam(values, k, start)
+    heuristic = pam(values, k, start, tied)
     gains = values - values.min(axis=0)
     if not gains.any():
         return Medians(heuristic.rows, heuristic.objective, proven=True)
@@ -64,8 +67,8 @@ def exact(values: Floats, k: int, start: Sequence[int] = (), seconds: float = 60
     )
     best = heuristic
     if solved.x is not None:
-        found = pam(values, k, np.flatnonzero(solved.x[:n_rows] > 0.5).tolist())
-        best = found if found.objective > best.objective else best
+        found = pam(values, k, np.flatnonzero(solved.x[:n_rows] > 0.5).tolist(), tied)
+        best = found if found.objective > best.objective + tied else best
     return Medians(best.rows, best.objective, proven=bool(solved.status == 0))
 
 
@@ -73,17 +76,17 @@ def exact(values: Floats, k: int, start: Sequence[int] = (), seconds: float = 60
 
 
 @kernel
-def _pam(by_column: Floats, k: int, start: Ints) -> tuple[Ints, float]:
-    rows, objective = _serving(by_column, _swap(by_column, _build(by_column, k, start)))
+def _pam(by_column: Floats, k: int, start: Ints, tied: float) -> tuple[Ints, float]:
+    rows, objective = _swap(by_column, _build(by_column, k, start, tied), tied)
     if len(start):
-        cold, reached = _serving(by_column, _swap(by_column, _build(by_column, k, start[:0])))
-        if reached > objective:
+        cold, reached = _swap(by_column, _build(by_column, k, start[:0], tied), tied)
+        if reached > objective + tied:
             return cold, reached
     return rows, objective
 
 
 @kernel
-def _build(by_column: Floats, k: int, start: Ints) -> Ints:
+def _build(by_column: Floats, k: int, start: Ints, tied: float) -> Ints:
     """Add to `start` the row that gains most, until there are `k` or no row gains."""
     n_columns, n_rows = by_column.shape
     rows = np.empty(k, np.int64)
@@ -98,7 +101,7 @@ def _build(by_column: Floats, k: int, start: Ints) -> Ints:
                 for row in range(n_rows):
                     totals[row] += max(values[row], held)
             for row in range(n_rows):
-                if totals[row] > objective:
+                if totals[row] > objective + tied:
                     pick, objective = row, totals[row]
         if pick < 0:
             return rows[:count]
@@ -111,15 +114,15 @@ def _build(by_column: Floats, k: int, start: Ints) -> Ints:
 
 
 @kernel
-def _swap(by_column: Floats, rows: Ints) -> Ints:
-    """Make the best exchange of a chosen row for another, until none gains.
+def _swap(by_column: Floats, rows: Ints, tied: float) -> tuple[Ints, float]:
+    """Make the best exchange of a chosen row for another, until none gains; then `_serving`.
 
     One pass prices every exchange: a newcomer gains the same whichever row leaves, and only the
     columns of the row that leaves can lose.
     """
     n_columns, n_rows = by_column.shape
     while True:
-        owner, best, second = _two_best(by_column, rows)
+        owner, best, second = _two_best(by_column, rows, tied)
         gains, losses = np.zeros(n_rows), np.zeros((len(rows), n_rows))
         most = 0.0
         for column in range(n_columns):
@@ -133,17 +136,17 @@ def _swap(by_column: Floats, rows: Ints) -> Ints:
         for place in range(len(rows)):
             for row in range(n_rows):
                 net = gains[row] * (1 - _ROUNDING) - losses[place, row]
-                if net > most:
+                if net > most + tied:
                     most, leaving, entering = net, place, row
         if entering < 0:
-            return rows
+            return _serving(by_column, rows, tied)
         rows[leaving] = entering
 
 
 @kernel
-def _serving(by_column: Floats, rows: Ints) -> tuple[Ints, float]:
+def _serving(by_column: Floats, rows: Ints, tied: float) -> tuple[Ints, float]:
     """Those of `rows` that are the best for some column, in ascending order, and the objective."""
-    owner, best, _ = _two_best(by_column, rows)
+    owner, best, _ = _two_best(by_column, rows, tied)
     serves = np.zeros(by_column.shape[1], np.bool_)
     objective = 0.0
     for column in range(len(best)):
@@ -158,7 +161,7 @@ def _serving(by_column: Floats, rows: Ints) -> tuple[Ints, float]:
 
 
 @kernel
-def _two_best(by_column: Floats, rows: Ints) -> tuple[Ints, Floats, Floats]:
+def _two_best(by_column: Floats, rows: Ints, tied: float) -> tuple[Ints, Floats, Floats]:
     """For each column: the place in `rows` of its best row, that value and the next best."""
     n_columns = len(by_column)
     owner = np.zeros(n_columns, np.int64)
@@ -167,8 +170,8 @@ def _two_best(by_column: Floats, rows: Ints) -> tuple[Ints, Floats, Floats]:
     for column in range(n_columns):
         for place in range(len(rows)):
             value = by_column[column, rows[place]]
-            if value > best[column]:
+            if value > best[column] + tied:
                 owner[column], second[column], best[column] = place, best[column], value
             elif value > second[column]:
-                second[column] = value
+                second[column] = min(value, best[column])
     return owner, best, second

@@ -7,6 +7,7 @@ import numpy as np
 from tsnl.search.compiled import Bools, Floats
 from tsnl.search.subset_moves import descend, walk
 from tsnl.search.subset_problem import Problem, Subset
+from tsnl.search.ties import first_best
 
 ROUNDS = 10
 _QUANTILES = np.linspace(0.45, 0.0, ROUNDS)
@@ -72,8 +73,7 @@ def threshold_accepting(
         distinct = {mask.tobytes(): mask for mask in sets}
         found += [greedy_subset(problem, mask) for mask in distinct.values()]
         paths.append(path)
-    least = min(subset.loss for subset in found)
-    best = next(subset for subset in found if subset.loss < least + 1e-6)
+    best = first_best(found, lambda subset: subset.loss, 1e-6)
     evaluations = _RANDOM_WALK + restarts * moves + sum(subset.evaluations for subset in found)
     return Subset(best.mask, best.loss, evaluations, np.concatenate([*paths, [best.loss]]))
 

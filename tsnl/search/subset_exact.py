@@ -10,6 +10,7 @@ import numpy as np
 
 from tsnl.search.compiled import Bools, Floats, Ints, kernel
 from tsnl.search.subset_problem import COLLINEAR, Problem, Subset
+from tsnl.search.ties import CRITERION_ROUNDING, first_least
 
 # The work grows exponentially: callers refuse more free candidates than this.
 MAX_EXACT = 50
@@ -59,12 +60,12 @@ def _eliminate(problem: Problem, root: _Stack) -> tuple[Bools, list[float]]:
             break
         pivots = np.diagonal(inverses, axis1=1, axis2=2)
         costs = problem.nobs * np.log(pivots[1] / pivots[0])
-        out = int(np.argmin(costs - problem.penalty[terms]))
+        out = first_least(costs - problem.penalty[terms], CRITERION_ROUNDING)
         rest = np.arange(len(terms)) != out
         links = inverses[:, rest, out, None] / np.sqrt(pivots[:, out, None, None])
         inverses = inverses[:, rest][:, :, rest] - links * links.transpose(0, 2, 1)
         terms, fit = terms[rest], fit + costs[out]
-    winner = int(np.argmin(losses))
+    winner = first_least(losses, CRITERION_ROUNDING)
     return np.isin(np.arange(len(problem.gram)), sets[winner]), losses[: winner + 1]
 
 
@@ -101,7 +102,7 @@ def _rank(stack: _Stack, depth: int, nobs: float) -> None:
     for member in range(stack.opened[depth]):
         costs[member] = nobs * np.log(inverses[1, member, member] / inverses[0, member, member])
         place = member
-        while place > 0 and costs[ranks[place - 1]] < costs[member]:
+        while place > 0 and costs[ranks[place - 1]] < costs[member] - CRITERION_ROUNDING:
             ranks[place] = ranks[place - 1]
             place -= 1
         ranks[place] = member
@@ -145,7 +146,7 @@ def _branch(
         whole, floor = size + opened - rank - 1, np.inf
         for possible in range(size, min(whole + 1, len(sizes))):
             floor = min(floor, sizes[possible])
-        if not fit + price + floor < least:
+        if not fit + price + floor < least - CRITERION_ROUNDING:
             continue
         _open_child(stack, depth, rank)
         depth += 1
@@ -153,7 +154,7 @@ def _branch(
         _rank(stack, depth, problem.nobs)
         for row in range(stack.opened[depth]):
             price += problem.penalty[stack.terms[depth, row]]
-        if whole < len(sizes) and fit + price + sizes[whole] < least:
+        if whole < len(sizes) and fit + price + sizes[whole] < least - CRITERION_ROUNDING:
             least = fit + price + sizes[whole]
             for term in problem.free:
                 best[term] = True

@@ -10,12 +10,12 @@ import numpy as np
 
 from tsnl.search.compiled import Bools, Floats, Ints, kernel
 from tsnl.search.subset_problem import COLLINEAR, Problem
+from tsnl.search.ties import CRITERION_ROUNDING
 
 SWAP_SHARE = 0.3
 # Undoing a pivot smaller than this would leave rounding error behind, so the state is rebuilt.
 _FRAGILE = 1e-6
 _PERFECT_FIT = 1e-14
-_LEAST_GAIN = 1e-7
 # Plain integers would each compile a copy of the kernels that they are passed to.
 _NONE: Any = np.int64(-1)
 _ZERO: Any = np.int64(0)
@@ -189,13 +189,14 @@ def walk(
         if outside > 0 and (kind >= (1 - SWAP_SHARE) / 2 or size == kept):
             entering = size + int(draws[step, 2] * outside)
         change = changes[step] = _change(problem, state, size, leaving, entering)
-        if change <= threshold and change < np.inf:
+        # A threshold is the size of a change met before, so the same move ties with it.
+        if change <= threshold + CRITERION_ROUNDING and change < np.inf:
             size, fragile = _move(problem, state, size, leaving, entering)
             loss += change
             if fragile:
                 _write(state, size, mask)
                 state, kept, size, loss = _load(problem, mask)
-            if loss < least - _LEAST_GAIN:
+            if loss < least - CRITERION_ROUNDING:
                 least = loss
                 _write(state, size, best)
         losses[step] = loss
@@ -208,7 +209,7 @@ def _best_move(
 ) -> tuple[int, int, float, int]:
     """The best drop that helps, or else addition, or else swap; and how many were priced."""
     leaving = entering = _NONE
-    least, priced = -_LEAST_GAIN, 0
+    least, priced = 0.0, 0
     for kind in range(3):
         first_out, last_out = (_NONE, _ZERO) if kind == 1 else (kept, size)
         first_in, last_in = (_NONE, _ZERO) if kind == 0 else (size, len(state.order))
@@ -216,9 +217,9 @@ def _best_move(
         for out in range(first_out, last_out):
             for into in range(first_in, last_in):
                 change = _change(problem, state, size, out, into)
-                if change < least:
+                if change < least - CRITERION_ROUNDING:
                     leaving, entering, least = out, into, change
-        if least < -_LEAST_GAIN:
+        if least < 0:
             break
     return leaving, entering, least, priced
 

@@ -240,11 +240,14 @@ class EXPAR(Model[EXPARResults]):
         if lags is None or delay is None:
             lags, delay, details["selection"], spent = select(self, settings, rows_needed)
         first = self._first_row(max(*lags, delay), lambda order: rows_needed(min(order, max(lags))))
-        problem = Problem(self, lags, delay, first, settings)
+        regressors = self._regressors(lags)
+        regressors = regressors.without(self._forgiven(regressors, first))
+        problem = Problem(self, regressors, delay, first, settings)
         method, rng = settings["method"], np.random.default_rng(settings["rng"])
         if method.startswith("indirect"):
             dynamics, outcome, details["influence"] = calibrate(problem, rng)
             criterion, path, evaluations = "distance", outcome.path, outcome.evaluations
+            starts = hits = 0
         else:
             found = problem.search(method, problem.n_gammas, rng)
             solution = problem.regression.solve(found.gamma)
@@ -252,11 +255,12 @@ class EXPAR(Model[EXPARResults]):
                 raise problem.no_fit()
             dynamics = problem.dynamics(solution.coefs, found.gamma)
             criterion, path, evaluations = "ssr", found.path * problem.unit**2, found.evaluations
+            starts, hits = found.starts, found.hits
         warn_of_doubts(problem, dynamics)
         if problem.fixed and not details:
             return Estimate(dynamics, first)
         random = method not in ("profile", "grid") or (problem.n_gammas > 1 and not problem.fixed)
         seed = settings["rng"] if random else None
         path = path[np.isfinite(path)]
-        search = Search(method, criterion, path, evaluations + spent, False, seed)
+        search = Search(method, criterion, path, evaluations + spent, False, seed, starts, hits)
         return Estimate(dynamics, first, search, details)

@@ -8,8 +8,8 @@ import numpy as np
 
 from tsnl.core.errors import DataError, EstimationError, OptionError
 from tsnl.core.least_squares import least_squares
-from tsnl.core.options import check_limit
-from tsnl.core.regressors import MAX_DESIGN_CELLS
+from tsnl.core.options import MAX_DESIGN_CELLS, check_limit
+from tsnl.core.regressors import Regressors
 from tsnl.models.expar.dynamics import ExponentialDynamics, name_terms
 from tsnl.models.expar.options import N_STARTS, genetic_settings
 from tsnl.search.compiled import Bools, Floats
@@ -25,6 +25,7 @@ DEFAULT_RANGE = Range(0.01, 100.0)
 _WIDEST_RANGE = Range(1e-12, 1e12)
 # The Jacobian's sums of squares hold the sixth power of the units.
 _MOST_EXTREME_UNIT = 1e40
+_SIMULATED_BITS = 32
 
 
 class Problem:
@@ -36,21 +37,26 @@ class Problem:
     def __init__(
         self,
         model: "EXPAR",
-        lags: tuple[int, ...],
+        regressors: Regressors,
         delay: int,
         first: int,
         settings: Mapping[str, Any],
     ) -> None:
         self.model, self.delay, self.first, self.settings = model, delay, first, settings
-        self.regressors = model._regressors(lags)
+        self.regressors = regressors
         self.fixed = not isinstance(model._gamma, str)
-        self.n_gammas = model._count_gammas(len(lags))
+        self.n_gammas = model._count_gammas(len(regressors.lags))
         self.terms = name_terms(self.regressors, self.n_gammas)
         self._check_terms()
         values = model._sample.values[:, 0]
         self.center = float(values.mean()) if model._center else 0.0
         self.unit = _root_mean_square(values - self.center, model._sample.names[0])
         self.series = (values - self.center) / self.unit
+        if settings["method"].startswith("indirect"):
+            # A chaotic candidate's simulations would blow the last bits up into the estimate.
+            self.series = np.ldexp(
+                np.rint(np.ldexp(self.series, _SIMULATED_BITS)), -_SIMULATED_BITS
+            )
         start = first
         if settings["padded"]:
             self.series, start = np.r_[np.zeros(first), self.series], 0
@@ -68,7 +74,7 @@ class Problem:
     def _regression(self, start: int) -> Regression:
         """On the sample's rows from `start`, which is 0 if zeros stand in for the rows before."""
         first, series, lags = self.first, self.series, self.regressors.lags
-        fixed = self.model._regressors(())
+        fixed = self.regressors.without_lags()
         other = fixed.matrix(self.model._state(start))
         lagged = np.column_stack([series[first - lag : -lag] for lag in lags])
         terms = [*fixed.terms, *self.regressors.terms[self.regressors.lag_columns]]

@@ -90,7 +90,7 @@ class EXPARResults(Results):
             others held at their estimates. NaN marks a singular design or a broken condition.
         """
         problem = Problem(
-            self.model, tuple(self.lags), self.delay, self._estimate.first, self._settings
+            self.model, self._dynamics.regressors, self.delay, self._estimate.first, self._settings
         )
         regression, square = problem.regression, problem.unit**2
         count = check_integer("n_points", n_points, 2, 1_000_000)

@@ -9,6 +9,7 @@ import pandas as pd
 from tsnl.core.specification import RowsNeeded
 from tsnl.models.expar.problem import Problem
 from tsnl.models.lag_selection import penalties
+from tsnl.search.ties import CRITERION_ROUNDING, first_best
 
 if TYPE_CHECKING:
     from tsnl.models.expar.model import EXPAR
@@ -35,8 +36,11 @@ def select(model: "EXPAR", settings: Mapping[str, Any], rows_needed: RowsNeeded)
     nobs, rng = len(model._sample) - first, np.random.default_rng(settings["rng"])
     rows, evaluations = {}, 0
     for lags in lag_sets:
+        regressors = model._regressors(lags)
+        # The common rows may miss a dummy that the final fit has.
+        regressors = regressors.without(regressors.idle(model._state(first)))
         for delay in [model._delay] if model._delay else range(1, max(lags) + 1):
-            problem = Problem(model, lags, delay, first, settings)
+            problem = Problem(model, regressors, delay, first, settings)
             found = problem.search(method, 1, rng)
             evaluations += found.evaluations
             ssr = found.loss * problem.unit**2
@@ -45,7 +49,7 @@ def select(model: "EXPAR", settings: Mapping[str, Any], rows_needed: RowsNeeded)
                 deviance = nobs * (np.log(2 * np.pi * ssr / nobs) + 1)
             criteria = {name: deviance + price * size for name, price in penalties(nobs).items()}
             rows[lags, delay] = {"ssr": ssr, **criteria}
-    lags, delay = min(rows, key=lambda key: rows[key][settings["criterion"]])
+    lags, delay = first_best(rows, lambda key: rows[key][settings["criterion"]], CRITERION_ROUNDING)
     if np.isinf(rows[lags, delay]["ssr"]):
         raise problem.no_fit()
     labels = [(", ".join(map(str, key[0])), key[1]) for key in rows]

@@ -32,13 +32,13 @@ def likelihood_ratios(
 ) -> list[Profile]:
     """For each threshold with the others held: nobs (SSR - least SSR) / least SSR."""
     arranged = Arranged(dynamics.regressors, dynamics.variables[0], state, target)
-    values, min_rows = arranged.values, arranged.min_rows(dynamics.used, trim)
+    values, min_rows = arranged.values, arranged.min_rows(dynamics.specified, trim)
     squares = ((target - dynamics.mean(state)[:, 0]) ** 2)[arranged.order]
     edges = arranged.edges(dynamics.thresholds)
     profiles = []
     for which, threshold in enumerate(dynamics.thresholds):
         pair = slice(edges[which], edges[which + 2])
-        low, high = map(arranged.regime_rows, dynamics.used[which : which + 2])
+        low, high = map(arranged.regime_rows, dynamics.specified[which : which + 2])
         ssr = ssr_profile(low, high, values, min_rows, pair)
         cuts = np.flatnonzero(np.isfinite(ssr))
         variance = float(squares.mean())

@@ -10,6 +10,7 @@ import pandas as pd
 from tsnl.core.model import Model
 from tsnl.linearity.regimes import PiecewiseDynamics
 from tsnl.models.lag_selection import penalties, select_lags
+from tsnl.search.ties import CRITERION_ROUNDING, first_best
 
 
 class Candidate(NamedTuple):
@@ -51,14 +52,15 @@ def while_improving(growing: Iterable[Candidate], criterion: str) -> list[Candid
     tried: list[Candidate] = []
     for candidate in growing:
         tried.append(candidate)
-        if len(tried) > 1 and candidate.criteria()[criterion] >= tried[-2].criteria()[criterion]:
+        if len(tried) > 1 and best_of(tried[-2:], criterion) is not candidate:
             break
     return tried
 
 
 def best_of(candidates: Sequence[Candidate], criterion: str) -> Candidate:
     """The first with the least value of the criterion."""
-    return min(candidates, key=lambda candidate: candidate.criteria()[criterion])
+    slack = None if criterion == "ssr" else CRITERION_ROUNDING
+    return first_best(candidates, lambda candidate: candidate.criteria()[criterion], slack)
 
 
 def criteria_table(

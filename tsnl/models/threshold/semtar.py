@@ -9,6 +9,7 @@ import pandas as pd
 from tsnl.core.deterministic import Deterministic
 from tsnl.core.errors import OptionError
 from tsnl.core.fit import Estimate, Search
+from tsnl.core.foreign import is_foreign
 from tsnl.core.labels import Labels
 from tsnl.core.model import Model, fit_settings
 from tsnl.core.options import (
@@ -21,6 +22,7 @@ from tsnl.core.options import (
     is_auto,
 )
 from tsnl.core.process import Process, read_deviations
+from tsnl.core.tables import to_pandas
 from tsnl.linearity.arranged import Variables, combined, subsets, tsay_tests
 from tsnl.linearity.autoregression import Regression, check_has_terms, most_significant
 from tsnl.linearity.regimes import check_trim
@@ -30,7 +32,7 @@ from tsnl.models.threshold.checks import read_coefs
 from tsnl.models.threshold.selection import best_of, choose_lags, criteria_table, while_improving
 from tsnl.models.threshold.semtar_dynamics import MAX_HYPERPLANES, HyperplaneDynamics
 from tsnl.models.threshold.semtar_results import SEMTARResults
-from tsnl.models.threshold.semtar_search import SemtarSearch, fit_hyperplanes, warn_of_small_regimes
+from tsnl.models.threshold.semtar_search import SemtarSearch, fit_hyperplanes, warn_of_regimes
 from tsnl.search.compiled import Floats
 
 MAX_ITERATIONS = 100_000
@@ -123,8 +125,8 @@ class SEMTAR(Model[SEMTARResults]):
         method: str = "auto",
         *,
         criterion: str = "bic",
-        iterations: int = 10,
-        construction: str = "static",
+        iterations: int | None = None,
+        construction: str = "auto",
         reestimate: bool = True,
         cov_type: str = "nonrobust",
         cov_kwds: Mapping[str, Any] | None = None,
@@ -140,10 +142,13 @@ class SEMTAR(Model[SEMTARResults]):
             variable, and for two in up to 2,000 rows; otherwise it is GRASP.
         criterion : {"bic", "hq", "aic"}
             What chooses the lags and the number of hyperplanes, where they are ``"auto"``.
-        iterations : int
-            GRASP's random starts, each followed by rotations and translations.
-        construction : {"static", "full"}
-            GRASP adds one hyperplane at a time, or builds them all in each iteration.
+        iterations : int, optional
+            GRASP's random starts, each followed by rotations and translations. By default it goes
+            on until 20 starts have reached the best fit, up to a number that falls from 1,000 in a
+            small problem to 10 in a large one.
+        construction : {"auto", "static", "full"}
+            GRASP adds one hyperplane at a time, or builds them all in each start. ``"auto"`` keeps
+            the better of the two; without `reestimate` it is ``"static"``.
         reestimate : bool
             After a hyperplane is added, search each again given the others until none moves.
         cov_type, cov_kwds
@@ -152,10 +157,15 @@ class SEMTAR(Model[SEMTARResults]):
             GRASP's seed.
         """
         check_choice("method", method, ("auto", "exact", "grasp"))
+        if iterations is not None:
+            iterations = check_integer("iterations", iterations, 1, MAX_ITERATIONS)
+        check_choice("construction", construction, ("auto", "static", "full"))
+        if construction == "auto" and not check_flag("reestimate", reestimate):
+            construction = "static"
         own = {
             "criterion": check_choice("criterion", criterion, CRITERIA),
-            "iterations": check_integer("iterations", iterations, 1, MAX_ITERATIONS),
-            "construction": check_choice("construction", construction, ("static", "full")),
+            "iterations": iterations,
+            "construction": construction,
             "reestimate": check_flag("reestimate", reestimate),
         }
         if construction == "full" and method == "exact":
@@ -218,7 +228,7 @@ class SEMTAR(Model[SEMTARResults]):
             max(regressors.order, *(variable.lag for variable in variables)),
             lambda order: self._rows_needed(self._n_fixed_terms + min(order, len(lags))),
         )
-        return Regression(self, regressors, first)
+        return Regression(self, regressors.without(self._forgiven(regressors, first)), first)
 
     def _estimate(self, settings: dict[str, Any]) -> Estimate:
         tables: dict[str, Any] = {}
@@ -243,13 +253,14 @@ class SEMTAR(Model[SEMTARResults]):
                 best = search.best(self._n_hyperplanes)
             record = search.record(best)
             search.warn_of_bounds(best)
-        warn_of_small_regimes(best, regression)
+        warn_of_regimes(best, regression)
         return Estimate(best.dynamics, regression.first, record, {"selection": tables})
 
 
 def _read_hyperplanes(hyperplanes: Any, variables: Sequence[ThresholdVariable]) -> Floats:
     """The rows as given: scaling them would move a point that lies on one to either side."""
     columns = [*(variable.name for variable in variables), "offset"]
+    hyperplanes = to_pandas(hyperplanes, "hyperplanes") if is_foreign(hyperplanes) else hyperplanes
     if isinstance(hyperplanes, pd.DataFrame) and "offset" in hyperplanes:
         if set(hyperplanes) != set(columns):
             raise OptionError(

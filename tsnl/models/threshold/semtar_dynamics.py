@@ -6,11 +6,20 @@ from typing import Self
 
 import numpy as np
 
-from tsnl.core.regressors import State
-from tsnl.linearity.regimes import PiecewiseDynamics
+from tsnl.core.errors import listed
+from tsnl.core.regressors import Regressors, State
+from tsnl.linearity.regimes import PiecewiseDynamics, standard_rows
 from tsnl.search.compiled import Bools, Floats, Ints
+from tsnl.search.hyperplanes import shifted_design
 
 MAX_HYPERPLANES = 8
+
+
+def optional_shifts(regressors: Regressors) -> Bools:
+    """By priority, the terms that need not shift. A dummy can span the constant's shift too."""
+    optional = regressors.optional[regressors.by_priority]
+    optional[: regressors.has_constant] = optional.any()
+    return optional
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,16 +32,28 @@ class HyperplaneDynamics(PiecewiseDynamics):
     hyperplanes: Floats  # A row for each: the weights of the variables, then the offset.
     # A row this little below a given hyperplane is on it, but for rounding. Estimates need none.
     tolerance: Floats | float = 0.0
+    omitted: tuple[tuple[int, int], ...] = ()  # (hyperplane, regressor) with no shift
+
+    @cached_property
+    def used(self) -> Bools:
+        """Laid out as `blocks`: whether there is a coefficient."""
+        used = np.ones((len(self.hyperplanes) + 1, len(self.regressors.terms)), np.bool_)
+        for plane, term in self.omitted:
+            used[plane + 1, term] = False
+        return used
 
     @cached_property
     def terms(self) -> tuple[str, ...]:
         prefixes = ["", *(f"h{plane + 1}." for plane in range(len(self.hyperplanes)))]
-        return tuple(prefix + term for prefix in prefixes for term in self.regressors.terms)
+        names = self.regressors.terms
+        return tuple(prefixes[block] + names[term] for block, term in np.argwhere(self.used))
 
     @property
     def blocks(self) -> Floats:
         """The base coefficients in the first row, and each hyperplane's shift in the others."""
-        return self.coefficients.reshape(len(self.hyperplanes) + 1, -1)
+        blocks = np.zeros(self.used.shape)
+        blocks[self.used] = self.coefficients[:, 0]
+        return blocks
 
     @property
     def regime_sides(self) -> Bools:
@@ -68,7 +89,25 @@ class HyperplaneDynamics(PiecewiseDynamics):
 
     def design(self, state: State) -> Floats:
         base = self.regressors.matrix(state)
-        return np.hstack([base, *(base * side[:, None] for side in self.sides(state))])
+        design = np.hstack([base, *(base * side[:, None] for side in self.sides(state))])
+        return design[:, self.used.ravel()] if self.omitted else design
+
+    def estimable_in(self, state: State) -> Self:
+        regressors, order = self.regressors, self.regressors.by_priority
+        if not regressors.optional.any():
+            return self
+        rows = standard_rows(regressors, regressors.matrix(state))[:, order]
+        kept = shifted_design(rows, self.sides(state), optional_shifts(regressors))[1]
+        return self._with(np.zeros(kept.shape), kept[:, np.argsort(order)], self.hyperplanes)
+
+    def omissions(self) -> list[str]:
+        names = np.array(self.regressors.terms, object)
+        return [
+            f"Left out of the shift at hyperplane {plane}, since one side cannot estimate them: "
+            f"{listed(names[~used], 12)}."
+            for plane, used in enumerate(self.used)
+            if not used.all()
+        ]
 
     def seen_from_afar(self) -> Self:
         hyperplanes = self.hyperplanes * [*np.ones(len(self.variables)), 0]
@@ -78,5 +117,10 @@ class HyperplaneDynamics(PiecewiseDynamics):
         """The same model with its hyperplanes in `order`, and those `flipped` facing about."""
         signs, shifts = np.where(flipped, -1.0, 1.0)[:, None], self.blocks[1:][order]
         blocks = np.vstack([self.blocks[0] + shifts[flipped].sum(axis=0), signs * shifts])
-        hyperplanes = signs * self.hyperplanes[order]
-        return replace(self, coefficients=blocks.reshape(-1, 1), hyperplanes=hyperplanes)
+        return self._with(blocks, self.used[[0, *(order + 1)]], signs * self.hyperplanes[order])
+
+    def _with(self, blocks: Floats, used: Bools, hyperplanes: Floats) -> Self:
+        omitted = tuple((plane, term) for plane, term in np.argwhere(~used[1:]).tolist())
+        return replace(
+            self, coefficients=blocks[used][:, None], hyperplanes=hyperplanes, omitted=omitted
+        )

@@ -7,19 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from tsnl.core.errors import EstimationError
+from tsnl.core.errors import EstimationError, EstimationWarning, warn
 from tsnl.core.fit import Search
 from tsnl.core.least_squares import least_squares
 from tsnl.core.options import check_limit
 from tsnl.linearity.autoregression import Regression
+from tsnl.linearity.regimes import least_rows, search_rows
 from tsnl.linearity.variables import ThresholdVariable, check_varying, stack
 from tsnl.models.threshold.checks import warn_if_small, warn_of_trim
 from tsnl.models.threshold.selection import Candidate
-from tsnl.models.threshold.semtar_dynamics import MAX_HYPERPLANES, HyperplaneDynamics
+from tsnl.models.threshold.semtar_dynamics import (
+    MAX_HYPERPLANES,
+    HyperplaneDynamics,
+    optional_shifts,
+)
 from tsnl.search.compiled import Floats
-from tsnl.search.grasp import HyperplaneSearch, Settings
+from tsnl.search.grasp import HyperplaneSearch, Settings, Solution
 from tsnl.search.hyperplanes import Plane, Sweeps, widest_margin
-from tsnl.search.thresholds import ROUNDING, fewest_rows, tie_width
+from tsnl.search.ties import ROUNDING, tie_width
 
 # The exact search takes time that grows as the rows squared: under a second at the first figure.
 AFFORDABLE_EXACT_ROWS = 2_000
@@ -39,9 +44,10 @@ def fit_hyperplanes(
     if not searched:
         widths = [tie_width(np.sort(heights)) for heights in shape.heights(regression.state)]
         shape = replace(shape, tolerance=np.array(widths) / 2)
+    shape = shape.estimable_in(regression.state)
     design, target = shape.design(regression.state), regression.target
-    size = len(regression.regressors.terms)
     for plane, upper in enumerate(shape.sides(regression.state).sum(axis=1).tolist(), 1):
+        size = max(int(shape.used[plane].sum()), 1)
         if min(upper, len(target) - upper) < size:
             raise EstimationError(
                 f"Hyperplane {plane} has {upper} of the {len(target)} rows on its upper side, and "
@@ -53,8 +59,10 @@ def fit_hyperplanes(
     return Candidate(fitted, float(resid @ resid), len(target))
 
 
-def warn_of_small_regimes(candidate: Candidate, regression: Regression) -> None:
-    """Warn of each regime whose few rows have coefficients to themselves."""
+def warn_of_regimes(candidate: Candidate, regression: Regression) -> None:
+    """Warn of terms left out, and of each regime whose few rows have coefficients to themselves."""
+    for omission in candidate.dynamics.omissions():
+        warn(EstimationWarning(omission))
     rows = np.bincount(candidate.dynamics.regime(regression.state))
     occupied = np.flatnonzero(rows)
     if len(occupied) == 1:
@@ -83,19 +91,26 @@ class SemtarSearch:
         exact = _is_exact(settings["method"], n_rows, len(variables))
         check_varying(variables, regression.state)
         self._points, self._scale, resolution = _standard_points(stack(variables, regression.state))
-        self._min_rows = fewest_rows(n_rows, trim, len(regression.regressors.terms))
-        sweeps = Sweeps(regression.rows, self._points, self._min_rows, resolution)
-        full = settings["construction"] == "full"
-        how = Settings(exact, settings["iterations"], full, settings["reestimate"])
+        regressors = regression.regressors
+        self._min_rows = least_rows(regressors, np.ones(len(regressors.terms), bool), n_rows, trim)
+        rows, optional = (
+            search_rows(regressors, regression.rows).values,
+            optional_shifts(regressors),
+        )
+        sweeps = Sweeps(rows, self._points, self._min_rows, resolution, optional)
+        how = Settings(
+            exact, *(settings[key] for key in ("iterations", "construction", "reestimate"))
+        )
         self._search, self._seed = HyperplaneSearch(sweeps, how, settings["rng"]), settings["rng"]
-        self._path_lengths = [1]
+        self._path_lengths, self._solutions = [1], [Solution([])]
 
     def growing(self) -> Iterator[Candidate]:
         """The fit with no hyperplane, with one, and so on while another can be placed."""
         yield self._fit([])
-        for planes in islice(self._search.solutions(), MAX_HYPERPLANES):
+        for solution in islice(self._search.solutions(), MAX_HYPERPLANES):
             self._path_lengths.append(len(self._search.path))
-            yield self._fit(planes)
+            self._solutions.append(solution)
+            yield self._fit(solution.planes)
 
     def best(self, count: int) -> Candidate:
         """The fit with `count` hyperplanes."""
@@ -103,7 +118,7 @@ class SemtarSearch:
         if len(found) <= count:
             raise EstimationError(
                 f"No place was found for hyperplane {len(found)} that leaves each side "
-                f"trim={self._trim:g} of the rows, with regressors that are not collinear. Use "
+                f"trim={self._trim:g} of the rows, with lags that are not collinear. Use "
                 "fewer hyperplanes or terms, a smaller trim, or other threshold variables; and "
                 "look for a gross outlier."
             )
@@ -117,7 +132,8 @@ class SemtarSearch:
         path = np.append(unit**2 * earlier, winner.ssr)
         proven = exact and len(self._path_lengths) <= 2
         evaluations, seed = self._search.sweeps.evaluations, None if exact else self._seed
-        return Search("exact" if exact else "grasp", "ssr", path, evaluations, proven, seed)
+        method, (_, starts, hits) = "exact" if exact else "grasp", self._solutions[count]
+        return Search(method, "ssr", path, evaluations, proven, seed, starts, hits)
 
     def warn_of_bounds(self, winner: Candidate) -> None:
         """Warn of each hyperplane with a side that could not be smaller."""

@@ -208,6 +208,7 @@ class SETAR(Model[SETARResults]):
             max(regressors.order, variables[-1].lag),
             lambda order: self._rows_needed(self._n_fixed_terms + min(order, count)),
         )
+        regressors = regressors.without(self._forgiven(regressors, first))
         used = np.ones((len(own), len(regressors.terms)), np.bool_)
         used[:, regressors.lag_columns] = [[lag in each for lag in regressors.lags] for each in own]
         return ThresholdSearch(

@@ -12,12 +12,17 @@ from tsnl.core.regressors import Regressors
 from tsnl.core.specification import Specification
 from tsnl.linearity.arranged import tsay_tests
 from tsnl.linearity.autoregression import Regression
-from tsnl.linearity.regimes import Arranged, PiecewiseDynamics, ThresholdDynamics, most_rows
+from tsnl.linearity.regimes import (
+    Arranged,
+    PiecewiseDynamics,
+    ThresholdDynamics,
+    least_rows,
+    most_rows,
+)
 from tsnl.linearity.variables import ThresholdVariable, check_varying
 from tsnl.models.threshold.checks import warn_if_small, warn_of_trim
 from tsnl.models.threshold.selection import Candidate, best_of, criteria_table
 from tsnl.search.compiled import Bools, Floats
-from tsnl.search.thresholds import fewest_rows
 
 MAX_REGIMES = 20
 
@@ -78,14 +83,16 @@ class ThresholdSearch:
         return table
 
     def warn_of_doubts(self, dynamics: PiecewiseDynamics) -> None:
-        """Warn of regimes that are small, or that the search could not make any smaller."""
+        """Warn of regimes that lack a term, are small, or could not be made any smaller."""
         assert isinstance(dynamics, ThresholdDynamics)
         if dynamics.n_regimes == 1:
             return
         regimes, values = dynamics.regime(self._state), dynamics.variables[0].values(self._state)
         tolerance = 2 * dynamics.tolerance
-        n_terms = np.broadcast_to(self._used.sum(axis=1), dynamics.n_regimes)
-        least = fewest_rows(len(values), self._trim, int(n_terms.max()))
+        n_terms = dynamics.used.sum(axis=1)
+        least = least_rows(self._regressors, self._used, len(values), self._trim)
+        for omission in dynamics.omissions():
+            warn(EstimationWarning(omission))
         for regime, terms in enumerate(n_terms.tolist()):
             own = values[regimes == regime]
             warn_if_small(regime, len(own), terms)

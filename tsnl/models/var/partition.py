@@ -239,7 +239,8 @@ class PartitionedVAR(Model[PartitionedVARResults]):
             "last_step_proven": found.proven,
             "selection": table,
         }
-        structure = (problem.regressors, problem.design, problem.mask(found))
+        idle = self._forgiven(problem.regressors, len(self._sample) - len(problem.design))
+        structure = (problem.regressors, problem.design, problem.mask(found) & ~idle[:, None])
         return restricted_estimate(self._sample, *structure, search, details=details)
 
     def _auto_table(self, settings: dict[str, Any]) -> tuple[pd.DataFrame, int]:

@@ -12,6 +12,7 @@ from tsnl.core.options import Seed
 from tsnl.core.resampling import read_scheme, resample
 from tsnl.models.var.restricted import restricted_estimate
 from tsnl.models.var.results import VARResults
+from tsnl.search.ties import ROUNDING, count_at_least, stable_order
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -105,7 +106,7 @@ class PartitionedVARResults(VARResults):
         """
         scheme = read_scheme(draws, "wild", True, n_jobs, rng)
         null = np.array(resample(self._reference(), lambda fit: fit.objective, scheme)[0])
-        as_high = np.count_nonzero(null >= self.objective)
+        as_high = count_at_least(null, self.objective)
         return HypothesisTest(
             "Sign-flip test of predictability",
             "No predictor improves on the reference model of any series.",
@@ -178,7 +179,7 @@ class PartitionedVARResults(VARResults):
 
     def _members(self) -> dict[int, list[str]]:
         """The series of each group, the most predictable first, and then any that are ungrouped."""
-        groups = self.groups.iloc[np.argsort(-self._details["gains"], kind="stable")]
+        groups = self.groups.iloc[stable_order(-self._details["gains"], ROUNDING)]
         members = {group: list(groups.index[groups == group]) for group in [*self.predictors, 0]}
         return {group: names for group, names in members.items() if names}
 

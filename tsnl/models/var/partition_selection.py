@@ -7,6 +7,7 @@ import pandas as pd
 
 from tsnl.core.parallel import progress_bar
 from tsnl.models.var.partition_problem import PartitionProblem
+from tsnl.search.ties import ROUNDING, first_least
 
 if TYPE_CHECKING:
     from tsnl.models.var.partition import PartitionedVAR
@@ -47,7 +48,10 @@ def choose(table: pd.DataFrame) -> tuple[int, int]:
 
     Ties go to the fewest lags and groups.
     """
-    rounded = table.round(10)
-    best_lags = rounded["objective"].groupby(level="n_groups").idxmax()
-    count, order = rounded.loc[best_lags.tolist(), "score"].idxmax()
+
+    def best(values: pd.Series) -> Any:
+        return values.index[first_least(-values.to_numpy(), ROUNDING)]
+
+    best_lags = [best(own) for _, own in table["objective"].groupby(level="n_groups")]
+    count, order = best(table.loc[best_lags, "score"])
     return int(count), int(order)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from tsnl.core.dynamics import LinearDynamics, companion_eigenvalues
+from tsnl.core.dynamics import LinearDynamics
 from tsnl.core.errors import EstimationError, OptionError, listed
 from tsnl.core.hypothesis import HypothesisTest
 from tsnl.core.impulse import impact_matrix
@@ -21,6 +21,7 @@ from tsnl.core.options import (
 from tsnl.core.recursion import check_bounded, check_paths
 from tsnl.core.resampling import percentile_bands, read_scheme
 from tsnl.core.results import Results
+from tsnl.core.stability import companion_eigenvalues, dominant_eigenvalue
 from tsnl.models.var import causality, residual_tests
 from tsnl.search.compiled import Floats
 
@@ -66,7 +67,7 @@ class VARResults(Results):
 
     def is_stable(self) -> bool:
         """Whether all `roots` lie outside the unit circle."""
-        return bool(np.all(np.abs(self.roots) > 1))
+        return dominant_eigenvalue(self.coefs, 1 - 1e-12) is None
 
     def fevd(
         self,
@@ -122,7 +123,7 @@ class VARResults(Results):
         return dataset(variables, coords, kind=kind)
 
     def test_causality(
-        self, caused: Any, causing: Any = None, *, kind: str = "f", method: str = "auto"
+        self, caused: Any = None, causing: Any = None, *, kind: str = "f", method: str = "auto"
     ) -> HypothesisTest:
         """Test that the past of `causing` does not help to predict `caused`.
 
@@ -131,7 +132,7 @@ class VARResults(Results):
         Parameters
         ----------
         caused, causing : str or list of str
-            Series. By default `causing` is all the others.
+            Series. Give either or both; the one left out is all the others.
         kind : {"f", "wald"}
             Refer to the F distribution or to chi-squared.
         method : {"auto", "unrestricted", "double-selection", "mask"}
@@ -147,7 +148,10 @@ class VARResults(Results):
         """
         kind = check_choice("kind", kind, ("f", "wald"))
         method = check_choice("method", method, causality.METHODS)
-        effects, causes = self._two_blocks(caused, causing)
+        if caused is None:
+            causes, effects = self._two_blocks(causing, None)
+        else:
+            effects, causes = self._two_blocks(caused, causing)
         null = (
             f"The past of {self._listed(causes)} does not help to predict {self._listed(effects)}."
         )

@@ -17,6 +17,7 @@ from tsnl.search.compiled import Bools, Floats
 from tsnl.search.subset import greedy_subset, threshold_accepting
 from tsnl.search.subset_exact import exact_subset
 from tsnl.search.subset_problem import Candidates, Subset
+from tsnl.search.ties import CRITERION_ROUNDING, ROUNDING, first_best, stable_order
 
 METHODS = ("threshold-accepting", "greedy", "exact")
 _MOST_PASSES = 20
@@ -100,7 +101,7 @@ class Selector:
         evaluations = sum(subset.evaluations for subset in apart)
         path = [self._system_loss(resid, mask)]
         # The descent ends in a local optimum, so its order must not be that of the columns.
-        order = np.argsort(resid.std(axis=0) / target.std(axis=0), kind="stable").tolist()
+        order = stable_order(resid.std(axis=0) / target.std(axis=0), ROUNDING).tolist()
         for number in range(_MOST_PASSES):
             before = mask.copy()
             with progress_bar(width, f"Searching the system, pass {number + 1}") as bar:
@@ -198,7 +199,7 @@ class Selector:
             found.append(
                 threshold_accepting(problem, np.random.default_rng(seed), *effort, schedule)
             )
-        best, mask = min(found, key=lambda subset: subset.loss), kept.copy()
+        best, mask = first_best(found, lambda subset: subset.loss, CRITERION_ROUNDING), kept.copy()
         mask[searched] |= best.mask
         evaluations = sum(subset.evaluations for subset in found)
         return replace(best, mask=np.tile(mask[:, None], len(block)), evaluations=evaluations)

@@ -1,13 +1,14 @@
 """The subset VAR (Winker 1994): a search decides which coefficients are not zero."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from tsnl.core.deterministic import Deterministic
 from tsnl.core.dynamics import LinearDynamics
-from tsnl.core.errors import OptionError
+from tsnl.core.errors import EstimationWarning, OptionError, warn
 from tsnl.core.fit import Estimate, Search
 from tsnl.core.labels import Labels
 from tsnl.core.least_squares import masked_least_squares
@@ -27,6 +28,7 @@ from tsnl.core.process import Process
 from tsnl.core.regressors import name_regressors
 from tsnl.models.var.bagging import bag
 from tsnl.models.var.criteria import CRITERIA
+from tsnl.models.var.order import select_order
 from tsnl.models.var.restricted import ESTIMATORS, restricted_estimate
 from tsnl.models.var.selection import METHODS, Selector
 from tsnl.models.var.subset_results import SubsetVARResults
@@ -55,7 +57,8 @@ class SubsetVAR(Model[SubsetVARResults]):
         The series in columns, oldest row first. The dates and names of a frame are kept.
     lags : int, list of int or "auto"
         The candidate lags: all up to an order, those listed, or all up to `maxlags`. There may
-        be more candidates than rows.
+        be more candidates than rows. Where `mask` or `keep` leaves no lag to search for, ``"auto"``
+        chooses the order by the criterion given to `fit`.
     structure : {"equation", "shared"}
         Each equation has its own terms, or all have the same, as in Winker (1994).
     mask : optional
@@ -112,6 +115,7 @@ class SubsetVAR(Model[SubsetVARResults]):
         )
         self._structure = check_choice("structure", structure, ("equation", "shared"))
         self._exog_lags = _read_exog_lags(exog_lags, self._sample.n_regressors)
+        self._auto_lags = self._lags is None
         if self._lags is None:
             longest = self._longest_candidate(lambda order: self._n_fixed_terms + order + 1)
             self._lags = check_lags("maxlags", longest)
@@ -119,7 +123,7 @@ class SubsetVAR(Model[SubsetVARResults]):
         count += len(self._exog_lags) * self._sample.n_regressors
         check_limit("The candidate terms", count, MAX_CANDIDATES, "Use fewer lags or series.")
         self._candidates = self._regressors(self._lags, self._exog_lags)
-        terms = Terms(self._candidates, self._sample)
+        self._terms = terms = Terms(self._candidates, self._sample)
         given = {"mask": mask, "keep": keep, "exclude": exclude, "optional": optional}
         self._choices = {name: terms.plain(name, choice) for name, choice in given.items()}
         self._space = terms.space(**self._choices)
@@ -178,6 +182,8 @@ class SubsetVAR(Model[SubsetVARResults]):
         rng : int or numpy.random.Generator
             The seed.
         """
+        for name, choice in self._choices.items():
+            self._terms.check_unambiguous(name, choice)
         options = {
             "criterion": check_choice("criterion", criterion, CRITERIA),
             "estimator": check_choice("estimator", estimator, ESTIMATORS),
@@ -239,13 +245,31 @@ class SubsetVAR(Model[SubsetVARResults]):
 
     def _options(self) -> dict[str, Any]:
         own = {"structure": self._structure, "exog_lags": list(self._exog_lags)}
-        return super()._options() | own | self._choices
+        return super()._options() | own | self._choices | ({"lags": "auto"} if self._orders else {})
+
+    @property
+    def _orders(self) -> range:
+        """The orders that "auto" chooses among, if series are named and no lag is searched."""
+        space, lagged = self._space, self._candidates.lag_columns
+        if not self._auto_lags or (space.allowed & ~space.keep)[lagged].any():
+            return range(0)
+        least, most = self._terms.longest_lag_named(*self._choices.values()), max(self._lags or [0])
+        return (
+            range(least, most + 1)
+            if space.keep[lagged][space.lags[lagged] > least].any()
+            else range(0)
+        )
 
     def _estimate(self, settings: dict[str, Any]) -> Estimate:
+        if self._orders:
+            return self._estimate_order(settings)
         sample, regressors, space = self._sample, self._candidates, self._space
+        if self._auto_lags and space.n_free.any():
+            self._warn_of_kept_lags()
         how = settings["method"], settings["estimator"]
         first = self._first_row(regressors.order, lambda order: self._rows_needed(order, *how))
         design, target = regressors.matrix(self._state(first)), sample.values[first:]
+        space = space.without(self._forgiven(regressors, first) & space.keep.any(axis=1))
         mask, search = space.keep, Search()
         if space.n_free.any():
             # These name any collinear terms among those that must be fitted together.
@@ -259,6 +283,45 @@ class SubsetVAR(Model[SubsetVARResults]):
                 return Estimate(dynamics, first, search)
             mask, search = selector.select(design, target)
         return restricted_estimate(sample, regressors, design, mask, search, settings["estimator"])
+
+    def _estimate_order(self, settings: dict[str, Any]) -> Estimate:
+        """Compare the orders on common rows, and fit the best on all that it allows."""
+        width, orders, space = len(self._sample.names), self._orders, self._space
+
+        def rows_needed(order: int) -> int:
+            return int(space.keep[space.lags <= order].sum(axis=0).max()) + width
+
+        if self._maxlags is None:
+            roomy = [
+                order for order in orders if len(self._sample) - order >= 2 * rows_needed(order)
+            ]
+            orders = range(orders.start, max([*roomy, orders.start, 1]) + 1)
+        reach = max((orders[-1], *self._exog_lags))
+        first = self._first_row(reach, rows_needed)
+        options = self._options()
+        del options["lags"]
+        longest = type(self)(self._sample, orders[-1], **options)
+        regressors = longest._candidates
+        choice = select_order(
+            regressors, self._state(first), self._sample, longest._space.keep, orders, settings
+        )
+        chosen = type(self)(self._sample, choice.lags, **options)
+        estimate = chosen._estimate(settings)
+        search = choice.search if estimate.search.method == "none" else estimate.search
+        return replace(estimate, search=search, details={"selection": choice.table})
+
+    def _warn_of_kept_lags(self) -> None:
+        space, lagged = self._space, self._candidates.lag_columns
+        longest = int(space.lags[lagged][space.keep[lagged].any(axis=1)].max(initial=0))
+        if self._maxlags is None and longest > max(
+            self._terms.longest_lag_named(self._choices["keep"]), 1
+        ):
+            warn(
+                EstimationWarning(
+                    f"Under lags='auto', keep holds all {longest} candidate lags of the series "
+                    "that it names. Give lags or maxlags, or name the terms."
+                )
+            )
 
     def _rows_needed(self, order: int, method: str, estimator: str) -> int:
         space, searching = self._space, bool(self._space.n_free.any())

@@ -29,6 +29,12 @@ class SubsetVARResults(VARResults):
         return self._by_term(self._inclusion)
 
     @property
+    def selection(self) -> pd.DataFrame | None:
+        """Where ``lags="auto"`` chose an order: the criteria of each, on the same rows."""
+        table = self._estimate.details.get("selection")
+        return None if table is None else table.copy()
+
+    @property
     def _bagged(self) -> bool:
         return isinstance(self._dynamics, BaggedDynamics)
 
@@ -58,7 +64,7 @@ class SubsetVARResults(VARResults):
             "Lag coefficients": f"{free.sum():,} of {free.size:,}",
             "Estimator": settings["estimator"].upper(),
         }
-        if self.search.method != "none":
+        if self.search.method not in ("none", "order"):
             shared = self.model._options()["structure"] == "shared"
             facts["Mask"] = "shared" if shared else "by equation"
         if self._bagged:

@@ -2,15 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tsnl.core.errors import OptionError, listed
+from tsnl.core.foreign import is_foreign
 from tsnl.core.regressors import Regressors
 from tsnl.core.sample import Sample
+from tsnl.core.tables import to_pandas
 from tsnl.search.compiled import Bools, Ints
 
 
@@ -27,6 +29,11 @@ class Space:
     def fixed(self) -> Bools:
         """The terms that every equation must have."""
         return np.asarray(self.keep.all(axis=1))
+
+    def without(self, barred: Bools) -> "Space":
+        """This space with none of the terms that are marked."""
+        open_terms = ~barred[:, None]
+        return replace(self, keep=self.keep & open_terms, allowed=self.allowed & open_terms)
 
     @property
     def n_free(self) -> Ints:
@@ -51,14 +58,17 @@ class Terms:
             outside[sample.exog_names[column]].append(row)
             outside[f"L{lag}.{sample.exog_names[column]}"].append(row)
         deterministic = self._terms[: regressors.n_deterministic]
-        # Where two meanings share a name, the later one holds.
-        self._rows: dict[str, Sequence[int]] = {
+        groups: dict[str, Sequence[int]] = {
             "exog": rows[self._lag_rows.stop :],
             "seasonal": [row for row, term in enumerate(deterministic) if term.startswith("s(")],
-            **{name: rows[self._lag_rows][at::width] for at, name in enumerate(self._names)},
-            **{term: [row] for row, term in enumerate(self._terms)},
-            **outside,
         }
+        series = {name: rows[self._lag_rows][at::width] for at, name in enumerate(self._names)}
+        terms = {term: [row] for row, term in enumerate(self._terms) if term not in outside}
+        # Where meanings share a name, the last holds in a saved fit; a new fit is refused.
+        self._meanings: dict[str, list[Sequence[int] | None]] = defaultdict(list, own=[None])
+        for meanings in (groups, series, terms, outside):
+            for name, its_rows in meanings.items():
+                self._meanings[name].append(its_rows)
 
     def space(self, mask: Any, keep: Any, exclude: Any, optional: Any) -> Space:
         """The masks that the model's arguments leave open, each in the form that `plain` gives."""
@@ -84,6 +94,17 @@ class Terms:
         kept |= given & ~barred & ~self._flags("optional", optional)
         return Space(kept, ~barred, self._own, self._lags)
 
+    def longest_lag_named(self, *choices: Any) -> int:
+        """The longest lag of a series that `choices` name by its term; for a table, that of all."""
+        lagged = dict(zip(self._terms[self._lag_rows], self._lags[self._lag_rows], strict=True))
+        names: list[str] = []
+        for choice in choices:
+            if isinstance(choice, pd.DataFrame):
+                return int(self._lags[self._lag_rows].max(initial=0))
+            for own in choice.values() if isinstance(choice, dict) else [choice]:
+                names += own or []
+        return int(max((lagged.get(name, 0) for name in names), default=0))
+
     def plain(self, what: str, choice: Any) -> Any:
         """`choice` as a value that can be saved: a list of names, a dict of them, or a frame."""
         if choice is None:
@@ -93,6 +114,9 @@ class Terms:
         if isinstance(choice, pd.DataFrame):
             labels = [[str(label) for label in axis] for axis in choice.axes]
             return pd.DataFrame(_booleans(what, choice), *labels)
+        if is_foreign(choice) and isinstance(table := to_pandas(choice, what), pd.DataFrame):
+            # Its rows have no labels, and its columns do.
+            choice = table.iloc[:, np.argsort(_positions(what, "equation", table, self._names))]
         items = np.asarray(choice, dtype=object)
         if items.ndim < 2:
             return _read_names(what, choice)
@@ -121,11 +145,29 @@ class Terms:
                 flags |= self._named(what, name)
         return flags
 
+    def check_unambiguous(self, what: str, choice: Any) -> None:
+        """Refuse a name with two meanings, such as a series called "own", unless they agree."""
+        if isinstance(choice, dict):
+            for names in choice.values():
+                self.check_unambiguous(what, names)
+        for name in choice if isinstance(choice, list) else ():
+            if len(meanings := self._meanings[name]) > 1:
+                # The list of all series means the same whatever they are called.
+                rest = self._flags(what, [other for other in choice if other != name])
+                readings = [rest | marks for marks in map(self._marks, meanings) if marks.any()]
+                all_series = set(self._names) <= set(choice) and name not in self._terms
+                if not all_series and any((one != readings[0]).any() for one in readings):
+                    raise OptionError(
+                        f"{what} names {name!r}, which is both a column of the data and one of "
+                        f"tsnl's own names for terms. Rename the column, or list the terms."
+                    )
+
+    def _marks(self, rows: Sequence[int] | None) -> Bools:
+        return self._own if rows is None else np.isin(np.arange(len(self._terms)), rows)[:, None]
+
     def _named(self, what: str, name: str) -> Bools:
-        if name in self._rows:
-            return np.isin(np.arange(len(self._terms)), self._rows[name])[:, None]
-        if name == "own":
-            return self._own
+        if name in self._meanings:
+            return self._marks(self._meanings[name][-1])
         raise OptionError(
             f"{what} names {name!r}, which is no term or series, nor 'own', 'exog' or 'seasonal'. "
             f"The terms are {listed(self._terms)}."

@@ -8,6 +8,7 @@ import numpy as np
 from tsnl.search.compiled import Floats
 from tsnl.search.exponential.regression import Regression
 from tsnl.search.genetic import GeneticSettings, evolve
+from tsnl.search.ties import ROUNDING, first_best, first_least, stable_order
 
 _POINTS_IN_DECADE = 16
 # Conditions can leave only narrow windows of gamma, which a coarse scan would step over.
@@ -18,6 +19,11 @@ _FINEST_STEP = 1e-3
 _DRAWS_FOR_EACH_START = 20
 _MOST_HOPPERS = 4
 _HOP_LEVELS = 9
+_PLATEAU_LEVELS = 65
+# Shares of the linear fit's sum of squares: below the first, neighbours on a fine grid are level;
+# within the second, two descents have found one minimum.
+_FLAT = 1e-13
+_SAME_MINIMUM = 1e-7
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,8 @@ class Found:
     loss: float
     evaluations: int
     path: Floats  # the least loss so far, as the search went on
+    starts: int = 0
+    hits: int = 0  # the starts that reached `loss`
 
 
 def scan_and_polish(regression: Regression, span: Range) -> Found:
@@ -52,15 +60,34 @@ def scan_and_polish(regression: Regression, span: Range) -> Found:
     logs = np.linspace(np.log(span.lower), np.log(span.upper), count)
     ssr = regression.profile(np.exp(logs))
     walled = np.concatenate([[np.inf], ssr, [np.inf]])
-    dips = np.flatnonzero((ssr < walled[:-2]) & (ssr <= walled[2:]))
-    best, path = logs[ssr.argmin()], [float(ssr.min())]
-    for dip in dips[np.argsort(ssr[dips])][:_MOST_DIPS]:
+    slack = ROUNDING * regression.linear_ssr
+    dips = np.flatnonzero((ssr + slack < walled[:-2]) & (ssr <= walled[2:] + slack))
+    best, path = logs[first_least(ssr, slack)], [float(ssr.min())]
+    for dip in dips[stable_order(ssr[dips], slack)][:_MOST_DIPS]:
         log_gamma, loss, used = _polish(regression, logs[max(dip - 1, 0) : dip + 2])
         count += used
-        if loss < path[-1]:
+        # Polishing the scan's own winner always counts, however little it gains.
+        if loss < path[-1] + (slack if len(path) == 1 else -slack):
             best = log_gamma
         path.append(min(loss, path[-1]))
-    return Found(np.exp([best]), path[-1], count, np.array(path))
+    gamma = np.exp([best])
+    if np.count_nonzero(ssr <= path[-1] + _SAME_MINIMUM * regression.linear_ssr) > 1:
+        gamma = _settle(regression, span, gamma)
+    return Found(gamma, path[-1], count, np.array(path))
+
+
+def _settle(regression: Regression, span: Range, gamma: Floats) -> Floats:
+    """Move each gamma that lies on a plateau of the fit to the plateau's lowest grid point.
+
+    Counts have few amplitudes, so beyond some gamma nothing changes, and a search stops anywhere.
+    """
+    levels = np.geomspace(span.lower, span.upper, _PLATEAU_LEVELS)
+    ceiling = regression.ssr(gamma) + _SAME_MINIMUM * regression.linear_ssr
+    for lag in range(len(gamma) if np.isfinite(ceiling) else 0):
+        moves = np.where(np.arange(len(gamma)) == lag, levels[:, None], gamma)
+        level = [move for move in moves if regression.ssr(move) <= ceiling]
+        gamma = level[0] if len(level) > 1 else gamma
+    return gamma
 
 
 def _polish(regression: Regression, bracket: Floats) -> tuple[float, float, int]:
@@ -70,12 +97,13 @@ def _polish(regression: Regression, bracket: Floats) -> tuple[float, float, int]
         logs = np.linspace(bracket[0], bracket[-1], 2 * _ZOOM + 1)
         ssr = regression.profile(np.exp(logs))
         used += len(logs)
-        best, step = int(ssr.argmin()), logs[1] - logs[0]
+        best, step = first_least(ssr, _FLAT * regression.linear_ssr), logs[1] - logs[0]
         around = slice(max(best - 1, 0), best + 2)
         bracket = logs[around]
         if step < _FINEST_STEP:
             break
-    if len(bracket) == 3 and np.isfinite(ssr[around]).all():
+    curved = len(bracket) == 3 and np.isfinite(ssr[around]).all()
+    if curved and np.diff(ssr[around], 2)[0] > _FLAT * regression.linear_ssr:
         left, middle, right = ssr[around]
         vertex = logs[best] + step * (left - right) / (2 * ((left - middle) + (right - middle)))
         loss = regression.profile(np.exp([vertex]))[0]
@@ -89,7 +117,12 @@ def best_of_grid(regression: Regression, gammas: Floats) -> Found:
     """The best of the given values of a common gamma."""
     ssr = regression.profile(gammas)
     improvements = np.unique(np.minimum.accumulate(ssr))[::-1]
-    return Found(gammas[[ssr.argmin()]], float(ssr.min()), len(gammas), improvements)
+    return Found(
+        gammas[[first_least(ssr, _FLAT * regression.linear_ssr)]],
+        float(ssr.min()),
+        len(gammas),
+        improvements,
+    )
 
 
 def evolve_gamma(
@@ -121,11 +154,23 @@ def variable_projection(
     starts = [np.log(common.gamma).repeat(count), *draws]
     starts = [start for start in starts if np.isfinite(regression.ssr(np.exp(start)))]
     ends = [_descend(regression, span, start) for start in starts[: n_starts + 1]]
-    ends += [_hop(regression, span, end) for end in sorted(ends, key=_loss)[:_MOST_HOPPERS]]
-    best = min(ends, key=_loss, default=_Descent(common.gamma.repeat(count), np.inf, 0))
+    if not ends:
+        return Found(
+            common.gamma.repeat(count), np.inf, common.evaluations + n_draws + 1, common.path
+        )
+    slack, n_ends = _SAME_MINIMUM * regression.linear_ssr, len(ends)
+    hoppers = stable_order(np.array([end.loss for end in ends]), slack)[:_MOST_HOPPERS]
+    ends += [_hop(regression, span, ends[start]) for start in hoppers]
+    best = first_best(ends, _loss, slack)
+    origins = [*range(n_ends), *hoppers]
+    hits = {
+        start for start, end in zip(origins, ends, strict=True) if end.loss <= best.loss + slack
+    }
     evaluations = common.evaluations + n_draws + 1 + sum(end.evaluations for end in ends)
     path = np.minimum.accumulate([common.loss, *map(_loss, ends)])
-    return Found(best.gamma, best.loss, evaluations, path)
+    return Found(
+        _settle(regression, span, best.gamma), best.loss, evaluations, path, n_ends, len(hits)
+    )
 
 
 class _Descent(NamedTuple):
@@ -141,6 +186,7 @@ def _loss(end: _Descent) -> float:
 def _hop(regression: Regression, span: Range, end: _Descent) -> _Descent:
     """Leave a local minimum: move one gamma anywhere, or swap two, and descend again."""
     count, used = len(end.gamma), 0
+    slack = _SAME_MINIMUM * regression.linear_ssr
     levels = np.geomspace(span.lower, span.upper, _HOP_LEVELS)
     while True:
         moves = []
@@ -151,11 +197,12 @@ def _hop(regression: Regression, span: Range, end: _Descent) -> _Descent:
             moves.append(end.gamma.copy())
             moves[-1][[lag - 1, lag]] = end.gamma[[lag, lag - 1]]
         losses = np.array([regression.ssr(move) for move in moves])
-        promising = [i for i in np.argsort(losses)[:_MOST_HOPPERS] if np.isfinite(losses[i])]
+        promising = np.flatnonzero(np.isfinite(losses))
+        promising = promising[stable_order(losses[promising], slack)][:_MOST_HOPPERS]
         landings = [_descend(regression, span, np.log(moves[i])) for i in promising]
         used += len(moves) + sum(landing.evaluations for landing in landings)
-        best = min(landings, key=_loss, default=end)
-        if not best.loss < end.loss * (1 - 1e-7):
+        best = first_best([end, *landings], _loss, slack)
+        if best is end:
             return end._replace(evaluations=used)
         end = best
 

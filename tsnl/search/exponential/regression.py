@@ -13,6 +13,8 @@ _SMALL_GAMMA = 0.1
 # QR keeps twice the digits that cross products do.
 _COLLINEAR = 1e-11
 _COLLINEAR_IN_QR = 1e-20
+# A lag that equals the centre is known only to rounding, which weights must not single out.
+_NOISE = 1e-16
 # Weights stop at exp(-300), short of the slow subnormal numbers; a column of such weights is void.
 _LEAST_EXPONENT = -300.0
 _VOID = 1e-200
@@ -68,7 +70,8 @@ class Regression:
         overlap = self._basis.T @ columns
         basis, triangle = np.linalg.qr(columns - self._basis @ overlap)
         pivots = np.diag(triangle)
-        if not np.all(pivots**2 > np.maximum(_COLLINEAR_IN_QR * (columns**2).sum(axis=0), _VOID)):
+        floor = _COLLINEAR_IN_QR * (columns**2).sum(axis=0) + _NOISE * (weights**2).sum(axis=0)
+        if not np.all(pivots**2 > np.maximum(floor, _VOID)):
             return None
         gained, size = basis.T @ self._resid, len(self._explained)
         factor = np.zeros((size + len(gamma), size + len(gamma)))
@@ -97,9 +100,10 @@ class Regression:
         return ssr
 
     def _profile_block(self, gammas: Floats) -> Floats:
-        gram, products = self._cross_products(gammas)
+        gram, products, masses = self._cross_products(gammas)
         overlap, moments = products[:, :-1], products[:, -1]
         floor = np.maximum(_COLLINEAR * np.einsum("gjj->gj", gram), _VOID)
+        floor += _NOISE * masses[:, None] / len(self.target)
         slopes = _solve_each(gram - overlap.transpose(0, 2, 1) @ overlap, moments, floor)
         ssr: Floats = self._resid @ self._resid - (slopes * moments).sum(axis=1)
         absorbed = np.einsum("gaj,gj->ga", overlap, slopes)
@@ -116,10 +120,10 @@ class Regression:
                 admissible &= all_hold(self.conditions, np.hstack([linear, pi]), self.lags)
         return np.where(admissible, np.maximum(ssr, 0), np.inf)
 
-    def _cross_products(self, gammas: Floats) -> tuple[Floats, Floats]:
-        """For each gamma, W'W and [basis, resid]'W, where W holds the weighted lags."""
+    def _cross_products(self, gammas: Floats) -> tuple[Floats, Floats, Floats]:
+        """For each gamma: W'W and [basis, resid]'W for the weighted lags W; the squared weights."""
         count, width = len(self.lags), len(self._explained) + 1
-        gram = np.zeros((len(gammas), count * count))
+        gram, masses = np.zeros((len(gammas), count * count)), np.zeros(len(gammas))
         products = np.zeros((len(gammas), width * count))
         height = max(1, min(_ROWS_IN_BLOCK, _CELLS_IN_BLOCK // (width * count)))
         for top in range(0, len(self.target), height):
@@ -133,7 +137,8 @@ class Regression:
                 weights = _weights(gammas[some], self.squares[rows])
                 products[some] += weights @ mixed_pairs
                 gram[some] += np.square(weights, out=weights) @ lag_pairs
-        return gram.reshape(-1, count, count), products.reshape(-1, width, count)
+                masses[some] += weights.sum(axis=1)
+        return gram.reshape(-1, count, count), products.reshape(-1, width, count), masses
 
 
 def _weights(gammas: Floats, squares: Floats) -> Floats:
