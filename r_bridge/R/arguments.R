@@ -57,7 +57,14 @@ bare_vector <- function(value, name) {
 
 # The arguments of the calling function, by name, but for `...` and `except`.
 own_arguments <- function(except = NULL) {
-  wanted <- setdiff(names(formals(sys.function(sys.parent()))), c("...", except))
+  known <- names(formals(sys.function(sys.parent())))
+  # The names as they were typed: R has already matched any that begin one of ours.
+  typed <- match.call(function(...) NULL, sys.call(sys.parent()), envir = parent.frame(2))
+  check_spellings(names(typed), known)
+  if ("..." %in% known && eval(quote(...length()), parent.frame())) {
+    refuse_argument(eval(quote(...names()), parent.frame())[1], known)
+  }
+  wanted <- setdiff(known, c("...", ambiguous_spellings, except))
   lapply(stats::setNames(nm = wanted), get, envir = parent.frame(), inherits = FALSE)
 }
 
@@ -80,10 +87,15 @@ refuse_dots <- function(...) {
 
 refuse_argument <- function(name, known) {
   named <- length(name) && !is.na(name) && nzchar(name)
+  known <- setdiff(known, c("...", ambiguous_spellings))
+  advice <- if (named) our_spelling(name, known)
+  if (!is.null(advice)) {
+    abort("option", "tsnl has no argument `", name, "`, so it is an unused argument. ", advice)
+  }
   abort(
     "option",
     if (named) paste0("There is no argument `", name, "`.") else "An argument needs a name.",
-    " The arguments are ", toString(setdiff(known, "...")), "."
+    " The arguments are ", toString(known), "."
   )
 }
 

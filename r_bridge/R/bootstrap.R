@@ -45,7 +45,8 @@ confint.tsnl_bootstrap <- function(object, parm, level = 0.95, ...) {
   # An unidentified parameter can be both a coefficient and part of the structure.
   own <- setdiff(colnames(object$structure), colnames(object$params))
   draws <- cbind(object$params, object$structure[, own, drop = FALSE])
-  ends <- apply(draws, 2, stats::quantile, c(1 - check_level(level), 1 + level) / 2)
+  tails <- c(1 - check_level(level), 1 + level) / 2
+  ends <- apply(draws, 2, stats::quantile, tails, na.rm = TRUE)
   interval_table(t(ends), colnames(draws), parm, level)
 }
 

@@ -83,20 +83,52 @@ run_forward <- function(model, train, steps) {
   )
 }
 
-# Forecasts that start too late were made from data beyond the origin.
+# Forecasts that start too late were made from data beyond the origin, and those that start too
+# early are of other periods. Rows of the data keep their own times, as in a naive rule.
 check_follows <- function(points, train) {
+  if (zoo::is.zoo(points)) {
+    return(check_follows_dates(points, train))
+  }
   if (!stats::is.ts(points) || zoo::is.zoo(train)) {
     return()
   }
   start <- stats::tsp(points)[1]
-  last <- stats::tsp(stats::as.ts(values_of(train)))[2]
-  if (stats::is.ts(train)) {
-    last <- max(last, stats::tsp(train)[2])
+  step <- stats::deltat(points)
+  # A model fitted to the bare values counts rows, and ts() alone starts at 1.
+  counts <- step == 1 && start %in% c(1, NROW(train) + 1)
+  last <- if (stats::is.ts(train)) stats::tsp(train)[2] else NROW(train)
+  late <- start > last + 1.5 * step
+  early <- start < last + 0.5 * step && (stats::is.ts(train) || step == 1)
+  if (!counts && (late || (early && !repeats_rows(points, train, round((last - start) / step))))) {
+    refuse_start(start)
   }
-  if (start > last + 1.5 * stats::deltat(points)) {
-    abort(
-      "data", "The function's forecasts start at ", format(start), ", after the next period. ",
-      "Make them from the function's argument."
-    )
+}
+
+check_follows_dates <- function(points, train) {
+  if (!zoo::is.zoo(train) || !identical(class(zoo::index(points)), class(zoo::index(train)))) {
+    return()
   }
+  start <- zoo::index(points)[1]
+  times <- as.double(zoo::index(train))
+  # Weekends and holidays make some steps longer than others.
+  late <- as.double(start) > times[length(times)] + 1.5 * max(diff(times))
+  later_rows <- sum(times > as.double(start))
+  early <- as.double(start) <= times[length(times)]
+  if (late || (early && !repeats_rows(points, train, later_rows))) {
+    refuse_start(start)
+  }
+}
+
+# Whether the first of `points` is the row of `train` that has `later_rows` after it.
+repeats_rows <- function(points, train, later_rows) {
+  row <- NROW(train) - later_rows
+  row >= 1 && all(values_of(points)[1, ] %in% values_of(train)[row, ])
+}
+
+refuse_start <- function(start) {
+  abort(
+    "data", "The function's forecasts start at ", format(start), ", which is not the next ",
+    "period. Make them from the whole of the function's argument; if only their times are off, ",
+    "return plain numbers."
+  )
 }

@@ -24,7 +24,10 @@
 #' @param ... Not used.
 #' @return `coef()` gives the estimated coefficients, in the order of `vcov()`; in a system they
 #'   are named `equation:term`. `residuals()` and `fitted()` cover the rows used, which leaves out
-#'   the first lags. `df.residual()` of a system is that of its largest equation.
+#'   the first lags. `df.residual()` of a system is that of its largest equation. `deviance()` is
+#'   the sum of squared residuals and `sigma()` the errors' standard deviation on `df_resid`, as for
+#'   an `lm`; in a system, for each equation. `forecast::checkresiduals()` takes one degree of
+#'   freedom for each lag of a single series. So that it does, such a fit inherits from `Arima`.
 #' @examples
 #' fit <- tsnl_ar(log10(lynx), lags = 2)
 #' fit
@@ -69,7 +72,9 @@ new_fit <- function(described, form = NULL) {
     if (is_timed(value)) new_series(value$values, value$time, form) else value
   })
   fit$form <- form
-  structure(fit, class = c(described$class, if (described$system) "tsnl_var", "tsnl_fit"))
+  # forecast::checkresiduals() asks for degrees of freedom only of what inherits from Arima.
+  kinds <- if (described$system) c("tsnl_var", "tsnl_fit") else c("tsnl_fit", "Arima")
+  structure(fit, class = c(described$class, kinds))
 }
 
 # tsnl.r.to_r() calls this.
@@ -153,6 +158,40 @@ nobs.tsnl_fit <- function(object, ...) {
 #' @export
 df.residual.tsnl_fit <- function(object, ...) {
   min(object$df_resid)
+}
+
+#' @rdname tsnl_fit
+#' @importFrom stats deviance
+#' @export
+deviance.tsnl_fit <- function(object, ...) {
+  object$ssr
+}
+
+#' @rdname tsnl_fit
+#' @importFrom stats sigma
+#' @export
+sigma.tsnl_fit <- function(object, ...) {
+  # After tsnl_apply(), `ssr` is that of the new data.
+  sqrt(ask_fit(object, "estimation_ssr") / object$df_resid)
+}
+
+#' @exportS3Method forecast::modeldf
+modeldf.tsnl_fit <- function(object, ...) {
+  if (inherits(object, "tsnl_var")) {
+    abort("option", "A system has no single count of lags. Use tsnl_whiteness_test().")
+  }
+  length(object$lags)
+}
+
+# The methods for Arima would look for a variable that has the series' name.
+#' @exportS3Method forecast::getResponse
+getResponse.tsnl_fit <- function(object, ...) {
+  object$fitted.values + object$residuals
+}
+
+#' @export
+as.character.tsnl_fit <- function(x, ...) {
+  x$model
 }
 
 #' @rdname tsnl_fit

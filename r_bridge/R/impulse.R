@@ -21,7 +21,7 @@
 #' @param normalize Whether generalized shares are scaled to sum to one.
 #' @param x Responses or shares.
 #' @param responses,impulses The series to draw; by default the first four.
-#' @param ... Passed to [plot()].
+#' @param ... Passed to [plot()]. Elsewhere, a name from vars is answered with tsnl's.
 #' @return A data frame with `horizon`, `response`, `impulse`, and `irf` or `fevd`. Draws add
 #'   `lower` and `upper`; several shocks, regimes or histories add a column of that name.
 #' @examples
@@ -32,7 +32,7 @@
 #' @export
 tsnl_irf <- function(fit, steps = 20, kind = "orthogonal", shock = 1, given = "all",
                      histories = NULL, cumulative = FALSE, paths = NULL, draws = 0, alpha = 0.05,
-                     method = "residual", search = NULL, n_jobs = 1, rng = NULL) {
+                     method = "residual", search = NULL, n_jobs = 1, rng = NULL, ...) {
   histories <- read_periods(histories, "histories", check_fit(fit)$form)
   table <- ask_fit(fit, "irf", .arguments = own_arguments(except = "fit"))
   if (given == "history") {
@@ -44,7 +44,8 @@ tsnl_irf <- function(fit, steps = 20, kind = "orthogonal", shock = 1, given = "a
 #' @rdname tsnl_irf
 #' @export
 tsnl_fevd <- function(fit, steps = 20, kind = "orthogonal", normalize = TRUE, draws = 0,
-                      alpha = 0.05, method = "residual", search = FALSE, n_jobs = 1, rng = NULL) {
+                      alpha = 0.05, method = "residual", search = FALSE, n_jobs = 1, rng = NULL,
+                      ...) {
   table <- call_method(check_var(fit), "fevd", own_arguments(except = "fit"))
   structure(table, class = c("tsnl_responses", class(table)))
 }

@@ -5,7 +5,8 @@
 #'
 #' A fit also has `estfun()` and `bread()`, so the sandwich package's estimators work on it, as
 #' does `lmtest::coeftest()`. In a system, each coefficient is tested on the degrees of freedom of
-#' its own equation.
+#' its own equation. Under a robust covariance, a coefficient that rests on exactly fitted rows,
+#' such as a dummy for one period, gets `NA` and a warning.
 #'
 #' @param object A fitted model.
 #' @param cov_type,cov_kwds Another covariance than the fit's; see [tsnl_ar()].
@@ -77,6 +78,29 @@ bread.tsnl_fit <- function(x, ...) {
 #' @exportS3Method sandwich::vcovHC
 vcovHC.tsnl_var <- function(x, type = "HC3", ...) {
   vcov(x, cov_type = switch(type, const = "nonrobust", HC = "HC0", type), ...)
+}
+
+#' @exportS3Method sandwich::vcovHC
+vcovHC.tsnl_fit <- function(x, type = "HC3", ...) {
+  if (type == "const") {
+    return(NextMethod())
+  }
+  unknown <- ask_fit(x, "exactly_fitted")
+  # Under HC2 and HC3, sandwich divides 0 by 0 in a row that is fitted exactly.
+  if (any(unknown) && type %in% c("HC2", "HC3")) {
+    return(suppressWarnings(vcov(x, cov_type = type)))
+  }
+  without_terms(NextMethod(), unknown)
+}
+
+#' @exportS3Method sandwich::vcovHAC
+vcovHAC.tsnl_fit <- function(x, ...) {
+  without_terms(NextMethod(), ask_fit(x, "exactly_fitted"))
+}
+
+without_terms <- function(covariance, unknown) {
+  covariance[unknown, ] <- covariance[, unknown] <- NA
+  covariance
 }
 
 #' @exportS3Method lmtest::coeftest

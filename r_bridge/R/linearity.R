@@ -20,6 +20,7 @@
 #'   or `c(2, 3)`.
 #' @param draws The number of bootstrap series.
 #' @param robust Whether to allow for heteroskedasticity.
+#' @param ... Not used. A name from tsDyn is answered with tsnl's.
 #' @param order The highest power, from 1 to 4.
 #' @return An `htest`, which also has the `null` in words, further `details`, and after `"auto"` a
 #'   `table` of the candidates.
@@ -35,7 +36,7 @@ NULL
 #' @export
 tsnl_tsay_test <- function(endog, lags, delay = 1, threshold_lags = NULL, component = "smallest",
                            threshold_variable = NULL, trend = "c", seasonal = FALSE, exog = NULL,
-                           hold_back = NULL) {
+                           hold_back = NULL, ...) {
   test_data("tsay", own_arguments(), substitute(endog))
 }
 
@@ -44,7 +45,7 @@ tsnl_tsay_test <- function(endog, lags, delay = 1, threshold_lags = NULL, compon
 tsnl_hansen_test <- function(endog, lags, delay = 1, regimes = c(1, 2), trim = 0.15, draws = 999,
                              robust = FALSE, threshold_variable = NULL, trend = "c",
                              seasonal = FALSE, exog = NULL, hold_back = NULL, n_jobs = 1,
-                             rng = NULL) {
+                             rng = NULL, ...) {
   test_data("hansen", own_arguments(), substitute(endog))
 }
 
@@ -52,6 +53,6 @@ tsnl_hansen_test <- function(endog, lags, delay = 1, regimes = c(1, 2), trim = 0
 #' @export
 tsnl_smooth_transition_test <- function(endog, lags, delay = 1, order = 3, robust = FALSE,
                                         threshold_variable = NULL, trend = "c", seasonal = FALSE,
-                                        exog = NULL, hold_back = NULL) {
+                                        exog = NULL, hold_back = NULL, ...) {
   test_data("smooth_transition", own_arguments(), substitute(endog))
 }

@@ -22,13 +22,14 @@
 #' @param cov_kwds A list: `use_t = FALSE` for normal p-values; for HAC also `maxlags` and
 #'   `use_correction`.
 #' @param rng A seed. By default it is drawn from R's generator, so [set.seed()] governs it.
+#' @param ...,m Not used. A name from tsDyn or vars, such as `m`, is answered with tsnl's.
 #' @return A [tsnl_fit] that also has `lags`, and after `"auto"` the table `selection`.
 #' @examples
 #' tsnl_ar(sqrt(sunspot.year), lags = "auto")
 #' @export
 tsnl_ar <- function(endog, lags, trend = "c", seasonal = FALSE, exog = NULL, hold_back = NULL,
                     maxlags = NULL, method = "subset", criterion = "bic", cov_type = "nonrobust",
-                    cov_kwds = NULL, rng = NULL) {
+                    cov_kwds = NULL, rng = NULL, ..., m) {
   fit_model("AR", own_arguments(), match.call())
 }
 
@@ -41,6 +42,7 @@ tsnl_ar <- function(endog, lags, trend = "c", seasonal = FALSE, exog = NULL, hol
 #' @param delay The threshold variable is the series `delay` periods ago, so `1` is tsDyn's
 #'   `thDelay = 0`. `"auto"` takes the delay of least squares.
 #' @param n_regimes A number, or `"auto"` to add regimes while the criterion falls.
+#' @param th Not used; see `thresholds`.
 #' @param thresholds Known thresholds, in rising order, which are not searched for.
 #' @param threshold_variable An outside series, or the name of a column of `exog`, whose lag `delay`
 #'   (which may be 0) is the threshold variable. Forecasts take its future values as `exog`.
@@ -59,8 +61,8 @@ tsnl_ar <- function(endog, lags, trend = "c", seasonal = FALSE, exog = NULL, hol
 tsnl_setar <- function(endog, lags, delay = 1, n_regimes = 2, thresholds = NULL,
                        threshold_variable = NULL, regime_lags = NULL, trim = 0.15, trend = "c",
                        seasonal = FALSE, exog = NULL, hold_back = NULL, maxlags = NULL,
-                       method = "exact", criterion = "bic", cov_type = "nonrobust",
-                       cov_kwds = NULL, rng = NULL) {
+                       method = "exact", criterion = "bic", cov_type = "nonrobust", cov_kwds = NULL,
+                       rng = NULL, ..., m, th) {
   fit_model("SETAR", own_arguments(), match.call())
 }
 
@@ -79,9 +81,10 @@ tsnl_setar <- function(endog, lags, delay = 1, n_regimes = 2, thresholds = NULL,
 #' @param trim The least share of the rows on each side of a hyperplane.
 #' @param method `"exact"` takes one or two threshold variables, and `"grasp"` is a random search
 #'   for any number. `"auto"` is exact for one variable, and for two in up to 2,000 rows.
-#' @param iterations GRASP's random starts.
-#' @param construction GRASP adds one hyperplane at a time (`"static"`), or builds them all in each
-#'   iteration (`"full"`).
+#' @param iterations GRASP's random starts. By default it goes on until 20 have reached the best
+#'   fit, up to a number that falls from 1,000 in a small problem to 10 in a large one.
+#' @param construction GRASP adds one hyperplane at a time (`"static"`), builds them all in each
+#'   start (`"full"`), or keeps the better of the two (`"auto"`).
 #' @param reestimate Whether, after a hyperplane is added, each is searched again given the others.
 #' @return A [tsnl_fit] that also has `hyperplanes`, `threshold_lags`, `n_hyperplanes`, `lags`, the
 #'   `regimes` of the rows, `regime_params`, and in `selection` the table behind each `"auto"`.
@@ -91,9 +94,9 @@ tsnl_setar <- function(endog, lags, delay = 1, n_regimes = 2, thresholds = NULL,
 #' @export
 tsnl_semtar <- function(endog, lags, threshold_lags = "auto", n_hyperplanes = 1, hyperplanes = NULL,
                         trim = 0.15, trend = "c", seasonal = FALSE, exog = NULL, hold_back = NULL,
-                        maxlags = NULL, method = "auto", criterion = "bic", iterations = 10,
-                        construction = "static", reestimate = TRUE, cov_type = "nonrobust",
-                        cov_kwds = NULL, rng = NULL) {
+                        maxlags = NULL, method = "auto", criterion = "bic", iterations = NULL,
+                        construction = "auto", reestimate = TRUE, cov_type = "nonrobust",
+                        cov_kwds = NULL, rng = NULL, ..., m) {
   fit_model("SEMTAR", own_arguments(), match.call())
 }
 
@@ -115,6 +118,7 @@ tsnl_semtar <- function(endog, lags, threshold_lags = "auto", n_hyperplanes = 1,
 #'   name some of `"I"`, `"II"`, `"III"` and `"III'"`.
 #' @param padded Whether to put zeros before the series, which biases the estimates but replicates
 #'   Baragona, Battaglia and Cucina (2002).
+#' @param p Not used; see `lags`.
 #' @param n_starts For `"profile"` with a gamma for each lag: the random starts, by default 20.
 #' @param n_points For `"grid"`: the values of gamma, by default 10,000.
 #' @param population,generations,bits For genetic methods: chromosomes, rounds of breeding and bits
@@ -137,7 +141,7 @@ tsnl_expar <- function(endog, lags, gamma = "common", delay = 1, gamma_bounds = 
                        cov_type = "nonrobust", cov_kwds = NULL, rng = NULL, n_starts = NULL,
                        n_points = NULL, population = NULL, generations = NULL, bits = NULL,
                        selection = NULL, crossover = NULL, inversion = NULL, mutation = NULL,
-                       auxiliary = NULL, n_simulations = NULL, start_gamma = NULL) {
+                       auxiliary = NULL, n_simulations = NULL, start_gamma = NULL, ..., m, p) {
   fit_model("EXPAR", own_arguments(), match.call())
 }
 
@@ -153,6 +157,7 @@ tsnl_expar <- function(endog, lags, gamma = "common", delay = 1, gamma_bounds = 
 #' @inheritParams tsnl_ar
 #' @param endog The series in columns, oldest row first; see [tsnl-package] for the classes.
 #' @param lags The candidate lags: an order, a vector of lags, or `"auto"` for all up to `maxlags`.
+#'   Where `mask` or `keep` leaves no lag to search for, `"auto"` chooses the order.
 #' @param structure Each `"equation"` has its own terms, or they are `"shared"` by all.
 #' @param mask Fit these terms, with no search.
 #' @param keep,exclude Terms that the search must choose, and that it must not.
@@ -185,7 +190,7 @@ tsnl_subset_var <- function(endog, lags, structure = "equation", mask = NULL, ke
                             method = "threshold-accepting", criterion = "ebic", estimator = "ols",
                             bag = 0, block = NULL, weighting = "volatility", hq_constant = 1,
                             moves = NULL, restarts = 1, cov_type = "nonrobust", cov_kwds = NULL,
-                            n_jobs = 1, rng = NULL) {
+                            n_jobs = 1, rng = NULL, ..., m) {
   fit_model("SubsetVAR", own_arguments(), match.call())
 }
 
@@ -219,8 +224,8 @@ tsnl_subset_var <- function(endog, lags, structure = "equation", mask = NULL, ke
 #' @export
 tsnl_partitioned_var <- function(endog, lags, n_groups, own_lags = 0, min_predictability = NULL,
                                  outside = NULL, max_groups = NULL, trend = "c", seasonal = FALSE,
-                                 exog = NULL, hold_back = NULL, maxlags = NULL,
-                                 method = "stepwise", criterion = "bic", exact = FALSE,
-                                 cov_type = "nonrobust", cov_kwds = NULL, rng = NULL) {
+                                 exog = NULL, hold_back = NULL, maxlags = NULL, method = "stepwise",
+                                 criterion = "bic", exact = FALSE, cov_type = "nonrobust",
+                                 cov_kwds = NULL, rng = NULL, ..., m) {
   fit_model("PartitionedVAR", own_arguments(), match.call())
 }

@@ -23,7 +23,7 @@ update.tsnl_fit <- function(object, ...) {
   changes <- list(...)
   keys <- if (is.null(names(changes))) character(length(changes)) else names(changes)
   known <- names(formals(class(object)[1], envir = topenv()))
-  for (key in setdiff(keys, known)) {
+  for (key in setdiff(keys, setdiff(known, c("...", ambiguous_spellings)))) {
     refuse_argument(key, known)
   }
   arguments <- object$arguments

@@ -7,7 +7,7 @@
 #' * `tsnl_normality_test()`: the multivariate Jarque-Bera test.
 #'
 #' @param fit A fit of [tsnl_subset_var()] or [tsnl_partitioned_var()].
-#' @param caused,causing Names of series. The one that may be left out is by default all the rest.
+#' @param caused,causing Names of series. The one that is left out is all the rest.
 #' @param kind Refer to the F distribution (`"f"`) or to chi-squared (`"wald"`).
 #' @param method `"unrestricted"` tests every lag in the VAR with all terms. `"double-selection"`
 #'   does so among chosen controls, and works with more terms than rows. `"mask"` tests the lags
@@ -15,13 +15,14 @@
 #'   suits the fit.
 #' @param nlags The autocorrelations to test; by default 10 more than the longest lag.
 #' @param adjusted Whether to use the small-sample weights of Ljung and Box.
+#' @param ... Not used. A name from vars is answered with tsnl's.
 #' @return An `htest`.
 #' @examples
 #' fit <- tsnl_subset_var(100 * diff(log(EuStockMarkets)), lags = 2, cov_type = "HC1", rng = 1)
 #' tsnl_causality_test(fit, caused = "FTSE", causing = "SMI")
 #' tsnl_whiteness_test(fit)$p.value
 #' @export
-tsnl_causality_test <- function(fit, caused, causing = NULL, kind = "f", method = "auto") {
+tsnl_causality_test <- function(fit, caused = NULL, causing = NULL, kind = "f", method = "auto") {
   test_fit(check_var(fit), "test_causality", own_arguments(except = "fit"), substitute(fit))
 }
 
@@ -33,7 +34,7 @@ tsnl_inst_causality_test <- function(fit, causing, caused = NULL) {
 
 #' @rdname tsnl_causality_test
 #' @export
-tsnl_whiteness_test <- function(fit, nlags = NULL, adjusted = FALSE) {
+tsnl_whiteness_test <- function(fit, nlags = NULL, adjusted = FALSE, ...) {
   test_fit(check_var(fit), "test_whiteness", own_arguments(except = "fit"), substitute(fit))
 }
 
@@ -98,6 +99,7 @@ tsnl_predictability <- function(fit) {
 #' @param method The search, as in [tsnl_subset_var()]; `"none"` keeps all.
 #' @param criterion As in [tsnl_subset_var()].
 #' @param adjusted Whether to scale the statistics for a small sample, as Reinsel and Ahn do.
+#' @param ... Not used. A name from urca is answered with tsnl's.
 #' @param alpha The level of the tests that decide the rank.
 #' @return An `htest` of rank 0. It also has a `table` of every rank, the chosen `rank`, the
 #'   relations `beta`, and the `terms` that were chosen.
@@ -107,7 +109,7 @@ tsnl_predictability <- function(fit) {
 #' @export
 tsnl_johansen_test <- function(endog, lags, trend = "c", seasonal = FALSE, exog = NULL, keep = NULL,
                                exclude = NULL, method = "threshold-accepting", criterion = "hq",
-                               adjusted = FALSE, alpha = 0.05, rng = NULL) {
+                               adjusted = FALSE, alpha = 0.05, rng = NULL, ...) {
   test_data("johansen_test", own_arguments(), substitute(endog))
 }
 

@@ -17,7 +17,8 @@ tsnl_tsay_test(
   trend = "c",
   seasonal = FALSE,
   exog = NULL,
-  hold_back = NULL
+  hold_back = NULL,
+  ...
 )
 
 tsnl_hansen_test(
@@ -34,7 +35,8 @@ tsnl_hansen_test(
   exog = NULL,
   hold_back = NULL,
   n_jobs = 1,
-  rng = NULL
+  rng = NULL,
+  ...
 )
 
 tsnl_smooth_transition_test(
@@ -47,7 +49,8 @@ tsnl_smooth_transition_test(
   trend = "c",
   seasonal = FALSE,
   exog = NULL,
-  hold_back = NULL
+  hold_back = NULL,
+  ...
 )
 }
 \arguments{
@@ -76,6 +79,8 @@ number gives how many. Without calendar dates, the first row is season 1.}
 
 \item{hold_back}{Leading rows used only as lags; by default the longest lag. Models are
 comparable by their criteria only on the same rows.}
+
+\item{...}{Not used. A name from tsDyn is answered with tsnl's.}
 
 \item{regimes}{The numbers of regimes under the null and the alternative: \code{c(1, 2)}, \code{c(1, 3)}
 or \code{c(2, 3)}.}

@@ -16,7 +16,9 @@ tsnl_ar(
   criterion = "bic",
   cov_type = "nonrobust",
   cov_kwds = NULL,
-  rng = NULL
+  rng = NULL,
+  ...,
+  m
 )
 }
 \arguments{
@@ -51,6 +53,8 @@ orders (\code{"order"}).}
 \code{use_correction}.}
 
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
+
+\item{..., m}{Not used. A name from tsDyn or vars, such as \code{m}, is answered with tsnl's.}
 }
 \value{
 A \link{tsnl_fit} that also has \code{lags}, and after \code{"auto"} the table \code{selection}.

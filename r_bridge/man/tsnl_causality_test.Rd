@@ -7,18 +7,24 @@
 \alias{tsnl_normality_test}
 \title{Tests on a fitted VAR}
 \usage{
-tsnl_causality_test(fit, caused, causing = NULL, kind = "f", method = "auto")
+tsnl_causality_test(
+  fit,
+  caused = NULL,
+  causing = NULL,
+  kind = "f",
+  method = "auto"
+)
 
 tsnl_inst_causality_test(fit, causing, caused = NULL)
 
-tsnl_whiteness_test(fit, nlags = NULL, adjusted = FALSE)
+tsnl_whiteness_test(fit, nlags = NULL, adjusted = FALSE, ...)
 
 tsnl_normality_test(fit)
 }
 \arguments{
 \item{fit}{A fit of \code{\link[=tsnl_subset_var]{tsnl_subset_var()}} or \code{\link[=tsnl_partitioned_var]{tsnl_partitioned_var()}}.}
 
-\item{caused, causing}{Names of series. The one that may be left out is by default all the rest.}
+\item{caused, causing}{Names of series. The one that is left out is all the rest.}
 
 \item{kind}{Refer to the F distribution (\code{"f"}) or to chi-squared (\code{"wald"}).}
 
@@ -30,6 +36,8 @@ suits the fit.}
 \item{nlags}{The autocorrelations to test; by default 10 more than the longest lag.}
 
 \item{adjusted}{Whether to use the small-sample weights of Ljung and Box.}
+
+\item{...}{Not used. A name from vars is answered with tsnl's.}
 }
 \value{
 An \code{htest}.

@@ -34,7 +34,10 @@ tsnl_expar(
   mutation = NULL,
   auxiliary = NULL,
   n_simulations = NULL,
-  start_gamma = NULL
+  start_gamma = NULL,
+  ...,
+  m,
+  p
 )
 }
 \arguments{
@@ -101,6 +104,10 @@ operator, by default 1, 0.6, 0 and 0.001.}
 \item{n_simulations}{For indirect methods: the simulated series, by default 10.}
 
 \item{start_gamma}{For indirect methods: where to start, if not at least squares.}
+
+\item{..., m}{Not used. A name from tsDyn or vars, such as \code{m}, is answered with tsnl's.}
+
+\item{p}{Not used; see \code{lags}.}
 }
 \value{
 A \link{tsnl_fit} that also has \code{gamma}, \code{delay}, \code{lags}, \code{center}, and after \code{"auto"} the

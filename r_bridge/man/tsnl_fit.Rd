@@ -8,6 +8,8 @@
 \alias{fitted.tsnl_fit}
 \alias{nobs.tsnl_fit}
 \alias{df.residual.tsnl_fit}
+\alias{deviance.tsnl_fit}
+\alias{sigma.tsnl_fit}
 \alias{logLik.tsnl_fit}
 \title{A fitted model}
 \usage{
@@ -23,6 +25,10 @@
 
 \method{df.residual}{tsnl_fit}(object, ...)
 
+\method{deviance}{tsnl_fit}(object, ...)
+
+\method{sigma}{tsnl_fit}(object, ...)
+
 \method{logLik}{tsnl_fit}(object, ...)
 }
 \arguments{
@@ -35,7 +41,10 @@
 \value{
 \code{coef()} gives the estimated coefficients, in the order of \code{vcov()}; in a system they
 are named \code{equation:term}. \code{residuals()} and \code{fitted()} cover the rows used, which leaves out
-the first lags. \code{df.residual()} of a system is that of its largest equation.
+the first lags. \code{df.residual()} of a system is that of its largest equation. \code{deviance()} is
+the sum of squared residuals and \code{sigma()} the errors' standard deviation on \code{df_resid}, as for
+an \code{lm}; in a system, for each equation. \code{forecast::checkresiduals()} takes one degree of
+freedom for each lag of a single series. So that it does, such a fit inherits from \code{Arima}.
 }
 \description{
 Every model function returns a plain list of class \code{tsnl_fit}. It holds its data and no

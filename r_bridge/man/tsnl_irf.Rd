@@ -20,7 +20,8 @@ tsnl_irf(
   method = "residual",
   search = NULL,
   n_jobs = 1,
-  rng = NULL
+  rng = NULL,
+  ...
 )
 
 tsnl_fevd(
@@ -33,7 +34,8 @@ tsnl_fevd(
   method = "residual",
   search = FALSE,
   n_jobs = 1,
-  rng = NULL
+  rng = NULL,
+  ...
 )
 
 \method{plot}{tsnl_responses}(x, responses = NULL, impulses = NULL, ...)
@@ -71,13 +73,13 @@ for responses only: 1 in the data's units, with the other errors at zero.}
 
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
 
+\item{...}{Passed to \code{\link[=plot]{plot()}}. Elsewhere, a name from vars is answered with tsnl's.}
+
 \item{normalize}{Whether generalized shares are scaled to sum to one.}
 
 \item{x}{Responses or shares.}
 
 \item{responses, impulses}{The series to draw; by default the first four.}
-
-\item{...}{Passed to \code{\link[=plot]{plot()}}.}
 }
 \value{
 A data frame with \code{horizon}, \code{response}, \code{impulse}, and \code{irf} or \code{fevd}. Draws add

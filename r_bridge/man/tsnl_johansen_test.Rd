@@ -16,7 +16,8 @@ tsnl_johansen_test(
   criterion = "hq",
   adjusted = FALSE,
   alpha = 0.05,
-  rng = NULL
+  rng = NULL,
+  ...
 )
 }
 \arguments{
@@ -42,6 +43,8 @@ a free constant and a trend in the relations only (\code{"rt"}), or both free (\
 \item{alpha}{The level of the tests that decide the rank.}
 
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
+
+\item{...}{Not used. A name from urca is answered with tsnl's.}
 }
 \value{
 An \code{htest} of rank 0. It also has a \code{table} of every rank, the chosen \code{rank}, the

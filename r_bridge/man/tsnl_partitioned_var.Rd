@@ -22,7 +22,9 @@ tsnl_partitioned_var(
   exact = FALSE,
   cov_type = "nonrobust",
   cov_kwds = NULL,
-  rng = NULL
+  rng = NULL,
+  ...,
+  m
 )
 }
 \arguments{
@@ -69,6 +71,8 @@ sample.}
 \code{use_correction}.}
 
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
+
+\item{..., m}{Not used. A name from tsDyn or vars, such as \code{m}, is answered with tsnl's.}
 }
 \value{
 A \link{tsnl_fit} that also has the \code{groups} of the series, the \code{predictors} of each group,

@@ -18,12 +18,14 @@ tsnl_semtar(
   maxlags = NULL,
   method = "auto",
   criterion = "bic",
-  iterations = 10,
-  construction = "static",
+  iterations = NULL,
+  construction = "auto",
   reestimate = TRUE,
   cov_type = "nonrobust",
   cov_kwds = NULL,
-  rng = NULL
+  rng = NULL,
+  ...,
+  m
 )
 }
 \arguments{
@@ -61,10 +63,11 @@ for any number. \code{"auto"} is exact for one variable, and for two in up to 2,
 
 \item{criterion}{What \code{"auto"} chooses by: \code{"bic"}, \code{"hq"} or \code{"aic"}.}
 
-\item{iterations}{GRASP's random starts.}
+\item{iterations}{GRASP's random starts. By default it goes on until 20 have reached the best
+fit, up to a number that falls from 1,000 in a small problem to 10 in a large one.}
 
-\item{construction}{GRASP adds one hyperplane at a time (\code{"static"}), or builds them all in each
-iteration (\code{"full"}).}
+\item{construction}{GRASP adds one hyperplane at a time (\code{"static"}), builds them all in each
+start (\code{"full"}), or keeps the better of the two (\code{"auto"}).}
 
 \item{reestimate}{Whether, after a hyperplane is added, each is searched again given the others.}
 
@@ -75,6 +78,8 @@ iteration (\code{"full"}).}
 \code{use_correction}.}
 
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
+
+\item{..., m}{Not used. A name from tsDyn or vars, such as \code{m}, is answered with tsnl's.}
 }
 \value{
 A \link{tsnl_fit} that also has \code{hyperplanes}, \code{threshold_lags}, \code{n_hyperplanes}, \code{lags}, the

@@ -22,7 +22,10 @@ tsnl_setar(
   criterion = "bic",
   cov_type = "nonrobust",
   cov_kwds = NULL,
-  rng = NULL
+  rng = NULL,
+  ...,
+  m,
+  th
 )
 }
 \arguments{
@@ -71,6 +74,10 @@ sample.}
 \code{use_correction}.}
 
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
+
+\item{..., m}{Not used. A name from tsDyn or vars, such as \code{m}, is answered with tsnl's.}
+
+\item{th}{Not used; see \code{thresholds}.}
 }
 \value{
 A \link{tsnl_fit} that also has \code{thresholds}, \code{delay}, \code{n_regimes}, \code{lags}, the \code{regimes} of

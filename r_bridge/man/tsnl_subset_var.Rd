@@ -30,13 +30,16 @@ tsnl_subset_var(
   cov_type = "nonrobust",
   cov_kwds = NULL,
   n_jobs = 1,
-  rng = NULL
+  rng = NULL,
+  ...,
+  m
 )
 }
 \arguments{
 \item{endog}{The series in columns, oldest row first; see \link{tsnl-package} for the classes.}
 
-\item{lags}{The candidate lags: an order, a vector of lags, or \code{"auto"} for all up to \code{maxlags}.}
+\item{lags}{The candidate lags: an order, a vector of lags, or \code{"auto"} for all up to \code{maxlags}.
+Where \code{mask} or \code{keep} leaves no lag to search for, \code{"auto"} chooses the order.}
 
 \item{structure}{Each \code{"equation"} has its own terms, or they are \code{"shared"} by all.}
 
@@ -89,6 +92,8 @@ no standard errors.}
 \item{n_jobs}{Threads, or -1 for one on each core. The result does not depend on it.}
 
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
+
+\item{..., m}{Not used. A name from tsDyn or vars, such as \code{m}, is answered with tsnl's.}
 }
 \value{
 A \link{tsnl_fit} that also has \code{mask}, \code{inclusion} (each term's share of the bagged

@@ -114,3 +114,25 @@ test_that("rng is the seed of the fits inside", {
   expect_equal(seeds$used, c(7, 7))
   expect_false(tsnl_subset_var(growth, 1)$search$seed == 7)
 })
+
+test_that("forecasts of other periods are refused, but rows of the data are a naive rule", {
+  run <- function(model, data = lynx10, start = 1930) {
+    as.data.frame(tsnl_backtest(data, list(m = model), start))$forecast
+  }
+  early <- function(y) predict(tsnl_ar(window(y, end = end(y)[1] - 1), 2))$pred
+  expect_error(run(early), "start at 1929")
+  expect_same(run(function(y) window(y, end(y))), run("naive"))
+  hourly <- zoo::zoo(c(lynx10), as.POSIXct("2020-01-01", "UTC") + 3600 * seq_along(lynx10))
+  at <- function(hours) function(y) zoo::zoo(0, end(y) + 3600 * hours)
+  start <- zoo::index(hourly)[110]
+  expect_length(run(at(1), hourly, start), 5)
+  expect_error(run(at(73), hourly, start), "not the next period")
+  expect_error(run(at(0), hourly, start), "not the next period")
+})
+
+test_that("a dummy that is still zero costs no origin", {
+  war <- ts(cbind(war = as.numeric(time(lynx10) == 1931)), start = 1821)
+  models <- list(ar = function(y, exog) tsnl_ar(y, 2, exog = exog))
+  expect_warning(found <- tsnl_backtest(lynx10, models, 1930, exog = war), "2 of 5 origins")
+  expect_identical(nrow(found$failures), 0L)
+})

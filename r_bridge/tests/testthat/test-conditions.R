@@ -63,3 +63,32 @@ test_that("data given to the maker of a transformation are refused", {
   expect_error(tsnl_log(lynx), "tsnl_log()(x)", fixed = TRUE, class = "tsnl_option_error")
   expect_error(tsnl_difference(lynx), "`periods` must be one number")
 })
+
+test_that("other packages' names are answered with ours", {
+  expect_error(tsnl_setar(lynx10, m = 2), "lags = 2", class = "tsnl_option_error")
+  expect_error(tsnl_setar(lynx10, 2, thDelay = 1), "`delay = 1` for `thDelay = 0`")
+  expect_error(tsnl_setar(lynx10, 2, th = 3), "`thresholds`")
+  expect_error(tsnl_setar(lynx10, 2, nthresh = 2), "n_regimes")
+  expect_error(tsnl_expar(lynx10, p = 2), "lags = 2")
+  expect_error(tsnl_subset_var(growth, p = 2), "lags = 2")
+  expect_error(tsnl_subset_var(growth, 2, type = "both"), "`trend`")
+  expect_error(tsnl_hansen_test(lynx10, 2, nboot = 9), "`draws`")
+  expect_error(tsnl_johansen_test(growth, K = 2), "lagged differences")
+  expect_error(tsnl_irf(fits$subset_var, n.ahead = 4), "`steps`")
+  expect_error(update(fits$setar, m = 3), "lags = 2")
+  expect_error(tsnl_ar(lynx10, 2, colour = 1), "no argument `colour`. The arguments are endog")
+  expect_warning(tsnl_setar(lynx10, 2, d = 2), "`d` is taken as `delay`")
+  expect_same(tsnl_setar(lynx10, lag = 2, del = 2)$params, fits$setar$params)
+})
+
+test_that("vars' `cause` is not taken for `caused`", {
+  full <- tsnl_subset_var(growth, 2, mask = colnames(growth))
+  passing_on <- function(...) tsnl_causality_test(...)
+  for (test in c(tsnl_causality_test, tsnl_inst_causality_test, passing_on)) {
+    expect_error(test(full, cause = "realinv"), "`causing`", class = "tsnl_option_error")
+  }
+  expect_same(
+    tsnl_causality_test(full, causing = "realinv")$statistic,
+    tsnl_causality_test(full, c("realgdp", "realcons"), "realinv")$statistic
+  )
+})

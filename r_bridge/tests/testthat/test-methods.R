@@ -133,3 +133,31 @@ test_that("new data keep the coefficients, unless they are fitted again", {
   expect_same(coef(tsnl_apply(early, lynx10, refit = TRUE)), coef(fits$setar))
   expect_same(coef(update(later)), coef(fits$setar))
 })
+
+test_that("deviance, sigma and checkresiduals are those of the same regression", {
+  rows <- embed(lynx10, 3)
+  own <- lm(rows[, 1] ~ rows[, -1])
+  expect_same(c(deviance(fits$ar), sigma(fits$ar)), c(deviance(own), sigma(own)))
+  expect_same(sigma(tsnl_apply(fits$ar, window(lynx10, 1900))), sigma(own))
+  expect_same(sigma(fits$subset_var), sqrt(diag(fits$subset_var$sigma_u)))
+  expected <- Box.test(residuals(own), 10, "Ljung", fitdf = 2)[c("parameter", "p.value")]
+  for (object in list(fits$ar, forecast(fits$ar))) {
+    capture.output(found <- forecast::checkresiduals(object, lag = 10, plot = FALSE))
+    expect_same(found[names(expected)], expected)
+  }
+  y <- 1:5
+  expect_same_numbers(forecast::getResponse(fits$setar), rows[, 1])
+})
+
+test_that("a dummy for one period has no robust standard error", {
+  fit <- tsnl_ar(lynx10, 2, exog = cbind(war = as.numeric(time(lynx10) == 1914)))
+  estimators <- list(
+    function(fit) vcov(fit, cov_type = "HC1"), sandwich::vcovHC,
+    function(fit) sandwich::vcovHC(fit, "HC1"),
+    function(fit) sandwich::NeweyWest(fit, 2, prewhite = FALSE)
+  )
+  for (estimator in estimators) {
+    expect_warning(covariance <- estimator(fit), "'war' \\(1914\\)")
+    expect_identical(names(which(is.na(diag(covariance)))), "war")
+  }
+})

@@ -36,9 +36,11 @@ for (name in names(containers)) {
     early <- tsnl_ar(wrap(values[1:100], 1:100), 2, trend = "ct")
     whole <- tsnl_append(early, wrap(values[101:count], 101:count))
     expect_same(whole$data, fit$data)
-    late <- tsnl_apply(early, wrap(values[91:count], 91:count))
-    if (fit$form$clock$kind != "rows") {
-      expect_same(predict(late)$pred, predict(whole)$pred)
+    late <- function() tsnl_apply(early, wrap(values[91:count], 91:count))
+    if (fit$form$clock$kind == "rows") {
+      expect_warning(late(), "start again at their first row. .* use tsnl_append")
+    } else {
+      expect_same(predict(late())$pred, predict(whole)$pred)
     }
   })
 }
