@@ -86,8 +86,8 @@ vcovHC.tsnl_fit <- function(x, type = "HC3", ...) {
     return(NextMethod())
   }
   unknown <- ask_fit(x, "exactly_fitted")
-  # Under HC2 and HC3, sandwich divides 0 by 0 in a row that is fitted exactly.
-  if (any(unknown) && type %in% c("HC2", "HC3")) {
+  # In a row that is fitted exactly, sandwich warns, and under HC2 and HC3 divides 0 by 0.
+  if (any(unknown) && type %in% paste0("HC", 0:3)) {
     return(suppressWarnings(vcov(x, cov_type = type)))
   }
   without_terms(NextMethod(), unknown)
