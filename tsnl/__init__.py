@@ -1,7 +1,7 @@
 """Time-series models whose structure has to be searched for."""
 
 from tsnl import linearity, r
-from tsnl.core.errors import (
+from tsnl.base.errors import (
     BoundaryWarning,
     DataError,
     EstimationError,
@@ -14,18 +14,18 @@ from tsnl.core.errors import (
     TsnlError,
     TsnlWarning,
 )
-from tsnl.core.saving import load
-from tsnl.core.transforms import BoxCox, Difference, Growth, Log
 from tsnl.evaluation.engine import backtest
 from tsnl.io import datasets
 from tsnl.io.reader import read_data
-from tsnl.models.ar import AR
+from tsnl.models.ar.model import AR
 from tsnl.models.expar.model import EXPAR
-from tsnl.models.threshold.semtar import SEMTAR
-from tsnl.models.threshold.setar import SETAR
-from tsnl.models.var.johansen import johansen_test
-from tsnl.models.var.partition import PartitionedVAR
-from tsnl.models.var.subset import SubsetVAR
+from tsnl.models.partitioned_var.model import PartitionedVAR
+from tsnl.models.semtar.model import SEMTAR
+from tsnl.models.setar.model import SETAR
+from tsnl.models.subset_var.model import SubsetVAR
+from tsnl.models.vecm.johansen import johansen_test
+from tsnl.results.saving import load
+from tsnl.series.transforms import BoxCox, Difference, Growth, Log
 
 __version__ = "0.1.0"
 

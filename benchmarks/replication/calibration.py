@@ -15,7 +15,9 @@ import tsnl
 from benchmarks.harness import Row
 from tsnl.evaluation import comparisons
 from tsnl.evaluation.confidence_set import confidence_set
-from tsnl.linearity import hansen, smooth_transition, tsay
+from tsnl.linearity.hansen_sup_f import hansen
+from tsnl.linearity.taylor import smooth_transition
+from tsnl.linearity.tsay_arranged import tsay
 
 ROWS, RUNS, FUTURES, STEPS = 300, 1000, 100, 5
 FORECASTS = 100  # The last rows, on which forecasts are compared.

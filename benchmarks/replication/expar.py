@@ -10,7 +10,7 @@ from joblib import Parallel, delayed
 
 import tsnl
 from benchmarks.harness import Row
-from tsnl.core.errors import held_warnings
+from tsnl.base.errors import held_warnings
 
 RUNS = 100
 TRUTH = np.array([1.95, -0.96, 0.23, -0.24, 1.0])

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import tsnl
-from tsnl.core.model import FAMILIES
+from tsnl.models.base import FAMILIES
 
 
 def test_every_model_has_a_case(all_cases):

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tsnl
-from tsnl.core.errors import held_warnings
+from tsnl.base.errors import held_warnings
 
 seeded = settings(deadline=None, derandomize=True, database=None)
 

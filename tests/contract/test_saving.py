@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import tsnl
-from tsnl.core.record import _SAVED_TYPES
+from tsnl.base.serialization import _SAVED_TYPES
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 FILES = sorted(FIXTURES.glob("format-*/*.json"))

@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels.tsa.api import VAR, AutoReg
 
 import tsnl
-from tsnl.core import parallel
+from tsnl.base import parallel
 
 
 def ar(y):

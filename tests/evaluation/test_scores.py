@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
 import tsnl
-from tsnl.core.record import dumps, loads
+from tsnl.base.serialization import dumps, loads
 from tsnl.evaluation.results import BacktestResults
 
 MODELS = {"naive": "naive", "ar": lambda y: tsnl.AR(y, 4), "last": lambda y, h: [y.iloc[-2]] * h}

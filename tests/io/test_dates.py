@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_index_equal
 
-from tsnl.core.errors import DataError, TsnlWarning
+from tsnl.base.errors import DataError, TsnlWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 

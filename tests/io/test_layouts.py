@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 from pandas.testing import assert_frame_equal
 
 import tsnl
-from tsnl.core.errors import DataError, FileError, LimitError, OptionError, TsnlWarning
+from tsnl.base.errors import DataError, FileError, LimitError, OptionError, TsnlWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal
 
 import tsnl
-from tsnl.core.errors import DataError, FileError, LimitError, OptionError
+from tsnl.base.errors import DataError, FileError, LimitError, OptionError
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from tsnl.core.errors import DataError, TsnlWarning
+from tsnl.base.errors import DataError, TsnlWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -7,15 +7,15 @@ from pathlib import Path
 import pytest
 
 import tsnl
-from tsnl.core.model import FAMILIES
-from tsnl.core.results import Results
 from tsnl.evaluation.results import BacktestResults
+from tsnl.models.base import FAMILIES
 from tsnl.models.expar.options import METHOD_OPTIONS
 from tsnl.models.expar.results import EXPARResults
-from tsnl.models.threshold.setar_results import SETARResults
-from tsnl.models.var.partition_results import PartitionedVARResults
+from tsnl.models.partitioned_var.results import PartitionedVARResults
+from tsnl.models.setar.results import SETARResults
 from tsnl.r import wire
 from tsnl.r.fits import r_name
+from tsnl.results.results import Results
 
 MODELS = [name for name in tsnl.__all__ if name in FAMILIES]
 VAR = PartitionedVARResults

@@ -99,7 +99,7 @@ USES = {
 OWN_USES = {
     "setar": ["threshold_conf_int()", "threshold_conf_int(robust=True)", "regime_params"],
     "semtar": ["hyperplanes", "regime_params", "t_test('h1.L9.sunspots = 0').pvalue"],
-    "expar": ["profile(9)", "limit_cycle.period", "wald_test('L1.lynx = 1').statistic"],
+    "expar": ["profile(9)", "limit_cycle.path[:9]", "wald_test('L1.lynx = 1').statistic"],
     "subset": [
         "fevd(3, draws=5, method='residual')['lower']",
         "fevd(3, kind='generalized', normalize=False)['fevd']",

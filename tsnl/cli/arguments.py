@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 import tsnl
-from tsnl.cli.families import FAMILIES
+from tsnl.cli.options import FAMILIES
 from tsnl.cli.output import FORMATS
 from tsnl.evaluation.baselines import BASELINES
 

@@ -8,22 +8,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.cli.contest import default_steps, run_contest
-from tsnl.cli.families import SYSTEMS, Options
+from tsnl.base.checks import check_number
+from tsnl.base.errors import DataError, OptionError, listed
+from tsnl.base.files import write_text
+from tsnl.base.summary import Summary, label
+from tsnl.cli.comparison import default_steps, run_contest
 from tsnl.cli.messages import READER_OPTIONS, in_flags, say
+from tsnl.cli.options import SYSTEMS, Options
 from tsnl.cli.output import check_outputs, deliver, draw_off_screen, save_figure
 from tsnl.cli.scales import describe
 from tsnl.cli.selection import choose_model, choose_seasons, warn_of_seasons
 from tsnl.cli.study import Study, is_example, load_study, read_file
 from tsnl.cli.verdict import judge
-from tsnl.core.dates import label
-from tsnl.core.errors import DataError, OptionError, listed
-from tsnl.core.files import write_text
-from tsnl.core.forecast import Forecast
-from tsnl.core.options import check_number
-from tsnl.core.results import Results
-from tsnl.core.saving import load
-from tsnl.core.summary import Summary
+from tsnl.process.forecast import Forecast
+from tsnl.results.results import Results
+from tsnl.results.saving import load
 
 _COLUMNS = {"mean_se": "se", "mean_ci_lower": "lower", "mean_ci_upper": "upper"}
 

@@ -6,10 +6,10 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from tsnl.base.errors import TsnlError
 from tsnl.cli import commands
 from tsnl.cli.arguments import UsageError, parse
 from tsnl.cli.messages import in_flags, say
-from tsnl.core.errors import TsnlError
 
 FAILED, MISUSED, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 

@@ -4,7 +4,7 @@ import re
 import sys
 from contextlib import suppress
 
-from tsnl.core.summary import format_value
+from tsnl.base.summary import format_value
 
 READER_OPTIONS = (
     *("date_column", "date_format", "decimal", "separator", "header"),

@@ -10,11 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tsnl.base.errors import FileError, OptionError
+from tsnl.base.files import atomic_path, write_text
+from tsnl.base.summary import Summary, csv_text, label, table_rows
 from tsnl.cli.messages import in_flags, say
-from tsnl.core.dates import label
-from tsnl.core.errors import FileError, OptionError
-from tsnl.core.files import atomic_path, write_text
-from tsnl.core.summary import Summary, csv_text, table_rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

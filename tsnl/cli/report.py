@@ -10,12 +10,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import tsnl
-from tsnl.cli.contest import REFERENCE, Contest, entrant
-from tsnl.cli.families import SYSTEMS
+from tsnl.base.errors import TsnlError, held_warnings
+from tsnl.base.summary import Summary
+from tsnl.cli.comparison import REFERENCE, Contest, entrant
 from tsnl.cli.messages import in_flags
+from tsnl.cli.options import SYSTEMS
 from tsnl.cli.verdict import ACCURACY, LINEARITY, POOLED, Verdict
-from tsnl.core.errors import TsnlError, held_warnings
-from tsnl.core.summary import Summary
 
 _MOST_PANELS = 6
 _LONGEST_OPEN_TABLE = 30

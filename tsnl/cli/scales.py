@@ -9,9 +9,10 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
+from tsnl.base.arrays import Floats
+from tsnl.base.errors import DataError, OptionError, listed
 from tsnl.cli.seasons import dummies, find_seasons
-from tsnl.core.errors import DataError, OptionError, listed
-from tsnl.core.transforms import (
+from tsnl.series.transforms import (
     BoxCox,
     ByColumn,
     Chain,
@@ -21,7 +22,6 @@ from tsnl.core.transforms import (
     RelativeChange,
     Transform,
 )
-from tsnl.search.compiled import Floats
 
 _STEPS = {"log": Log, "diff": Difference, "growth": Growth, "boxcox": BoxCox}
 _CODE_7, _FRED_7 = "code-7", RelativeChange().then(Difference())

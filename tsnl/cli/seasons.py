@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnl.core.deterministic import read_deterministic, seasonal_period
-from tsnl.core.diagnostics import added_terms_test
-from tsnl.search.compiled import Floats
+from tsnl.base.arrays import Floats
+from tsnl.results.diagnostics import added_terms_test
+from tsnl.series.deterministic import read_deterministic, seasonal_period
 
 SIZE = 0.01  # Dummies that are not needed cost a dozen coefficients, and real seasons are strong.
 

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from tsnl import linearity
-from tsnl.cli.families import NONLINEAR, Options
+from tsnl.base.arrays import Floats
+from tsnl.base.errors import EstimationWarning, TsnlError, held_warnings, listed, warn
+from tsnl.base.hypothesis import HypothesisTest
+from tsnl.base.summary import format_value
 from tsnl.cli.messages import MODEL_FLAGS
+from tsnl.cli.options import NONLINEAR, Options
 from tsnl.cli.seasons import Seasons, candidate_periods, find_seasons
 from tsnl.cli.study import Study
-from tsnl.core.errors import EstimationWarning, TsnlError, held_warnings, listed, warn
-from tsnl.core.hypothesis import HypothesisTest
-from tsnl.core.results import Results
-from tsnl.core.summary import format_value
-from tsnl.search.compiled import Floats
+from tsnl.results.results import Results
 from tsnl.search.ties import first_best
 
 SIZE = 0.05

@@ -10,15 +10,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tsnl.base.errors import DataError, FileError, OptionError, listed
+from tsnl.base.summary import label
 from tsnl.cli import scales
 from tsnl.cli.messages import READER_OPTIONS
-from tsnl.core.dates import check_index, label, span
-from tsnl.core.errors import DataError, FileError, OptionError, listed
-from tsnl.core.tables import as_table, check_finite
-from tsnl.core.transforms import Transform
 from tsnl.io import datasets
 from tsnl.io.frequency import with_frequency
 from tsnl.io.reader import read_data
+from tsnl.series.coercion import as_table, check_finite
+from tsnl.series.dates import check_index, span
+from tsnl.series.transforms import Transform
 
 
 @dataclass

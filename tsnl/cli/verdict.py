@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.cli.contest import FEWEST_FORECASTS, ORIGINS_PER_STEP, REFERENCE, Contest
+from tsnl.base.arrays import Floats
+from tsnl.base.errors import EstimationError, listed
+from tsnl.base.summary import Summary
+from tsnl.cli.comparison import FEWEST_FORECASTS, ORIGINS_PER_STEP, REFERENCE, Contest
 from tsnl.cli.messages import in_flags
 from tsnl.cli.selection import ADJUSTED, SIZE, holm, p_is
-from tsnl.core.errors import EstimationError, listed
-from tsnl.core.summary import Summary
 from tsnl.evaluation import comparisons
 from tsnl.evaluation.baselines import BASELINES
 from tsnl.evaluation.results import BacktestResults
-from tsnl.search.compiled import Floats
 
 NOTHING = "Nothing beats the autoregression."
 LINEARITY, ACCURACY, POOLED = "Linearity", "Out of sample", "Out of sample, over all series"

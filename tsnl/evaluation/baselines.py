@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsnl.core.errors import DataError
+from tsnl.base.errors import DataError
 from tsnl.evaluation.plan import Known
 from tsnl.evaluation.predictions import Prediction, from_numbers
 

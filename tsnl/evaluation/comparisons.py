@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from tsnl.core.errors import EstimationError
-from tsnl.core.hypothesis import HypothesisTest
-from tsnl.search.compiled import Bools, Floats
+from tsnl.base.arrays import Bools, Floats
+from tsnl.base.errors import EstimationError
+from tsnl.base.hypothesis import HypothesisTest
 
 BARTLETT_NOTE = (
     "The variance estimate with equal weights on the autocovariances was not positive, so "

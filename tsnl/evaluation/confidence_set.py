@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tsnl.core.errors import EstimationWarning, warn
-from tsnl.core.options import check_limit
+from tsnl.base.arrays import Floats
+from tsnl.base.checks import check_limit
+from tsnl.base.errors import EstimationWarning, warn
 from tsnl.evaluation.comparisons import usable_origins
-from tsnl.search.compiled import Floats
 
 MAX_BOOTSTRAP_CELLS = 100_000_000
 FEWEST_BLOCKS = 6  # With fewer, signs alone cannot give a p-value below 5%.

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.core.dates import future_index, in_zone_of, label, same_kind
-from tsnl.core.errors import DataError
+from tsnl.base.arrays import Floats
+from tsnl.base.errors import DataError
+from tsnl.base.summary import label
 from tsnl.evaluation.plan import Known
-from tsnl.search.compiled import Floats
+from tsnl.series.dates import future_index, in_zone_of, same_kind
 
 
 def check_dates(index: Any, values: Floats, past: Floats, known: Known) -> None:

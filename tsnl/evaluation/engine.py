@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
-from tsnl.core.dates import label
-from tsnl.core.errors import (
+from tsnl.base.arrays import Floats
+from tsnl.base.checks import Seed
+from tsnl.base.errors import (
     EstimationError,
     EstimationWarning,
     TsnlError,
@@ -13,11 +14,9 @@ from tsnl.core.errors import (
     held_warnings,
     warn,
 )
-from tsnl.core.options import Seed
-from tsnl.core.parallel import run_tasks
-from tsnl.core.specification import forgiving_idle_exog
-from tsnl.core.transforms import Transform
-from tsnl.evaluation.entrants import Entrant, read_entrants
+from tsnl.base.parallel import run_tasks
+from tsnl.base.summary import label
+from tsnl.evaluation.competitors import Entrant, read_entrants
 from tsnl.evaluation.plan import BacktestPlan, read_plan
 from tsnl.evaluation.predictions import (
     Density,
@@ -29,7 +28,8 @@ from tsnl.evaluation.predictions import (
 )
 from tsnl.evaluation.results import BacktestResults
 from tsnl.evaluation.scores import BacktestRecord, FailedOrigin, empty_record
-from tsnl.search.compiled import Floats
+from tsnl.regression.specification import forgiving_idle_exog
+from tsnl.series.transforms import Transform
 
 _PIECE = 25  # The most origins in a task.
 

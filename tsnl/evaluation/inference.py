@@ -6,21 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.core.errors import EstimationError, OptionError
-from tsnl.core.hypothesis import HypothesisTest
-from tsnl.core.labels import Labels
-from tsnl.core.options import (
-    Seed,
-    check_choice,
-    check_integer,
-    check_number,
-    check_seed,
-)
+from tsnl.base.arrays import Floats
+from tsnl.base.checks import Seed, check_choice, check_integer, check_number, check_seed
+from tsnl.base.errors import EstimationError, OptionError
+from tsnl.base.hypothesis import HypothesisTest
 from tsnl.evaluation import comparisons
+from tsnl.evaluation.competitors import as_list
 from tsnl.evaluation.confidence_set import confidence_set
-from tsnl.evaluation.entrants import as_list
 from tsnl.evaluation.scores import LOSSES, BacktestRecord
-from tsnl.search.compiled import Floats
+from tsnl.series.labels import Labels
 
 
 class Inference:

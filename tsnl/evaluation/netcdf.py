@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tsnl.core.files import PathLike, atomic_path
+from tsnl.base.files import PathLike, atomic_path
 
 if TYPE_CHECKING:
     import xarray as xr

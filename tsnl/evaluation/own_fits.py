@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.core.errors import DataError
-from tsnl.core.results import Results
+from tsnl.base.arrays import Floats
+from tsnl.base.errors import DataError
 from tsnl.evaluation.plan import Columns, Known
 from tsnl.evaluation.predictions import (
     OTHER_EXOG,
@@ -15,7 +15,7 @@ from tsnl.evaluation.predictions import (
     find_column,
     match_columns,
 )
-from tsnl.search.compiled import Floats
+from tsnl.results.results import Results
 
 
 class OwnFit:

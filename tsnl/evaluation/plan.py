@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnl.core.dates import label, locate, span
-from tsnl.core.deterministic import seasonal_period
-from tsnl.core.errors import DataError, OptionError, TsnlWarning, warn
-from tsnl.core.options import check_array, check_choice, check_integer, check_number, check_seed
-from tsnl.core.record import Saved
-from tsnl.core.sample import read_sample
-from tsnl.core.tables import as_table, to_pandas
-from tsnl.core.transforms import Transform, check_transform
-from tsnl.search.compiled import Floats
+from tsnl.base.arrays import Floats
+from tsnl.base.checks import check_array, check_choice, check_integer, check_number, check_seed
+from tsnl.base.errors import DataError, OptionError, TsnlWarning, warn
+from tsnl.base.serialization import Saved
+from tsnl.base.summary import label
+from tsnl.series.coercion import as_table, to_pandas
+from tsnl.series.dates import locate, span
+from tsnl.series.deterministic import seasonal_period
+from tsnl.series.sample import read_sample
+from tsnl.series.transforms import Transform, check_transform
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from tsnl.core.errors import DataError, EstimationError, EstimationWarning, TsnlError, warn
-from tsnl.core.forecast import Forecast
-from tsnl.core.innovations import Innovations
-from tsnl.core.labels import Labels
-from tsnl.core.projections import DEFAULT_PATHS
-from tsnl.core.tables import Table
+from tsnl.base.arrays import Floats
+from tsnl.base.errors import DataError, EstimationError, EstimationWarning, TsnlError, warn
 from tsnl.evaluation.plan import BacktestPlan, Columns, Known
-from tsnl.search.compiled import Floats
+from tsnl.process.forecast import Forecast
+from tsnl.process.innovations import Innovations
+from tsnl.results.prediction import DEFAULT_PATHS
+from tsnl.series.coercion import Table
+from tsnl.series.labels import Labels
 
 OTHER_EXOG = (
     "The model's outside columns are not those of exog, so their future values are not known. "

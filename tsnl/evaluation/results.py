@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from tsnl.core.dates import label, span
-from tsnl.core.errors import EstimationError, OptionError
-from tsnl.core.files import PathLike
-from tsnl.core.labels import dataset, storable
-from tsnl.core.options import check_choice, check_flag, check_integer, check_number
-from tsnl.core.summary import Summary
+from tsnl.base.checks import check_choice, check_flag, check_integer, check_number
+from tsnl.base.errors import EstimationError, OptionError
+from tsnl.base.files import PathLike
+from tsnl.base.summary import Summary, label
 from tsnl.evaluation import comparisons, scores
-from tsnl.evaluation.entrants import as_list
+from tsnl.evaluation.competitors import as_list
 from tsnl.evaluation.inference import Inference
 from tsnl.evaluation.netcdf import write_netcdf
 from tsnl.evaluation.scores import LOSSES, BacktestRecord, FailedOrigin
+from tsnl.series.dates import span
+from tsnl.series.labels import dataset, storable
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from tsnl.core.options import check_limit
-from tsnl.core.record import Saved
+from tsnl.base.arrays import Bools, Floats
+from tsnl.base.checks import check_limit
+from tsnl.base.serialization import Saved
 from tsnl.evaluation.plan import BacktestPlan
 from tsnl.evaluation.predictions import Density
-from tsnl.search.compiled import Bools, Floats
 
 MAX_CELLS = 200_000_000
 LOSSES = ("squared", "absolute", "crps")

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
-from tsnl.core.errors import DataError, OptionError
+from tsnl.base.arrays import Floats
+from tsnl.base.errors import DataError, OptionError
 from tsnl.evaluation.plan import Columns, Known
 from tsnl.evaluation.predictions import (
     OTHER_EXOG,
@@ -19,7 +20,6 @@ from tsnl.evaluation.predictions import (
     match_columns,
     standard_normals,
 )
-from tsnl.search.compiled import Floats
 
 STATE_SPACE_PATHS = 500  # statsmodels simulates these one at a time.
 

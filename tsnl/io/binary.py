@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.core.errors import DataError, FileError, OptionError, TsnlError
-from tsnl.core.options import check_limit
+from tsnl.base.checks import check_limit
+from tsnl.base.errors import DataError, FileError, OptionError, TsnlError
 from tsnl.io.layout import Row, find_layout
-from tsnl.io.table import MAX_BYTES, Column, Request, Table, listed, quoted, spell
+from tsnl.io.rows import MAX_BYTES, Column, DataRows, Request, listed, quoted, spell
 
 _MAX_SHEET_CELLS = 10_000_000
 
@@ -37,7 +37,7 @@ def _reading(kind: str) -> Iterator[None]:
         raise FileError(f"This is not readable as {kind} ({error}). Save it again.") from error
 
 
-def read_workbook(raw: bytes, request: Request) -> Table:
+def read_workbook(raw: bytes, request: Request) -> DataRows:
     """The table of the sheet that was asked for, or of the only sheet that has one."""
     tables, failures = {}, []
     for name, rows in _sheets(raw, request).items():
@@ -112,7 +112,7 @@ def _cell_text(cell: Any) -> str:
     return _Stored(spell(float(value)))
 
 
-def _table_of(rows: list[Row], request: Request) -> Table:
+def _table_of(rows: list[Row], request: Request) -> DataRows:
     layout = find_layout(rows, rows, request)
     columns = []
     for at, name in enumerate(layout.names):
@@ -120,10 +120,10 @@ def _table_of(rows: list[Row], request: Request) -> Table:
         numbers = np.array([float(c) if isinstance(c, _Stored) else np.nan for c in cells])
         text = np.array(["" if isinstance(c, _Stored) else c for c in cells], dtype=object)
         columns.append(Column(name, at, numbers, text if text.any() else None))
-    return Table(columns, np.array([row.line for row in layout.rows]), layout.codes)
+    return DataRows(columns, np.array([row.line for row in layout.rows]), layout.codes)
 
 
-def read_stata(raw: bytes, request: Request) -> Table:
+def read_stata(raw: bytes, request: Request) -> DataRows:
     with _reading("Stata data"):
         frame = pd.read_stata(io.BytesIO(raw), convert_categoricals=False)[: request.last_line]
     if frame.empty:
@@ -135,4 +135,4 @@ def read_stata(raw: bytes, request: Request) -> Table:
         else:
             cells = ["" if pd.isna(value) else str(value) for value in values]
             columns.append(Column(name, at, text=np.array(cells, dtype=object)))
-    return Table(columns, np.arange(1, len(frame) + 1))
+    return DataRows(columns, np.arange(1, len(frame) + 1))

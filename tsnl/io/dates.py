@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tsnl.core.errors import DataError, OptionError
+from tsnl.base.errors import DataError, OptionError
 from tsnl.io.frequency import months_apart
+from tsnl.io.rows import Array, Request, quoted
 from tsnl.io.spellings import MONTHS, Shapes, match_date
-from tsnl.io.table import Array, Request, quoted
 
 DATE_FORMATS = ("dmy", "mdy", "ymd", "yq", "ym", "excel", "unix")
 _LAST_SHORT_YEAR = 2049

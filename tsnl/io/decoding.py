@@ -4,8 +4,8 @@ import codecs
 import re
 from itertools import islice
 
-from tsnl.core.errors import FileError, OptionError
-from tsnl.io.table import Request
+from tsnl.base.errors import FileError, OptionError
+from tsnl.io.rows import Request
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tsnl.io.table import Array
+from tsnl.io.rows import Array
 
 _PERIODS = {1: "M", 3: "Q", 12: "Y"}
 

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
-from tsnl.core.errors import DataError, OptionError
-from tsnl.core.options import check_limit
+from tsnl.base.checks import check_limit
+from tsnl.base.errors import DataError, OptionError
+from tsnl.io.rows import MAX_COLUMNS, Request, quoted
 from tsnl.io.spellings import VALUES, Kind, is_date_name, kind_of, shape_of
-from tsnl.io.table import MAX_COLUMNS, Request, quoted
 
 _PROFILE_CELLS = 5_000
 
@@ -42,7 +42,7 @@ class Layout:
     last_line: int
 
 
-class Profile:
+class TypicalRow:
     """What the typical row holds: its width, and which columns have numbers or dates."""
 
     def __init__(self, rows: list[Row], missing: list[str]) -> None:
@@ -94,7 +94,7 @@ class Profile:
 def find_layout(head: list[Row], tail: list[Row], request: Request) -> Layout:
     """The table's layout, from the rows at the file's start and end, which may be the same."""
     below = [row for row in head if row.line > (request.header or 0)]
-    profile = Profile(below, request.missing)
+    profile = TypicalRow(below, request.missing)
     first = _first_data_row(below, profile, request)
     above = [row for row in head if row.line < first.line]
     last = next((row for row in reversed(tail) if _ends_data(row, profile)), None)
@@ -118,7 +118,7 @@ def find_layout(head: list[Row], tail: list[Row], request: Request) -> Layout:
     return Layout(names, codes.cells if codes else [], rows, last.end)
 
 
-def _resembles_data(row: Row, last: Row, profile: Profile) -> bool:
+def _resembles_data(row: Row, last: Row, profile: TypicalRow) -> bool:
     """Whether a skipped row is one that the user may miss, such as a total."""
     if profile.width == 1:
         return row.line == last.end + 1 and len(row[0].split()) == 1
@@ -140,7 +140,7 @@ def _is_codes(row: Row) -> bool:
     return row[0].lower().rstrip(":") in ("transform", "tcode")
 
 
-def _ends_data(row: Row, profile: Profile) -> bool:
+def _ends_data(row: Row, profile: TypicalRow) -> bool:
     if profile.width == 1 and row.cells == [""]:
         return True
     # A row with a date and a damaged number still belongs to the table.
@@ -149,7 +149,7 @@ def _ends_data(row: Row, profile: Profile) -> bool:
     return profile.is_data(row) or (keyed and short)
 
 
-def _first_data_row(rows: list[Row], profile: Profile, request: Request) -> Row:
+def _first_data_row(rows: list[Row], profile: TypicalRow, request: Request) -> Row:
     filled = [row for row in rows if row.filled]
     for at, row in enumerate(filled):
         if not _ends_data(row, profile) and not _damaged_first_row(row, profile):
@@ -167,16 +167,16 @@ def _first_data_row(rows: list[Row], profile: Profile, request: Request) -> Row:
     raise DataError("No rows of data were found. Give the line of the names with header=.")
 
 
-def _damaged_first_row(row: Row, profile: Profile) -> bool:
+def _damaged_first_row(row: Row, profile: TypicalRow) -> bool:
     return profile.kind(row[profile.key]) in VALUES and len(row.cells) == profile.width
 
 
-def _keys_are_complete(rows: list[Row], profile: Profile) -> bool:
+def _keys_are_complete(rows: list[Row], profile: TypicalRow) -> bool:
     keys = [row[profile.key] for row in rows[:3]]
     return all(keys) and (profile.dated or all(key.isdecimal() for key in keys))
 
 
-def _with_leading_gaps(first: Row, rows: list[Row], profile: Profile) -> Row:
+def _with_leading_gaps(first: Row, rows: list[Row], profile: TypicalRow) -> Row:
     """In a file of one column, pandas writes a missing first value as an empty quoted cell."""
     at = rows.index(first)
     while profile.width == 1 and at > 1 and rows[at - 1].cells == [""]:
@@ -184,7 +184,7 @@ def _with_leading_gaps(first: Row, rows: list[Row], profile: Profile) -> Row:
     return rows[at]
 
 
-def _header(above: list[Row], profile: Profile, request: Request) -> Row | None:
+def _header(above: list[Row], profile: TypicalRow, request: Request) -> Row | None:
     if request.header is not None:
         stated = next((row for row in above if row.end >= request.header > 0), None)
         if stated and not stated.filled:
@@ -214,7 +214,7 @@ def _adjoins(row: Row, above: list[Row]) -> bool:
     return all(one.end + 1 == other.line for one, other in pairwise(later))
 
 
-def _names(header: Row, rows: list[Row], profile: Profile, request: Request) -> list[str]:
+def _names(header: Row, rows: list[Row], profile: TypicalRow, request: Request) -> list[str]:
     names = [" ".join(cell.split()) for cell in header.cells]
     while len(names) > profile.width and not names[-1]:
         names.pop()
@@ -269,7 +269,7 @@ def _refuse_dates_across(row: Row) -> None:
         )
 
 
-def _refuse_doubtful_header(header: Row | None, rows: list[Row], profile: Profile) -> None:
+def _refuse_doubtful_header(header: Row | None, rows: list[Row], profile: TypicalRow) -> None:
     if _could_be_data(header, profile) if header else _could_be_names(rows, profile):
         row = header or rows[0]
         raise DataError(
@@ -277,14 +277,14 @@ def _refuse_doubtful_header(header: Row | None, rows: list[Row], profile: Profil
         )
 
 
-def _could_be_data(header: Row, profile: Profile) -> bool:
+def _could_be_data(header: Row, profile: TypicalRow) -> bool:
     """Whether the names are numbers, beside what may be a damaged date."""
     key = header[profile.key]
     beside = profile.kinds_beside_key(header)
     return Kind.NUMBER in beside and Kind.TEXT not in beside and bool(key) and not is_date_name(key)
 
 
-def _could_be_names(rows: list[Row], profile: Profile) -> bool:
+def _could_be_names(rows: list[Row], profile: TypicalRow) -> bool:
     """Whether the first row alone has whole numbers, and they rise as 0, 1, 2 do."""
     first, *later = ([row[at] for at in profile.values] for row in rows[:50] if row.filled)
     if not later or not all(cell.isdecimal() and len(cell) < 10 for cell in first):

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from tsnl.core.errors import DataError
+from tsnl.base.errors import DataError
 from tsnl.io.dates import Source, calendar_days, dates_from_pattern, numbered_periods, periods
-from tsnl.io.table import Array
+from tsnl.io.rows import Array
 
 
 def look_like_dates(numbers: Array) -> bool:

@@ -10,16 +10,16 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from tsnl.core.errors import DataError, FileError, OptionError, TsnlError
-from tsnl.core.files import PathLike
-from tsnl.core.options import check_choice, check_flag, check_integer, check_limit
+from tsnl.base.checks import check_choice, check_flag, check_integer, check_limit
+from tsnl.base.errors import DataError, FileError, OptionError, TsnlError
+from tsnl.base.files import PathLike
 from tsnl.io.binary import read_stata, read_workbook
 from tsnl.io.codes import codes_of, transformed
 from tsnl.io.dates import DATE_FORMATS
 from tsnl.io.decoding import as_utf8
 from tsnl.io.frequency import with_frequency
+from tsnl.io.rows import MAX_BYTES, Column, DataRows, Request, listed, quoted
 from tsnl.io.spellings import MONTHS
-from tsnl.io.table import MAX_BYTES, Column, Request, Table, listed, quoted
 from tsnl.io.text import body_of, read_body
 from tsnl.io.timeline import find_dates, is_blank, is_counter, order_by_counter, read_index
 from tsnl.io.values import read_values
@@ -127,7 +127,7 @@ def read_data(
     return frame
 
 
-def _load(path: Path, request: Request) -> Table:
+def _load(path: Path, request: Request) -> DataRows:
     try:
         path = path.expanduser()
         size = path.stat().st_size
@@ -155,7 +155,7 @@ def _load(path: Path, request: Request) -> Table:
     return read_body(body, request)
 
 
-def _frame_of(table: Table, request: Request) -> tuple[pd.DataFrame, dict[str, int]]:
+def _frame_of(table: DataRows, request: Request) -> tuple[pd.DataFrame, dict[str, int]]:
     if request.missing:
         table = replace(table, columns=[_unmarked(c, request.missing) for c in table.columns])
     if request.date_columns is None:
@@ -194,7 +194,7 @@ def _unmarked(column: Column, marks: list[str]) -> Column:
     return replace(column, text=np.where(marked, "", column.text))
 
 
-def _without_empty_rows(table: Table, dates: Column) -> Table:
+def _without_empty_rows(table: DataRows, dates: Column) -> DataRows:
     # Looking at the other columns first is cheap, and they are seldom all missing.
     rows = np.arange(len(table.lines))
     for column in sorted(table.columns, key=lambda c: (c.text is not None, c is dates)):
@@ -206,7 +206,7 @@ def _without_empty_rows(table: Table, dates: Column) -> Table:
     return table.take(np.delete(np.arange(len(table.lines)), rows))
 
 
-def _choose(option: str, names: list[str], table: Table) -> list[Column]:
+def _choose(option: str, names: list[str], table: DataRows) -> list[Column]:
     by_label = {column.label: column for column in table.columns}
     for name in names:
         if name not in by_label:

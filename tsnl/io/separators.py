@@ -10,10 +10,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from tsnl.core.errors import DataError
+from tsnl.base.errors import DataError
 from tsnl.io.layout import Row
+from tsnl.io.rows import Request, quoted
 from tsnl.io.spellings import VALUES, Kind, kind_of
-from tsnl.io.table import Request, quoted
 
 SPACES = " "
 ONE_COLUMN = "\x1f"

@@ -12,7 +12,7 @@ from string import ascii_lowercase
 import numpy as np
 import pandas as pd
 
-from tsnl.io.table import Array
+from tsnl.io.rows import Array
 
 MISSING_MARKS = (
     *("", ".", "..", "...", "\u2026", ":", "-", "--", "---", "?", "x"),

@@ -11,12 +11,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from tsnl.core.errors import DataError, FileError, OptionError
-from tsnl.core.options import check_limit
+from tsnl.base.checks import check_limit
+from tsnl.base.errors import DataError, FileError, OptionError
 from tsnl.io.layout import Layout, Row, find_layout
+from tsnl.io.rows import Array, Column, DataRows, Request, quoted
 from tsnl.io.separators import SPACES, find_separator, split_rows
 from tsnl.io.spellings import MISSING_MARKS, Kind, kind_of, shape_of
-from tsnl.io.table import Array, Column, Request, Table, quoted
 from tsnl.io.values import spelling_of
 
 _END_BYTES = 150_000
@@ -69,7 +69,7 @@ def body_of(text: bytes, request: Request) -> Body:
     return _find_body(text, request)
 
 
-def read_body(body: Body, request: Request) -> Table:
+def read_body(body: Body, request: Request) -> DataRows:
     decimal, points_may_group = (request.decimal, True) if request.decimal else _find_decimal(body)
     frame, lines = _parse(body, decimal, request)
     percents = frame.attrs.get("percents", ())
@@ -79,7 +79,7 @@ def read_body(body: Body, request: Request) -> Table:
         else Column(name, at, text=frame[at].to_numpy(dtype=object))
         for at, name in enumerate(body.layout.names)
     ]
-    return Table(columns, lines, body.layout.codes, decimal, points_may_group)
+    return DataRows(columns, lines, body.layout.codes, decimal, points_may_group)
 
 
 def _after_lines(text: bytes, count: int) -> int:

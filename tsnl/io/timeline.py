@@ -5,10 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
-from tsnl.core.errors import DataError
+from tsnl.base.errors import DataError
 from tsnl.io.dates import Source, dates_from_pattern, dates_from_text
 from tsnl.io.frequency import index_of
 from tsnl.io.numeric_dates import dates_from_numbers, look_like_counts, look_like_dates
+from tsnl.io.rows import Array, Column, DataRows, Request, listed, quoted
 from tsnl.io.spellings import (
     NAMES_OF_PARTS,
     Kind,
@@ -20,7 +21,6 @@ from tsnl.io.spellings import (
     plain,
     shape_of,
 )
-from tsnl.io.table import Array, Column, Request, Table, listed, quoted
 
 _SAMPLE = slice(400)
 _DOTTED_MONTH = re.compile(r"\s*(0[1-9]|1[0-2])\.(1[89]|20)\d\d\s*")
@@ -30,7 +30,7 @@ _COUNTER_NAME = re.compile(
 )
 
 
-def find_dates(table: Table, request: Request) -> list[Column]:
+def find_dates(table: DataRows, request: Request) -> list[Column]:
     """The columns that together spell the dates; none if there are no dates."""
     columns = table.columns
     if parts := _named_parts(columns):
@@ -73,7 +73,7 @@ def is_counter(column: Column) -> bool:
     return bool((np.abs(np.diff(numbers)) == 1).mean() > 0.6) and len(set(numbers)) == len(numbers)
 
 
-def order_by_counter(column: Column, table: Table, request: Request) -> Array | slice:
+def order_by_counter(column: Column, table: DataRows, request: Request) -> Array | slice:
     """The order of undated rows, with a warning if their numbers skip."""
     numbers = _as_numbers(column)
     steps = np.diff(numbers[~np.isnan(numbers)]) if numbers is not None else np.zeros(1)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsnl.core.errors import DataError
+from tsnl.base.errors import DataError
+from tsnl.io.rows import Array, Column, DataRows, Request, listed, quoted, spell
 from tsnl.io.spellings import CURRENCIES, Kind, Shapes, decimal_marks, is_missing, kind_of, shape_of
-from tsnl.io.table import Array, Column, Request, Table, listed, quoted, spell
 
 _SENTINELS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 9999, 99999, 999999)
 # No group of thousands starts with 0, so 0,125 is not in doubt.
@@ -47,7 +47,7 @@ def spelling_of(column: Column) -> Spelling:
     return Spelling(column, shapes, missing, unreadable, proofs, doubtful)
 
 
-def read_values(table: Table, chosen: list[Column], request: Request) -> dict[str, Array]:
+def read_values(table: DataRows, chosen: list[Column], request: Request) -> dict[str, Array]:
     """The numbers of the `chosen` columns by label. Text is left out unless it was asked for."""
     spellings = {c.position: spelling_of(c) for c in chosen if c.text is not None}
     kept = [c for c in chosen if _holds_numbers(c, spellings.get(c.position), table, request)]
@@ -70,13 +70,13 @@ def read_values(table: Table, chosen: list[Column], request: Request) -> dict[st
     return values
 
 
-def _place(column: Column, row: int, table: Table) -> str:
+def _place(column: Column, row: int, table: DataRows) -> str:
     cell = column.take(slice(row, row + 1)).cells()[0]
     return f"{quoted(cell)} in column {quoted(column.label)} on line {table.lines[row]}"
 
 
 def _holds_numbers(
-    column: Column, spelling: Spelling | None, table: Table, request: Request
+    column: Column, spelling: Spelling | None, table: DataRows, request: Request
 ) -> bool:
     some = column.numbers is not None and not np.isnan(column.numbers).all()
     if spelling is not None:
@@ -102,7 +102,7 @@ def _holds_numbers(
     return False
 
 
-def _decimal_mark(spelled: list[Spelling], table: Table) -> str:
+def _decimal_mark(spelled: list[Spelling], table: DataRows) -> str:
     proofs = {
         mark: _place(spelling.column, row, table)
         for spelling in reversed(spelled)
@@ -133,13 +133,13 @@ def _decimal_mark(spelled: list[Spelling], table: Table) -> str:
     return "."
 
 
-def _has_fractions(table: Table) -> bool:
+def _has_fractions(table: DataRows) -> bool:
     return any(
         c.numbers is not None and (abs(np.modf(c.numbers)[0]) > 0).any() for c in table.columns
     )
 
 
-def _convert(spelling: Spelling, decimal: str, table: Table, request: Request) -> Array:
+def _convert(spelling: Spelling, decimal: str, table: DataRows, request: Request) -> Array:
     other = "," if decimal == "." else "."
     if other in spelling.proofs:
         raise DataError(
@@ -167,7 +167,7 @@ def _convert(spelling: Spelling, decimal: str, table: Table, request: Request) -
     return numbers
 
 
-def _check_percentages(spelling: Spelling, numbers: Array, table: Table) -> None:
+def _check_percentages(spelling: Spelling, numbers: Array, table: DataRows) -> None:
     column, shapes = spelling.column, spelling.shapes
     bare = shapes.spread(["%" not in shape for shape in shapes.distinct]) & (np.abs(numbers) > 0)
     if column.numbers is not None:
@@ -179,7 +179,7 @@ def _check_percentages(spelling: Spelling, numbers: Array, table: Table) -> None
         )
 
 
-def _screened(numbers: Array, column: Column, table: Table, request: Request) -> Array:
+def _screened(numbers: Array, column: Column, table: DataRows, request: Request) -> Array:
     """`numbers` without the user's codes for missing, and checked for other such codes."""
     codes = [
         float(mark.replace(",", "."))

@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.core.errors import DataError, OptionError
-from tsnl.core.hypothesis import HypothesisTest
-from tsnl.core.least_squares import least_squares
-from tsnl.core.options import Lags
-from tsnl.core.regressors import Regressors
-from tsnl.core.specification import RowsNeeded, Specification
-from tsnl.linearity.regimes import regression_rows, standard_rows
-from tsnl.linearity.variables import (
+from tsnl.base.checks import Lags
+from tsnl.base.errors import DataError, OptionError
+from tsnl.base.hypothesis import HypothesisTest
+from tsnl.regimes.thresholds import regression_rows, standard_rows
+from tsnl.regimes.variables import (
     ThresholdVariable,
     check_varying,
     delay_candidates,
     read_delay,
     read_outside,
 )
+from tsnl.regression.least_squares import least_squares
+from tsnl.regression.specification import RowsNeeded, Specification
 from tsnl.search.ties import CRITERION_ROUNDING, first_least
+from tsnl.series.regressors import Regressors
 
 LINEAR = "The series follows a linear autoregression"
 
@@ -46,7 +46,7 @@ class LinearityTest(Specification):
 
     def regression(
         self, variables: Sequence[ThresholdVariable], rows_needed: RowsNeeded
-    ) -> "Regression":
+    ) -> "Autoregression":
         """The regression on the rows in which all `variables` are known.
 
         `rows_needed` goes from the number of regressors to the fewest rows for the test.
@@ -57,12 +57,12 @@ class LinearityTest(Specification):
             lambda order: rows_needed(self._n_fixed_terms + min(order, count)),
         )
         regressors = self.regressors.without(self._forgiven(self.regressors, first))
-        regression = Regression(self, regressors, first)
+        regression = Autoregression(self, regressors, first)
         check_varying(variables, regression.state)
         return regression
 
 
-class Regression:
+class Autoregression:
     """The rows of a linear autoregression that has full rank and some residual."""
 
     def __init__(self, source: Specification, regressors: Regressors, first: int) -> None:

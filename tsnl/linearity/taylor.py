@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.core.diagnostics import added_terms_test, beyond
-from tsnl.core.errors import EstimationError
-from tsnl.core.hypothesis import HypothesisTest
-from tsnl.core.options import Lags, check_flag, check_integer
-from tsnl.linearity.autoregression import LINEAR, LinearityTest, Regression, bonferroni
-from tsnl.linearity.variables import ThresholdVariable
-from tsnl.search.compiled import Floats
+from tsnl.base.arrays import Floats
+from tsnl.base.checks import Lags, check_flag, check_integer
+from tsnl.base.errors import EstimationError
+from tsnl.base.hypothesis import HypothesisTest
+from tsnl.linearity.autoregression import LINEAR, Autoregression, LinearityTest, bonferroni
+from tsnl.regimes.variables import ThresholdVariable
+from tsnl.results.diagnostics import added_terms_test, beyond
 
 
 def smooth_transition(
@@ -66,7 +66,7 @@ def smooth_transition(
 
 
 def _test_along(
-    regression: Regression, variable: ThresholdVariable, order: int, robust: bool
+    regression: Autoregression, variable: ThresholdVariable, order: int, robust: bool
 ) -> HypothesisTest:
     design, target = regression.rows[:, :-1], regression.rows[:, -1]
     values = variable.values(regression.state)

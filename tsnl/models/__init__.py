@@ -1,1 +1,1 @@
-"""The model families, a folder each."""
+"""The base of the models, and a folder for each family."""

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnl.core.errors import DataError
-from tsnl.core.fit import Search
-from tsnl.core.least_squares import least_squares
-from tsnl.core.options import check_limit
-from tsnl.core.specification import RowsNeeded, Specification
-from tsnl.search.compiled import Floats
+from tsnl.base.arrays import Floats
+from tsnl.base.checks import check_limit
+from tsnl.base.errors import DataError
+from tsnl.regression.least_squares import least_squares
+from tsnl.regression.specification import RowsNeeded, Specification
+from tsnl.results.estimate import Search
 from tsnl.search.subset_exact import MAX_EXACT, exact_subset
 from tsnl.search.subset_problem import Candidates
 from tsnl.search.ties import CRITERION_ROUNDING, first_least

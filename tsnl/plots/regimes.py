@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
+from tsnl.base.arrays import Floats
 from tsnl.plots.base import DATA_COLOUR, colour, literal, new_axes, panels, tidy_time_axis, times
-
-Floats = NDArray[np.float64]
 
 _MARKERS = "o^sDvPX"
 

@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from tsnl.core import record
-from tsnl.core.errors import EstimationError, EstimationWarning, warn
-from tsnl.core.saving import from_text
+from tsnl.base import serialization as record
+from tsnl.base.errors import EstimationError, EstimationWarning, warn
 from tsnl.evaluation.engine import backtest
 from tsnl.evaluation.results import BacktestResults
 from tsnl.r.fits import read_data
 from tsnl.r.operations import read_transform
 from tsnl.r.series import read_time, timed, times
+from tsnl.results.saving import from_text
 
 
 def run(

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from tsnl.core.errors import TsnlError
+from tsnl.base.errors import TsnlError
 
 _OLDEST_R = "4.5"  # rpy2 3.6 calls functions that earlier versions lack.
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import tsnl
-from tsnl.core.errors import TsnlError, TsnlWarning
+from tsnl.base.errors import TsnlError, TsnlWarning
 from tsnl.r import backtests, fits, operations, wire
 from tsnl.r.embedded import SetupError
 from tsnl.r.messages import in_r_terms

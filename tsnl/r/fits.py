@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.core import saving
-from tsnl.core.errors import EstimationError
-from tsnl.core.model import FAMILIES
-from tsnl.core.results import Results
+from tsnl.base.arrays import Bools
+from tsnl.base.errors import EstimationError
+from tsnl.models.base import FAMILIES
 from tsnl.r.messages import in_r_terms
 from tsnl.r.series import clock_of, is_series, read_later, read_series, timed
 from tsnl.r.values import matrix, plain
 from tsnl.r.wire import WithAttributes
-from tsnl.search.compiled import Bools
+from tsnl.results import saving
+from tsnl.results.results import Results
 
 # These can take longer than the fit, so R has a function for each instead.
 ON_DEMAND = ("limit_cycle", "predictability", "roots")

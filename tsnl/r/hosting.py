@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from tsnl.core.errors import OptionError
-from tsnl.core.results import Results
-from tsnl.core.saving import from_text, to_text
+from tsnl.base.errors import OptionError
 from tsnl.r.embedded import SetupError, evaluate, require_packages, start
+from tsnl.results.results import Results
+from tsnl.results.saving import from_text, to_text
 
 _PARTS = ("DESCRIPTION", "NAMESPACE", "LICENSE", "R", "man")
 

@@ -9,22 +9,22 @@ import pandas as pd
 
 import tsnl
 from tsnl import linearity
-from tsnl.core.bootstrap import BootstrapResults
-from tsnl.core.covariance import Covariance, check_covariance
-from tsnl.core.errors import EstimationError, EstimationWarning, warn
-from tsnl.core.forecast import Forecast
-from tsnl.core.hypothesis import HypothesisTest
-from tsnl.core.labels import storable
-from tsnl.core.least_squares import orthonormal_basis
-from tsnl.core.options import check_choice, check_integer
-from tsnl.core.results import Results
-from tsnl.core.summary import Summary
-from tsnl.core.transforms import Transform
+from tsnl.base.arrays import Bools, Floats
+from tsnl.base.checks import check_choice, check_integer
+from tsnl.base.errors import EstimationError, EstimationWarning, warn
+from tsnl.base.hypothesis import HypothesisTest
+from tsnl.base.summary import Summary
+from tsnl.process.forecast import Forecast
 from tsnl.r.fits import coefficient_names, estimated, read_data
 from tsnl.r.series import clock_of, read_later, read_series, read_time, timed, times
 from tsnl.r.values import matrix
 from tsnl.r.wire import WithAttributes
-from tsnl.search.compiled import Bools, Floats
+from tsnl.regression.covariance import Covariance, check_covariance
+from tsnl.regression.least_squares import orthonormal_basis
+from tsnl.results.bootstrap import BootstrapResults
+from tsnl.results.results import Results
+from tsnl.series.labels import storable
+from tsnl.series.transforms import Transform
 
 
 def attribute(fit: Results, name: str) -> Any:

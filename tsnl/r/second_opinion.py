@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnl.core.errors import EstimationError, OptionError
-from tsnl.core.options import check_number
-from tsnl.core.results import Results
-from tsnl.core.summary import Summary
+from tsnl.base.arrays import Floats
+from tsnl.base.checks import check_number
+from tsnl.base.errors import EstimationError, OptionError
+from tsnl.base.summary import Summary
+from tsnl.models.r_check import FORECAST_STEPS, RCheck, specify
 from tsnl.r.embedded import evaluate, require_packages
 from tsnl.r.fits import coefficient_names, estimated
-from tsnl.r.specification import FORECAST_STEPS, Specification, specify
-from tsnl.search.compiled import Floats
+from tsnl.results.results import Results
 
 AGREES, DIFFERS, BETTER, UNCHECKED = "agrees", "DIFFERS", "tsnl fits better", "not checked"
 _MOST_ROWS_SHOWN = 60
@@ -139,7 +139,7 @@ def _worst(name: str, ours: Any, theirs: Floats, tolerance: float, scale: Floats
 
 
 def _measures(
-    fit: Results, theirs: dict[str, Any], spec: Specification, tolerance: float
+    fit: Results, theirs: dict[str, Any], spec: RCheck, tolerance: float
 ) -> Iterator[_Row]:
     names = [f"ssr {name}" for name in fit._sample.names] if fit._labels.system else ["ssr"]
     deviation = np.sqrt(theirs["ssr"] / fit.nobs)
@@ -157,7 +157,7 @@ def _measures(
 
 
 def _coefficients(
-    fit: Results, theirs: dict[str, Any], spec: Specification, tolerance: float
+    fit: Results, theirs: dict[str, Any], spec: RCheck, tolerance: float
 ) -> Iterator[_Row]:
     if "given" in spec.values:
         return
@@ -173,7 +173,7 @@ def _coefficients(
 
 
 def _searches(
-    fit: Results, theirs: dict[str, Any], spec: Specification, tolerance: float
+    fit: Results, theirs: dict[str, Any], spec: RCheck, tolerance: float
 ) -> Iterator[_Row]:
     """R's own search fails a fit only by finding a smaller sum of squares."""
     structure = fit._structure_values()
@@ -191,7 +191,7 @@ def _searches(
             yield row if row.verdict == AGREES else row._replace(verdict=otherwise)
 
 
-def _attempt(theirs: dict[str, Any], key: str, quantity: str, spec: Specification) -> Any:
+def _attempt(theirs: dict[str, Any], key: str, quantity: str, spec: RCheck) -> Any:
     """What one of R's tools found, if it was tried and did not stop."""
     found = (theirs["again"] or {}).get(key)
     if found is not None and "reason" in found:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.core.dates import future_index
 from tsnl.r.wire import WithAttributes
+from tsnl.series.dates import future_index
 
 _FREQUENCIES = {"Y-DEC": 1, "Q-DEC": 4, "M": 12}
 _EPOCH_YEAR = 1970

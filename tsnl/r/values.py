@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.core.dates import label
-from tsnl.core.hypothesis import HypothesisTest
-from tsnl.core.summary import Summary, format_value
+from tsnl.base.hypothesis import HypothesisTest
+from tsnl.base.summary import Summary, format_value, label
 from tsnl.r.messages import in_r_terms
 from tsnl.r.wire import WithAttributes
 

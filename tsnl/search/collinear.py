@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsnl.search.compiled import Bools, Floats
+from tsnl.base.arrays import Bools, Floats
 from tsnl.search.ties import ROUNDING
 
 # A regressor is collinear when the earlier ones leave less than this share of its squares.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tsnl.search.compiled import Floats, Ints
+from tsnl.base.arrays import Floats, Ints
 from tsnl.search.ties import ROUNDING, first_least
 
 

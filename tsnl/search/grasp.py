@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnl.search.compiled import Floats, kernel
+from tsnl.base.arrays import Floats
+from tsnl.search.compiled import kernel
 from tsnl.search.hyperplanes import Plane, Sweeps, nearest_distinct
 
 # The paper draws 50 cases, which in two variables make this many candidates.

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tsnl.base.arrays import Bools, Floats, Ints
 from tsnl.search.collinear import estimable
-from tsnl.search.compiled import Bools, Floats, Ints, kernel
+from tsnl.search.compiled import kernel
 from tsnl.search.ties import first_best, first_least, stable_order
 
 # On an orthonormal basis, a pivot below this is rounding error.

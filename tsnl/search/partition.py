@@ -8,8 +8,9 @@ from typing import TypeAlias
 
 import numpy as np
 
+from tsnl.base.arrays import Floats, Ints
 from tsnl.search import pmedian
-from tsnl.search.compiled import Floats, Ints, kernel
+from tsnl.search.compiled import kernel
 from tsnl.search.predictability import Panel
 from tsnl.search.ties import stable_order
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tsnl.search.compiled import Bools, Floats, Ints, kernel
+from tsnl.base.arrays import Bools, Floats, Ints
+from tsnl.search.compiled import kernel
 from tsnl.search.predictability import EXACT_FIT, Panel
 from tsnl.search.subset_problem import COLLINEAR
 

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsnl.search.compiled import Floats, Ints, kernel
+from tsnl.base.arrays import Floats, Ints
+from tsnl.search.compiled import kernel
 
 # A gain below this share of the objective's terms is rounding, and must not drive a swap.
 _ROUNDING = 1e-13

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsnl.search.compiled import Floats, Ints, kernel
+from tsnl.base.arrays import Floats, Ints
+from tsnl.search.compiled import kernel
 from tsnl.search.subset_problem import COLLINEAR, Candidates
 
 # Cross-products cannot tell a smaller share of the variance from none.

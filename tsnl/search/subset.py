@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tsnl.search.compiled import Bools, Floats
+from tsnl.base.arrays import Bools, Floats
 from tsnl.search.subset_moves import descend, walk
-from tsnl.search.subset_problem import Problem, Subset
+from tsnl.search.subset_problem import Subset, SubsetProblem
 from tsnl.search.ties import first_best
 
 ROUNDS = 10
@@ -25,14 +25,14 @@ def default_moves(candidates: int) -> int:
     return max(10_000, 50 * candidates)
 
 
-def subset_loss(problem: Problem, mask: Bools) -> float:
+def subset_loss(problem: SubsetProblem, mask: Bools) -> float:
     """The loss of `mask`, with the kept candidates added."""
     losses = np.empty(1)
     descend(problem, mask.copy(), losses)
     return float(losses[0])
 
 
-def greedy_subset(problem: Problem, start: Bools | None = None) -> Subset:
+def greedy_subset(problem: SubsetProblem, start: Bools | None = None) -> Subset:
     """From `start`, or the kept candidates, add, drop or swap while that lowers the loss."""
     mask = np.zeros(len(problem.gram), bool) if start is None else start.copy()
     path: list[float] = []
@@ -48,11 +48,11 @@ def greedy_subset(problem: Problem, start: Bools | None = None) -> Subset:
 
 
 def threshold_accepting(
-    problem: Problem,
+    problem: SubsetProblem,
     rng: np.random.Generator,
     moves: int | None = None,
     restarts: int = 1,
-    schedule: Sequence[Problem] | None = None,
+    schedule: Sequence[SubsetProblem] | None = None,
 ) -> Subset:
     """The best of the greedy answer and `restarts` runs of `moves` random moves each.
 
@@ -78,7 +78,7 @@ def threshold_accepting(
     return Subset(best.mask, best.loss, evaluations, np.concatenate([*paths, [best.loss]]))
 
 
-def draw_thresholds(problem: Problem, start: Bools, rng: np.random.Generator) -> Floats:
+def draw_thresholds(problem: SubsetProblem, start: Bools, rng: np.random.Generator) -> Floats:
     """Falling quantiles of the absolute change in loss along a random walk from `start`."""
     changes = _walk(problem, start.copy(), np.inf, _RANDOM_WALK, rng)[2]
     finite = np.abs(changes[np.isfinite(changes)])
@@ -87,7 +87,7 @@ def draw_thresholds(problem: Problem, start: Bools, rng: np.random.Generator) ->
     return np.where(_QUANTILES > 0, np.quantile(finite, _QUANTILES), 0.0)
 
 
-def _random_set(problem: Problem, share: float, rng: np.random.Generator) -> Bools:
+def _random_set(problem: SubsetProblem, share: float, rng: np.random.Generator) -> Bools:
     size = int(share * min(len(problem.free), _LARGEST_START))
     mask = np.zeros(len(problem.gram), bool)
     mask[problem.free[rng.permutation(len(problem.free))[:size]]] = True
@@ -95,8 +95,8 @@ def _random_set(problem: Problem, share: float, rng: np.random.Generator) -> Boo
 
 
 def _run(
-    problem: Problem,
-    schedule: Sequence[Problem],
+    problem: SubsetProblem,
+    schedule: Sequence[SubsetProblem],
     thresholds: Floats,
     moves: int,
     rng: np.random.Generator,
@@ -115,13 +115,13 @@ def _run(
 
 
 def _walk(
-    problem: Problem, mask: Bools, threshold: float, moves: int, rng: np.random.Generator
+    problem: SubsetProblem, mask: Bools, threshold: float, moves: int, rng: np.random.Generator
 ) -> tuple[Bools, Floats, Floats]:
     best, losses, changes = np.empty_like(mask), np.empty(moves), np.empty(moves)
     walk(problem, mask, float(threshold), rng.random((moves, 3)), best, losses, changes)
     return best, losses, changes
 
 
-def _moves_per_call(problem: Problem) -> int:
+def _moves_per_call(problem: SubsetProblem) -> int:
     work = 6 * (len(problem.size_penalty) + len(problem.loadings)) * (len(problem.gram) + 1)
     return int(np.clip(_WORK_PER_CALL / work, 50, _MOST_MOVES_PER_CALL))

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnl.search.compiled import Bools, Floats, Ints, kernel
-from tsnl.search.subset_problem import COLLINEAR, Problem, Subset
+from tsnl.base.arrays import Bools, Floats, Ints
+from tsnl.search.compiled import kernel
+from tsnl.search.subset_problem import COLLINEAR, Subset, SubsetProblem
 from tsnl.search.ties import CRITERION_ROUNDING, first_least
 
 # The work grows exponentially: callers refuse more free candidates than this.
@@ -31,7 +32,7 @@ class _Stack(NamedTuple):
     settled_size: Ints
 
 
-def exact_subset(problem: Problem) -> Subset:
+def exact_subset(problem: SubsetProblem) -> Subset:
     """The set with the least loss.
 
     Raises `numpy.linalg.LinAlgError` unless the model with every candidate can be fitted and
@@ -47,7 +48,7 @@ def exact_subset(problem: Problem) -> Subset:
     return Subset(best, least, evaluations, np.array([*path, least]), proven=True)
 
 
-def _eliminate(problem: Problem, root: _Stack) -> tuple[Bools, list[float]]:
+def _eliminate(problem: SubsetProblem, root: _Stack) -> tuple[Bools, list[float]]:
     """A set to beat: the best met by backward elimination, and the losses on the way to it."""
     inverses, terms, fit = root.inverses[0], problem.free, float(root.fit[0])
     sets, losses = [], []
@@ -69,7 +70,7 @@ def _eliminate(problem: Problem, root: _Stack) -> tuple[Bools, list[float]]:
     return np.isin(np.arange(len(problem.gram)), sets[winner]), losses[: winner + 1]
 
 
-def _root(problem: Problem) -> _Stack:
+def _root(problem: SubsetProblem) -> _Stack:
     count, terms = len(problem.free), np.concatenate([problem.free, problem.kept])
     gram, loadings = problem.gram[np.ix_(terms, terms)], problem.loadings[:, terms]
     factors = np.linalg.cholesky([gram, gram - loadings.T @ loadings])
@@ -127,7 +128,7 @@ def _open_child(stack: _Stack, depth: int, rank: int) -> None:
 
 @kernel
 def _branch(
-    problem: Problem, stack: _Stack, depth: int, least: float, best: Bools, budget: int
+    problem: SubsetProblem, stack: _Stack, depth: int, least: float, best: Bools, budget: int
 ) -> tuple[int, float, int]:
     """Visit up to `budget` nodes. Returns the depth (-1 when done), the loss and the count."""
     nodes, sizes = 0, problem.size_penalty

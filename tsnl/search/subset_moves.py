@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsnl.search.compiled import Bools, Floats, Ints, kernel
-from tsnl.search.subset_problem import COLLINEAR, Problem
+from tsnl.base.arrays import Bools, Floats, Ints
+from tsnl.search.compiled import kernel
+from tsnl.search.subset_problem import COLLINEAR, SubsetProblem
 from tsnl.search.ties import CRITERION_ROUNDING
 
 SWAP_SHARE = 0.3
@@ -47,7 +48,7 @@ def _sweep(state: _State, matrix: int, size: int, slot: int, term: int) -> None:
 
 
 @kernel
-def _add(problem: Problem, state: _State, size: int, position: int) -> None:
+def _add(problem: SubsetProblem, state: _State, size: int, position: int) -> None:
     order, loadings = state.order, problem.loadings
     term = order[position]
     order[position], order[size] = order[size], term
@@ -87,7 +88,7 @@ def _drop(state: _State, size: int, position: int) -> None:
 
 
 @kernel
-def _change(problem: Problem, state: _State, size: int, leaving: int, entering: int) -> float:
+def _change(problem: SubsetProblem, state: _State, size: int, leaving: int, entering: int) -> float:
     """The change in loss from a move between positions of the order; -1 stands for none."""
     # Every array is read before the first branch, which lets numba omit its reference counting.
     out, into, slot = state.order[leaving], state.order[entering], max(leaving, 0)
@@ -108,7 +109,7 @@ def _change(problem: Problem, state: _State, size: int, leaving: int, entering: 
 
 
 @kernel
-def _load(problem: Problem, mask: Bools) -> tuple[_State, int, int, float]:
+def _load(problem: SubsetProblem, mask: Bools) -> tuple[_State, int, int, float]:
     """The state of `mask`, how many members it keeps and has, and its loss.
 
     A candidate that is collinear with those before it is left out.
@@ -146,7 +147,7 @@ def _write(state: _State, size: int, mask: Bools) -> None:
 
 @kernel
 def _move(
-    problem: Problem, state: _State, size: int, leaving: int, entering: int
+    problem: SubsetProblem, state: _State, size: int, leaving: int, entering: int
 ) -> tuple[int, bool]:
     """Make a move. Returns the new size, and whether the state needs rebuilding."""
     fragile = False
@@ -163,7 +164,7 @@ def _move(
 
 @kernel
 def walk(
-    problem: Problem,
+    problem: SubsetProblem,
     mask: Bools,
     threshold: float,
     draws: Floats,
@@ -205,7 +206,7 @@ def walk(
 
 @kernel
 def _best_move(
-    problem: Problem, state: _State, kept: int, size: int
+    problem: SubsetProblem, state: _State, kept: int, size: int
 ) -> tuple[int, int, float, int]:
     """The best drop that helps, or else addition, or else swap; and how many were priced."""
     leaving = entering = _NONE
@@ -225,7 +226,7 @@ def _best_move(
 
 
 @kernel
-def descend(problem: Problem, mask: Bools, losses: Floats) -> tuple[int, int]:
+def descend(problem: SubsetProblem, mask: Bools, losses: Floats) -> tuple[int, int]:
     """Improve `mask` in place by the best move each time, until none is left or `losses` is full.
 
     Returns how many losses were written, the first being the start's, and how many moves were

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnl.search.compiled import Bools, Floats, Ints
+from tsnl.base.arrays import Bools, Floats, Ints
 
 # A column is collinear with others if they leave less than this share of its sum of squares.
 COLLINEAR = 1e-11
 
 
-class Problem(NamedTuple):
+class SubsetProblem(NamedTuple):
     """One search. No set may be larger than ``len(size_penalty) - 1``."""
 
     gram: Floats
@@ -60,7 +60,7 @@ class Candidates:
         size_penalty: Floats | None = None,
         keep: Bools | None = None,
         allowed: Bools | None = None,
-    ) -> Problem:
+    ) -> SubsetProblem:
         """The search for one set of regressors that all columns of `responses` share.
 
         `penalty` is the price of each candidate, and `size_penalty` that of each size of set from
@@ -74,7 +74,7 @@ class Candidates:
             raise np.linalg.LinAlgError("The responses are collinear.")
         keep = np.zeros(count, bool) if keep is None else keep
         free = ~keep if allowed is None else allowed & ~keep
-        return Problem(
+        return SubsetProblem(
             gram=self.gram,
             loadings=np.ascontiguousarray(basis.T @ self._columns),
             nobs=float(nobs),

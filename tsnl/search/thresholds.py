@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tsnl.base.arrays import Bools, Floats, Ints
 from tsnl.search.collinear import SPANNED
-from tsnl.search.compiled import Bools, Floats, Ints, kernel
+from tsnl.search.compiled import kernel
 from tsnl.search.ties import ROUNDING, first_least, tied_cuts
 
 # Rows that a kernel may visit before it returns to Python, where Ctrl-C is heard.

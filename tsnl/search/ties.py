@@ -13,7 +13,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tsnl.search.compiled import Bools, Floats, Ints
+from tsnl.base.arrays import Bools, Floats, Ints
 
 Candidate = TypeVar("Candidate")
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tsnl.search.exponential.conditions import all_hold
-from tsnl.search.exponential.regression import Regression
+from tsnl.search.exponential.regression import ExponentialRegression
 
 GAMMAS = np.geomspace(0.01, 100, 70)
 
@@ -13,7 +13,7 @@ def problem(rows=1500, **options):
     other = np.column_stack([np.ones(rows), rng.normal(size=rows)])
     squares = lagged[:, 0] ** 2
     target = lagged @ [0.5, -0.3] + np.exp(-squares) * lagged[:, 0] + rng.normal(size=rows)
-    return Regression(target, other, lagged, squares, (1, 2), **options)
+    return ExponentialRegression(target, other, lagged, squares, (1, 2), **options)
 
 
 def plain_design(regression, gamma):
@@ -60,6 +60,8 @@ def test_the_factor_is_that_of_the_whole_design():
 
 def test_a_singular_design_is_not_admissible():
     given = problem()
-    regression = Regression(given.target, given.other, given.lagged, np.ones(1500), (1, 2))
+    regression = ExponentialRegression(
+        given.target, given.other, given.lagged, np.ones(1500), (1, 2)
+    )
     assert np.isinf(regression.profile(GAMMAS)).all()
     assert regression.solve(np.array([1.0])) is None

@@ -8,7 +8,7 @@ from tsnl.search.exponential.indirect import (
     gauss_newton,
 )
 from tsnl.search.exponential.least_squares import Range
-from tsnl.search.exponential.regression import Regression
+from tsnl.search.exponential.regression import ExponentialRegression
 from tsnl.search.exponential.simulation import simulate_paths
 from tsnl.search.genetic import GeneticSettings
 
@@ -31,7 +31,9 @@ def test_the_kernel_equals_the_plain_recursion(gamma):
 def calibration_with(shocks):
     series = np.random.default_rng(0).normal(size=201)
     lagged, start = series[:-1, None], np.ones(1)
-    regression = Regression(series[1:], np.ones((200, 1)), lagged, series[:-1] ** 2, (1,))
+    regression = ExponentialRegression(
+        series[1:], np.ones((200, 1)), lagged, series[:-1] ** 2, (1,)
+    )
     auxiliary = exponential_auxiliary(regression, 1, start)
     shocks = shocks(regression.solve(start))
     return Calibration(regression, series, auxiliary, shocks, start, Range(0.1, 10))

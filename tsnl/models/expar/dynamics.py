@@ -5,9 +5,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from tsnl.core.dynamics import Dynamics
-from tsnl.core.regressors import Regressors, State
-from tsnl.search.compiled import Bools, Floats
+from tsnl.base.arrays import Bools, Floats
+from tsnl.process.dynamics import Dynamics
+from tsnl.series.regressors import Regressors, State
 
 
 @dataclass(frozen=True, eq=False)

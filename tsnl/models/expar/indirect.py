@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from tsnl.core.covariance import Covariance
-from tsnl.core.errors import EstimationError, OptionError
-from tsnl.core.recursion import check_paths
+from tsnl.base.arrays import Floats
+from tsnl.base.errors import EstimationError, OptionError
 from tsnl.models.expar.dynamics import ExponentialDynamics
 from tsnl.models.expar.options import genetic_settings
-from tsnl.models.expar.problem import Problem
-from tsnl.search.compiled import Floats
+from tsnl.models.expar.search import GammaSearch
+from tsnl.process.recursion import check_paths
+from tsnl.regression.covariance import Covariance
 from tsnl.search.exponential import indirect
 from tsnl.search.exponential.indirect import Calibrated, Calibration
 
@@ -31,7 +31,7 @@ def spare_rows(settings: Mapping[str, Any], order: int, count: int, n_gammas: in
 
 
 def calibrate(
-    problem: Problem, rng: np.random.Generator
+    problem: GammaSearch, rng: np.random.Generator
 ) -> tuple[ExponentialDynamics, Calibrated, dict[str, Any]]:
     """The estimate, the record of its search, and the arguments of `IndirectCovariance`."""
     calibration = _set_up(problem, rng)
@@ -50,7 +50,7 @@ def calibrate(
     return dynamics, outcome, _influence(problem, calibration, outcome.point, dynamics, rng)
 
 
-def _set_up(problem: Problem, rng: np.random.Generator) -> Calibration:
+def _set_up(problem: GammaSearch, rng: np.random.Generator) -> Calibration:
     regression, settings = problem.regression, problem.settings
     check_paths(len(problem.series), settings["n_simulations"], 1)
     start = _start(problem, rng)
@@ -63,7 +63,7 @@ def _set_up(problem: Problem, rng: np.random.Generator) -> Calibration:
     return Calibration(regression, problem.series, auxiliary, shocks, start, span)
 
 
-def _start(problem: Problem, rng: np.random.Generator) -> Floats:
+def _start(problem: GammaSearch, rng: np.random.Generator) -> Floats:
     given = problem.settings["start_gamma"]
     if given is None:
         found = problem.search("profile", problem.n_gammas, rng)
@@ -82,7 +82,7 @@ def _start(problem: Problem, rng: np.random.Generator) -> Floats:
 
 
 def _influence(
-    problem: Problem,
+    problem: GammaSearch,
     calibration: Calibration,
     point: Floats,
     dynamics: ExponentialDynamics,

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tsnl.core.recursion import FAR
-from tsnl.core.regressors import State
+from tsnl.base.arrays import Floats
 from tsnl.models.expar.dynamics import ExponentialDynamics
-from tsnl.search.compiled import Floats
+from tsnl.process.recursion import FAR
 from tsnl.search.exponential.conditions import CONDITIONS, holds
 from tsnl.search.exponential.simulation import simulate_paths
+from tsnl.series.regressors import State
 
 STEPS = 8000
 

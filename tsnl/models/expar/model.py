@@ -5,12 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tsnl.core.deterministic import Deterministic
-from tsnl.core.errors import OptionError
-from tsnl.core.fit import Estimate, Search
-from tsnl.core.labels import Labels
-from tsnl.core.model import Model, fit_settings
-from tsnl.core.options import (
+from tsnl.base.checks import (
     MAX_LAG,
     Lags,
     Seed,
@@ -23,16 +18,21 @@ from tsnl.core.options import (
     check_process_lags,
     is_auto,
 )
-from tsnl.core.process import Process, read_deviations
-from tsnl.core.regressors import name_regressors
-from tsnl.models.expar.doubts import warn_of_doubts
+from tsnl.base.errors import OptionError
+from tsnl.models.base import Model, fit_settings
 from tsnl.models.expar.dynamics import ExponentialDynamics
 from tsnl.models.expar.indirect import calibrate, spare_rows
 from tsnl.models.expar.options import read_bounds, read_conditions, read_gamma, read_method_options
-from tsnl.models.expar.problem import Problem
 from tsnl.models.expar.results import EXPARResults
+from tsnl.models.expar.search import GammaSearch
 from tsnl.models.expar.selection import select
+from tsnl.models.expar.warnings import warn_of_doubts
 from tsnl.models.lag_selection import CRITERIA
+from tsnl.process.simulation import Process, read_deviations
+from tsnl.results.estimate import Estimate, Search
+from tsnl.series.deterministic import Deterministic
+from tsnl.series.labels import Labels
+from tsnl.series.regressors import name_regressors
 
 MAX_LAGS = 200
 MAX_GAMMAS = 50
@@ -242,7 +242,7 @@ class EXPAR(Model[EXPARResults]):
         first = self._first_row(max(*lags, delay), lambda order: rows_needed(min(order, max(lags))))
         regressors = self._regressors(lags)
         regressors = regressors.without(self._forgiven(regressors, first))
-        problem = Problem(self, regressors, delay, first, settings)
+        problem = GammaSearch(self, regressors, delay, first, settings)
         method, rng = settings["method"], np.random.default_rng(settings["rng"])
         if method.startswith("indirect"):
             dynamics, outcome, details["influence"] = calibrate(problem, rng)

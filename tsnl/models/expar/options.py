@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from tsnl.core.errors import OptionError
-from tsnl.core.options import check_array, check_choice, check_integer, check_limit, check_number
+from tsnl.base.checks import check_array, check_choice, check_integer, check_limit, check_number
+from tsnl.base.errors import OptionError
 from tsnl.search.exponential.conditions import CONDITIONS
 from tsnl.search.genetic import GeneticSettings
 

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any, Self, cast
 import numpy as np
 import pandas as pd
 
-from tsnl.core.covariance import Covariance
-from tsnl.core.errors import EstimationError
-from tsnl.core.options import check_integer
-from tsnl.core.results import Results
-from tsnl.core.sample import Sample
+from tsnl.base.checks import check_integer
+from tsnl.base.errors import EstimationError
 from tsnl.models.expar.dynamics import ExponentialDynamics
 from tsnl.models.expar.indirect import IndirectCovariance
 from tsnl.models.expar.limit_cycle import LimitCycle, trace_limit_cycle
-from tsnl.models.expar.problem import Problem
+from tsnl.models.expar.search import GammaSearch
+from tsnl.regression.covariance import Covariance
+from tsnl.results.results import Results
+from tsnl.series.sample import Sample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -89,7 +89,7 @@ class EXPARResults(Results):
             Indexed by gamma. Under a gamma for each lag there is a column for each, with the
             others held at their estimates. NaN marks a singular design or a broken condition.
         """
-        problem = Problem(
+        problem = GammaSearch(
             self.model, self._dynamics.regressors, self.delay, self._estimate.first, self._settings
         )
         regression, square = problem.regression, problem.unit**2

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnl.core.specification import RowsNeeded
-from tsnl.models.expar.problem import Problem
+from tsnl.models.expar.search import GammaSearch
 from tsnl.models.lag_selection import penalties
+from tsnl.regression.specification import RowsNeeded
 from tsnl.search.ties import CRITERION_ROUNDING, first_best
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def select(model: "EXPAR", settings: Mapping[str, Any], rows_needed: RowsNeeded)
         # The common rows may miss a dummy that the final fit has.
         regressors = regressors.without(regressors.idle(model._state(first)))
         for delay in [model._delay] if model._delay else range(1, max(lags) + 1):
-            problem = Problem(model, regressors, delay, first, settings)
+            problem = GammaSearch(model, regressors, delay, first, settings)
             found = problem.search(method, 1, rng)
             evaluations += found.evaluations
             ssr = found.loss * problem.unit**2

@@ -1,1 +1,1 @@
-"""Vector autoregressions in which most coefficients are zero."""
+"""The VAR with all its terms."""

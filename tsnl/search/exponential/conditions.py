@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from tsnl.search.compiled import Bools, Floats
+from tsnl.base.arrays import Bools, Floats
 
 CONDITIONS = ("I", "II", "III", "III'")
 

@@ -11,9 +11,9 @@ from itertools import islice
 
 import numpy as np
 
-from tsnl.search.compiled import Bools, Floats
+from tsnl.base.arrays import Bools, Floats
 from tsnl.search.exponential.least_squares import Range
-from tsnl.search.exponential.regression import Regression
+from tsnl.search.exponential.regression import ExponentialRegression
 from tsnl.search.exponential.simulation import simulate_paths
 from tsnl.search.genetic import GeneticSettings, evolve
 
@@ -56,7 +56,9 @@ class Auxiliary:
         return stack.reshape(len(stack), -1)
 
 
-def exponential_auxiliary(regression: Regression, delay: int, start: Floats) -> Auxiliary:
+def exponential_auxiliary(
+    regression: ExponentialRegression, delay: int, start: Floats
+) -> Auxiliary:
     """The lags times 1 and two exponentials, whose gammas lie either side of `start`."""
     # The two must differ by enough over the data to be told apart, even if gamma is near 0.
     low = max(float(start.min()), 0.1) / _AUXILIARY_SPREAD
@@ -64,7 +66,7 @@ def exponential_auxiliary(regression: Regression, delay: int, start: Floats) -> 
     return Auxiliary(regression.lags, (low, high), delay, np.linalg.qr(regression.other)[0])
 
 
-def linear_auxiliary(regression: Regression, delay: int, n_gammas: int) -> Auxiliary:
+def linear_auxiliary(regression: ExponentialRegression, delay: int, n_gammas: int) -> Auxiliary:
     """An autoregression with a lag for each of phi, pi and gamma, and none short of the model's."""
     order = max(2 * len(regression.lags) + n_gammas, *regression.lags)
     return Auxiliary(tuple(range(1, order + 1)), (), delay, np.linalg.qr(regression.other)[0])
@@ -89,7 +91,7 @@ class Calibration:
 
     def __init__(
         self,
-        regression: Regression,
+        regression: ExponentialRegression,
         series: Floats,
         auxiliary: Auxiliary,
         shocks: Floats,

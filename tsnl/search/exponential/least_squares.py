@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnl.search.compiled import Floats
-from tsnl.search.exponential.regression import Regression
+from tsnl.base.arrays import Floats
+from tsnl.search.exponential.regression import ExponentialRegression
 from tsnl.search.genetic import GeneticSettings, evolve
 from tsnl.search.ties import ROUNDING, first_best, first_least, stable_order
 
@@ -53,7 +53,7 @@ class Found:
     hits: int = 0  # the starts that reached `loss`
 
 
-def scan_and_polish(regression: Regression, span: Range) -> Found:
+def scan_and_polish(regression: ExponentialRegression, span: Range) -> Found:
     """The best common gamma: scan a log grid, then close in on each of its deepest dips."""
     density = _POINTS_IN_DECADE_UNDER_CONDITIONS if regression.conditions else _POINTS_IN_DECADE
     count = max(4 * density, round(density * np.log10(span.upper / span.lower))) + 1
@@ -76,7 +76,7 @@ def scan_and_polish(regression: Regression, span: Range) -> Found:
     return Found(gamma, path[-1], count, np.array(path))
 
 
-def _settle(regression: Regression, span: Range, gamma: Floats) -> Floats:
+def _settle(regression: ExponentialRegression, span: Range, gamma: Floats) -> Floats:
     """Move each gamma that lies on a plateau of the fit to the plateau's lowest grid point.
 
     Counts have few amplitudes, so beyond some gamma nothing changes, and a search stops anywhere.
@@ -90,7 +90,7 @@ def _settle(regression: Regression, span: Range, gamma: Floats) -> Floats:
     return gamma
 
 
-def _polish(regression: Regression, bracket: Floats) -> tuple[float, float, int]:
+def _polish(regression: ExponentialRegression, bracket: Floats) -> tuple[float, float, int]:
     """Ever finer grids and a last parabola, since conditions put cliffs in the profile."""
     used = 0
     while True:
@@ -113,7 +113,7 @@ def _polish(regression: Regression, bracket: Floats) -> tuple[float, float, int]
     return logs[best], ssr[best], used
 
 
-def best_of_grid(regression: Regression, gammas: Floats) -> Found:
+def best_of_grid(regression: ExponentialRegression, gammas: Floats) -> Found:
     """The best of the given values of a common gamma."""
     ssr = regression.profile(gammas)
     improvements = np.unique(np.minimum.accumulate(ssr))[::-1]
@@ -126,7 +126,7 @@ def best_of_grid(regression: Regression, gammas: Floats) -> Found:
 
 
 def evolve_gamma(
-    regression: Regression,
+    regression: ExponentialRegression,
     span: Range,
     count: int,
     settings: GeneticSettings,
@@ -144,7 +144,7 @@ def evolve_gamma(
 
 
 def variable_projection(
-    regression: Regression, span: Range, n_starts: int, rng: np.random.Generator
+    regression: ExponentialRegression, span: Range, n_starts: int, rng: np.random.Generator
 ) -> Found:
     """A gamma for each lag: descend from the best common gamma and from `n_starts` random ones."""
     count = len(regression.lags)
@@ -183,7 +183,7 @@ def _loss(end: _Descent) -> float:
     return end.loss
 
 
-def _hop(regression: Regression, span: Range, end: _Descent) -> _Descent:
+def _hop(regression: ExponentialRegression, span: Range, end: _Descent) -> _Descent:
     """Leave a local minimum: move one gamma anywhere, or swap two, and descend again."""
     count, used = len(end.gamma), 0
     slack = _SAME_MINIMUM * regression.linear_ssr
@@ -207,7 +207,7 @@ def _hop(regression: Regression, span: Range, end: _Descent) -> _Descent:
         end = best
 
 
-def _descend(regression: Regression, span: Range, start: Floats) -> _Descent:
+def _descend(regression: ExponentialRegression, span: Range, start: Floats) -> _Descent:
     from scipy.optimize import minimize
 
     unit = regression.linear_ssr or 1.0

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsnl.search.compiled import Floats
+from tsnl.base.arrays import Floats
 from tsnl.search.exponential.conditions import all_hold
 
 # Below this gamma exp() is close to 1, and its columns to the lags. expm1() spans the same space.
@@ -24,7 +24,7 @@ _CELLS_IN_BLOCK = 2**21
 
 
 @dataclass(frozen=True)
-class Solution:
+class Coefficients:
     """Coefficients for one gamma: those of the other regressors, then phi, then pi."""
 
     coefs: Floats
@@ -33,7 +33,7 @@ class Solution:
     factor: Floats  # R in the design's QR form.
 
 
-class Regression:
+class ExponentialRegression:
     """``target = other @ b + sum_j (phi_j + pi_j exp(-gamma_j squares)) lagged_j + error``.
 
     A gamma is admissible if its design has full rank and its coefficients meet `conditions`.
@@ -59,7 +59,7 @@ class Regression:
         self._lag_basis, self._lag_triangle = np.linalg.qr(lagged)
         self.linear_ssr = float(self._resid[unscored:] @ self._resid[unscored:])
 
-    def solve(self, gamma: Floats) -> Solution | None:
+    def solve(self, gamma: Floats) -> Coefficients | None:
         """The fit by QR for one gamma, or one for each lag; None if the design is singular."""
         gamma = gamma * np.ones(len(self.lags))
         small = gamma < _SMALL_GAMMA
@@ -80,7 +80,7 @@ class Regression:
         coefs = np.linalg.solve(factor, np.concatenate([self._explained, gained]))
         resid = self._resid - basis @ gained
         scored = resid[self.unscored :]
-        return Solution(coefs, resid, float(scored @ scored), factor)
+        return Coefficients(coefs, resid, float(scored @ scored), factor)
 
     def admits(self, coefs: Floats) -> bool:
         """Whether one vector of coefficients meets the conditions."""

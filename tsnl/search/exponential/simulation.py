@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tsnl.search.compiled import Floats, Ints, kernel
+from tsnl.base.arrays import Floats, Ints
+from tsnl.search.compiled import kernel
 
 
 @kernel

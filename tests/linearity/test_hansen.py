@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import tsnl
+from tsnl.linearity.hansen_sup_f import hansen
+
+LYNX = np.log10(tsnl.datasets.lynx())
+PAIRS = [(1, 2), (1, 3), (2, 3)]
+
+
+def test_statistics_equal_tsdyn(r):
+    peer = r("setarTest(y, m = 2, thDelay = 1, trim = 0.15, nboot = 0)$Ftests", y=LYNX)
+    assert_allclose([hansen(LYNX, 2, 2, regimes=pair, draws=1).statistic for pair in PAIRS], peer)
+
+
+@pytest.mark.parametrize("pair", PAIRS)
+def test_statistics_are_those_of_the_fits(pair):
+    null, other = (tsnl.SETAR(LYNX, 3, delay="auto", n_regimes=count).fit() for count in pair)
+    test = hansen(LYNX, 3, "auto", regimes=pair, draws=1)
+    assert test.statistic == pytest.approx(111 * (null.ssr / other.ssr - 1))
+    assert_allclose(test.table["ssr"], [null.ssr, other.ssr])
+    assert test.table.loc[pair[1], "thresholds"] == other.thresholds.tolist()
+
+
+@pytest.mark.parametrize("robust", [False, True])
+def test_the_pvalue_is_never_zero_and_ignores_the_workers(robust):
+    serial, threaded = (hansen(LYNX, 2, 2, draws=299, robust=robust, n_jobs=n) for n in (1, 2))
+    assert serial.pvalue == 1 / 300
+    assert serial.details == threaded.details
+    assert hansen(LYNX, 2, 2, draws=299, robust=robust, rng=1).details != serial.details
+
+
+@pytest.mark.parametrize("pair", [(1, 2), (2, 3)])
+def test_critical_values_are_those_of_series_drawn_from_the_null(pair):
+    y = tsnl.SETAR.process([[1, 0.5], [-1, 0.3]], 0).simulate(200, rng=0)
+    drawn = tsnl.SETAR(y, 1, n_regimes=pair[0]).fit().simulate(repetitions=400, rng=0)
+    ssr = np.array([[tsnl.SETAR(drawn[i], 1, n_regimes=m).fit().ssr for m in pair] for i in drawn])
+    critical = hansen(y, 1, regimes=pair).details["Critical value, 10%"]
+    assert (198 * (ssr[:, 0] / ssr[:, 1] - 1) > critical).mean() == pytest.approx(0.1, abs=0.05)
+
+
+def test_only_the_robust_form_keeps_its_size_under_heteroskedasticity():
+    rng, pvalues = np.random.default_rng(0), []
+    for run in range(100):
+        z = rng.normal(size=150)
+        y = np.where(z > 1, 5, 1) * rng.normal(size=150)
+        options = {"threshold_variable": z, "seasonal": 3, "draws": 39, "rng": run}
+        pvalues.append([hansen(y, 0, 0, robust=form, **options).pvalue for form in (False, True)])
+    plain, robust = (np.array(pvalues) <= 0.05).mean(axis=0)
+    assert robust <= 0.11 < 0.2 < plain
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({"regimes": 2}, "regimes must be"), ({"draws": 0}, "draws"), ({"trim": 0.5}, "trim")],
+)
+def test_bad_options(options, message):
+    with pytest.raises(tsnl.OptionError, match=message):
+        hansen(LYNX, 2, **options)

@@ -1,0 +1,1 @@
+"""Errors, argument checks, files and summaries: what knows nothing of time series."""

@@ -1,0 +1,163 @@
+"""The design of ``tsnl compare``, and its run."""
+
+import math
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from tsnl.base.errors import DataError, EstimationError, OptionError, held_warnings
+from tsnl.base.summary import label
+from tsnl.cli.messages import say
+from tsnl.cli.options import FAMILIES, NONLINEAR, SYSTEMS, Options
+from tsnl.cli.selection import choose_seasons, linear_lags, linearity_tests, nesting
+from tsnl.cli.study import Study, row_of
+from tsnl.evaluation.baselines import BASELINES
+from tsnl.evaluation.engine import backtest
+from tsnl.evaluation.results import BacktestResults
+from tsnl.regression.specification import forgiving_idle_exog
+from tsnl.results.results import Results
+from tsnl.series.dates import span
+from tsnl.series.deterministic import seasonal_period
+
+REFERENCE = "ar"
+FEWEST_FORECASTS = 10
+
+_MOST_ORIGINS, _MOST_PANEL_ORIGINS = 250, 120
+_FITS = 10
+ORIGINS_PER_STEP = 10  # With fewer, tests on overlapping errors reject too often.
+_SYSTEM_DEFAULTS: dict[str, dict[str, Any]] = {
+    "subset-var": {"criterion": "graded"},
+    "partitioned-var": {"own_lags": 1},
+}
+
+
+@dataclass(frozen=True)
+class Contest:
+    """A finished comparison, yet to be judged."""
+
+    study: Study
+    options: Options
+    linearity: pd.DataFrame
+    backtest: BacktestResults
+    steps: int
+    chart_steps: int
+    in_levels: bool
+
+    @property
+    def horizons(self) -> list[int]:
+        """The horizons that are tested, which are fixed before any result is seen."""
+        return sorted({1, self.steps})
+
+    def nests_reference(self, model: str) -> bool:
+        """Whether the autoregression is a special case of `model` at every origin."""
+        if model not in NONLINEAR:
+            return False
+        own, linear = self.options.of(model), self.options.of(REFERENCE)
+        return (
+            "regime_lags" not in own
+            and own.get("lags", linear.get("lags")) == linear.get("lags")
+            and all(own.get(term) == linear.get(term) for term in ("trend", "seasonal"))
+        )
+
+
+def default_steps(index: pd.Index) -> int:
+    """A year of months, two of quarters, and otherwise five periods."""
+    return {12: 12, 4: 8}.get(seasonal_period(index), 5)
+
+
+def entrant(options: Options, model: str) -> Callable[..., Results]:
+    """The function that specifies and fits `model` on training data alone."""
+
+    def fit(train: Any, exog: pd.DataFrame | None = None) -> Results:
+        defaults = _SYSTEM_DEFAULTS.get(model, {})
+        if model in NONLINEAR:
+            defaults = nesting(model, linear_lags(options, train, exog))
+        return options.fit(model, train, exog, **defaults)
+
+    return fit
+
+
+def run_contest(study: Study, options: Options, args: Namespace) -> Contest:
+    """Choose what the flags leave open, test linearity, and run the backtest."""
+    index = study.levels.index
+    start = _first_forecast(index, args.test_start, study.system)
+    origins, usual = len(index) - start, default_steps(index)
+    steps = args.steps or max(1, min(usual, origins // ORIGINS_PER_STEP))
+    if 2 * steps > origins:
+        raise OptionError(
+            f"--steps can be at most {origins // 2} with {origins} periods to test on. Use fewer, "
+            "or an earlier --test-start."
+        )
+    if (args.window or 0) > start:
+        raise OptionError(f"--window can be at most {start}, the rows before the test.")
+    study.choose_transform(args.transform, start, options.leaves_seasons_open)
+    in_levels = args.scale == "levels" or study.transform is None
+    names = list(dict.fromkeys([REFERENCE, *(args.models or _suitable(study, in_levels))]))
+    if len(names) < 2:
+        raise OptionError(f"--models needs a rival for {REFERENCE}, which always takes part.")
+    fitted = [name for name in names if name in FAMILIES]
+    options.check(fitted)
+    options = choose_seasons(study, options, start)
+    _try_options(study, options, fitted, start)
+    say("Testing linearity")
+    linearity, notes = linearity_tests(study, options)
+    study.notes += notes
+    data = study.levels if in_levels else study.endog
+    say(f"Forecasting {span(index[start:])} with {', '.join(names)}")
+    results = backtest(
+        data if study.system else data.iloc[:, 0],
+        {name: name if name in BASELINES else entrant(options, name) for name in names},
+        start=index[start],
+        steps=steps,
+        window=args.window,
+        refit=args.refit or math.ceil(origins / _FITS),
+        exog=study.outside.loc[data.index] if options.columns else None,
+        transform=study.transform if in_levels else None,
+        by_column=[name for name in fitted if study.system and name not in SYSTEMS],
+        levels=(0.9,),
+        n_jobs=args.jobs,
+        rng=options.seed,
+    )
+    return Contest(study, options, linearity, results, steps, args.steps or usual, in_levels)
+
+
+def _first_forecast(index: pd.Index, date: str | None, system: bool) -> int:
+    most = _MOST_PANEL_ORIGINS if system else _MOST_ORIGINS
+    if len(index) < 3 * FEWEST_FORECASTS:
+        raise DataError(
+            f"A comparison needs {3 * FEWEST_FORECASTS} rows, and the data have {len(index)}."
+        )
+    if date is None:
+        return len(index) - min(len(index) // 3, most)
+    row = row_of(index, date, "--test-start")
+    if not FEWEST_FORECASTS <= row <= len(index) - FEWEST_FORECASTS:
+        first, last = label(index[FEWEST_FORECASTS]), label(index[-FEWEST_FORECASTS])
+        raise OptionError(f"--test-start must lie from {first} to {last}; got {date!r}.")
+    return row
+
+
+def _suitable(study: Study, in_levels: bool) -> list[str]:
+    """The models for this many series, and the benchmarks that such data can give a chance."""
+    differenced = study.transform is not None and study.transform._lost
+    benchmarks = ["naive", "drift" if in_levels and differenced else "mean"]
+    benchmarks += ["seasonal-naive"] if seasonal_period(study.levels.index) in (4, 12) else []
+    return [*(SYSTEMS if study.system else NONLINEAR), *benchmarks]
+
+
+def _try_options(study: Study, options: Options, models: list[str], start: int) -> None:
+    """Stop at a wrong option now: in the backtest it would only put a model out of the running."""
+    train = study.endog.loc[: study.levels.index[start - 1]]
+    for model in models:
+        if model == REFERENCE or options.of(model):
+            data = train if model in SYSTEMS else train.iloc[:, 0]
+            try:
+                with held_warnings(), forgiving_idle_exog():
+                    entrant(options, model)(data, study.outside)
+            except OptionError as error:
+                raise OptionError(f"For {model}: {error}") from error
+            except (DataError, EstimationError):
+                if model == REFERENCE:
+                    raise

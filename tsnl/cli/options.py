@@ -1,0 +1,139 @@
+"""The models by their names on the command line, and the way of an option to its argument."""
+
+import inspect
+from argparse import Namespace
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from tsnl.base.errors import OptionError
+from tsnl.cli.messages import MODEL_FLAGS
+from tsnl.evaluation.competitors import as_list
+from tsnl.models.ar.model import AR
+from tsnl.models.expar.model import EXPAR
+from tsnl.models.expar.options import METHOD_OPTIONS
+from tsnl.models.partitioned_var.model import PartitionedVAR
+from tsnl.models.semtar.model import SEMTAR
+from tsnl.models.setar.model import SETAR
+from tsnl.models.subset_var.model import SubsetVAR
+from tsnl.results.results import Results
+
+FAMILIES: dict[str, Any] = {
+    "ar": AR,
+    "setar": SETAR,
+    "semtar": SEMTAR,
+    "expar": EXPAR,
+    "subset-var": SubsetVAR,
+    "partitioned-var": PartitionedVAR,
+}
+SYSTEMS = tuple(name for name, family in FAMILIES.items() if family._system)
+NONLINEAR = ("setar", "semtar", "expar")
+
+_FORECAST = "forecast"
+_FORECAST_ARGUMENTS = ("method", "paths", "by_regime")
+_OWN_FLAG = {"exog": "--exog", "rng": "--seed", "endog": "--columns"}
+_COLUMN_OPTIONS = ("threshold_variable", "outside")
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the flags say about the models. A key is (model, name), with "" for any model."""
+
+    given: dict[tuple[str, str], Any]
+    exog: list[str]
+    seed: int
+
+    @classmethod
+    def read(cls, args: Namespace) -> "Options":
+        """Gather `--option` and the flags that stand for one."""
+        flags = [(name, getattr(args, name)) for name in MODEL_FLAGS]
+        given = {}
+        for key, value in [*(flag for flag in flags if flag[1] is not None), *args.option]:
+            model, _, name = key.rpartition(".")
+            name = name.replace("-", "_")
+            if name in _OWN_FLAG:
+                raise OptionError(f"Give {name} with {_OWN_FLAG[name]}, not with --option.")
+            if (model, name) in given:
+                raise OptionError(f"The option {key} is given twice.")
+            given[model, name] = value
+        if given.get(("", "lags")) == "auto":  # The default, under which models share their lags.
+            del given["", "lags"]
+        return cls(given, args.exog or [], args.seed)
+
+    @property
+    def columns(self) -> list[str]:
+        """Every outside column that the options name."""
+        named = [value for (_, name), value in self.given.items() if name in _COLUMN_OPTIONS]
+        return list(
+            dict.fromkeys([*self.exog, *(str(n) for value in named for n in as_list(value))])
+        )
+
+    @property
+    def for_forecast(self) -> dict[str, Any]:
+        """The arguments of `get_forecast`."""
+        return {name: value for (model, name), value in self.given.items() if model == _FORECAST}
+
+    @property
+    def leaves_seasons_open(self) -> bool:
+        """Whether no flag says if the autoregression has seasons."""
+        return "seasonal" not in self.of("ar")
+
+    def with_seasons(self, period: int) -> "Options":
+        """These options, with seasonal dummies in every model that has no say of its own."""
+        return replace(self, given=self.given | {("", "seasonal"): period})
+
+    def check(self, models: list[str], forecasts: bool = False) -> None:
+        """Refuse an option that none of `models` takes; with no models, one that any lacks."""
+        for model, name in self.given:
+            key = f"{model}.{name}".lstrip(".")
+            if model == _FORECAST and forecasts:
+                if name not in _FORECAST_ARGUMENTS:
+                    known = ", ".join(_FORECAST_ARGUMENTS)
+                    raise OptionError(f"A forecast has no option {name}; it has {known}.")
+            elif model and model not in models:
+                raise OptionError(f"The option {key} is for {model}, which is not run here.")
+            elif not models:
+                if name == "method" or name not in _arguments("ar"):
+                    raise OptionError(f"Not every model has the option {key}. Name a --model.")
+            elif not any(_takes(each, name) for each in ([model] if model else models)):
+                takers = [model] if model else models
+                known = ", ".join(sorted({own for each in takers for own in _arguments(each)}))
+                raise OptionError(f"There is no option {name} for {', '.join(takers)}: {known}.")
+
+    def of(self, model: str) -> dict[str, Any]:
+        """The options of one model. Its own come before those for any."""
+        shared = {n: v for (m, n), v in self.given.items() if not m and _takes(model, n)}
+        return shared | {name: value for (m, name), value in self.given.items() if m == model}
+
+    def regressors(self, endog: Any, outside: pd.DataFrame | None) -> pd.DataFrame | None:
+        """The columns of `--exog` on the rows of `endog`."""
+        return outside.loc[endog.index, self.exog] if outside is not None and self.exog else None
+
+    def fit(self, model: str, endog: Any, outside: pd.DataFrame | None, **defaults: Any) -> Results:
+        """Fit `model`, with `defaults` where no option says otherwise."""
+        family = FAMILIES[model]
+        required = {"lags": "auto"} | ({"n_groups": "auto"} if family is PartitionedVAR else {})
+        options = required | defaults | self.of(model)
+        for name in _COLUMN_OPTIONS:
+            if outside is not None and options.get(name) not in (None, *self.exog):
+                options[name] = outside.loc[endog.index, list(map(str, as_list(options[name])))]
+        built = {name: options.pop(name) for name in _parameters(family) if name in options}
+        made = family(endog, **built, exog=self.regressors(endog, outside))
+        results: Results = made.fit(**options, rng=self.seed)
+        return results
+
+
+def _parameters(function: Any) -> list[str]:
+    parameters = inspect.signature(function).parameters.values()
+    return [each.name for each in parameters if each.kind is not each.VAR_KEYWORD]
+
+
+def _arguments(model: str) -> set[str]:
+    family = FAMILIES[model]
+    names = {*_parameters(family), *_parameters(family.fit)} - {"self", *_OWN_FLAG}
+    return names.union(*METHOD_OPTIONS.values()) if family is EXPAR else names
+
+
+def _takes(model: str, name: str) -> bool:
+    return name in _arguments(model)

@@ -1,1 +1,0 @@
-"""What every model family shares: input, inference, forecasts and saving."""

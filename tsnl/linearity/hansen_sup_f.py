@@ -1,0 +1,208 @@
+"""Hansen's bootstrap test of the number of regimes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnl.base.arrays import Floats
+from tsnl.base.checks import Lags, Seed, check_flag, check_integer, check_seed
+from tsnl.base.errors import EstimationError, EstimationWarning, OptionError, warn
+from tsnl.base.hypothesis import HypothesisTest
+from tsnl.base.parallel import run_tasks, task_seeds
+from tsnl.linearity.autoregression import LINEAR, Autoregression, LinearityTest
+from tsnl.process.innovations import Innovations
+from tsnl.process.recursion import check_bounded, plan_course, recurse
+from tsnl.regimes.thresholds import Arranged, ThresholdDynamics, check_trim
+from tsnl.regimes.variables import ThresholdVariable
+from tsnl.regression.least_squares import orthonormal_basis
+from tsnl.results.resampling import MAX_DRAWS
+from tsnl.search.ties import count_at_least, first_best
+from tsnl.series.deterministic import Deterministic
+from tsnl.series.regressors import State, sample_state
+
+_DRAWS_IN_TASK = 125
+_CELLS_IN_TASK = 10_000_000
+
+
+def hansen(
+    endog: Any,
+    lags: Lags,
+    delay: int | str = 1,
+    *,
+    regimes: Sequence[int] = (1, 2),
+    trim: float = 0.15,
+    draws: int = 999,
+    robust: bool = False,
+    threshold_variable: Any = None,
+    trend: str = "c",
+    seasonal: bool | int = False,
+    exog: Any = None,
+    hold_back: int | None = None,
+    n_jobs: int = 1,
+    rng: Seed = 0,
+) -> HypothesisTest:
+    """Hansen's sup-F test of the number of regimes in a threshold autoregression.
+
+    The statistic is ``nobs * (SSR0 - SSR1) / SSR1``, each at its exact least-squares thresholds.
+    The p-value is ``(1 + draws at least as large) / (1 + draws)``, so it is never 0.
+
+    Parameters
+    ----------
+    endog, lags, trend, seasonal, exog, hold_back
+        The autoregression, as in `tsnl.AR`. `lags` cannot be ``"auto"``.
+    delay : int or "auto"
+        The threshold variable is y(t - delay). ``"auto"`` searches each delay up to the longest
+        lag, in the data and again in every draw.
+    regimes : {(1, 2), (1, 3), (2, 3)}
+        The number of regimes under the null and under the alternative.
+    trim : float
+        The least share of the rows in a regime.
+    draws : int
+        The number of bootstrap series.
+    robust : bool
+        By default each series is generated from the null model with resampled residuals, which
+        takes the errors to have one variance. The robust form allows any heteroskedasticity: it
+        holds the regressors fixed and gives each residual, corrected for leverage, a random sign.
+    threshold_variable : array_like or str, optional
+        An outside series, or a column of `exog`, whose lag `delay` is the threshold variable.
+    n_jobs : int
+        Workers, through joblib. The result does not depend on it.
+    rng : int or numpy.random.Generator
+        The seed.
+
+    Returns
+    -------
+    HypothesisTest
+        `details` has the critical values, and `table` the two models.
+
+    References
+    ----------
+    Hansen (1996), Econometrica 64, 413-430; (1999), Journal of Economic Surveys 13, 551-576.
+    """
+    pair = _read_regimes(regimes)
+    trim, robust = check_trim(trim, pair[1]), check_flag("robust", robust)
+    draws, seed = check_integer("draws", draws, 1, MAX_DRAWS), check_seed(rng)
+    options = {"trend": trend, "seasonal": seasonal, "exog": exog, "hold_back": hold_back}
+    test = LinearityTest(endog, lags, delay, threshold_variable, **options)
+    regression = test.regression(test.variables, lambda size: pair[1] * (size + 1))
+    comparison = _Comparison(regression, test._deterministic, test.variables, pair, trim)
+    (null, null_ssr), (other, other_ssr) = (comparison.fit(count) for count in pair)
+    statistic = comparison.statistic(regression.state, regression.target)
+    if math.isnan(statistic):
+        raise EstimationError(
+            f"{pair[1]} regimes fit the series exactly, so it has no errors to test."
+        )
+    drawn = comparison.bootstrap(null, robust, draws, n_jobs, seed)
+    pvalue = (1 + count_at_least(drawn, statistic)) / (1 + len(drawn))
+    details = regression.facts(other.variables) | {"Draws": len(drawn), "Seed": seed}
+    details["Bootstrap"] = "wild, fixed regressors" if robust else "residual"
+    details |= {f"Critical value, {size}%": np.percentile(drawn, 100 - size) for size in (10, 5, 1)}
+    table = pd.DataFrame(
+        {
+            "ssr": [null_ssr, other_ssr],
+            "thresholds": [m.thresholds.tolist() for m in (null, other)],
+        },
+        pd.Index(pair, name="regimes"),
+    )
+    name = f"Hansen's test of {pair[0]} against {pair[1]} regimes"
+    hypothesis = LINEAR if pair[0] == 1 else "The series has two regimes"
+    notes = tuple(other.omissions())
+    return HypothesisTest(
+        name, hypothesis, statistic, pvalue, "bootstrap", (), details, table, notes
+    )
+
+
+def _read_regimes(regimes: Any) -> tuple[int, int]:
+    for pair in ((1, 2), (1, 3), (2, 3)):
+        if isinstance(regimes, list | tuple | np.ndarray) and tuple(regimes) == pair:
+            return pair
+    raise OptionError(f"regimes must be (1, 2), (1, 3) or (2, 3); got {regimes!r}.")
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    """Two numbers of regimes, set against each other on the data or on a draw."""
+
+    regression: Autoregression
+    deterministic: Deterministic
+    variables: Sequence[ThresholdVariable]
+    regimes: tuple[int, int]
+    trim: float
+
+    def fit(self, n_regimes: int) -> tuple[ThresholdDynamics, float]:
+        """The best model of the data with this many regimes, and its sum of squares."""
+        fits = []
+        for arranged in self._arrange(self.regression.state, self.regression.target):
+            used = arranged.all_terms(n_regimes)
+            if (cuts := arranged.search(used, self.trim)) is not None:
+                fits.append(arranged.fit(used, arranged.thresholds(cuts.positions), searched=True))
+        if not fits:
+            raise arranged.no_split(n_regimes, self.trim)
+        return first_best(fits, lambda fit: fit[1])
+
+    def statistic(self, state: State, target: Floats) -> float:
+        """sup F; NaN if the rows cannot be split, or are fitted exactly."""
+        least = [math.inf, math.inf]
+        for arranged in self._arrange(state, target):
+            for model, count in enumerate(self.regimes):
+                if (cuts := arranged.search(arranged.all_terms(count), self.trim)) is not None:
+                    least[model] = min(least[model], cuts.ssr)
+        if not 1e-24 * least[0] < least[1] < math.inf:
+            return math.nan
+        return max(len(target) * (least[0] / least[1] - 1), 0.0)
+
+    def bootstrap(
+        self, null: ThresholdDynamics, robust: bool, draws: int, n_jobs: int, seed: int
+    ) -> Floats:
+        """The statistic in each draw from `null` that has one."""
+        size = max(1, min(_DRAWS_IN_TASK, _CELLS_IN_TASK // len(self.regression.target)))
+        counts = [min(size, draws - done) for done in range(0, draws, size)]
+        draw = self._wild if robust else self._recursive
+        parts = run_tasks(
+            lambda task: draw(null, task[0], np.random.default_rng(task[1])),
+            list(zip(counts, task_seeds(seed, len(counts)), strict=True)),
+            n_jobs,
+            "Hansen's test",
+        )
+        drawn = np.concatenate(parts)
+        if failed := int(np.isnan(drawn).sum()):
+            message = (
+                f"{failed} of {draws} bootstrap series could not be split into regimes, as happens "
+                "when the null model is explosive. robust=True generates no series from it."
+            )
+            if 2 * failed > draws:
+                raise EstimationError(message)
+            warn(EstimationWarning(message))
+        return drawn[~np.isnan(drawn)]
+
+    def _arrange(self, state: State, target: Floats) -> list[Arranged]:
+        regressors = self.regression.regressors
+        return [Arranged(regressors, variable, state, target) for variable in self.variables]
+
+    def _recursive(
+        self, null: ThresholdDynamics, count: int, rng: np.random.Generator
+    ) -> list[float]:
+        data, first = self.regression, self.regression.first
+        resid = data.target[:, None] - null.mean(data.state)
+        errors = Innovations.from_residuals(resid, None, 1, resample=True)
+        _, course = plan_course(data.sample, self.deterministic, null, first, len(resid))
+        paths = recurse(null, course, count, errors.shocks(null, rng, stratified=False))
+        found = []
+        for path in check_bounded(paths, None, "a bootstrap series").transpose(1, 0, 2):
+            sample = replace(data.sample, values=np.vstack([data.sample.values[:first], path]))
+            found.append(
+                self.statistic(sample_state(sample, self.deterministic, first), path[:, 0])
+            )
+        return found
+
+    def _wild(self, null: ThresholdDynamics, count: int, rng: np.random.Generator) -> list[float]:
+        state = self.regression.state
+        fitted = null.mean(state)[:, 0]
+        leverage = (orthonormal_basis(null.design(state), null.terms).orthonormal ** 2).sum(axis=1)
+        sizes = (self.regression.target - fitted) / np.sqrt((1 - leverage).clip(min=1e-8))
+        signs = (rng.choice([-1.0, 1.0], len(sizes)) for _ in range(count))
+        return [self.statistic(state, fitted + sizes * sign) for sign in signs]

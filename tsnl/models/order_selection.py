@@ -1,0 +1,57 @@
+"""The choice of a VAR's order by an information criterion."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnl.base.arrays import Bools
+from tsnl.models.lag_selection import LagChoice, penalties
+from tsnl.regression.least_squares import full_rank_correlation, masked_least_squares
+from tsnl.results.estimate import Search
+from tsnl.search.ties import CRITERION_ROUNDING, first_least
+from tsnl.series.regressors import Regressors, State
+from tsnl.series.sample import Sample
+
+# The subset search has further criteria, whose nearest kin choose an order.
+_KIN = {"aic": "aic", "hq": "hq", "hq-winker": "hq", "fpe": "fpe", "fpe-winker": "fpe"}
+
+
+def select_order(
+    regressors: Regressors,
+    state: State,
+    sample: Sample,
+    mask: Bools,
+    orders: range,
+    settings: Mapping[str, Any],
+) -> LagChoice:
+    """The best of `orders` on the rows of `state`, each with the terms of `mask` up to that lag.
+
+    The criteria are per row, as in Lütkepohl (2005), statsmodels and vars.
+    """
+    design, width = regressors.matrix(state), len(sample.names)
+    target, nobs = sample.values[len(sample) - len(design) :], len(design)
+    lags = np.zeros(len(mask), np.int64)
+    lags[regressors.lag_columns] = np.repeat(regressors.lags, width)
+    # The common rows may miss a dummy that the final fit has.
+    mask, rows = mask & ~regressors.idle(state)[:, None], {}
+    for order in orders:
+        own = mask & (lags <= order)[:, None]
+        coefficients = masked_least_squares(design, target, own, regressors.terms, sample.names)
+        resid = target - design @ coefficients
+        sigma, sizes = resid.T @ resid / nobs, own.sum(axis=0)
+        correlation = full_rank_correlation(sigma, "The choice of an order")
+        fit = np.linalg.slogdet(correlation)[1] + np.log(np.diag(sigma)).sum()
+        rows[order] = {
+            name: fit + price * sizes.sum() / nobs for name, price in penalties(nobs).items()
+        }
+        rows[order]["fpe"] = fit + np.log((nobs + sizes) / (nobs - sizes)).sum()
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("lags")
+    criterion = _KIN.get(settings["criterion"], "bic")
+    values = table[criterion].to_numpy().copy()
+    table["fpe"] = [math.exp(value) if value < 700 else math.inf for value in table["fpe"]]
+    order = orders[first_least(values, CRITERION_ROUNDING / nobs)]
+    search = Search("order", criterion, np.minimum.accumulate(values), len(orders))
+    return LagChoice(tuple(range(1, order + 1)), table, search)

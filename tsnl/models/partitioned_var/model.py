@@ -1,0 +1,348 @@
+"""Hauser's partitioned VAR: groups of series, each driven by a few predictors."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnl.base.checks import (
+    Lags,
+    Seed,
+    check_choice,
+    check_flag,
+    check_integer,
+    check_lags,
+    check_number,
+    is_auto,
+)
+from tsnl.base.errors import BoundaryWarning, DataError, EstimationWarning, OptionError, warn
+from tsnl.models.base import Model, fit_settings
+from tsnl.models.partitioned_var.results import PartitionedVARResults
+from tsnl.models.partitioned_var.search import CRITERIA, METHODS, PartitionProblem
+from tsnl.models.partitioned_var.selection import choose, selection_table
+from tsnl.models.restricted import restricted_estimate
+from tsnl.models.subset_var.model import SubsetVAR
+from tsnl.regression.specification import RowsNeeded
+from tsnl.results.estimate import Estimate, Search
+from tsnl.search.partition import Partition
+
+DEFAULT_MAX_GROUPS = 10
+
+
+class PartitionedVAR(Model[PartitionedVARResults]):
+    """A VAR in which the series fall into groups, and each group has its own few predictors.
+
+    The search maximises the sum over series of Geweke's predictability,
+    ln(SSR of the reference model / SSR), less the criterion's penalty / nobs for each coefficient
+    added. The reference model holds the deterministic terms, `exog` and `own_lags`.
+
+    Parameters
+    ----------
+    endog : array_like
+        The panel: a column for each series, oldest row first. It may be wider than it is long.
+    lags : int, list of int or "auto"
+        The lags at which a predictor enters. ``"auto"`` takes the order with the best objective.
+    n_groups : int or "auto"
+        The most groups; one that would help no series is left out. ``"auto"`` takes the number
+        with the best `score` in `selection_table`.
+    own_lags : int, list of int or dict
+        Lags of a series that its equation always holds: an order or a list for all series, or a
+        dict of those by name, in which a series that is not named has none.
+    min_predictability : float, optional
+        A series that no chosen set predicts by more than this keeps its reference model, and is
+        in no group. 0.01 is about 1% of the error variance, after the penalty.
+    outside : array_like, optional
+        Further candidate predictors, which get no equation. Forecasts that reach beyond their
+        shortest lag take the future values of those chosen as `exog`.
+    max_groups : int, optional
+        The most groups that ``"auto"`` considers: by default 10.
+    trend, seasonal, exog, hold_back, maxlags
+        As in `AR`. Every equation holds `exog`, unlagged.
+
+    References
+    ----------
+    Hauser, M. A. (2001). A partitioning approach to the specification of large VAR models.
+
+    Examples
+    --------
+    >>> import tsnl
+    >>> growth = tsnl.Log()(tsnl.datasets.state_income()).diff().dropna()
+    >>> results = tsnl.PartitionedVAR(growth, 1, n_groups=3, own_lags=1).fit()
+    >>> list(results.predictors)
+    [1, 2, 3]
+    """
+
+    _results_class = PartitionedVARResults
+    _system = True
+    # Given its coefficients, a partitioned VAR is a VAR with zeros like any other.
+    process = staticmethod(SubsetVAR.process)
+
+    def __init__(
+        self,
+        endog: Any,
+        lags: Lags,
+        n_groups: int | str,
+        *,
+        own_lags: int | Iterable[int] | Mapping[Any, int | Iterable[int]] = 0,
+        min_predictability: float | None = None,
+        outside: Any = None,
+        max_groups: int | None = None,
+        trend: str = "c",
+        seasonal: bool | int = False,
+        exog: Any = None,
+        hold_back: int | None = None,
+        maxlags: int | None = None,
+    ) -> None:
+        super().__init__(
+            endog,
+            lags,
+            trend=trend,
+            seasonal=seasonal,
+            exog=exog,
+            hold_back=hold_back,
+            maxlags=maxlags,
+        )
+        if self._lags == ():
+            raise OptionError("lags must hold at least one lag, at which the predictors enter.")
+        if outside is not None:
+            self._sample = self._sample.with_outside(outside, "outside", "outside")
+        sample = self._sample
+        self._predictor_names = (*sample.names, *sample.exog_names[sample.n_regressors :])
+        self._n_groups = None if is_auto(n_groups) else self._check_count(n_groups)
+        self._max_groups = None if max_groups is None else check_integer("max_groups", max_groups)
+        self._own_lags = self._read_own_lags(own_lags)
+        self._min_predictability = _check_least(min_predictability)
+
+    def fit(
+        self,
+        method: str = "stepwise",
+        *,
+        criterion: str = "bic",
+        exact: bool = False,
+        cov_type: str = "nonrobust",
+        cov_kwds: Mapping[str, Any] | None = None,
+        rng: Seed = 0,
+    ) -> PartitionedVARResults:
+        """Search for the groups and their predictors, and fit each equation by least squares.
+
+        Parameters
+        ----------
+        method : {"stepwise", "bottom-up", "top-down"}
+            Add and remove whole predictors until no change helps. Or find each series' own best
+            terms in one pass, adding or dropping single lags (Penm and Terrell), and choose the
+            groups' sets among those. ``"top-down"`` needs more rows than terms.
+        criterion : {"bic", "aic", "hq", "ebic"}
+            The penalty for a coefficient: ln n; 2, as in the paper; 2 ln ln n; or
+            ln n + ln(predictors x lags).
+        exact : bool
+            Finish by integer programming, which proves that no other choice among the last
+            step's candidate sets is better. For up to about 150 series.
+        cov_type, cov_kwds, rng
+            As in `AR.fit`. Nothing here is random.
+        """
+        search = _search_settings(method, criterion)
+        search["exact"] = check_flag("exact", exact)
+        return self._fit(fit_settings(cov_type=cov_type, cov_kwds=cov_kwds, rng=rng, **search))
+
+    def selection_table(
+        self,
+        n_groups: int | Iterable[int] | None = None,
+        lags: int | Iterable[int] | None = None,
+        *,
+        method: str = "stepwise",
+        criterion: str = "bic",
+    ) -> pd.DataFrame:
+        """Search for each number of groups and each lag order, all on the same rows.
+
+        Parameters
+        ----------
+        n_groups, lags : int or list of int, optional
+            The numbers of groups and the orders; a number stands for 1 up to it. By default,
+            those that ``"auto"`` considers.
+        method, criterion
+            As in `fit`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By (n_groups, lags): the `objective`, the `coefficients` in all equations,
+            `groups_used` and `score`. The score is the objective less a charge for choosing the
+            groups: 2 / nobs times the sum over groups of m ln(N / m) + ln C(P, s), for m of the
+            N series and s of the P predictors.
+        """
+        settings = _search_settings(method, criterion)
+        counts = self._auto_counts if n_groups is None else check_lags("n_groups", n_groups)
+        orders = self._auto_orders(method) if lags is None else check_lags("lags", lags)
+        if not counts or not orders:
+            raise OptionError("n_groups and lags must each hold at least one number, from 1 up.")
+        self._check_count(counts[-1])
+        return self._table(counts, [range(1, order + 1) for order in orders], settings)[0]
+
+    def predictability(
+        self, sets: Iterable[Any] | None = None, *, criterion: str = "bic"
+    ) -> pd.DataFrame:
+        """The predictability of each series by each set of predictors, after the penalty.
+
+        Parameters
+        ----------
+        sets : list, optional
+            Each a predictor's name or a list of names. By default the empty set and each single
+            predictor, which is the matrix that the search starts from.
+        criterion : str
+            As in `fit`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Sets by series. An equation that is collinear, or has more coefficients than half
+            the rows, is never chosen and has -inf.
+        """
+        if self._lags is None:
+            raise OptionError("With lags='auto', fit first and see results.predictability.")
+        problem = self._problem(self._lags, _search_settings("stepwise", criterion))
+        sets = [(), *self._predictor_names] if sets is None else sets
+        members = [self._read_set(one) for one in ([sets] if isinstance(sets, str) else sets)]
+        if not members:
+            raise OptionError("sets must hold at least one set of predictors.")
+        values = problem.score([tuple(problem.blocks[one].ravel()) for one in members])
+        labels = [", ".join(self._predictor_names[p] for p in one) or "(none)" for one in members]
+        return self._labels.rows(values, pd.Index(labels, name="set"))
+
+    def _options(self) -> dict[str, Any]:
+        own = dict(zip(self._sample.names, map(list, self._own_lags), strict=True))
+        return super()._options() | {
+            "n_groups": self._n_groups or "auto",
+            "own_lags": own if len(set(self._own_lags)) > 1 else list(self._own_lags[0]),
+            "min_predictability": self._min_predictability,
+            "max_groups": self._max_groups,
+        }
+
+    def _estimate(self, settings: dict[str, Any]) -> Estimate:
+        count, lags, table, evaluations = self._n_groups, self._lags, None, 0
+        if count is None or lags is None:
+            table, evaluations = self._auto_table(settings)
+            count, order = choose(table)
+            lags = lags or tuple(range(1, order + 1))
+            _warn_of_bounds(table, count, order, len(self._sample.names))
+        problem = self._problem(lags, settings)
+        found = problem.search(count)
+        _warn_of_doubts(problem, found, settings["exact"])
+        path, evaluations = np.array(found.path), evaluations + problem.grouping.evaluations
+        search = Search(settings["method"], settings["criterion"], path, evaluations, proven=False)
+        details = {
+            "n_groups": count,
+            "lags": list(lags),
+            "groups": found.labels + 1,
+            "sets": [problem.named(columns) for columns in found.sets],
+            "gains": found.predictability,
+            "last_step_proven": found.proven,
+            "selection": table,
+        }
+        idle = self._forgiven(problem.regressors, len(self._sample) - len(problem.design))
+        structure = (problem.regressors, problem.design, problem.mask(found) & ~idle[:, None])
+        return restricted_estimate(self._sample, *structure, search, details=details)
+
+    def _auto_table(self, settings: dict[str, Any]) -> tuple[pd.DataFrame, int]:
+        counts = self._auto_counts if self._n_groups is None else [self._n_groups]
+        if self._lags is not None:
+            return self._table(counts, [self._lags], settings)
+        orders = self._auto_orders(settings["method"])
+        return self._table(counts, [range(1, order + 1) for order in orders], settings)
+
+    def _table(
+        self, counts: Sequence[int], lag_sets: Sequence[Sequence[int]], settings: dict[str, Any]
+    ) -> tuple[pd.DataFrame, int]:
+        first = self._start(lag_sets[-1], settings["method"])
+        return selection_table(self, counts, lag_sets, first, settings)
+
+    def _problem(self, lags: Sequence[int], settings: dict[str, Any]) -> PartitionProblem:
+        return PartitionProblem(self, lags, self._start(lags, settings["method"]), settings)
+
+    @property
+    def _auto_counts(self) -> Sequence[int]:
+        most = min(self._max_groups or DEFAULT_MAX_GROUPS, len(self._sample.names))
+        return range(1, most + 1)
+
+    def _auto_orders(self, method: str) -> Sequence[int]:
+        return range(1, self._longest_candidate(self._rows_needed(None, method)) + 1)
+
+    def _rows_needed(self, n_lags: int | None, method: str) -> RowsNeeded:
+        """Rows for the reference model and one predictor, or for all if the search starts there."""
+        n_predictors = len(self._predictor_names) if method == "top-down" else 1
+        n_own = max(map(len, self._own_lags))
+        return lambda order: (
+            self._n_fixed_terms + min(order, n_own) + n_predictors * min(order, n_lags or order) + 2
+        )
+
+    def _start(self, lags: Sequence[int], method: str) -> int:
+        """The first row to fit."""
+        order = max({*lags}.union(*self._own_lags))
+        try:
+            return self._first_row(order, self._rows_needed(len(lags), method))
+        except DataError as error:
+            if method != "top-down":
+                raise
+            raise DataError(f"{error} The other methods need far fewer than 'top-down'.") from None
+
+    def _check_count(self, n_groups: Any) -> int:
+        if isinstance(n_groups, str):
+            raise OptionError(f"n_groups must be a whole number or 'auto'; got {n_groups!r}.")
+        count, n_series = check_integer("n_groups", n_groups), len(self._sample.names)
+        if count > n_series:
+            raise OptionError(
+                f"There are more groups than series: n_groups is {count}, and the data have "
+                f"{n_series} series. Use at most {n_series}, or 'auto'."
+            )
+        return count
+
+    def _read_own_lags(self, own_lags: Any) -> tuple[tuple[int, ...], ...]:
+        if not isinstance(own_lags, Mapping | pd.Series):
+            return (check_lags("own_lags", own_lags),) * len(self._sample.names)
+        named = dict(own_lags.items())
+        by_column = {
+            column: check_lags(f"own_lags of {name!r}", named[name])
+            for name, column in zip(named, self._labels.columns(named), strict=True)
+        }
+        return tuple(by_column.get(column, ()) for column in range(len(self._sample.names)))
+
+    def _read_set(self, names: Any) -> list[int]:
+        predictors = self._labels._replace(names=self._predictor_names)
+        return list(dict.fromkeys(predictors.columns([names] if names is None else names)))
+
+
+def _search_settings(method: str, criterion: str) -> dict[str, Any]:
+    return {
+        "method": check_choice("method", method, METHODS),
+        "criterion": check_choice("criterion", criterion, CRITERIA),
+    }
+
+
+def _check_least(least: float | None) -> float | None:
+    if least is None:
+        return None
+    if check_number("min_predictability", least) < 0:
+        raise OptionError(
+            f"min_predictability must be at least 0, the reference model's own; got {least!r}."
+        )
+    return float(least)
+
+
+def _warn_of_bounds(table: pd.DataFrame, count: int, order: int, n_series: int) -> None:
+    counts, orders = table.index.unique("n_groups"), table.index.unique("lags")
+    if len(counts) > 1 and count == counts[-1] < n_series:
+        warn(BoundaryWarning(f"{count} groups are the most considered. Raise max_groups."))
+    if len(orders) > 1 and order == orders[-1]:
+        warn(BoundaryWarning(f"{order} lags are the most considered. Raise maxlags."))
+
+
+def _warn_of_doubts(problem: PartitionProblem, found: Partition, exact: bool) -> None:
+    if problem.is_saturated(found):
+        warn(
+            BoundaryWarning(
+                f"A group has as many terms as {len(problem.target)} rows allow, so it probably "
+                "fits noise. Use fewer groups or lags, or criterion='ebic'."
+            )
+        )
+    if exact and not found.proven:
+        warn(EstimationWarning("Integer programming ran out of time before it proved its step."))

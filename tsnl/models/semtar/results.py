@@ -1,0 +1,113 @@
+"""The results of a SEMTAR fit."""
+
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from tsnl.base.arrays import Floats
+from tsnl.regimes.hyperplanes import HyperplaneDynamics
+from tsnl.results.regimes import PiecewiseResults, precise
+
+
+class SEMTARResults(PiecewiseResults):
+    """A fitted `SEMTAR`. See `Results` for what every model has.
+
+    A row's regime is 1, plus 1 on the upper side of h1, plus 2 on that of h2, plus 4 for h3, and
+    so on. Parallel hyperplanes leave some regimes empty.
+    """
+
+    _dynamics: HyperplaneDynamics
+
+    @property
+    def hyperplanes(self) -> pd.DataFrame:
+        """A row for each: the unit normal w by threshold variable, and the `offset` b.
+
+        The upper side is w'x >= b. An estimate faces so that its first weight is positive, and
+        the one with the most rows on its upper side comes first.
+        """
+        borders = self._borders()
+        unit = borders / np.linalg.norm(borders[:, :-1], axis=1, keepdims=True)
+        names = pd.Index([f"h{plane + 1}" for plane in range(len(unit))], name="hyperplane")
+        return pd.DataFrame(unit, names, [*self._variable_names, "offset"])
+
+    @property
+    def threshold_lags(self) -> list[int | str]:
+        """The threshold variables: lags of the series, and names of columns of `exog`."""
+        return [each.lag if each.column is None else each.name for each in self._dynamics.variables]
+
+    @property
+    def n_hyperplanes(self) -> int:
+        """The number of hyperplanes."""
+        return len(self._dynamics.hyperplanes)
+
+    @property
+    def _variable_names(self) -> list[str]:
+        return [variable.name for variable in self._dynamics.variables]
+
+    def _borders(self) -> Floats:
+        return self._dynamics.hyperplanes
+
+    def _rules(self) -> list[str]:
+        return [
+            ", ".join(f"{'above' if up else 'below'} h{i}" for i, up in enumerate(sides, 1))
+            or "always"
+            for sides in self._dynamics.regime_sides
+        ]
+
+    def _inequality(self, border: Floats) -> str:
+        """The upper side, scaled to a weight of one on the first variable that matters."""
+        spreads = self._spreads
+        importance = np.abs(border[:-1]) * spreads
+        lead = int(np.argmax((importance >= 0.01 * importance.max()) & (border[:-1] != 0)))
+        *weights, offset = border / abs(border[lead])
+        parts = [
+            ("- " if weight < 0 else "+ ") + f"{abs(weight):.5g} ".removeprefix("1 ") + name
+            for weight, name in zip(weights, self._variable_names, strict=True)
+            if weight
+        ]
+        return f"{' '.join(parts).removeprefix('+ ')} >= {precise(offset, spreads[lead])}"
+
+    def _structure_facts(self) -> dict[str, Any]:
+        return {"Lags": self.lags or "none", "Threshold variables": self._variable_names}
+
+    def _structure_tables(self) -> dict[str, pd.DataFrame]:
+        if not self.n_hyperplanes:
+            return super()._structure_tables()
+        above = self._dynamics.sides(self._state).sum(axis=1)
+        columns = {
+            "above": [self._inequality(border) for border in self._borders()],
+            "rows above": above,
+            "rows below": self.nobs - above,
+        }
+        return {
+            "Hyperplanes": pd.DataFrame(columns, self.hyperplanes.index)
+        } | super()._structure_tables()
+
+    def _structure_values(self) -> dict[str, float]:
+        return {
+            f"{plane}.{name}": float(value)
+            for plane, row in self.hyperplanes.iterrows()
+            for name, value in row.items()
+        }
+
+    def _choices(self) -> dict[str, Any]:
+        return super()._choices() | {"n_hyperplanes": pd.Series(True, [self.n_hyperplanes])}
+
+    def _aligned_to(self, reference: Self) -> Self:
+        """Order and face the hyperplanes so that they split the reference's data most alike."""
+        from scipy.optimize import linear_sum_assignment
+
+        own, other = self._dynamics, reference._dynamics
+        if (
+            own.variables != other.variables
+            or own.n_regimes != other.n_regimes
+            or not own.n_searched
+        ):
+            return self
+        mine, theirs = (each.sides(reference._state).astype(float) for each in (own, other))
+        likeness = (theirs - theirs.mean(axis=1, keepdims=True)) @ mine.T
+        planes, order = linear_sum_assignment(np.abs(likeness), maximize=True)
+        dynamics = own.relabelled(order, likeness[planes, order] < 0)
+        return type(self)(self.model, replace(self._estimate, dynamics=dynamics), self._settings)

@@ -1,1 +1,0 @@
-"""Threshold autoregressions: SETAR in one threshold variable, and SEMTAR in several."""

@@ -1,0 +1,275 @@
+"""Johansen's test of the cointegration rank, with short-run terms chosen by a subset search."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnl.base.arrays import Floats
+from tsnl.base.checks import Lags, Seed, check_choice, check_flag, check_number
+from tsnl.base.errors import DataError, ExplosiveWarning, OptionError, held_warnings, warn
+from tsnl.base.hypothesis import HypothesisTest
+from tsnl.models.subset_var.model import SubsetVAR
+from tsnl.models.subset_var.results import SubsetVARResults
+from tsnl.models.subset_var.search import METHODS
+from tsnl.regression.least_squares import orthonormal_basis
+from tsnl.series.sample import Sample, read_sample
+
+# For each case: the model's deterministic terms, and the one that is confined to the relations.
+_CASES = {
+    "n": ("n", None),
+    "rc": ("c", "const"),
+    "c": ("c", None),
+    "rt": ("ct", "trend"),
+    "ct": ("ct", None),
+}
+
+# Doornik's (1998) response surfaces for the mean and the variance of the limit distributions, a
+# row for each case. With d common trends the columns multiply d^2, d, 1, [d = 1], [d = 2], sqrt(d).
+_SURFACES = {
+    "trace": (
+        [
+            [2, -1.00, 0.07, 0.07, 0, 0],
+            [2, 2.01, 0, 0.06, 0.05, 0],
+            [2, 1.05, -1.55, -0.50, -0.23, 0],
+            [2, 4.05, 0.50, -0.23, -0.07, 0],
+            [2, 2.85, -5.10, -0.10, -0.06, 1.35],
+        ],
+        [
+            [3, -0.33, -0.55, 0, 0, 0],
+            [3, 3.60, 0.75, -0.40, -0.30, 0],
+            [3, 1.80, 0, -2.80, -1.10, 0],
+            [3, 5.70, 3.20, -1.30, -0.50, 0],
+            [3, 4.00, 0.80, -5.80, -2.66, 0],
+        ],
+    ),
+    "max-eigen": (
+        [
+            [0, 6.0019, -2.7558, 0.67185, 0.1149, -2.7764],
+            [0, 5.9498, 0.43402, 0.04836, 0.018198, -2.3669],
+            [0, 5.8271, -1.6487, -1.6118, -0.25949, -1.5666],
+            [0, 5.8658, 2.5595, -0.34443, -0.077991, -1.7552],
+            [0, 5.6364, -0.90531, -3.5166, -0.47966, -0.21447],
+        ],
+        [
+            [0, 1.8806, -15.499, 1.1136, 0.070508, 14.714],
+            [0, 2.2231, -7.9064, 0.58592, -0.034324, 12.058],
+            [0, 2.0785, -9.7846, -3.368, -0.24528, 13.074],
+            [0, 1.9955, -5.5428, 1.2425, 0.41949, 12.841],
+            [0, 2.0899, -5.3303, -7.1523, -0.2526, 12.393],
+        ],
+    ),
+}
+_MOST_SERIES_CHECKED = 12
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JohansenTest(HypothesisTest):
+    """The outcome of `johansen_test`. `statistic` and `pvalue` are the trace test's of rank 0.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        By the rank under the null: the eigenvalue, and the trace and maximum-eigenvalue
+        statistics with their p-values.
+    rank : int
+        The first rank that the trace test does not reject.
+    beta : pandas.DataFrame
+        The candidate relations in columns, the strongest first, each scaled so that the first
+        series has the weight 1.
+    terms : tuple of str
+        The lagged differences in the model; ``"L2.gdp"`` is the second lag of gdp's difference.
+    """
+
+    rank: int = 0
+    beta: pd.DataFrame = field(default_factory=pd.DataFrame)
+    terms: tuple[str, ...] = ()
+
+
+def johansen_test(
+    endog: Any,
+    lags: Lags,
+    *,
+    trend: str = "c",
+    seasonal: bool | int = False,
+    exog: Any = None,
+    keep: Any = None,
+    exclude: Any = None,
+    method: str = "threshold-accepting",
+    criterion: str = "hq",
+    adjusted: bool = False,
+    alpha: float = 0.05,
+    rng: Seed = 0,
+) -> JohansenTest:
+    """Test the cointegration rank, with a chosen subset of the lagged differences.
+
+    The differences are regressed on the levels at t - 1 and on lagged differences. One set of
+    those is shared by all equations. It is chosen first without the levels, and then extended
+    with them: a single search with the levels favours terms that make them look significant.
+    P-values are asymptotic, from Doornik's (1998) gamma approximation.
+
+    Parameters
+    ----------
+    endog : array_like
+        The series in levels.
+    lags : int, list of int or "auto"
+        The candidate lags of the differences. A VAR(p) in levels has p - 1.
+    trend : {"c", "n", "rc", "rt", "ct"}
+        A free constant; nothing; a constant in the relations only; a free constant and a trend
+        in the relations only; or a free constant and trend.
+    seasonal : bool or int
+        Centred seasonal dummies, as many as in `AR`.
+    exog : array_like, optional
+        Further short-run regressors. The p-values hold only if these do not accumulate to a
+        trend of any kind: impulse dummies do not, and step dummies do.
+    keep, exclude : list of str, optional
+        Lagged differences that must or must not be chosen, named as in `SubsetVAR`.
+    method : {"threshold-accepting", "greedy", "exact", "none"}
+        The search. ``"none"`` keeps every lagged difference that is not excluded.
+    criterion, rng
+        As in `SubsetVAR.fit`.
+    adjusted : bool
+        Scale the statistics by the rows less the stochastic regressors, in place of the rows, as
+        Reinsel and Ahn (1992) do. Without it the test rejects too often in small samples.
+    alpha : float
+        The level of the tests that decide `rank`.
+
+    Returns
+    -------
+    JohansenTest
+    """
+    method, alpha = (
+        check_choice("method", method, (*METHODS, "none")),
+        check_number("alpha", alpha, 0, 1),
+    )
+    terms, confined = _CASES[check_choice("trend", trend, _CASES)]
+    if seasonal and trend == "n":
+        raise OptionError("Seasonal dummies need a constant. Use trend='rc' or 'c'.")
+    sample = read_sample(endog, exog)
+    model = {"lags": lags, "trend": terms, "seasonal": seasonal, "keep": keep, "exclude": exclude}
+    with held_warnings() as held:
+        fit = _error_correction(sample, model, method, criterion=criterion, rng=rng)
+    for warning in held:
+        # The roots of a VAR in differences say nothing when the levels are among its regressors.
+        if not isinstance(warning, ExplosiveWarning):
+            warn(warning)
+    eigenvalues, beta = _reduced_rank(fit, confined)
+    stochastic = int(fit._dynamics.mask[fit._dynamics.regressors.n_deterministic :, 0].sum())
+    rows = fit.nobs - stochastic * check_flag("adjusted", adjusted)
+    details = {"Observations": fit.nobs, "Trend": trend, "Small-sample adjustment": adjusted}
+    return _outcome(fit, _rank_table(eigenvalues, rows, trend), beta, details, alpha)
+
+
+def limit_pvalues(statistics: Floats, common_trends: Floats, test: str, trend: str) -> Floats:
+    """The tail of the gamma distribution that has the limit's mean and variance."""
+    from scipy.special import gammaincc
+
+    d, case = common_trends, list(_CASES).index(trend)
+    powers = np.array([d**2, d, np.ones(len(d)), d == 1, d == 2, np.sqrt(d)])
+    mean, variance = (np.array(surface[case]) @ powers for surface in _SURFACES[test])
+    return np.asarray(gammaincc(mean**2 / variance, statistics * mean / variance))
+
+
+def _error_correction(
+    levels: Sample, options: dict[str, Any], method: str, **settings: Any
+) -> SubsetVARResults:
+    """The differences on their chosen lags, with the lagged levels as the last regressors."""
+    if len(levels) < 4:
+        raise DataError(f"There are too few rows: the data have {len(levels)}. No lag is feasible.")
+    values, exog = np.diff(levels.values, axis=0), levels.exog[1:]
+    changes = replace(levels, values=values, index=levels.index[1:], exog=exog)
+    with_levels = replace(
+        changes,
+        exog=np.hstack([exog, levels.values[:-1]]),
+        exog_names=(*levels.exog_names, *(f"level of {name}" for name in levels.names)),
+        n_regressors=levels.n_regressors + len(levels.names),
+    )
+    full = SubsetVAR(with_levels, structure="shared", **options)
+    allowed, regressors = full._space.allowed, full._candidates
+    if not np.delete(allowed, regressors.lag_columns, axis=0).all():
+        raise OptionError("exclude can name only lagged differences. Use trend to drop a constant.")
+    options = options | {"structure": "shared", "lags": regressors.lags}
+    if method == "none":
+        options["keep"] = allowed
+        return SubsetVAR(with_levels, **options).fit(**settings)
+    # The model with the levels needs more rows, so it is the one to name the feasible lag.
+    full._first_row(regressors.order, lambda order: full._rows_needed(order, method, "ols"))
+    options["keep"] = SubsetVAR(changes, **options).fit(method, **settings).mask
+    return SubsetVAR(with_levels, **options).fit(method, **settings)
+
+
+def _reduced_rank(fit: SubsetVARResults, confined: str | None) -> tuple[Floats, pd.DataFrame]:
+    """The squared canonical correlations of differences and levels, and the levels' vectors."""
+    dynamics, names, period = fit._dynamics, fit._sample.names, fit._deterministic.period
+    design, terms = dynamics.design(fit._state), list(dynamics.terms)
+    if period:
+        end = dynamics.regressors.n_deterministic
+        design[:, end - period + 1 : end] -= 1 / period
+    levels = list(range(len(terms) - len(names), len(terms)))
+    long_run = [*levels, *([terms.index(confined)] if confined else [])]
+    short_run = [row for row in np.flatnonzero(dynamics.mask[:, 0]) if row not in long_run]
+
+    def beyond_short_run(columns: Floats, labels: list[str]) -> tuple[Floats, Floats]:
+        joined = np.hstack([design[:, short_run], columns])
+        basis = orthonormal_basis(joined, [*(terms[row] for row in short_run), *labels])
+        own = slice(len(short_run), None)
+        return basis.orthonormal[:, own], basis.inverse_factor[own, own]
+
+    changes = beyond_short_run(fit._sample.values[fit._first :], list(names))[0]
+    relations, to_levels = beyond_short_run(design[:, long_run], [terms[row] for row in long_run])
+    directions, correlations, _ = np.linalg.svd(relations.T @ changes, full_matrices=False)
+    if correlations[0] > 1 - 1e-12:
+        raise DataError(
+            "The levels fit a combination of the differences exactly: there are too few rows, or "
+            "an identity links the series. Use fewer lags or series."
+        )
+    vectors = to_levels @ directions
+    vectors /= np.where(vectors[0] == 0, 1, vectors[0])
+    index = [*names, *([confined] if confined else [])]
+    return correlations**2, pd.DataFrame(vectors, index, range(1, len(names) + 1))
+
+
+def _rank_table(eigenvalues: Floats, nobs: int, trend: str) -> pd.DataFrame:
+    largest = -nobs * np.log1p(-eigenvalues)
+    common_trends = np.arange(len(eigenvalues), 0.0, -1)
+    table = pd.DataFrame({"eigenvalue": eigenvalues}).rename_axis("rank")
+    for test, statistics in (("trace", largest[::-1].cumsum()[::-1]), ("max-eigen", largest)):
+        table[test] = statistics
+        table[f"{test} pvalue"] = limit_pvalues(statistics, common_trends, test, trend)
+    return table
+
+
+def _outcome(
+    fit: SubsetVARResults,
+    table: pd.DataFrame,
+    beta: pd.DataFrame,
+    details: dict[str, Any],
+    alpha: float,
+) -> JohansenTest:
+    lagged = fit.mask.iloc[fit._dynamics.regressors.lag_columns, 0]
+    terms = tuple(lagged.index[lagged])
+    rank = int(np.argmax([*(table["trace pvalue"] >= alpha), True]))
+    details = details | {
+        f"Rank at {100 * alpha:g}%": rank,
+        "Lagged differences": list(terms) or "none",
+    }
+    notes = []
+    if len(table) > _MOST_SERIES_CHECKED:
+        notes.append(
+            f"With more than {_MOST_SERIES_CHECKED} common trends the p-values are extrapolated, "
+            "and in a sample of usual length the test rejects far too often."
+        )
+    return JohansenTest(
+        "Johansen cointegration test",
+        "The series are not cointegrated.",
+        float(table["trace"].iloc[0]),
+        float(table["trace pvalue"].iloc[0]),
+        "Johansen trace",
+        details=details,
+        table=table,
+        notes=tuple(notes),
+        rank=rank,
+        beta=beta,
+        terms=terms,
+    )

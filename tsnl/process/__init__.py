@@ -1,0 +1,1 @@
+"""Dynamics, error models, the recursion that runs them, and forecasts."""

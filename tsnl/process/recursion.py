@@ -1,0 +1,112 @@
+"""The one recursion behind every forecast, simulation and impulse response."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tsnl.base.arrays import Floats
+from tsnl.base.checks import check_limit
+from tsnl.base.errors import EstimationError, ExplosiveWarning, warn
+from tsnl.process.dynamics import Dynamics
+from tsnl.series.deterministic import Deterministic
+from tsnl.series.regressors import State
+from tsnl.series.sample import Sample, read_future
+
+MAX_PATH_CELLS = 200_000_000
+MAX_STEPS = 20_000_000
+FAR = 100  # A path this many of the data's ranges away from them counts as explosive.
+
+Shocks = Callable[[int, State], Floats]  # From the step and its state to (paths, series).
+
+
+class Course(NamedTuple):
+    """What is known of the periods to be generated.
+
+    Time runs down the first axis. The second has one entry for all paths, or one for each.
+    """
+
+    history: Floats  # (order, paths, series), oldest first
+    deterministic: Floats  # (steps, paths, terms)
+    exog: Floats  # (order + steps, paths, columns)
+
+    def head(self, steps: int) -> "Course":
+        """The first `steps` steps."""
+        end = len(self.history) + steps
+        return Course(self.history, self.deterministic[:steps], self.exog[:end])
+
+
+def check_paths(steps: int, paths: int, series: int) -> None:
+    """Refuse a simulation that would not fit in memory."""
+    check_limit("The steps", steps, MAX_STEPS, "Ask for fewer.")
+    size = steps * paths * series
+    check_limit("Steps x paths x series", size, MAX_PATH_CELLS, "Ask for fewer steps or paths.")
+
+
+def plan_course(
+    sample: Sample,
+    deterministic: Deterministic,
+    dynamics: Dynamics,
+    start: int,
+    steps: int,
+    exog: object = None,
+) -> tuple[pd.Index, Course]:
+    """The dates and course of `steps` rows from row `start`; `exog` is for those past the end."""
+    order, end = dynamics.order, start + steps
+    check_paths(order + steps, 1, len(sample.names) + len(sample.exog_names))
+    index, outside = sample.index[start:end], sample.exog[start - order : end]
+    if end > len(sample):
+        dates, future = read_future(sample, exog, end - len(sample), dynamics.exog_delays)
+        index, outside = index.append(dates) if len(index) else dates, np.vstack([outside, future])
+    terms = deterministic.values(index, sample.clock + start)
+    history = sample.values[start - order : start]
+    return index, Course(history[:, None], terms[:, None], outside[:, None])
+
+
+def recurse(
+    dynamics: Dynamics, course: Course, paths: int = 1, shocks: Shocks | None = None
+) -> Floats:
+    """(steps, paths, series): each step's mean plus its shock. A path may overflow."""
+    order, steps, width = len(course.history), len(course.deterministic), course.history.shape[2]
+    check_paths(order + steps, paths, width)
+    values = np.empty((order + steps, paths, width))
+    values[:order] = course.history
+    deterministic = np.broadcast_to(
+        course.deterministic, (steps, paths, course.deterministic.shape[2])
+    )
+    exog = np.broadcast_to(course.exog, (order + steps, paths, course.exog.shape[2]))
+    with np.errstate(all="ignore"):
+        for step in range(steps):
+            now = order + step
+            state = State(
+                deterministic[step],
+                values[step:now][::-1].transpose(1, 0, 2),
+                exog[step : now + 1][::-1].transpose(1, 0, 2),
+            )
+            values[now] = dynamics.mean(state)
+            if shocks is not None:
+                values[now] += shocks(step, state)
+    return values[order:]
+
+
+def check_bounded(paths: Floats, data: Floats | None, what: str) -> Floats:
+    """`paths`, unless they overflowed; with a warning if they went far outside `data`."""
+    finite = (np.abs(paths) < 1e150).all(axis=(1, 2))  # Their squares must be finite too.
+    if not finite.all():
+        raise EstimationError(
+            f"The model is explosive: {what} overflows at step {np.argmin(finite) + 1}. "
+            "Use fewer steps, or another model."
+        )
+    if data is not None:
+        low, high = data.min(axis=0), data.max(axis=0)
+        margin = FAR * np.where(high > low, high - low, np.inf)
+        far = ((paths < low - margin) | (paths > high + margin)).any(axis=(1, 2))
+        if far.any():
+            warn(
+                ExplosiveWarning(
+                    f"From step {np.argmax(far) + 1}, {what} lies more than {FAR} times the data's "
+                    "range away from them. The model may be explosive."
+                )
+            )
+    return paths

@@ -1,0 +1,1 @@
+"""Threshold variables, transitions, and dynamics that switch with them."""

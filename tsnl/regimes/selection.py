@@ -1,0 +1,71 @@
+"""The steps behind "auto" that both models share: lags, then variables, then borders."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tsnl.models.base import Model
+from tsnl.models.lag_selection import penalties, select_lags
+from tsnl.regimes.thresholds import PiecewiseDynamics
+from tsnl.search.ties import CRITERION_ROUNDING, first_best
+
+
+class Candidate(NamedTuple):
+    """A fitted structure, with its sum of squares over `nobs` rows."""
+
+    dynamics: PiecewiseDynamics
+    ssr: float
+    nobs: int
+
+    def criteria(self) -> dict[str, float]:
+        """The sum of squares, and each criterion on the scale of the results' own."""
+        count = len(self.dynamics.coefficients) + self.dynamics.n_searched + 1
+        variance = max(self.ssr / self.nobs, np.finfo(float).tiny)
+        deviance = self.nobs * (math.log(2 * math.pi * variance) + 1)
+        prices = penalties(self.nobs)
+        return {"ssr": self.ssr} | {
+            name: deviance + price * count for name, price in prices.items()
+        }
+
+
+def choose_lags(
+    model: Model[Any], criterion: str, rows_needed: Callable[[int], int], tables: dict[str, Any]
+) -> tuple[int, ...]:
+    """The model's lags, or the best subset for a linear autoregression, with its table kept.
+
+    `rows_needed` goes from the number of regressors to the fewest rows for the model.
+    """
+    if model._lags is not None:
+        return model._lags
+    choice = select_lags(
+        model, criterion, True, lambda order: rows_needed(model._n_fixed_terms + order)
+    )
+    tables["lags"] = choice.table
+    return choice.lags
+
+
+def while_improving(growing: Iterable[Candidate], criterion: str) -> list[Candidate]:
+    """The candidates up to and including the first that does not lower the criterion."""
+    tried: list[Candidate] = []
+    for candidate in growing:
+        tried.append(candidate)
+        if len(tried) > 1 and best_of(tried[-2:], criterion) is not candidate:
+            break
+    return tried
+
+
+def best_of(candidates: Sequence[Candidate], criterion: str) -> Candidate:
+    """The first with the least value of the criterion."""
+    slack = None if criterion == "ssr" else CRITERION_ROUNDING
+    return first_best(candidates, lambda candidate: candidate.criteria()[criterion], slack)
+
+
+def criteria_table(
+    candidates: Sequence[Candidate], labels: Iterable[int], name: str
+) -> pd.DataFrame:
+    """A row for each candidate."""
+    rows = [candidate.criteria() for candidate in candidates]
+    return pd.DataFrame(rows, pd.Index(list(labels), name=name))

@@ -1,0 +1,194 @@
+"""Every covariance of the coefficients, from the design and the residuals."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tsnl.base.arrays import Bools, Floats, Ints
+from tsnl.base.checks import check_choice, check_flag, check_integer, check_limit
+from tsnl.base.errors import EstimationError, OptionError
+from tsnl.regression.least_squares import (
+    MAX_JOINT_COEFFICIENTS,
+    Basis,
+    WeightedSystem,
+    orthonormal_basis,
+    shared_masks,
+)
+
+COV_TYPES = ("nonrobust", "HC0", "HC1", "HC2", "HC3", "HAC", "regime")
+
+_EXACT = 1e-10  # A row whose leverage is within this of 1 is fitted exactly.
+_FEWEST_ROWS = (
+    3.5  # Robust errors on fewer rows than this reject a true null over a fifth of the time.
+)
+
+
+class Support(NamedTuple):
+    """A coefficient that rests on too few `rows` for their residuals to show its variance."""
+
+    equation: int
+    term: int
+    rows: Ints
+    exact: bool  # Whether those rows are fitted exactly, so that they show nothing at all.
+
+
+def check_covariance(cov_type: str, cov_kwds: Mapping[str, Any] | None) -> dict[str, Any]:
+    """`cov_type` and `cov_kwds` in their plain form, under those names."""
+    spellings = {name.lower(): name for name in COV_TYPES}
+    cov_type = check_choice("cov_type", spellings.get(str(cov_type).lower(), cov_type), COV_TYPES)
+    if cov_kwds is not None and not isinstance(cov_kwds, Mapping):
+        raise OptionError(f"cov_kwds must be a dict; got {cov_kwds!r}.")
+    allowed = ("use_t", "maxlags", "use_correction") if cov_type == "HAC" else ("use_t",)
+    checked: dict[str, Any] = {}
+    for key, value in (cov_kwds or {}).items():
+        check_choice(f"A key of cov_kwds for {cov_type!r}", key, allowed)
+        checked[key] = check_integer(key, value, 0) if key == "maxlags" else check_flag(key, value)
+    return {"cov_type": cov_type, "cov_kwds": checked}
+
+
+def hac_lags(cov_kwds: Mapping[str, Any], nobs: int) -> int:
+    """The last lag in the Bartlett window: the user's, or Newey and West's rule of thumb."""
+    return int(cov_kwds.get("maxlags", 4 * (nobs / 100) ** (2 / 9)))
+
+
+class Covariance:
+    """The covariance of the free coefficients, equation after equation, computed on demand.
+
+    The estimation error is a sum over rows of an influence times a residual. Each type differs
+    only in how it estimates the variance of that sum. X'X is never formed.
+    """
+
+    def __init__(
+        self,
+        design: Floats,
+        resid: Floats,
+        free: Bools,
+        terms: Sequence[str],
+        settings: Mapping[str, Any],
+        regimes: Ints,
+        gls_sigma: Floats | None,
+    ) -> None:
+        self._resid, self._free, self._gls_sigma = resid, free, gls_sigma
+        self.nobs = len(resid)
+        self._type, self._kwds = settings["cov_type"], settings["cov_kwds"]
+        self._regimes = regimes if self._type == "regime" else np.zeros(len(resid), np.int64)
+        self._bases: dict[int, Basis] = {}
+        for used, members in shared_masks(free):
+            basis = orthonormal_basis(design[:, used], [terms[term] for term in used])
+            self._bases.update(dict.fromkeys(members, basis))
+
+    def matrix(self, equations: Sequence[int]) -> Floats:
+        """The covariance of the free coefficients of `equations`, which are in rising order.
+
+        Under a robust type, a coefficient that rests on exactly fitted rows has NaN throughout.
+        """
+        covariance = self._matrix(equations)
+        if self.robust:
+            unknown = self.exactly_fitted[:, equations].T[self._free[:, equations].T]
+            covariance[unknown] = covariance[:, unknown] = np.nan
+        return covariance
+
+    @property
+    def robust(self) -> bool:
+        """Whether each row's variance is taken from its own residual."""
+        return self._type not in ("nonrobust", "regime")
+
+    @cached_property
+    def thin_support(self) -> list[Support]:
+        """The coefficients whose estimation error comes from a few rows."""
+        found = []
+        for used, members in shared_masks(self._free):
+            basis = self._bases[members[0]]
+            shares = (basis.orthonormal @ basis.inverse_factor.T / _peaks(basis)) ** 2
+            shares /= shares.sum(axis=0)
+            exact = self._leverage(members[:1])[:, 0] > 1 - _EXACT
+            blind = shares[exact].sum(axis=0) > 1e-6
+            for column in np.flatnonzero(blind | ((shares**2).sum(axis=0) * _FEWEST_ROWS > 1)):
+                own = shares[:, column] * (exact if blind[column] else 1)
+                rows = np.flatnonzero(own > own.max() / 4)
+                found += [Support(one, used[column], rows, blind[column]) for one in members]
+        return found
+
+    @cached_property
+    def exactly_fitted(self) -> Bools:
+        """(terms, equations): the coefficients that rest on rows with no residual."""
+        marks = np.zeros(self._free.shape, np.bool_)
+        for support in self.thin_support:
+            marks[support.term, support.equation] = support.exact
+        return marks
+
+    def _matrix(self, equations: Sequence[int]) -> Floats:
+        size = int(self._free[:, equations].sum())
+        remedy = "Use bse, t_test or wald_test, which need only a part of it."
+        check_limit("The rows of the covariance", size, MAX_JOINT_COEFFICIENTS, remedy)
+        if self._gls_sigma is not None:
+            wanted = np.isin(np.nonzero(self._free.T)[0], equations)
+            return self._gls_matrix[np.ix_(wanted, wanted)]
+        bases = [self._bases[equation] for equation in equations]
+        influence = np.hstack([basis.orthonormal @ basis.inverse_factor.T for basis in bases])
+        owner = np.nonzero(self._free[:, equations].T)[0]
+        if self.robust:
+            return self._sum_variance(influence * self._inflated_resid(equations)[:, owner])
+        covariance = np.zeros((size, size))
+        resid, spare = self._resid[:, equations], 1 - self._leverage(equations)
+        for regime in np.unique(self._regimes):
+            rows = self._regimes == regime
+            freedom = spare[rows].sum(axis=0)
+            if freedom.min() < 1e-6:
+                raise EstimationError(
+                    f"Regime {regime + 1} has no row to spare for a variance of its own. "
+                    "Use another cov_type."
+                )
+            scaled = resid[rows] / np.sqrt(freedom)
+            sigma = (scaled.T @ scaled)[np.ix_(owner, owner)]
+            covariance += sigma * (influence[rows].T @ influence[rows])
+        return covariance
+
+    @cached_property
+    def standard_errors(self) -> Floats:
+        """(terms, equations), with NaN where a coefficient is not free."""
+        errors = np.full(self._free.shape, np.nan)
+        for equation, used in enumerate(self._free.T):
+            errors[used, equation] = np.sqrt(np.diag(self.matrix([equation])))
+        return errors
+
+    @cached_property
+    def _gls_matrix(self) -> Floats:
+        assert self._gls_sigma is not None
+        equations = list(range(self._free.shape[1]))
+        system = WeightedSystem([self._bases[equation] for equation in equations], self._gls_sigma)
+        bread = system.to_coefficients(np.linalg.inv(system.information))
+        if not self.robust:
+            return system.to_coefficients(bread.T)
+        return self._sum_variance(system.scores(self._inflated_resid(equations)) @ bread.T)
+
+    def _leverage(self, equations: Sequence[int]) -> Floats:
+        bases = (self._bases[equation].orthonormal for equation in equations)
+        return np.column_stack([np.einsum("ij,ij->i", basis, basis) for basis in bases])
+
+    def _inflated_resid(self, equations: Sequence[int]) -> Floats:
+        resid, nobs = self._resid[:, equations], len(self._resid)
+        if self._type == "HC1" or self._kwds.get("use_correction"):
+            resid *= np.sqrt(nobs / (nobs - self._free[:, equations].sum(axis=0)))
+        elif self._type in ("HC2", "HC3"):
+            spare = 1 - self._leverage(equations)
+            spare[spare < _EXACT] = 1  # Only coefficients that get NaN depend on such a row.
+            resid /= spare if self._type == "HC3" else np.sqrt(spare)
+        return resid
+
+    def _sum_variance(self, scores: Floats) -> Floats:
+        if self._type != "HAC":
+            return scores.T @ scores
+        from statsmodels.stats.sandwich_covariance import S_hac_simple
+
+        lags = hac_lags(self._kwds, len(scores))
+        if lags >= len(scores):
+            raise OptionError(f"maxlags in cov_kwds must be below the {len(scores)} rows used.")
+        return np.asarray(S_hac_simple(scores, nlags=lags))
+
+
+def _peaks(basis: Basis) -> Floats:
+    """Each coefficient's scale, which keeps the squares of its influence from overflowing."""
+    return np.asarray(np.abs(basis.inverse_factor).max(axis=1, initial=0))

@@ -1,0 +1,1 @@
+"""Dated series, their transformations, and the terms that are made from them."""

@@ -1,0 +1,147 @@
+"""What is known before each row, and the regressors taken from it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+
+from tsnl.base.arrays import Bools, Floats, Ints
+from tsnl.base.checks import MAX_DESIGN_CELLS, check_limit
+from tsnl.base.errors import DataError
+from tsnl.base.serialization import Saved
+from tsnl.search.collinear import estimable, standardize
+from tsnl.series.deterministic import Deterministic
+from tsnl.series.sample import Sample
+
+
+class State(NamedTuple):
+    """The past of many rows at once: the rows of a sample, or one step of many paths.
+
+    The arrays are views with any strides, and may reach further back than a model looks.
+    """
+
+    deterministic: Floats  # (rows, terms)
+    endog: Floats  # (rows, order, series); [:, j - 1] is y(t - j)
+    exog: Floats  # (rows, order + 1, columns); [:, j] is x(t - j)
+
+
+def sample_state(sample: Sample, deterministic: Deterministic, first: int) -> State:
+    """The state of each row from `first` on, reaching `first` lags back. Nothing is copied."""
+    return State(
+        deterministic.values(sample.index, sample.clock)[first:],
+        _windows(sample.values, first)[:, 1:],
+        _windows(sample.exog, first),
+    )
+
+
+def _windows(values: Floats, first: int) -> Floats:
+    """A view whose [t, j] is values[first + t - j]."""
+    row, column = values.strides
+    shape = (len(values) - first, first + 1, values.shape[1])
+    if not shape[0] or not shape[2]:
+        return np.empty(shape)
+    return as_strided(values[first:], shape, (row, -row, column), writeable=False)
+
+
+@dataclass(frozen=True)
+class Regressors(Saved):
+    """Columns of a regression: deterministic terms, each lag of every series, outside columns."""
+
+    terms: tuple[str, ...]
+    n_deterministic: int
+    lags: tuple[int, ...]
+    exog: tuple[tuple[int, int], ...] = ()  # (column of the sample's exog, lag)
+
+    @property
+    def order(self) -> int:
+        """The longest lag."""
+        return max((*self.lags, *(lag for _, lag in self.exog)), default=0)
+
+    @property
+    def lag_columns(self) -> slice:
+        """Where the lags of the series stand, lag by lag."""
+        return slice(self.n_deterministic, len(self.terms) - len(self.exog))
+
+    @property
+    def has_constant(self) -> bool:
+        """Whether the first column is the constant."""
+        return self.n_deterministic > 0 and self.terms[0] == "const"
+
+    @property
+    def optional(self) -> Bools:
+        """The trend, seasons and outside columns, which a regime can do without."""
+        marks = np.ones(len(self.terms), np.bool_)
+        marks[self.lag_columns] = marks[: self.has_constant] = False
+        return marks
+
+    @property
+    def by_priority(self) -> Ints:
+        """The columns with the `optional` ones last, so that those give way where collinear."""
+        return np.argsort(self.optional, kind="stable")
+
+    def without(self, idle: Bools) -> "Regressors":
+        """These regressors less the outside columns that are marked among the terms."""
+        exog = tuple(compress(self.exog, ~idle[self.lag_columns.stop :]))
+        return replace(self, terms=tuple(compress(self.terms, ~idle)), exog=exog)
+
+    def without_lags(self) -> "Regressors":
+        """The deterministic terms and the outside columns."""
+        terms = (*self.terms[: self.n_deterministic], *self.terms[self.lag_columns.stop :])
+        return replace(self, terms=terms, lags=())
+
+    def idle(self, state: State) -> Bools:
+        """The outside terms that are zero in `state`, or spanned by the other such fixed terms."""
+        idle, fixed = np.zeros(len(self.terms), np.bool_), self.without_lags()
+        if self.exog:
+            design = standardize(fixed.matrix(state), self.has_constant)
+            kept = estimable(design, np.arange(len(fixed.terms)) >= self.n_deterministic)
+            idle[self.lag_columns.stop :] = ~kept[self.n_deterministic :]
+        return idle
+
+    def exog_delays(self, used: Iterable[bool] | None = None) -> dict[int, int]:
+        """The shortest lag of each outside column, among the terms marked `used`."""
+        marks = [True] * len(self.terms) if used is None else list(used)
+        delays: dict[int, int] = {}
+        for (column, lag), mark in zip(self.exog, marks[self.lag_columns.stop :], strict=True):
+            if mark:
+                delays[column] = min(lag, delays.get(column, lag))
+        return delays
+
+    def matrix(self, state: State) -> Floats:
+        """The regressors of each row of `state`, in Fortran order."""
+        rows, _, width = state.endog.shape
+        size = rows * len(self.terms)
+        check_limit("The regressors' cells", size, MAX_DESIGN_CELLS, "Use fewer rows or lags.")
+        matrix = np.empty((rows, len(self.terms)), order="F")
+        start = self.n_deterministic
+        matrix[:, :start] = state.deterministic[:, :start]
+        for lag in self.lags:
+            matrix[:, start : start + width] = state.endog[:, lag - 1]
+            start += width
+        for position, (column, lag) in enumerate(self.exog, start):
+            matrix[:, position] = state.exog[:, lag, column]
+        return matrix
+
+
+def name_regressors(
+    deterministic: Deterministic,
+    names: Sequence[str],
+    lags: Sequence[int],
+    exog_names: Sequence[str] = (),
+    exog: Sequence[tuple[int, int]] = (),
+) -> Regressors:
+    """Regressors with their terms named: `const`, `L1.name`, and `name` for an outside column."""
+    outside = [
+        f"L{lag}.{exog_names[column]}" if lag else exog_names[column] for column, lag in exog
+    ]
+    terms = (*deterministic.terms, *(f"L{lag}.{name}" for lag in lags for name in names), *outside)
+    if len(set(terms)) < len(terms):
+        twice = next(term for term in outside if terms.count(term) > 1)
+        raise DataError(
+            f"A column of exog would be the second term named {twice!r}. Rename it, or drop it "
+            "if the model has that term already."
+        )
+    return Regressors(terms, len(deterministic.terms), tuple(lags), tuple(exog))

@@ -1,0 +1,216 @@
+"""The checked data of a model, and other data set beside them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnl.base.arrays import Floats
+from tsnl.base.errors import DataError, listed
+from tsnl.base.serialization import Saved
+from tsnl.base.summary import label
+from tsnl.series.coercion import Table, as_table, check_finite
+from tsnl.series.dates import check_index, future_index, in_zone_of, same_kind, span
+
+
+@dataclass(frozen=True, eq=False)
+class Sample(Saved):
+    """Finite series on a regular index, with the outside columns that go with them.
+
+    The first `n_regressors` columns of `exog` are the user's regressors. Later ones, such as a
+    threshold variable, enter only where a family puts them.
+    """
+
+    values: Floats  # (time, series)
+    names: tuple[str, ...]
+    index: pd.Index
+    exog: Floats  # (time, columns)
+    exog_names: tuple[str, ...] = ()
+    n_regressors: int = 0
+    clock: int = 0  # The value of the trend one row before the first.
+    drawn: bool = False  # Whether the bootstrap made the values.
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def with_outside(self, data: Any, what: str, stem: str) -> "Sample":
+        """This sample with `data` as further outside columns, the last of `exog_names`.
+
+        A column whose name is taken gets `stem` in front of it.
+        """
+        table = _aligned(as_table(data, what, stem), self.index, what)
+        check_finite(table, what)
+        taken = {*self.names, *self.exog_names}
+        names = [f"{stem}.{name}" if name in taken else name for name in table.names]
+        exog = np.hstack([self.exog, table.values])
+        return replace(self, exog=exog, exog_names=(*self.exog_names, *names))
+
+
+def read_sample(endog: Any, exog: Any = None) -> Sample:
+    """Check the user's series and regressors."""
+    sample = _bare_sample(as_table(endog, "the data", "y"))
+    if exog is None:
+        return sample
+    sample = sample.with_outside(exog, "exog", "x")
+    return replace(sample, n_regressors=len(sample.exog_names))
+
+
+def read_like(fitted: Sample, endog: Any, exog: Any, follows: bool = False) -> Sample:
+    """Check new data for a fitted model, and put their columns in its order.
+
+    With `follows`, the rows get the dates that come after the fitted ones.
+    """
+    table = as_table(endog, "the new data", "y")
+    if follows:
+        table = table._replace(index=future_index(fitted.index, len(table.index)))
+    if len(table.names) == len(fitted.names) == 1:  # A model of one series applies to any other.
+        table = table._replace(names=fitted.names)
+    sample = _bare_sample(_pick(table, fitted.names, "the new data"))
+    if not fitted.exog_names:
+        _refuse_exog(exog)
+        return sample
+    if exog is None:
+        raise DataError(f"The model also uses {listed(fitted.exog_names)}. Pass them as exog.")
+    table = _pick(_read_exog(exog, fitted, "exog"), fitted.exog_names, "exog")
+    if follows and table.index.equals(pd.RangeIndex(len(sample))):  # As undated as the rows.
+        table = table._replace(dated=False)
+    check_finite(_aligned(table, sample.index, "exog"), "exog")
+    return replace(
+        sample, exog=table.values, exog_names=table.names, n_regressors=fitted.n_regressors
+    )
+
+
+def restarts(fitted: Sample, new: Sample) -> bool:
+    """Whether `new` starts with `fitted` only in that both number their rows, from 0 or R's 1."""
+    numbered = fitted.index.dtype.kind == "i" and fitted.index[0] in (0, 1)
+    if not numbered or new.index[0] != fitted.index[0]:
+        return False
+    rows = min(len(fitted), len(new))
+    slack = 1e-6 * np.ptp(fitted.values, axis=0)
+    return bool((np.abs(new.values[:rows] - fitted.values[:rows]) > slack).any())
+
+
+def join(earlier: Sample, later: Sample) -> Sample:
+    """`earlier` followed by `later`."""
+    index = later.index
+    if not same_kind(earlier.index, index) or index[0] <= earlier.index[-1]:
+        raise DataError(
+            f"The new data ({span(index)}) must follow the fitted data ({span(earlier.index)}). "
+            "To replace the data, use apply; to ignore the dates, pass an array."
+        )
+    return replace(
+        earlier,
+        values=np.vstack([earlier.values, later.values]),
+        index=check_index(
+            earlier.index.append(in_zone_of(earlier.index, index)), "the data with the new rows"
+        ),
+        exog=np.vstack([earlier.exog, later.exog]),
+    )
+
+
+def read_future(
+    sample: Sample, exog: Any, steps: int, delays: dict[int, int]
+) -> tuple[pd.Index, Floats]:
+    """The dates and outside columns of the next `steps` rows.
+
+    `delays` holds the shortest lag at which the model reads each column. A value that is never
+    read is not asked for, and is left at zero.
+    """
+    values = np.zeros((steps, len(sample.exog_names)))
+    needed = {column: steps - delay for column, delay in sorted(delays.items()) if steps > delay}
+    if not sample.exog_names:
+        _refuse_exog(exog)
+    if not needed:
+        return future_index(sample.index, steps), values
+    names, rows = [sample.exog_names[column] for column in needed], max(needed.values())
+    if exog is None:
+        raise DataError(
+            f"Step {steps} needs the future values of {listed(names)} for {rows} "
+            f"row{'s' * (rows > 1)} after {label(sample.index[-1])}. Pass them as exog."
+        )
+    table = _pick(_read_exog(exog, sample, "the future exog"), names, "the future exog")
+    table = _after(table, sample.index, rows, steps)
+    for position, (column, count) in enumerate(needed.items()):
+        part = table.values[:count, position : position + 1]
+        check_finite(Table(part, (names[position],), table.index, True, True), "the future exog")
+        values[:count, column] = part[:, 0]
+    if len(table.index) == steps:
+        return table.index, values
+    rest = future_index(sample.index.append(table.index), steps - len(table.index))
+    return table.index.append(rest), values
+
+
+def _bare_sample(table: Table) -> Sample:
+    index = check_index(table.index, "the data")
+    check_finite(table, "the data")
+    return Sample(table.values, table.names, index, np.empty((len(index), 0)))
+
+
+def _refuse_exog(exog: Any) -> None:
+    if exog is not None:
+        raise DataError("The model was fitted without exog, so it cannot take any now.")
+
+
+def _aligned(table: Table, index: pd.Index, what: str) -> Table:
+    if len(table.index) != len(index):
+        raise DataError(
+            f"{what} is misaligned: it has {len(table.index):,} rows ({span(table.index)}), and "
+            f"the data have {len(index):,} ({span(index)}). Give it one row for each of theirs."
+        )
+    if table.dated and not table.index.equals(index):
+        comparable = same_kind(index, table.index)
+        row = int(np.argmax(table.index != index)) if comparable else 0
+        if not comparable or table.index[row] != index[row]:
+            raise DataError(
+                f"{what} is misaligned: its row {row + 1} is {label(table.index[row])}, and that "
+                f"of the data is {label(index[row])}. Give both the same index, or pass an array "
+                "to match rows by position."
+            )
+    return table._replace(index=index)
+
+
+def _read_exog(exog: Any, fitted: Sample, what: str) -> Table:
+    """`exog` under the names of the fitted columns, where it can only be those."""
+    table, names = as_table(exog, what, "x"), fitted.exog_names
+    if len(table.names) != len(names):
+        return table
+    # A lone column may have been fitted with no name, or with `with_outside`'s stem before it.
+    stem, _, given = names[0].partition(".")
+    lone = len(names) == 1 and stem in ("x", "z", "outside") and given in ("", table.names[0])
+    return table._replace(names=names, named=True) if lone or not table.named else table
+
+
+def _pick(table: Table, names: Sequence[str], what: str) -> Table:
+    """The columns called `names`, in that order."""
+    if table.named and set(names) <= set(table.names):
+        positions = {name: position for position, name in enumerate(table.names)}
+        values = np.ascontiguousarray(table.values[:, [positions[name] for name in names]])
+        return table._replace(values=values, names=tuple(names))
+    if not table.named and len(table.names) == len(names):
+        return table._replace(names=tuple(names))
+    found = listed(table.names) if table.named else f"{len(table.names)} unnamed"
+    raise DataError(f"The model needs the columns {listed(names)} in {what}, and finds {found}.")
+
+
+def _after(table: Table, index: pd.Index, rows: int, steps: int) -> Table:
+    """The rows of `table` that follow `index`: at least `rows` of them, and at most `steps`."""
+    last = label(index[-1])
+    if not table.dated:
+        if not rows <= len(table.values) <= steps:
+            raise DataError(
+                f"The future exog needs {rows} rows, the first for the period after {last}; "
+                f"it has {len(table.values)}."
+            )
+        return table._replace(index=future_index(index, len(table.values)))
+    comparable = same_kind(index, table.index)
+    later = np.flatnonzero(table.index > index[-1])[:steps] if comparable else np.zeros(0, int)
+    if len(later) < rows:
+        raise DataError(
+            f"The future exog needs {rows} rows after {last}, and has {len(later)}: it runs from "
+            f"{span(table.index)}. Extend it, or pass an array to match rows by position."
+        )
+    dates = in_zone_of(index, table.index[later])
+    check_index(index.append(dates), "the data and the future exog")
+    return table._replace(values=table.values[later], index=dates)
