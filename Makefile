@@ -6,7 +6,7 @@ R_ENV := $(CURDIR)/.env/r
 WITH_R := PATH="$(R_ENV)/bin:$$PATH" R_HOME="$(R_ENV)/lib/R" RPY2_CFFI_MODE=ABI \
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 MPLBACKEND=Agg
 
-.PHONY: demo test lint vignettes check-r check-install bench replicate clean
+.PHONY: demo test lint generate vignettes check-r check-install bench replicate clean
 
 demo: .env/py/ready
 	MPLBACKEND=Agg .env/py/bin/python vignettes/demo.py output/demo
@@ -19,6 +19,10 @@ lint: .env/r/ready
 	$(WITH_R) ruff check .
 	$(WITH_R) mypy
 	$(WITH_R) lint-imports
+
+generate: .env/r/ready
+	$(WITH_R) python -m scripts.generate_r
+	$(WITH_R) Rscript -e 'roxygen2::roxygenise("r_bridge")'
 
 vignettes: .env/r/ready
 	$(WITH_R) python -m scripts.vignettes

@@ -21,12 +21,14 @@ echo "== The help pages and NAMESPACE are up to date"
 Rscript -e 'suppressMessages(roxygen2::roxygenise("r_bridge", clean = FALSE))'
 for part in man NAMESPACE; do
   diff -r "$root/r_bridge/$part" "r_bridge/$part" ||
-    { echo "Run roxygen2::roxygenise() in r_bridge."; exit 1; }
+    { echo "Run make generate."; exit 1; }
 done
 
 echo "== lintr"
 R CMD INSTALL --library=library r_bridge > install.log 2>&1 || { cat install.log; exit 1; }
-cp "$root/tsnl/r/estimate.R" r_bridge/.lintr .
+cp r_bridge/.lintr .
+# A family's check.R uses the functions of estimate.R.
+cat "$root/tsnl/r/estimate.R" "$root"/tsnl/models/*/check.R > estimate.R
 R_LIBS=$scratch/library Rscript -e '
   lints <- lintr::lint_package("r_bridge")
   lints <- c(lints, lintr::lint("estimate.R"))

@@ -14,17 +14,31 @@ from tsnl.base.errors import (
     TsnlError,
     TsnlWarning,
 )
+from tsnl.base.hypothesis import HypothesisTest
+from tsnl.base.summary import Summary
 from tsnl.evaluation.engine import backtest
+from tsnl.evaluation.results import BacktestResults
 from tsnl.io import datasets
 from tsnl.io.reader import read_data
 from tsnl.models.ar.model import AR
+from tsnl.models.ar.results import ARResults
 from tsnl.models.expar.model import EXPAR
+from tsnl.models.expar.results import EXPARResults
+from tsnl.models.loading import load
 from tsnl.models.partitioned_var.model import PartitionedVAR
+from tsnl.models.partitioned_var.results import PartitionedVARResults
 from tsnl.models.semtar.model import SEMTAR
+from tsnl.models.semtar.results import SEMTARResults
 from tsnl.models.setar.model import SETAR
+from tsnl.models.setar.results import SETARResults
 from tsnl.models.subset_var.model import SubsetVAR
+from tsnl.models.subset_var.results import SubsetVARResults
+from tsnl.models.var.model import VAR, VARResults
 from tsnl.models.vecm.johansen import johansen_test
-from tsnl.results.saving import load
+from tsnl.process.forecast import Forecast
+from tsnl.process.simulation import Process
+from tsnl.results.bootstrap import BootstrapResults
+from tsnl.results.results import Results
 from tsnl.series.transforms import BoxCox, Difference, Growth, Log
 
 __version__ = "0.1.0"
@@ -34,23 +48,38 @@ __all__ = [
     "EXPAR",
     "SEMTAR",
     "SETAR",
+    "VAR",
+    "ARResults",
+    "BacktestResults",
+    "BootstrapResults",
     "BoundaryWarning",
     "BoxCox",
     "DataError",
     "Difference",
+    "EXPARResults",
     "EstimationError",
     "EstimationWarning",
     "ExplosiveWarning",
     "FileError",
+    "Forecast",
     "Growth",
+    "HypothesisTest",
     "LimitError",
     "Log",
     "OptionError",
     "PartitionedVAR",
+    "PartitionedVARResults",
+    "Process",
+    "Results",
+    "SEMTARResults",
+    "SETARResults",
     "SmallRegimeWarning",
     "SubsetVAR",
+    "SubsetVARResults",
+    "Summary",
     "TsnlError",
     "TsnlWarning",
+    "VARResults",
     "backtest",
     "datasets",
     "johansen_test",

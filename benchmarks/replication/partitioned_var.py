@@ -4,6 +4,7 @@ import numpy as np
 
 import tsnl
 from benchmarks.harness import Row
+from tsnl.models.partitioned_var.search import PartitionProblem
 from tsnl.search import partition, pmedian
 
 SERIES, ROWS, LAGS, GROUPS = 26, 525, 2, 5
@@ -88,7 +89,7 @@ def pam_against_the_optimum(runs=100):
     rng, cold, warm = np.random.default_rng(1), [], []
     for _ in range(runs):
         model = tsnl.PartitionedVAR(rng.normal(size=(ROWS + LAGS, SERIES)), LAGS, GROUPS)
-        problem = model._problem([1, 2], {"method": "stepwise", "criterion": "aic"})
+        problem = PartitionProblem(model._space, [1, 2], {"method": "stepwise", "criterion": "aic"})
         chosen = problem.search(GROUPS).sets
         blocks = [set(block) for block in problem.blocks.tolist()]
         near = [tuple(set(base) ^ block) for base in [*chosen, ()] for block in blocks]

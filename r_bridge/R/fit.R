@@ -74,7 +74,7 @@ new_fit <- function(described, form = NULL) {
   fit$form <- form
   # forecast::checkresiduals() asks for degrees of freedom only of what inherits from Arima.
   kinds <- if (described$system) c("tsnl_var", "tsnl_fit") else c("tsnl_fit", "Arima")
-  structure(fit, class = c(described$class, kinds))
+  structure(fit, class = unique(c(described$class, kinds)))
 }
 
 # tsnl.r.to_r() calls this.

@@ -54,7 +54,7 @@ tsnl_smooth_transition_test(
 )
 }
 \arguments{
-\item{endog}{One series, oldest first; see \link{tsnl-package} for the classes.}
+\item{endog}{One series, oldest first. Its dates are kept. See \link{tsnl-package} for the classes.}
 
 \item{lags}{An order, or a vector of lags.}
 
@@ -66,18 +66,18 @@ place of \code{delay}. \code{"auto"} tries every subset of \code{lags}.}
 
 \item{component}{That component, by its variance: \code{"smallest"} or \code{"largest"}.}
 
-\item{threshold_variable}{An outside series, or the name of a column of \code{exog}, whose lag \code{delay}
-(which may be 0) is the threshold variable. Forecasts take its future values as \code{exog}.}
+\item{threshold_variable}{An outside series, or the name of a column of \code{exog}. z is its lag
+\code{delay}, which may be 0. Forecasts beyond the delay need its future values, passed as \code{exog}.}
 
-\item{trend}{A constant (\code{"c"}), a constant and a trend (\code{"ct"}), a trend (\code{"t"}), or neither
-(\code{"n"}).}
+\item{trend}{One of \code{"c"}, \code{"ct"}, \code{"t"}, \code{"n"}. A constant, a constant and a trend, a trend, or
+neither.}
 
-\item{seasonal}{Seasonal dummies: \code{TRUE} takes the seasons from the dates or the frequency, and a
-number gives how many. Without calendar dates, the first row is season 1.}
+\item{seasonal}{Seasonal dummies: \code{TRUE} takes the seasons from the dates, and a number gives how
+many. Without calendar dates, the first row is season 1.}
 
-\item{exog}{Regressors, with a row for each row of \code{endog}.}
+\item{exog}{Regressors, with one row for each row of \code{endog}.}
 
-\item{hold_back}{Leading rows used only as lags; by default the longest lag. Models are
+\item{hold_back}{Leading rows used only as lags; by default, the longest lag. Models are
 comparable by their criteria only on the same rows.}
 
 \item{...}{Not used. A name from tsDyn is answered with tsnl's.}

@@ -1,4 +1,4 @@
-"""One case for each model. Every test in this folder runs on them all."""
+"""One case for each declared family. Every test in this folder runs on them all."""
 
 from functools import cached_property
 
@@ -6,31 +6,34 @@ import numpy as np
 import pytest
 
 import tsnl
+from tsnl.models.family import families
+from tsnl.results.results import fit_of
 
 SINGLE = tsnl.BoxCox(0.5, shift=1)(tsnl.datasets.sunspots())[:"1979"]
 PANEL = 100 * np.log(tsnl.datasets.us_macro()[["realgdp", "realcons", "realinv", "cpi"]]).diff()[1:]
 
-# The arguments, and how many parameters the structure adds to the free coefficients.
-FAMILIES = {
-    "AR": ({}, 0),
-    "SETAR": ({"delay": 2}, 1),
-    "SEMTAR": ({"threshold_lags": [1, 2]}, 2),
-    "EXPAR": ({}, 0),
-    "SubsetVAR": ({}, 0),
-    "PartitionedVAR": ({"n_groups": 2}, 0),
-}
+FAMILIES = {family.name: family for family in families()}
 
 
 class Case:
     def __init__(self, name):
-        self.name, (self.options, self.n_searched) = name, FAMILIES[name]
-        self.system = name.endswith("VAR")
-        self.linear = self.system or name == "AR"
+        self.name, self.options = name, dict(FAMILIES[name].example)
+        self.system = FAMILIES[name].system
         self.data = PANEL if self.system else SINGLE
 
     def model(self, data=None, lags=2, **options):
         family = getattr(tsnl, self.name)
         return family(self.data if data is None else data, lags, **self.options | options)
+
+    @property
+    def linear(self):
+        return fit_of(self.results).dynamics.linear_form() is not None
+
+    @property
+    def n_searched(self):
+        """What the structure adds to the free coefficients."""
+        planes = getattr(self.results, "hyperplanes", np.zeros((0, 1)))
+        return len(getattr(self.results, "thresholds", ())) + planes.size - len(planes)
 
     @cached_property
     def results(self):

@@ -73,7 +73,7 @@ def test_every_plot_draws_a_name_as_text(case):
     data = case.data.rename(columns={"realgdp": name}) if case.system else case.data.rename(name)
     res = case.model(data).fit()
     plots = [getattr(res, method) for method in dir(res) if method.startswith("plot_")]
-    if not case.system:
+    if not len(res.search.path):
         plots = [plot for plot in plots if plot.__name__ != "plot_search"]
     shown = 0
     for plot in [*plots, res.get_forecast(5).plot]:

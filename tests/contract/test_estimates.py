@@ -6,11 +6,12 @@ import pytest
 from scipy import stats
 
 import tsnl
-from tsnl.models.base import FAMILIES
 
 
 def test_every_model_has_a_case(all_cases):
-    assert sorted(all_cases) == sorted(name for name in FAMILIES if hasattr(tsnl, name))
+    assert sorted(all_cases) == sorted(
+        name for name in tsnl.__all__ if hasattr(getattr(tsnl, name), "fit")
+    )
 
 
 def test_the_fit_adds_up(case):
@@ -46,14 +47,14 @@ def numerical_jacobians(res):
         step = np.zeros_like(dynamics.coefficients)
         step[term, equation] = 1e-5 * abs(dynamics.coefficients[term, equation])
         up, down = (
-            replace(dynamics, coefficients=dynamics.coefficients + sign * step).mean(res._state)
+            replace(dynamics, coefficients=dynamics.coefficients + sign * step).mean(res._fit.state)
             for sign in (1, -1)
         )
         return (up - down)[:, equation] / (2 * step.sum())
 
     return [
         np.column_stack([slope(term, equation) for term in np.flatnonzero(free)])
-        for equation, free in enumerate(dynamics.free.T)
+        for equation, free in enumerate(dynamics.estimated.T)
     ]
 
 

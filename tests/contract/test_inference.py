@@ -58,7 +58,8 @@ def test_with_the_structure_kept_the_bootstrap_agrees_with_the_formula(case, met
 
 
 def test_the_bootstrap_searches_again_and_widens_the_forecast(case):
-    res = case.model(case.data[-70:], "auto" if case.name == "AR" else 2).fit()
+    searches = case.results.search.method != "none"
+    res = case.model(case.data[-70:], 2 if searches else "auto").fit()
     boot = res.bootstrap(60)
     assert boot.params.equals(res.bootstrap(60, n_jobs=2).params)
     if case.linear:

@@ -12,7 +12,8 @@ import pandas as pd
 import pytest
 
 import tsnl
-from tsnl.base.serialization import _SAVED_TYPES
+from tsnl.base.serialization import _READERS, Saved, dumps, loads, subclasses
+from tsnl.models.family import Family
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 FILES = sorted(FIXTURES.glob("format-*/*.json"))
@@ -67,5 +68,49 @@ def test_earlier_r_objects_give_their_numbers(r):
 
 def test_every_model_and_saved_class_has_a_fixture(all_cases):
     kept = b"".join(path.read_bytes() for path in FIXTURES.glob("format-*/*"))
-    classes = [name for name, kind in _SAVED_TYPES.items() if not inspect.isabstract(kind)]
+    classes = [name for name, kind in _READERS.items() if not inspect.isabstract(kind)]
     assert [name for name in [*all_cases, *classes] if f'"{name}"'.encode() not in kept] == []
+
+
+def test_every_saved_class_states_its_name():
+    own = [kind for kind in subclasses(Saved) if kind.__module__.startswith("tsnl.")]
+    final = [kind for kind in own if not any(child in own for child in kind.__subclasses__())]
+    assert [kind for kind in final if kind not in _READERS.values()] == []
+
+
+@pytest.mark.parametrize("name", ["same", "other"])
+def test_a_subclass_does_not_change_what_is_loaded(case, tmp_path, name):
+    family = getattr(tsnl, case.name)
+    own = type(case.name if name == "same" else "Mine", (family,), {})
+    for fit in (case.results, own(case.data, 2, **case.options).fit()):
+        fit.save(tmp_path / "fit.json")
+        loaded = tsnl.load(tmp_path / "fit.json")
+        assert type(loaded.model) is family
+        assert loaded.params.equals(case.results.params)
+
+
+def test_an_earlier_file_of_a_subclass_opens_where_that_is_defined(tmp_path):
+    content = loads((FIXTURES / "format-1" / "ar.json").read_text(), "the fixture")
+    (tmp_path / "fit.json").write_text(dumps(content | {"model": "HouseAR"}))
+
+    class HouseAR(tsnl.AR):
+        pass
+
+    assert type(tsnl.load(tmp_path / "fit.json").model) is HouseAR
+
+
+def test_a_subclass_of_a_transformation_keeps_its_own_behaviour(tmp_path):
+    class Log(tsnl.Log):
+        pass
+
+    fit = tsnl.AR(tsnl.datasets.lynx(), 1).fit()
+    fit.attrs["both"] = [tsnl.Log(), Log()]
+    fit.save(tmp_path / "fit.json")
+    assert list(map(type, tsnl.load(tmp_path / "fit.json").attrs["both"])) == [tsnl.Log, Log]
+
+
+def test_a_saved_name_that_is_taken_is_refused():
+    with pytest.raises(tsnl.OptionError, match="'Log' belongs to"):
+        type("Mine", (Saved,), {}, saved_as="Log")
+    with pytest.raises(tsnl.OptionError, match="'AR' belongs to"):
+        Family("AR", tsnl.ARResults, rank=0)(type("Mine", (tsnl.AR,), {}))

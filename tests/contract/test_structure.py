@@ -48,7 +48,7 @@ def check_expar(case, res):
     assert res.limit_cycle.conditions["I"] == (np.abs(np.roots([1, *-phi])) < 1).all()
 
 
-def check_var(case, res):
+def check_any_var(case, res):
     first, second = res.coefs if len(res.coefs) == 2 else (*res.coefs, np.zeros((4, 4)))
     means = (
         case.data.shift(1)[2:].to_numpy() @ first.T + case.data.shift(2)[2:].to_numpy() @ second.T
@@ -76,13 +76,18 @@ def check_var(case, res):
     assert normality.pvalue == pytest.approx(stats.chi2(8).sf(normality.table["statistic"].sum()))
 
 
+def check_var(case, res):
+    check_subsetvar(case, res)
+    assert res.mask.all(axis=None)
+
+
 def check_subsetvar(case, res):
-    check_var(case, res)
+    check_any_var(case, res)
     assert res.inclusion.equals(res.mask.astype(float))
 
 
 def check_partitionedvar(case, res):
-    check_var(case, res)
+    check_any_var(case, res)
     assert res.n_groups == len(res.predictors) == 2
     for name, group in res.groups.items():
         expected = {f"L{lag}.{other}" for lag in res.lags for other in res.predictors[group]}

@@ -103,7 +103,7 @@ def test_an_interrupt_is_no_error_that_a_loop_could_swallow(r, monkeypatch):
     code = 'tryCatch({}, error = function(e) "error", interrupt = function(i) "interrupt")'
     own = 'function(y) signalCondition(structure(list(), class = c("interrupt", "condition")))'
     assert r(code.format(f"tsnl_backtest(lynx, list(own = {own}), 1930)"))[0] == "interrupt"
-    monkeypatch.setattr(tsnl.AR, "_check_series", interrupted)
+    monkeypatch.setattr(tsnl.AR, "_options", interrupted)
     assert r(code.format("tsnl_ar(lynx, 2)"))[0] == "interrupt"
 
 

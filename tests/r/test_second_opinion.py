@@ -136,8 +136,7 @@ def test_options(case):
 
 
 def altered(fit, **changes):
-    estimate = replace(fit._estimate, dynamics=replace(fit._dynamics, **changes))
-    return type(fit)(fit.model, estimate, fit._settings)
+    return type(fit)(fit._fit.changed(dynamics=replace(fit._dynamics, **changes)))
 
 
 def differing(fit):
@@ -159,7 +158,11 @@ def test_an_altered_coefficient_is_named(model):
 
 def test_a_threshold_that_is_not_the_best_fails_although_the_rest_follows_from_it():
     fit, fixed = (tsnl.SETAR(LYNX, 2, delay=2, thresholds=given).fit() for given in (None, 3.0))
-    worse = altered(fit, thresholds=fixed.thresholds, coefficients=fixed._dynamics.coefficients)
+    worse = altered(
+        fit,
+        transition=replace(fixed._dynamics.transition, searched=True),
+        coefficients=fixed._dynamics.coefficients,
+    )
     assert differing(worse) == ["threshold1 by tsDyn", "threshold1 by lm at every value"]
 
 
@@ -171,7 +174,7 @@ def test_a_gamma_that_is_not_the_best_fails_although_the_rest_follows_from_it():
 
 def test_standard_errors_of_another_kind_fail():
     fit = MODELS["ar"]().fit(cov_type="HC1")
-    fit._covariance = MODELS["ar"]().fit(cov_type="HC0")._covariance
+    fit._fit.covariance = MODELS["ar"]().fit(cov_type="HC0")._fit.covariance
     assert differing(fit) == [f"se {term}" for term in fit.params.index]
 
 

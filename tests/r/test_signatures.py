@@ -7,20 +7,19 @@ from pathlib import Path
 import pytest
 
 import tsnl
+from scripts.generate_r import sources
 from tsnl.evaluation.results import BacktestResults
-from tsnl.models.base import FAMILIES
 from tsnl.models.expar.options import METHOD_OPTIONS
 from tsnl.models.expar.results import EXPARResults
+from tsnl.models.family import families
 from tsnl.models.partitioned_var.results import PartitionedVARResults
 from tsnl.models.setar.results import SETARResults
 from tsnl.r import wire
-from tsnl.r.fits import r_name
 from tsnl.results.results import Results
 
-MODELS = [name for name in tsnl.__all__ if name in FAMILIES]
 VAR = PartitionedVARResults
 SOURCES = {
-    **{r_name(name): (FAMILIES[name], FAMILIES[name].fit) for name in MODELS},
+    **{family.r_name: (family.model, family.model.fit) for family in families()},
     **{f"tsnl_{name}_test": (getattr(tsnl.linearity, name),) for name in tsnl.linearity.__all__},
     **{
         f"tsnl_{name.removeprefix('test_')}_test": (getattr(VAR, name),)
@@ -86,6 +85,12 @@ def test_arguments_and_defaults(r, function):
     }
     theirs = r_defaults(r, function)
     assert {name: theirs.get(name, "absent") for name in ours} == ours
+
+
+def test_the_generated_functions_are_up_to_date():
+    generated = sources()
+    assert set(generated) == set(next(iter(generated)).parent.glob("model_*.R"))
+    assert [file.name for file, text in generated.items() if file.read_text("utf-8") != text] == []
 
 
 def test_the_two_packages_have_one_version():

@@ -121,7 +121,7 @@ def check_seed(rng: Seed) -> int:
     return check_integer("rng", rng, 0)
 
 
-def check_limit(what: str, size: int, limit: int, remedy: str) -> None:
+def check_limit(what: str, size: int, limit: int, advice: str) -> None:
     """Refuse work of `size` beyond `limit`. Call it before any memory is taken."""
     if size > limit:
-        raise LimitError(f"{what} would be {size:,}, and the limit is {limit:,}. {remedy}")
+        raise LimitError(f"{what} would be {size:,}, and the limit is {limit:,}. " + advice)

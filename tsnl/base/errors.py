@@ -1,6 +1,6 @@
 """The errors and warnings that tsnl raises."""
 
-import sys
+import inspect
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -81,7 +81,7 @@ def warn(warning: TsnlWarning) -> None:
     if held is not None:
         held.append(warning)
         return
-    frame: FrameType | None = sys._getframe()
+    frame: FrameType | None = inspect.currentframe()
     level = 1
     while frame is not None and Path(frame.f_code.co_filename).is_relative_to(_PACKAGE):
         frame, level = frame.f_back, level + 1

@@ -43,7 +43,7 @@ def run_tasks(
     if n_jobs == 0:
         raise OptionError("n_jobs must be a number of workers, or -1 for one on each core; got 0.")
     pool = Parallel(n_jobs=n_jobs, prefer="threads")
-    if pool._backend.supports_return_generator:
+    if pool._backend.supports_return_generator:  # noqa: SLF001 (joblib tells it no other way)
         pool = Parallel(n_jobs=n_jobs, prefer="threads", return_as="generator")
     else:  # The multiprocessing backend, whose plain pickle cannot send a closure or a lambda.
         work = wrap_non_picklable_objects(_applied(work))

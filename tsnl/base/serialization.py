@@ -6,28 +6,67 @@ import hashlib
 import json
 import math
 import re
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from tsnl.base.errors import FileError, OptionError
+from tsnl.base.messages import Message, Remedy, remedies
 
 FORMAT = 1
 
-_SAVED_TYPES: dict[str, type] = {}
+Reader = TypeVar("Reader", bound=Callable[..., Any])
+
+_READERS: dict[str, Callable[..., Any]] = {}
+_NAMES: dict[type, str] = {}
 _ARRAY_TYPES = {"f": "float64", "i": "int64", "u": "int64", "b": "bool"}
 
 
 class Saved:
-    """Base of dataclasses that go into a saved fit.
+    """Base of dataclasses that go into a saved fit, as ``class Log(Transform, saved_as="Log")``.
 
-    The class's name and its fields' names are part of the format. A new field needs a default;
-    any other change needs a new format and a migration.
+    That name and the fields' names are part of the format. A new field needs a default. After any
+    other change the class takes a new name, and a function that `reads` the old one builds it.
     """
 
-    def __init_subclass__(cls) -> None:
-        _SAVED_TYPES[cls.__name__] = cls
+    def __init_subclass__(cls, saved_as: str | None = None) -> None:
+        super().__init_subclass__()
+        if saved_as is not None:
+            _NAMES[reads(saved_as)(cls)] = saved_as
+
+
+def reads(name: str) -> Callable[[Reader], Reader]:
+    """Make a class or function the one that is called with the fields saved under `name`."""
+
+    def register(reader: Reader) -> Reader:
+        # A notebook's reload defines the same class again.
+        if full_name(taken := _READERS.get(name, reader)) != full_name(reader):
+            raise OptionError(f"The saved name {name!r} belongs to {full_name(taken)}.")
+        _READERS[name] = reader
+        return reader
+
+    return register
+
+
+def subclasses(base: type) -> list[type]:
+    """Every class that derives from `base`, at any remove."""
+    children: list[type] = base.__subclasses__()
+    return [kind for child in children for kind in (child, *subclasses(child))]
+
+
+def full_name(thing: Any) -> str:
+    """A class or function with its module."""
+    return f"{thing.__module__}.{thing.__qualname__}"
+
+
+def _reader(name: str) -> Callable[..., Any]:
+    """A user's own subclass has no saved name, and is read only where it is defined."""
+    if name in _READERS:
+        return _READERS[name]
+    own = [kind for kind in subclasses(Saved) if kind not in _NAMES]
+    return {known: kind for kind in own for known in (kind.__name__, full_name(kind))}[name]
 
 
 def dumps(content: Any) -> str:
@@ -87,6 +126,8 @@ def _encode(value: Any) -> Any:
         value = value.item()
     if isinstance(value, float) and not math.isfinite(value):
         return {"type": "float", "text": repr(value)}
+    if isinstance(value, Message) and remedies(value):
+        return {"type": "message", "items": _encode(list(value.parts))}
     if value is None or isinstance(value, bool | int | float | str):
         return value
     if isinstance(value, list):
@@ -108,7 +149,7 @@ def _encode(value: Any) -> Any:
         return {"type": "frame", **{key: _encode(part) for key, part in parts.items()}}
     if isinstance(value, Saved) and dataclasses.is_dataclass(value):
         fields = {f.name: _encode(getattr(value, f.name)) for f in dataclasses.fields(value)}
-        return {"type": type(value).__name__, "fields": fields}
+        return {"type": _NAMES.get(type(value)) or full_name(type(value)), "fields": fields}
     raise OptionError(f"A value of type {type(value).__name__} cannot be saved with a fit.")
 
 
@@ -161,7 +202,7 @@ def _decode(plain: Any) -> Any:
         return plain
     kind = plain["type"]
     if "fields" in plain:
-        return _SAVED_TYPES[kind](**{key: _decode(item) for key, item in plain["fields"].items()})
+        return _reader(kind)(**{key: _decode(item) for key, item in plain["fields"].items()})
     parts = {key: _decode(item) for key, item in plain.items()}
     if "names" in parts:
         return _decode_index(kind, parts).set_names(parts["names"])
@@ -170,6 +211,10 @@ def _decode(plain: Any) -> Any:
             return float(parts["text"])
         case "tuple":
             return tuple(parts["items"])
+        case "message":
+            return Message(
+                *(one if isinstance(one, str) else Remedy(*one) for one in parts["items"])
+            )
         case "dict":
             return dict(zip(parts["keys"], parts["values"], strict=True))
         case "array":

@@ -12,17 +12,17 @@ from tsnl.base.checks import check_number
 from tsnl.base.errors import DataError, OptionError, listed
 from tsnl.base.files import write_text
 from tsnl.base.summary import Summary, label
-from tsnl.cli.comparison import default_steps, run_contest
+from tsnl.cli.comparison import default_steps, run_comparison
 from tsnl.cli.messages import READER_OPTIONS, in_flags, say
-from tsnl.cli.options import SYSTEMS, Options
+from tsnl.cli.options import FAMILIES, Options
 from tsnl.cli.output import check_outputs, deliver, draw_off_screen, save_figure
 from tsnl.cli.scales import describe
 from tsnl.cli.selection import choose_model, choose_seasons, warn_of_seasons
 from tsnl.cli.study import Study, is_example, load_study, read_file
 from tsnl.cli.verdict import judge
+from tsnl.models.loading import load
 from tsnl.process.forecast import Forecast
 from tsnl.results.results import Results
-from tsnl.results.saving import load
 
 _COLUMNS = {"mean_se": "se", "mean_ci_lower": "lower", "mean_ci_upper": "upper"}
 
@@ -76,15 +76,15 @@ def compare(args: Namespace) -> None:
     """Test linearity, run the models out of sample, and give a verdict."""
     _check(args)
     options = Options.read(args)
-    contest = run_contest(load_study(args, options.columns, single=False), options, args)
-    verdict = judge(contest)
+    comparison = run_comparison(load_study(args, options.columns, single=False), options, args)
+    verdict = judge(comparison)
     if args.report is not None:
         say("Drawing the report")
         draw_off_screen()
         from tsnl.cli.report import page
 
-        write_text(args.report, page(contest, verdict))
-    deliver(verdict.summary(), args, [*contest.study.notes, verdict.headline])
+        write_text(args.report, page(comparison, verdict))
+    deliver(verdict.summary(), args, [*comparison.study.notes, verdict.headline])
 
 
 def _check(args: Namespace) -> bool:
@@ -107,7 +107,8 @@ def _is_saved_fit(path: Path) -> bool:
 
 def _fit(args: Namespace, options: Options) -> tuple[Study, Results]:
     options.check([args.model] if args.model else [], forecasts=args.command == "forecast")
-    study = load_study(args, options.columns, single=args.model not in (None, *SYSTEMS))
+    single = args.model is not None and not FAMILIES[args.model].system
+    study = load_study(args, options.columns, single)
     if args.model is None:
         study.choose_transform(args.transform, seasonal=options.leaves_seasons_open)
         results = choose_model(study, choose_seasons(study, options))

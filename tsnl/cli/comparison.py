@@ -11,8 +11,8 @@ import pandas as pd
 from tsnl.base.errors import DataError, EstimationError, OptionError, held_warnings
 from tsnl.base.summary import label
 from tsnl.cli.messages import say
-from tsnl.cli.options import FAMILIES, NONLINEAR, SYSTEMS, Options
-from tsnl.cli.selection import choose_seasons, linear_lags, linearity_tests, nesting
+from tsnl.cli.options import FAMILIES, Options, rivals
+from tsnl.cli.selection import choose_seasons, linear_lags, linearity_tests
 from tsnl.cli.study import Study, row_of
 from tsnl.evaluation.baselines import BASELINES
 from tsnl.evaluation.engine import backtest
@@ -28,14 +28,10 @@ FEWEST_FORECASTS = 10
 _MOST_ORIGINS, _MOST_PANEL_ORIGINS = 250, 120
 _FITS = 10
 ORIGINS_PER_STEP = 10  # With fewer, tests on overlapping errors reject too often.
-_SYSTEM_DEFAULTS: dict[str, dict[str, Any]] = {
-    "subset-var": {"criterion": "graded"},
-    "partitioned-var": {"own_lags": 1},
-}
 
 
 @dataclass(frozen=True)
-class Contest:
+class Comparison:
     """A finished comparison, yet to be judged."""
 
     study: Study
@@ -53,7 +49,7 @@ class Contest:
 
     def nests_reference(self, model: str) -> bool:
         """Whether the autoregression is a special case of `model` at every origin."""
-        if model not in NONLINEAR:
+        if model not in FAMILIES or not FAMILIES[model].nests_ar:
             return False
         own, linear = self.options.of(model), self.options.of(REFERENCE)
         return (
@@ -68,19 +64,19 @@ def default_steps(index: pd.Index) -> int:
     return {12: 12, 4: 8}.get(seasonal_period(index), 5)
 
 
-def entrant(options: Options, model: str) -> Callable[..., Results]:
+def competitor(options: Options, model: str) -> Callable[..., Results]:
     """The function that specifies and fits `model` on training data alone."""
 
     def fit(train: Any, exog: pd.DataFrame | None = None) -> Results:
-        defaults = _SYSTEM_DEFAULTS.get(model, {})
-        if model in NONLINEAR:
-            defaults = nesting(model, linear_lags(options, train, exog))
+        family = FAMILIES[model]
+        lags = linear_lags(options, train, exog) if family.nests_ar else []
+        defaults = family.rival(lags) if family.rival else {}
         return options.fit(model, train, exog, **defaults)
 
     return fit
 
 
-def run_contest(study: Study, options: Options, args: Namespace) -> Contest:
+def run_comparison(study: Study, options: Options, args: Namespace) -> Comparison:
     """Choose what the flags leave open, test linearity, and run the backtest."""
     index = study.levels.index
     start = _first_forecast(index, args.test_start, study.system)
@@ -109,19 +105,19 @@ def run_contest(study: Study, options: Options, args: Namespace) -> Contest:
     say(f"Forecasting {span(index[start:])} with {', '.join(names)}")
     results = backtest(
         data if study.system else data.iloc[:, 0],
-        {name: name if name in BASELINES else entrant(options, name) for name in names},
+        {name: name if name in BASELINES else competitor(options, name) for name in names},
         start=index[start],
         steps=steps,
         window=args.window,
         refit=args.refit or math.ceil(origins / _FITS),
         exog=study.outside.loc[data.index] if options.columns else None,
         transform=study.transform if in_levels else None,
-        by_column=[name for name in fitted if study.system and name not in SYSTEMS],
+        by_column=[name for name in fitted if study.system and not FAMILIES[name].system],
         levels=(0.9,),
         n_jobs=args.jobs,
         rng=options.seed,
     )
-    return Contest(study, options, linearity, results, steps, args.steps or usual, in_levels)
+    return Comparison(study, options, linearity, results, steps, args.steps or usual, in_levels)
 
 
 def _first_forecast(index: pd.Index, date: str | None, system: bool) -> int:
@@ -141,10 +137,10 @@ def _first_forecast(index: pd.Index, date: str | None, system: bool) -> int:
 
 def _suitable(study: Study, in_levels: bool) -> list[str]:
     """The models for this many series, and the benchmarks that such data can give a chance."""
-    differenced = study.transform is not None and study.transform._lost
+    differenced = study.transform is not None and study.transform.lost_rows
     benchmarks = ["naive", "drift" if in_levels and differenced else "mean"]
     benchmarks += ["seasonal-naive"] if seasonal_period(study.levels.index) in (4, 12) else []
-    return [*(SYSTEMS if study.system else NONLINEAR), *benchmarks]
+    return [*rivals(study.system), *benchmarks]
 
 
 def _try_options(study: Study, options: Options, models: list[str], start: int) -> None:
@@ -152,12 +148,12 @@ def _try_options(study: Study, options: Options, models: list[str], start: int) 
     train = study.endog.loc[: study.levels.index[start - 1]]
     for model in models:
         if model == REFERENCE or options.of(model):
-            data = train if model in SYSTEMS else train.iloc[:, 0]
+            data = train if FAMILIES[model].system else train.iloc[:, 0]
             try:
                 with held_warnings(), forgiving_idle_exog():
-                    entrant(options, model)(data, study.outside)
+                    competitor(options, model)(data, study.outside)
             except OptionError as error:
-                raise OptionError(f"For {model}: {error}") from error
+                raise OptionError(f"For {model}: " + str(error)) from error
             except (DataError, EstimationError):
                 if model == REFERENCE:
                     raise

@@ -2,9 +2,12 @@
 
 import re
 import sys
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 
+from tsnl.base.messages import worded
 from tsnl.base.summary import format_value
+from tsnl.models.family import family_named
 
 READER_OPTIONS = (
     *("date_column", "date_format", "decimal", "separator", "header"),
@@ -17,16 +20,15 @@ _FLAGS = {
     for name in (*READER_OPTIONS, *MODEL_FLAGS, "columns", "steps", "window", "refit", "alpha")
 } | {"rng": "--seed", "n_jobs": "--jobs"}
 _MODEL_OPTIONS = ("method", "hold_back", "structure", "construction")
-_PHRASES = {
-    "pass data.reset_index(drop=True)": "pass --ignore-dates",
-    "Fill it, or use the rows on one side of it": "Fill it, or keep one side with --start or --end",
-    "Pass them as exog": "Put them in a file, and pass it as --future",
-    ", or pass an array to match rows by position": "",
-    "Pick one, or use SubsetVAR or PartitionedVAR": (
-        "Pick one with --columns, or use --model subset-var or partitioned-var"
-    ),
-    "Raise its shift, or do not take logs": "Add a shift, as in --transform boxcox:0:1, or no log",
-    "Raise its shift.": "Add a shift, as in --transform boxcox:0.5:1.",
+_REMEDIES: dict[str, str | Callable[[str], str]] = {
+    "model": lambda name: f"--model {family_named(name).command}",
+    "ignore dates": "pass --ignore-dates",
+    "cut the sample": "keep one side with --start or --end",
+    "pass outside values": "Put them in a file, and pass it as --future",
+    "match by position": "",
+    "pick a column": "Pick one with --columns",
+    "shift or no log": "Add a shift, as in --transform boxcox:0:1, or no log.",
+    "shift": "Add a shift, as in --transform boxcox:0.5:1.",
 }
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 # Quoted text is the user's own, and is matched first so that it stays as it is.
@@ -45,10 +47,9 @@ def say(line: str) -> None:
             print(f"tsnl: {format_value(line)}", file=sys.stderr, flush=True)
 
 
-def in_flags(message: str) -> str:
-    """`message`, with the flag in place of each Python argument that it names."""
-    for phrase, replacement in _PHRASES.items():
-        message = message.replace(phrase, replacement)
+def in_flags(message: str, words: Mapping[str, str] | None = None) -> str:
+    """`message` with these remedies, or `words`, and a flag for each ``name=value`` in it."""
+    message = worded(message, {**_REMEDIES, **(words or {})})
     message = _SUBJECT.sub(lambda found: found[1] + _FLAGS[found[2]], message)
     return _ARGUMENT.sub(_as_flag, message)
 

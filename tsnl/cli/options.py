@@ -1,7 +1,7 @@
 """The models by their names on the command line, and the way of an option to its argument."""
 
-import inspect
 from argparse import Namespace
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,30 +10,15 @@ import pandas as pd
 from tsnl.base.errors import OptionError
 from tsnl.cli.messages import MODEL_FLAGS
 from tsnl.evaluation.competitors import as_list
-from tsnl.models.ar.model import AR
-from tsnl.models.expar.model import EXPAR
-from tsnl.models.expar.options import METHOD_OPTIONS
-from tsnl.models.partitioned_var.model import PartitionedVAR
-from tsnl.models.semtar.model import SEMTAR
-from tsnl.models.setar.model import SETAR
-from tsnl.models.subset_var.model import SubsetVAR
+from tsnl.models.family import families
 from tsnl.results.results import Results
 
-FAMILIES: dict[str, Any] = {
-    "ar": AR,
-    "setar": SETAR,
-    "semtar": SEMTAR,
-    "expar": EXPAR,
-    "subset-var": SubsetVAR,
-    "partitioned-var": PartitionedVAR,
-}
-SYSTEMS = tuple(name for name, family in FAMILIES.items() if family._system)
-NONLINEAR = ("setar", "semtar", "expar")
+FAMILIES = {family.command: family for family in families()}
 
 _FORECAST = "forecast"
 _FORECAST_ARGUMENTS = ("method", "paths", "by_regime")
 _OWN_FLAG = {"exog": "--exog", "rng": "--seed", "endog": "--columns"}
-_COLUMN_OPTIONS = ("threshold_variable", "outside")
+_COLUMN_OPTIONS = {family.outside for family in FAMILIES.values() if family.outside}
 
 
 @dataclass(frozen=True)
@@ -113,27 +98,22 @@ class Options:
     def fit(self, model: str, endog: Any, outside: pd.DataFrame | None, **defaults: Any) -> Results:
         """Fit `model`, with `defaults` where no option says otherwise."""
         family = FAMILIES[model]
-        required = {"lags": "auto"} | ({"n_groups": "auto"} if family is PartitionedVAR else {})
-        options = required | defaults | self.of(model)
+        options = {"lags": "auto", **family.required} | defaults | self.of(model)
         for name in _COLUMN_OPTIONS:
             if outside is not None and options.get(name) not in (None, *self.exog):
                 options[name] = outside.loc[endog.index, list(map(str, as_list(options[name])))]
-        built = {name: options.pop(name) for name in _parameters(family) if name in options}
-        made = family(endog, **built, exog=self.regressors(endog, outside))
-        results: Results = made.fit(**options, rng=self.seed)
-        return results
-
-
-def _parameters(function: Any) -> list[str]:
-    parameters = inspect.signature(function).parameters.values()
-    return [each.name for each in parameters if each.kind is not each.VAR_KEYWORD]
+        exog = self.regressors(endog, outside)
+        return family.fit(endog=endog, exog=exog, rng=self.seed, **options)
 
 
 def _arguments(model: str) -> set[str]:
-    family = FAMILIES[model]
-    names = {*_parameters(family), *_parameters(family.fit)} - {"self", *_OWN_FLAG}
-    return names.union(*METHOD_OPTIONS.values()) if family is EXPAR else names
+    return {*FAMILIES[model].model_arguments, *FAMILIES[model].fit_arguments} - set(_OWN_FLAG)
 
 
 def _takes(model: str, name: str) -> bool:
     return name in _arguments(model)
+
+
+def rivals(system: bool) -> dict[str, Callable[[list[int]], Mapping[str, Any]]]:
+    """The families that are set against the autoregression, with their `Family.rival`."""
+    return {name: own.rival for name, own in FAMILIES.items() if own.rival and own.system == system}

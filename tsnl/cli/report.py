@@ -12,10 +12,11 @@ from matplotlib.figure import Figure
 import tsnl
 from tsnl.base.errors import TsnlError, held_warnings
 from tsnl.base.summary import Summary
-from tsnl.cli.comparison import REFERENCE, Contest, entrant
+from tsnl.cli.comparison import REFERENCE, Comparison, competitor
 from tsnl.cli.messages import in_flags
-from tsnl.cli.options import SYSTEMS
+from tsnl.cli.options import FAMILIES
 from tsnl.cli.verdict import ACCURACY, LINEARITY, POOLED, Verdict
+from tsnl.results.results import fit_of
 
 _MOST_PANELS = 6
 _LONGEST_OPEN_TABLE = 30
@@ -45,9 +46,9 @@ footer { margin-top: 2rem }
 """
 
 
-def page(contest: Contest, verdict: Verdict) -> str:
+def page(comparison: Comparison, verdict: Verdict) -> str:
     """The whole report."""
-    study = contest.study
+    study = comparison.study
     names = list(study.levels)
     subject = f"{len(names)} series" if study.system else names[0]
     title = escape(f"Forecasts of {subject}" + f" from {study.source}" * (study.source != subject))
@@ -58,10 +59,10 @@ def page(contest: Contest, verdict: Verdict) -> str:
         f"<p>{escape(' '.join(verdict.reasons))}</p></section>",
         *_section(verdict, POOLED),
         *_section(verdict, ACCURACY),
-        _losses(contest, shown),
+        _losses(comparison, shown),
         *_section(verdict, LINEARITY),
         "<h2>Forecasts from the end of the sample</h2>",
-        *(_outlook(contest, model, shown) for model in _charted(contest, verdict)),
+        *(_outlook(comparison, model, shown) for model in _charted(comparison, verdict)),
         "<h2>Design and data</h2>",
         Summary("", verdict.facts).as_html(),
         "<ul>",
@@ -98,14 +99,14 @@ def _folded(heading: str, html: str) -> str:
     return f"<details><summary>{escape(heading)}</summary>\n{html}\n</details>"
 
 
-def _charted(contest: Contest, verdict: Verdict) -> list[str]:
-    if contest.study.system:
+def _charted(comparison: Comparison, verdict: Verdict) -> list[str]:
+    if comparison.study.system:
         return [verdict.leader]
     return list(dict.fromkeys([REFERENCE, verdict.leader]))
 
 
-def _losses(contest: Contest, shown: list[str]) -> str:
-    figure = contest.backtest.plot_loss_difference(REFERENCE, variables=shown)
+def _losses(comparison: Comparison, shown: list[str]) -> str:
+    figure = comparison.backtest.plot_loss_difference(REFERENCE, variables=shown)
     # A hopeless benchmark would flatten the lines that matter.
     for axes in figure.axes:
         lines = [pd.Series(line.get_ydata()).dropna() for line in axes.lines]
@@ -117,34 +118,34 @@ def _losses(contest: Contest, shown: list[str]) -> str:
         "A line rises while a model's one-step errors are smaller than those of ar. One that falls "
         "far behind leaves the chart."
     )
-    return _figure(figure, caption + _first_of(contest, shown))
+    return _figure(figure, caption + _first_of(comparison, shown))
 
 
-def _outlook(contest: Contest, model: str, shown: list[str]) -> str:
+def _outlook(comparison: Comparison, model: str, shown: list[str]) -> str:
     """The fan chart and the summary of `model`, fitted to the whole sample."""
-    study, options = contest.study, contest.options
-    shown = shown if model in SYSTEMS else shown[:1]
-    endog = study.endog if model in SYSTEMS else study.endog[shown[0]]
+    study, options = comparison.study, comparison.options
+    shown = shown if FAMILIES[model].system else shown[:1]
+    endog = study.endog if FAMILIES[model].system else study.endog[shown[0]]
     try:
         with held_warnings() as held:
-            fit = entrant(options, model)(endog, study.outside)
-            future = study.future if fit._sample.exog_names else None
-            ahead = fit.get_forecast(contest.chart_steps, future, rng=options.seed)
-            if contest.in_levels and study.transform is not None:
+            fit = competitor(options, model)(endog, study.outside)
+            future = study.future if fit_of(fit).sample.exog_names else None
+            ahead = fit.get_forecast(comparison.chart_steps, future, rng=options.seed)
+            if comparison.in_levels and study.transform is not None:
                 ahead = ahead.back_transform(study.transform, study.levels)
             figure = ahead.plot(variables=shown)
     except TsnlError as error:
-        cause = str(error).replace("Pass them as exog.", "Add them as later rows of the file.")
-        return f"<p>{escape(f'There is no fan chart for {model}. {in_flags(cause)}')}</p>"
+        cause = in_flags(str(error), {"pass outside values": "Add them as later rows of the file"})
+        return f"<p>{escape(f'There is no fan chart for {model}. {cause}')}</p>"
     role = "the benchmark" if model == REFERENCE else "the fitted rival with the least RMSE"
     caption = f"The forecast of {model}. The bands take the model and its estimates as known."
-    caption += _first_of(contest, shown) + "".join(f" {in_flags(str(doubt))}" for doubt in held)
+    caption += _first_of(comparison, shown) + "".join(f" {in_flags(str(doubt))}" for doubt in held)
     estimates = _folded(f"The estimates of {model}", fit.summary().as_html())
     return "\n".join([f"<h3>{model}, {role}</h3>", _figure(figure, caption), estimates])
 
 
-def _first_of(contest: Contest, shown: list[str]) -> str:
-    count = len(contest.study.levels.columns)
+def _first_of(comparison: Comparison, shown: list[str]) -> str:
+    count = len(comparison.study.levels.columns)
     return f" Shown: the first {len(shown)} of {count} series." if len(shown) < count else ""
 
 

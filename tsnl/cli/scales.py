@@ -122,7 +122,7 @@ def _build(spec: str) -> Transform | None:
         parts = [step.split(":") for step in spec.split(",")]
         steps: list[Transform] = [_STEPS[kind](*map(float, numbers)) for kind, *numbers in parts]
     except OptionError as error:
-        raise OptionError(f"--transform {spec}: {error}") from error
+        raise OptionError(f"--transform {spec}: " + str(error)) from error
     except (KeyError, TypeError, ValueError) as error:
         raise OptionError(
             "--transform must be auto, none, codes, or steps such as log,diff out of log[:BASE], "

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Floats
-from tsnl.results.diagnostics import added_terms_test
+from tsnl.regression.added_terms import added_terms_test
 from tsnl.series.deterministic import read_deterministic, seasonal_period
 
 SIZE = 0.01  # Dummies that are not needed cost a dozen coefficients, and real seasons are strong.
@@ -31,13 +31,16 @@ def candidate_periods(index: pd.Index) -> list[int]:
     """The cycles that data on `index` may have: the year's, the week's or the day's."""
     periods = list(_UNDATED_PERIODS)
     if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
-        dates = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
-        days = float(np.median((dates[1:] - dates[:-1]) / pd.Timedelta(days=1)))
-        per_day = int(pd.Series(dates.normalize()).value_counts().median())
-        if days >= 6:
-            periods = [round(_DAYS_IN_YEAR * (len(dates) - 1) / (dates[-1] - dates[0]).days)]
+        # Counted as periods, days reach beyond the 292 years of older pandas' time spans.
+        dated = isinstance(index, pd.DatetimeIndex)
+        days = (
+            index.tz_localize(None).to_period("D") if dated else index.asfreq("D", "start")
+        ).asi8
+        per_day = int(np.median(np.unique(days, return_counts=True)[1]))
+        if np.median(np.diff(days)) >= 6:
+            periods = [round(_DAYS_IN_YEAR * (len(days) - 1) / int(days[-1] - days[0]))]
         elif per_day > 1:
-            periods = [per_day, per_day * dates.day_of_week.nunique()]
+            periods = [per_day, per_day * index.day_of_week.nunique()]
         else:
             periods = [seasonal_period(index)]
     return [period for period in periods if 1 < period <= min(len(index) / _FEWEST_CYCLES, 400)]

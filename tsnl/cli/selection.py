@@ -13,7 +13,7 @@ from tsnl.base.errors import EstimationWarning, TsnlError, held_warnings, listed
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.base.summary import format_value
 from tsnl.cli.messages import MODEL_FLAGS
-from tsnl.cli.options import NONLINEAR, Options
+from tsnl.cli.options import FAMILIES, Options, rivals
 from tsnl.cli.seasons import Seasons, candidate_periods, find_seasons
 from tsnl.cli.study import Study
 from tsnl.results.results import Results
@@ -22,7 +22,6 @@ from tsnl.search.ties import first_best
 SIZE = 0.05
 ADJUSTED = "adjusted p-value"
 
-_WIDEST_SUBSET_VAR = 30
 _LONG_SERIES, _MOST_BOOTSTRAPPED_ROWS = 2000, 20_000
 _SHARED_TERMS = ("trend", "seasonal")
 
@@ -52,11 +51,6 @@ def linear_lags(options: Options, endog: Any, outside: pd.DataFrame | None) -> l
     return list(fit.lags)
 
 
-def nesting(model: str, lags: list[int]) -> dict[str, Any]:
-    """The options under which a nonlinear `model` nests the autoregression on `lags`."""
-    return {"lags": lags or [1]} | ({} if model == "semtar" else {"delay": "auto"})
-
-
 def linearity_tests(study: Study, options: Options) -> tuple[pd.DataFrame, list[str]]:
     """A row for each series and test, and notes on those that could not be run.
 
@@ -79,7 +73,7 @@ def linearity_tests(study: Study, options: Options) -> tuple[pd.DataFrame, list[
             try:
                 found = test(endog[name], lags, "auto", **terms)
             except TsnlError as error:
-                notes.append(f"The test {title!r} could not be run on {name!r}: {error}")
+                notes.append(f"The test {title!r} could not be run on {name!r}: " + str(error))
             else:
                 rows[name, title] = (format_value(lags), found.statistic, found.pvalue)
     index = pd.MultiIndex.from_tuples(rows, names=["series", "test"])
@@ -127,9 +121,11 @@ def _evidence(study: Study, seasons: Seasons) -> str:
 def choose_model(study: Study, options: Options) -> Results:
     """Fit the model that suits the data, and note why."""
     if study.system:
-        wide = len(study.levels.columns) > _WIDEST_SUBSET_VAR
-        model, defaults = ("partitioned-var", {"own_lags": 1}) if wide else ("subset-var", {})
-        reason = f"there are {f'over {_WIDEST_SUBSET_VAR}' if wide else 'several'} series"
+        width = len(study.levels.columns)
+        family = next(own for own in FAMILIES.values() if width in own.default_for)
+        model, defaults = family.command, dict(family.default_options)
+        fewer = family.default_for.start - 1
+        reason = f"there are {f'over {fewer}' if fewer > 1 else 'several'} series"
     else:
         model, defaults, reason = _choose_for_one(study, options)
     flags = [_as_flag(name, value) for name, value in defaults.items()]
@@ -152,7 +148,9 @@ def _choose_for_one(study: Study, options: Options) -> tuple[str, dict[str, Any]
     endog, scores = study.endog, {}
     lags = linear_lags(options, endog, study.outside)
     longest = max([1, *lags])
-    candidates = {"ar": {"lags": lags}} | {model: nesting(model, lags) for model in NONLINEAR}
+    candidates: dict[str, dict[str, Any]] = {"ar": {"lags": lags}} | {
+        model: dict(rival(lags)) for model, rival in rivals(False).items()
+    }
     for model, defaults in candidates.items():
         try:
             with held_warnings():

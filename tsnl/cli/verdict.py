@@ -10,7 +10,7 @@ import pandas as pd
 from tsnl.base.arrays import Floats
 from tsnl.base.errors import EstimationError, listed
 from tsnl.base.summary import Summary
-from tsnl.cli.comparison import FEWEST_FORECASTS, ORIGINS_PER_STEP, REFERENCE, Contest
+from tsnl.cli.comparison import FEWEST_FORECASTS, ORIGINS_PER_STEP, REFERENCE, Comparison
 from tsnl.cli.messages import in_flags
 from tsnl.cli.selection import ADJUSTED, SIZE, holm, p_is
 from tsnl.evaluation import comparisons
@@ -44,14 +44,14 @@ class Verdict:
         return Summary("Comparison", {"Verdict": self.headline} | self.facts, self.tables, notes)
 
 
-def judge(contest: Contest) -> Verdict:
+def judge(comparison: Comparison) -> Verdict:
     """Test each model against the autoregression, and put the outcome in words."""
-    study, results = contest.study, contest.backtest
+    study, results = comparison.study, comparison.backtest
     errors = _common_errors(results)
-    by_series = _by_series(contest, errors)
-    tables = {LINEARITY: contest.linearity, ACCURACY: by_series}
+    by_series = _by_series(comparison, errors)
+    tables = {LINEARITY: comparison.linearity, ACCURACY: by_series}
     if study.system:
-        tables[POOLED] = _pooled(contest, errors)
+        tables[POOLED] = _pooled(comparison, errors)
     tested = [table for name, table in tables.items() if name != LINEARITY]
     for table in tested:  # A panel has two families of tests, which share the 5%.
         table[ADJUSTED] = np.minimum(len(tested) * holm(table["p-value"]), 1)
@@ -59,13 +59,13 @@ def judge(contest: Contest) -> Verdict:
     headline, reasons = _findings(overall, by_series if study.system else None)
     if not study.system:
         reasons += _on_nesting(overall, by_series) + _on_benchmarks(errors)
-    reasons += [*_doubts(contest, by_series, list(errors)), _on_linearity(contest)]
+    reasons += [*_doubts(comparison, by_series, list(errors)), _on_linearity(comparison)]
     if not study.system:
         tables = {name: table.droplevel("series") for name, table in tables.items()}
     design = results.summary(REFERENCE).facts
     facts = study.facts | {"Series": ", ".join(study.levels)}
     facts |= {name: value for name, value in design.items() if name != "Transform"}
-    facts["Scored on"] = "levels" if contest.in_levels else "the transformed data"
+    facts["Scored on"] = "levels" if comparison.in_levels else "the transformed data"
     notes = [in_flags(note) for note in (*study.notes, *results.notes)]
     ratios = overall["ratio"].groupby("model").mean().drop(list(BASELINES), errors="ignore")
     leader = str(ratios.idxmin()) if ratios.notna().any() else REFERENCE
@@ -88,16 +88,18 @@ def _common_errors(results: BacktestResults) -> dict[str, Floats]:
     return {name: np.where(lacking, np.nan, own) for name, own in errors.items()}
 
 
-def _by_series(contest: Contest, errors: dict[str, Floats]) -> pd.DataFrame:
-    results, rows = contest.backtest, {}
+def _by_series(comparison: Comparison, errors: dict[str, Floats]) -> pd.DataFrame:
+    results, rows = comparison.backtest, {}
     scores = results.accuracy(REFERENCE)
-    for column, series in enumerate(contest.study.levels):
-        for horizon in contest.horizons:
+    for column, series in enumerate(comparison.study.levels):
+        for horizon in comparison.horizons:
             own = {model: values[:, horizon - 1, column] for model, values in errors.items()}
-            best = {} if contest.study.system else _confidence_set(contest, list(own), horizon)
+            best = (
+                {} if comparison.study.system else _confidence_set(comparison, list(own), horizon)
+            )
             for model in own:
                 score = scores.loc[(model, horizon, series)[: scores.index.nlevels]]
-                test, pvalue = _test(own[REFERENCE], own[model], horizon, contest, model)
+                test, pvalue = _test(own[REFERENCE], own[model], horizon, comparison, model)
                 rows[series, horizon, model] = {
                     "n": int(score["n"]),
                     "rmse": score["rmse"],
@@ -112,11 +114,11 @@ def _by_series(contest: Contest, errors: dict[str, Floats]) -> pd.DataFrame:
 
 
 def _test(
-    reference: Floats, rival: Floats, horizon: int, contest: Contest, model: str
+    reference: Floats, rival: Floats, horizon: int, comparison: Comparison, model: str
 ) -> tuple[str, float]:
     """The one-sided test that `rival` forecasts better; blank where there is nothing to test."""
     with suppress(EstimationError):
-        if contest.nests_reference(model):
+        if comparison.nests_reference(model):
             return _CLARK_WEST, comparisons.clark_west(reference, rival, horizon, "").pvalue
         return _DIEBOLD_MARIANO, _less(rival**2, reference**2, horizon)
     return "", np.nan
@@ -127,19 +129,19 @@ def _less(loss: Floats, other: Floats, horizon: int) -> float:
     return comparisons.diebold_mariano(difference, horizon, "less", "").pvalue
 
 
-def _confidence_set(contest: Contest, models: list[str], horizon: int) -> dict[str, bool]:
+def _confidence_set(comparison: Comparison, models: list[str], horizon: int) -> dict[str, bool]:
     with suppress(EstimationError):
-        found = contest.backtest.model_confidence_set(
-            horizon, models=models, rng=contest.options.seed
+        found = comparison.backtest.model_confidence_set(
+            horizon, models=models, rng=comparison.options.seed
         )
         return dict(found["included"])
     return {}
 
 
-def _pooled(contest: Contest, errors: dict[str, Floats]) -> pd.DataFrame:
+def _pooled(comparison: Comparison, errors: dict[str, Floats]) -> pd.DataFrame:
     """Tests on the mean over series of squared errors, each in units of the reference's MSE."""
     rows = {}
-    for horizon in contest.horizons:
+    for horizon in comparison.horizons:
         squares = {model: values[:, horizon - 1] ** 2 for model, values in errors.items()}
         unit = np.maximum(np.nanmean(squares[REFERENCE], axis=0), np.finfo(float).tiny)
         losses = {model: (own / unit).mean(axis=1) for model, own in squares.items()}
@@ -239,30 +241,30 @@ def _on_benchmarks(errors: dict[str, Floats]) -> list[str]:
     return [f"One step ahead, ar itself beats {_and(benchmarks)}."] if benchmarks else []
 
 
-def _doubts(contest: Contest, by_series: pd.DataFrame, ran: list[str]) -> list[str]:
+def _doubts(comparison: Comparison, by_series: pd.DataFrame, ran: list[str]) -> list[str]:
     doubts = []
     count = by_series["n"].max()
     if count < _FEW_FORECASTS:
         doubts.append(f"With only {count} forecasts the tests are rough, and miss modest gains.")
-    if count < ORIGINS_PER_STEP * contest.steps:
+    if count < ORIGINS_PER_STEP * comparison.steps:
         doubts.append(
-            f"At horizon {contest.steps} the errors overlap so much that tests overstate."
+            f"At horizon {comparison.steps} the errors overlap so much that tests overstate."
         )
-    if failed := [model for model in contest.backtest.models if model not in ran]:
+    if failed := [model for model in comparison.backtest.models if model not in ran]:
         doubts.append(f"{_and(failed)} could not be fitted, and took no part.")
-    if set(contest.backtest.failures["model"]) - set(failed):
+    if set(comparison.backtest.failures["model"]) - set(failed):
         doubts.append("Origins at which a model failed are left out for all, which may flatter it.")
-    if contest.options.columns:
+    if comparison.options.columns:
         doubts.append("The models were given the future values of the outside columns.")
     return doubts
 
 
-def _on_linearity(contest: Contest) -> str:
-    least = contest.linearity[ADJUSTED].groupby("series", sort=False).min().dropna()
+def _on_linearity(comparison: Comparison) -> str:
+    least = comparison.linearity[ADJUSTED].groupby("series", sort=False).min().dropna()
     rejected = list(least.index[least <= SIZE])
     if least.empty:
         return "Linearity could not be tested."
-    if not contest.study.system:
+    if not comparison.study.system:
         outcome = "rejected" if rejected else "not rejected"
         return f"In sample, linearity is {outcome} (adjusted {p_is(least.min())})."
     if not rejected:

@@ -10,6 +10,7 @@ import pandas as pd
 from tsnl.base.arrays import Floats
 from tsnl.base.checks import check_choice
 from tsnl.base.errors import DataError, OptionError
+from tsnl.base.messages import remedy
 from tsnl.evaluation.baselines import BASELINES, Baseline
 from tsnl.evaluation.dating import check_dates
 from tsnl.evaluation.own_fits import OwnFit
@@ -25,7 +26,7 @@ _OFFERED = {"exog": "exog", "future_exog": "future_exog", "steps": "steps", "h":
 _EXAMPLE = "lambda y: tsnl.AR(y, 2)"
 
 
-class Entrant(NamedTuple):
+class Competitor(NamedTuple):
     """A model of a backtest."""
 
     name: str
@@ -44,7 +45,7 @@ class Entrant(NamedTuple):
             **{parameter: _argument(known, what) for parameter, what in self.keywords},
         )
         if isinstance(made, Model):
-            made = made.fit(rng=plan.seed)  # type: ignore[call-arg]
+            made = made.fit(rng=plan.seed)
         if isinstance(made, Results):
             return OwnFit(made, known, plan.seed)
         if is_statsmodels(made):
@@ -52,7 +53,7 @@ class Entrant(NamedTuple):
         return _read_forecasts(made, known, plan.steps)
 
 
-def read_entrants(models: Any, by_column: Any, plan: BacktestPlan) -> list[Entrant]:
+def read_competitors(models: Any, by_column: Any, plan: BacktestPlan) -> list[Competitor]:
     """Check `models` and `by_column`."""
     if not isinstance(models, Mapping) or not models:
         raise OptionError(
@@ -63,7 +64,7 @@ def read_entrants(models: Any, by_column: Any, plan: BacktestPlan) -> list[Entra
         if not isinstance(name, str):
             raise OptionError(f"The names in models must be strings; got {name!r}.")
     separate = [check_choice("Each of by_column", name, models) for name in as_list(by_column)]
-    return [_read_entrant(name, models[name], name in separate, plan) for name in models]
+    return [_read_competitor(name, models[name], name in separate, plan) for name in models]
 
 
 def as_list(names: Any) -> list[Any]:
@@ -71,7 +72,7 @@ def as_list(names: Any) -> list[Any]:
     return [] if names is None else [names] if np.isscalar(names) else list(names)
 
 
-def _read_entrant(name: str, source: Any, by_column: bool, plan: BacktestPlan) -> Entrant:
+def _read_competitor(name: str, source: Any, by_column: bool, plan: BacktestPlan) -> Competitor:
     if isinstance(source, str):
         check_choice(f"The benchmark for {name!r}", source, BASELINES)
         if source == "seasonal-naive" and plan.period == 1:
@@ -79,13 +80,15 @@ def _read_entrant(name: str, source: Any, by_column: bool, plan: BacktestPlan) -
                 "'seasonal-naive' needs seasons, and the dates imply none. "
                 "Give their number, as in period=4."
             )
-        return Entrant(name, source, False)
+        return Competitor(name, source, False)
     if not callable(source):
         raise OptionError(
             f"models[{name!r}] must be a function of the training data, such as {_EXAMPLE}, or the "
             f"name of a benchmark; got an object of class {type(source).__name__}."
         )
-    return Entrant(name, source, by_column, *_read_signature(name, source, plan.exog is not None))
+    return Competitor(
+        name, source, by_column, *_read_signature(name, source, plan.exog is not None)
+    )
 
 
 def _read_signature(
@@ -163,8 +166,9 @@ def _as_numbers(points: Any) -> Any:
 
 def _check_past(forecast: Forecast, given: Floats) -> None:
     """Refuse a forecast from another origin or on another scale."""
-    rows = min(len(forecast._past.values), len(given))
-    own, given = forecast._past.values[-rows:], given[-rows:]
+    own = forecast.history.to_numpy().reshape(-1, given.shape[1])
+    rows = min(len(own), len(given))
+    own, given = own[-rows:], given[-rows:]
     # Undoing a transformation leaves rounding error.
     if not np.allclose(own, given, 1e-12, 1e-8 * np.ptp(given, axis=0)):
         raise DataError(
@@ -180,7 +184,8 @@ def _named_columns(points: Any, names: tuple[str, ...], width: int) -> list[int]
     if width != len(names):
         raise DataError(
             f"The function forecast {width} series, and the data have {len(names)}. Return a "
-            "frame with the data's column names, or name the model in by_column."
+            + remedy("frame", "frame")
+            + " with the data's column names, or name the model in by_column."
         )
     if any(name in names and name != names[column] for column, name in enumerate(own)):
         raise DataError(

@@ -9,7 +9,7 @@ from tsnl.base.arrays import Floats
 from tsnl.base.errors import DataError
 from tsnl.base.summary import label
 from tsnl.evaluation.plan import Known
-from tsnl.series.dates import future_index, in_zone_of, same_kind
+from tsnl.series.dates import as_dates, future_index, in_zone_of, same_kind
 
 
 def check_dates(index: Any, values: Floats, past: Floats, known: Known) -> None:
@@ -56,7 +56,7 @@ def _comparable(index: Any, history: pd.Index) -> pd.Index | None:
             return index.asfreq(freq) if periods else index.tz_localize(None).to_period(freq)
         if not isinstance(history, pd.DatetimeIndex):
             return None
-        index = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+        index = as_dates(index)
         return in_zone_of(history, index) if same_kind(history, index) else None
     if index.dtype.kind not in "iuf" or history.dtype.kind not in "iuf":
         return None

@@ -14,9 +14,10 @@ from tsnl.base.errors import (
     held_warnings,
     warn,
 )
+from tsnl.base.messages import remedies
 from tsnl.base.parallel import run_tasks
 from tsnl.base.summary import label
-from tsnl.evaluation.competitors import Entrant, read_entrants
+from tsnl.evaluation.competitors import Competitor, read_competitors
 from tsnl.evaluation.plan import BacktestPlan, read_plan
 from tsnl.evaluation.predictions import (
     Density,
@@ -43,7 +44,7 @@ class _Task(NamedTuple):
     """Origins that share one fit."""
 
     model: int
-    entrant: Entrant
+    competitor: Competitor
     column: int | None
     ends: range
     fit: _Fit | None = None
@@ -137,13 +138,13 @@ def backtest(
     """
     design = {"start": start, "steps": steps, "window": window, "refit": refit, "point": point}
     plan = read_plan(data, exog, transform, **design, levels=levels, period=period, rng=rng)
-    entrants = read_entrants(models, by_column, plan)
-    record = empty_record(plan, tuple(entrant.name for entrant in entrants))
-    done = _run_all(plan, entrants, n_jobs)
+    competitors = read_competitors(models, by_column, plan)
+    record = empty_record(plan, tuple(competitor.name for competitor in competitors))
+    done = _run_all(plan, competitors, n_jobs)
     if all(outcome.cause for _, outcomes in done for outcome in outcomes):
         first = done[0][1][0]
         raise first.error(
-            f"No model gave a forecast at any origin. {entrants[0].name!r} failed at "
+            f"No model gave a forecast at any origin. {competitors[0].name!r} failed at "
             f"{label(plan.origins[0])}: {first.cause}"
         )
     for trouble in _enter(record, done):
@@ -153,10 +154,10 @@ def backtest(
 
 
 def _run_all(
-    plan: BacktestPlan, entrants: list[Entrant], n_jobs: int
+    plan: BacktestPlan, competitors: list[Competitor], n_jobs: int
 ) -> list[tuple[_Task, list[_Outcome]]]:
     """The first origins of every fit; then the rest, in pieces that workers can share."""
-    whole, work = list(_tasks(plan, entrants)), partial(_run, plan)
+    whole, work = list(_tasks(plan, competitors)), partial(_run, plan)
     heads = [task._replace(ends=task.ends[:_PIECE]) for task in whole]
     begun = run_tasks(partial(work, keep=len(whole[0].ends) > _PIECE), heads, n_jobs, "Backtest")
     tails = []
@@ -169,13 +170,13 @@ def _run_all(
     return [(task, done[0]) for task, done in zip(heads + tails, begun + ended, strict=True)]
 
 
-def _tasks(plan: BacktestPlan, entrants: list[Entrant]) -> Iterator[_Task]:
+def _tasks(plan: BacktestPlan, competitors: list[Competitor]) -> Iterator[_Task]:
     """Origin by origin, so that the progress bar moves evenly over slow and fast models."""
     size, width = plan.refit or len(plan.ends), len(plan.raw.names)
     for first in range(0, len(plan.ends), size):
-        for model, entrant in enumerate(entrants):
-            for column in range(width) if entrant.by_column else [None]:
-                yield _Task(model, entrant, column, plan.ends[first : first + size])
+        for model, competitor in enumerate(competitors):
+            for column in range(width) if competitor.by_column else [None]:
+                yield _Task(model, competitor, column, plan.ends[first : first + size])
 
 
 def _run(plan: BacktestPlan, task: _Task, keep: bool = False) -> tuple[list[_Outcome], _Fit | None]:
@@ -186,7 +187,7 @@ def _run(plan: BacktestPlan, task: _Task, keep: bool = False) -> tuple[list[_Out
         known = plan.known(first, end, task.column)
         with held_warnings() as held, forgiving_idle_exog():
             try:
-                made = task.entrant.fit(known, plan) if fit is None else fit.forecaster
+                made = task.competitor.fit(known, plan) if fit is None else fit.forecaster
                 if not isinstance(made, Prediction):
                     fit = _Fit(made, first)
                     made = made.predict(known)
@@ -212,8 +213,9 @@ def _score(
 def _failure(error: Exception, held: list[TsnlWarning]) -> _Outcome:
     if not isinstance(error, TsnlError):
         return _Outcome(held, cause=f"{type(error).__name__}: {error}")
-    hint = " In a backtest, by_column runs it on each." if "takes one series" in str(error) else ""
-    return _Outcome(held, error=type(error), cause=f"{error}{hint}" or type(error).__name__)
+    alone = any(advice.action == "pick a column" for advice in remedies(str(error)))
+    hint = " In a backtest, by_column runs it on each." * alone
+    return _Outcome(held, error=type(error), cause=str(error) + hint or type(error).__name__)
 
 
 def _enter(record: BacktestRecord, done: list[tuple[_Task, list[_Outcome]]]) -> list[TsnlWarning]:
@@ -221,7 +223,7 @@ def _enter(record: BacktestRecord, done: list[tuple[_Task, list[_Outcome]]]) -> 
     plan = record.plan
     troubles: dict[tuple[str, str, type[TsnlWarning]], dict[int, str]] = {}
     for task, outcomes in done:
-        name = task.entrant.name
+        name = task.competitor.name
         variable = None if task.column is None else plan.raw.names[task.column]
         for origin, outcome in enumerate(outcomes, task.ends.start - plan.ends.start):
             found = [("warned", type(warning), str(warning)) for warning in outcome.warnings]
@@ -236,7 +238,7 @@ def _enter(record: BacktestRecord, done: list[tuple[_Task, list[_Outcome]]]) -> 
     return [
         kind(
             f"{name!r} {verb} at {len(texts)} of {len(plan.ends)} origins, first at "
-            f"{label(plan.origins[min(texts)])}: {texts[min(texts)]}"
+            f"{label(plan.origins[min(texts)])}: " + texts[min(texts)]
         )
         for (name, verb, kind), texts in troubles.items()
     ]

@@ -17,6 +17,9 @@ _DECODABLE = (1678, 2261)
 
 def write_netcdf(path: PathLike, dataset: "xr.Dataset") -> None:
     """Write `dataset` atomically. Dates that xarray could not decode are written as text."""
+    import h5netcdf
+    from xarray.backends import H5NetCDFStore
+
     encoding: dict[Any, Any] = {}
     for name, coordinate in list(dataset.coords.items()):
         if coordinate.dtype.kind != "M":
@@ -29,7 +32,10 @@ def write_netcdf(path: PathLike, dataset: "xr.Dataset") -> None:
         else:
             dataset = dataset.assign_coords({name: dates.astype(f"M8[{unit}]").astype(str)})
     # HDF5 crashes the process if the disk fills under it, so it writes to memory.
-    buffer: Any = io.BytesIO()
-    dataset.to_netcdf(buffer, engine="h5netcdf", encoding=encoding)
+    # Given a buffer itself, older xarray would write another format.
+    buffer = io.BytesIO()
+    with h5netcdf.File(buffer, "w") as file:
+        store: Any = H5NetCDFStore
+        dataset.dump_to_store(store(file, mode="w"), encoding=encoding)
     with atomic_path(path) as scratch:
         scratch.write_bytes(buffer.getbuffer())

@@ -15,7 +15,7 @@ from tsnl.evaluation.predictions import (
     find_column,
     match_columns,
 )
-from tsnl.results.results import Results
+from tsnl.results.results import Results, fit_of
 
 
 class OwnFit:
@@ -29,7 +29,7 @@ class OwnFit:
         self._first = self._rows - len(fitted)
         self._dated = fitted.index.equals(given.index[self._first :])
         # A model may rename its outside columns, so they are told by their values.
-        sample, offered = results._sample, _offered(known)
+        sample, offered = fit_of(results).sample, _offered(known)
         self._outside = {
             name: find_column(name, values, offered)
             for name, values in zip(sample.exog_names, sample.exog.T, strict=True)

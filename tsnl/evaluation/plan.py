@@ -10,6 +10,7 @@ import pandas as pd
 from tsnl.base.arrays import Floats
 from tsnl.base.checks import check_array, check_choice, check_integer, check_number, check_seed
 from tsnl.base.errors import DataError, OptionError, TsnlWarning, warn
+from tsnl.base.messages import remedy
 from tsnl.base.serialization import Saved
 from tsnl.base.summary import label
 from tsnl.series.coercion import as_table, to_pandas
@@ -20,7 +21,7 @@ from tsnl.series.transforms import Transform, check_transform
 
 
 @dataclass(frozen=True, eq=False)
-class Columns(Saved):
+class Columns(Saved, saved_as="Columns"):
     """Columns of numbers with their labels."""
 
     values: Floats
@@ -55,7 +56,7 @@ class Known(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class BacktestPlan(Saved):
+class BacktestPlan(Saved, saved_as="BacktestPlan"):
     """The design of a backtest. An origin is given by its `end`: the count of rows up to it."""
 
     raw: Columns
@@ -177,8 +178,11 @@ def _read_start(index: pd.Index, start: Any, fewest: int) -> range:
     if row >= len(index):
         raise OptionError(
             f"start={start!r} lies after the data, which run from {span(index)}. "
-            "It is the first period to forecast. Among dates, a whole number is a position; "
-            "write a year as text."
+            "It is the first period to forecast."
+            + remedy(
+                "write a year as text",
+                " Among dates, a whole number is a position; write a year as text.",
+            )
         )
     if row < fewest:
         if len(index) <= fewest:

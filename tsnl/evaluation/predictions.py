@@ -1,6 +1,7 @@
 """One forecast from any source, and what a backtest keeps of it."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from tsnl.base.arrays import Floats
 from tsnl.base.errors import DataError, EstimationError, EstimationWarning, TsnlError, warn
 from tsnl.evaluation.plan import BacktestPlan, Columns, Known
+from tsnl.process.distribution import Distribution
 from tsnl.process.forecast import Forecast
 from tsnl.process.innovations import Innovations
 from tsnl.results.prediction import DEFAULT_PATHS
@@ -43,8 +45,9 @@ class Density(NamedTuple):
     pit: Floats
 
 
-class _Numbers(NamedTuple):
-    """The outlook of a forecast that was made outside tsnl."""
+@dataclass(frozen=True)
+class _Numbers(Distribution):
+    """The distribution of a forecast that was made outside tsnl."""
 
     center: Floats
     deviation: Floats | None
@@ -81,8 +84,8 @@ def from_numbers(
     names, last = tuple(known.endog.names[column] for column in columns), known.endog.rows(-1)
     past = Table(last.values[:, columns], names, last.index, True, True)
     method = "skeleton" if deviation is None and draw is None else "normal"
-    outlook = _Numbers(_finite(center), None if deviation is None else _finite(deviation), draw)
-    forecast = Forecast(outlook, known.dates, Labels(names, True), method, past)
+    numbers = _Numbers(_finite(center), None if deviation is None else _finite(deviation), draw)
+    forecast = Forecast(numbers, known.dates, Labels(names, True), method, past)
     return Prediction(forecast, columns, deviation is not None)
 
 
@@ -156,7 +159,7 @@ def score_density(prediction: Prediction, actual: Floats, probabilities: Floats)
         exact = _steps_by_series(forecast.quantile(probabilities), steps)
         return density._replace(quantiles=exact.reshape(density.quantiles.shape))
     except TsnlError as error:  # Paths can overflow where the point forecast stands.
-        warn(EstimationWarning(f"The forecast has no distribution to score. {error}"))
+        warn(EstimationWarning("The forecast has no distribution to score. " + str(error)))
         return None
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from tsnl.base.checks import check_choice, check_flag, check_integer, check_number
 from tsnl.base.errors import EstimationError, OptionError
 from tsnl.base.files import PathLike
+from tsnl.base.messages import call
 from tsnl.base.summary import Summary, label
 from tsnl.evaluation import comparisons, scores
 from tsnl.evaluation.competitors import as_list
@@ -150,7 +151,9 @@ class BacktestResults(Inference):
             table = table.rename(columns={"rmse_ratio": "ratio"}).assign(pvalue=pvalues.ravel())
             notes.append(
                 f"ratio is the RMSE over that of {self.models[reference]!r}, and pvalue is the "
-                "two-sided Diebold-Mariano test's against it. For nested models see clark_west()."
+                "two-sided Diebold-Mariano test's against it. For nested models see "
+                + call("clark_west")
+                + "."
             )
             notes += remarks
         else:

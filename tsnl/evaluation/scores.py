@@ -7,6 +7,7 @@ import numpy as np
 
 from tsnl.base.arrays import Bools, Floats
 from tsnl.base.checks import check_limit
+from tsnl.base.messages import remedy
 from tsnl.base.serialization import Saved
 from tsnl.evaluation.plan import BacktestPlan
 from tsnl.evaluation.predictions import Density
@@ -16,7 +17,7 @@ LOSSES = ("squared", "absolute", "crps")
 
 
 @dataclass(frozen=True)
-class FailedOrigin(Saved):
+class FailedOrigin(Saved, saved_as="FailedOrigin"):
     """A forecast that could not be made."""
 
     model: str
@@ -26,7 +27,7 @@ class FailedOrigin(Saved):
 
 
 @dataclass(frozen=True, eq=False)
-class BacktestRecord(Saved):
+class BacktestRecord(Saved, saved_as="BacktestRecord"):
     """Arrays by (model, origin, horizon, variable), with NaN where there is no forecast."""
 
     plan: BacktestPlan
@@ -86,7 +87,7 @@ def empty_record(plan: BacktestPlan, models: tuple[str, ...]) -> BacktestRecord:
         "The numbers kept for models x origins x steps x series",
         int(np.prod(shape, dtype=object)) * (3 + len(plan.probabilities)),
         MAX_CELLS,
-        "Use a later start, fewer steps or levels=().",
+        "Use a later start, fewer steps or " + remedy("score no intervals", "levels=()") + ".",
     )
     padded = np.vstack([plan.raw.values, np.full(shape[2:], np.nan)])
     actual = padded[np.add.outer(np.array(plan.ends), np.arange(plan.steps))]

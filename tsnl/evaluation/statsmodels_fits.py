@@ -60,7 +60,9 @@ class _Fit(ABC):
 
     def __init__(self, results: Any, known: Known, seed: int) -> None:
         self._results, self._model, self._seed = results, results.model, seed
-        data = self._model.data.orig_endog if hasattr(self._model, "data") else self._model._y
+        # ThetaModel keeps its data under no public name.
+        own = hasattr(self._model, "data")
+        data = self._model.data.orig_endog if own else self._model._y  # noqa: SLF001
         fitted = pd.DataFrame(data)
         self._columns = match_columns(fitted, known.endog)
         self._first, self._rows = len(known.endog.index) - len(fitted), len(fitted)

@@ -121,7 +121,7 @@ def read_data(
         if dropna:
             frame = _complete_rows(frame, request)
     except TsnlError as error:
-        raise type(error)(f"{os.fspath(path)}: {error}") from error.__cause__
+        raise type(error)(f"{os.fspath(path)}: " + str(error)) from error.__cause__
     frame.attrs = {"notes": request.notes} | ({"transform_codes": codes} if codes else {})
     request.warn_of_doubts()
     return frame

@@ -10,7 +10,8 @@ import pandas as pd
 from tsnl.base.checks import Lags
 from tsnl.base.errors import DataError, OptionError
 from tsnl.base.hypothesis import HypothesisTest
-from tsnl.regimes.thresholds import regression_rows, standard_rows
+from tsnl.base.messages import remedy
+from tsnl.regimes.rows import regression_rows, standard_rows
 from tsnl.regimes.variables import (
     ThresholdVariable,
     check_varying,
@@ -26,23 +27,24 @@ from tsnl.series.regressors import Regressors
 LINEAR = "The series follows a linear autoregression"
 
 
-class LinearityTest(Specification):
+class LinearityTest:
     """A test's checked input."""
 
     def __init__(
         self, endog: Any, lags: Lags, delay: Any, threshold_variable: Any, **options: Any
     ) -> None:
-        super().__init__(endog, lags, **options)
-        if self._lags is None:
+        self.spec = spec = Specification("A linearity test", endog, lags, **options)
+        if spec.lags is None:
             raise OptionError(
                 "A linearity test needs the lags themselves. To choose them, pass "
-                "tsnl.AR(endog, 'auto').fit().lags."
+                + remedy("choose lags", "tsnl.AR(endog, 'auto').fit().lags")
+                + "."
             )
-        self.regressors = self._regressors(self._lags)
+        self.regressors = spec.regressors(spec.lags)
         check_has_terms(self.regressors)
-        self._sample, outside = read_outside(self._sample, threshold_variable)
+        spec.sample, outside = read_outside(spec.sample, threshold_variable)
         delay = read_delay(delay, outside)
-        self.variables = delay_candidates(self._sample, delay, outside, self.regressors.order)
+        self.variables = delay_candidates(spec.sample, delay, outside, self.regressors.order)
 
     def regression(
         self, variables: Sequence[ThresholdVariable], rows_needed: RowsNeeded
@@ -52,12 +54,12 @@ class LinearityTest(Specification):
         `rows_needed` goes from the number of regressors to the fewest rows for the test.
         """
         count = len(self.regressors.lags)
-        first = self._first_row(
+        first = self.spec.first_row(
             max(self.regressors.order, *(variable.lag for variable in variables)),
-            lambda order: rows_needed(self._n_fixed_terms + min(order, count)),
+            lambda order: rows_needed(self.spec.n_fixed_terms + min(order, count)),
         )
-        regressors = self.regressors.without(self._forgiven(self.regressors, first))
-        regression = Autoregression(self, regressors, first)
+        regressors = self.regressors.without(self.spec.forgiven(self.regressors, first))
+        regression = Autoregression(self.spec, regressors, first)
         check_varying(variables, regression.state)
         return regression
 
@@ -65,9 +67,9 @@ class LinearityTest(Specification):
 class Autoregression:
     """The rows of a linear autoregression that has full rank and some residual."""
 
-    def __init__(self, source: Specification, regressors: Regressors, first: int) -> None:
-        self.sample, self.regressors, self.first = source._sample, regressors, first
-        self.state, self.target = source._state(first), self.sample.values[first:, 0]
+    def __init__(self, spec: Specification, regressors: Regressors, first: int) -> None:
+        self.sample, self.regressors, self.first = spec.sample, regressors, first
+        self.state, self.target = spec.state(first), self.sample.values[first:, 0]
         rows = regression_rows(regressors, self.state, self.target)
         self.rows = standard_rows(regressors, rows)
         design = rows[:, :-1]

@@ -16,7 +16,9 @@ from tsnl.base.parallel import run_tasks, task_seeds
 from tsnl.linearity.autoregression import LINEAR, Autoregression, LinearityTest
 from tsnl.process.innovations import Innovations
 from tsnl.process.recursion import check_bounded, plan_course, recurse
-from tsnl.regimes.thresholds import Arranged, ThresholdDynamics, check_trim
+from tsnl.regimes.arranged import Arranged, check_trim
+from tsnl.regimes.dynamics import RegimeDynamics
+from tsnl.regimes.thresholds import Thresholds
 from tsnl.regimes.variables import ThresholdVariable
 from tsnl.regression.least_squares import orthonormal_basis
 from tsnl.results.resampling import MAX_DRAWS
@@ -89,7 +91,7 @@ def hansen(
     options = {"trend": trend, "seasonal": seasonal, "exog": exog, "hold_back": hold_back}
     test = LinearityTest(endog, lags, delay, threshold_variable, **options)
     regression = test.regression(test.variables, lambda size: pair[1] * (size + 1))
-    comparison = _Comparison(regression, test._deterministic, test.variables, pair, trim)
+    comparison = _Comparison(regression, test.spec.deterministic, test.variables, pair, trim)
     (null, null_ssr), (other, other_ssr) = (comparison.fit(count) for count in pair)
     statistic = comparison.statistic(regression.state, regression.target)
     if math.isnan(statistic):
@@ -98,13 +100,13 @@ def hansen(
         )
     drawn = comparison.bootstrap(null, robust, draws, n_jobs, seed)
     pvalue = (1 + count_at_least(drawn, statistic)) / (1 + len(drawn))
-    details = regression.facts(other.variables) | {"Draws": len(drawn), "Seed": seed}
+    details = regression.facts(other.transition.variables) | {"Draws": len(drawn), "Seed": seed}
     details["Bootstrap"] = "wild, fixed regressors" if robust else "residual"
     details |= {f"Critical value, {size}%": np.percentile(drawn, 100 - size) for size in (10, 5, 1)}
     table = pd.DataFrame(
         {
             "ssr": [null_ssr, other_ssr],
-            "thresholds": [m.thresholds.tolist() for m in (null, other)],
+            "thresholds": [m.transition.thresholds.tolist() for m in (null, other)],
         },
         pd.Index(pair, name="regimes"),
     )
@@ -133,7 +135,7 @@ class _Comparison:
     regimes: tuple[int, int]
     trim: float
 
-    def fit(self, n_regimes: int) -> tuple[ThresholdDynamics, float]:
+    def fit(self, n_regimes: int) -> tuple[RegimeDynamics[Thresholds], float]:
         """The best model of the data with this many regimes, and its sum of squares."""
         fits = []
         for arranged in self._arrange(self.regression.state, self.regression.target):
@@ -156,7 +158,7 @@ class _Comparison:
         return max(len(target) * (least[0] / least[1] - 1), 0.0)
 
     def bootstrap(
-        self, null: ThresholdDynamics, robust: bool, draws: int, n_jobs: int, seed: int
+        self, null: RegimeDynamics[Thresholds], robust: bool, draws: int, n_jobs: int, seed: int
     ) -> Floats:
         """The statistic in each draw from `null` that has one."""
         size = max(1, min(_DRAWS_IN_TASK, _CELLS_IN_TASK // len(self.regression.target)))
@@ -184,7 +186,7 @@ class _Comparison:
         return [Arranged(regressors, variable, state, target) for variable in self.variables]
 
     def _recursive(
-        self, null: ThresholdDynamics, count: int, rng: np.random.Generator
+        self, null: RegimeDynamics[Thresholds], count: int, rng: np.random.Generator
     ) -> list[float]:
         data, first = self.regression, self.regression.first
         resid = data.target[:, None] - null.mean(data.state)
@@ -199,7 +201,9 @@ class _Comparison:
             )
         return found
 
-    def _wild(self, null: ThresholdDynamics, count: int, rng: np.random.Generator) -> list[float]:
+    def _wild(
+        self, null: RegimeDynamics[Thresholds], count: int, rng: np.random.Generator
+    ) -> list[float]:
         state = self.regression.state
         fitted = null.mean(state)[:, 0]
         leverage = (orthonormal_basis(null.design(state), null.terms).orthonormal ** 2).sum(axis=1)

@@ -12,7 +12,7 @@ from tsnl.base.errors import EstimationError
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.linearity.autoregression import LINEAR, Autoregression, LinearityTest, bonferroni
 from tsnl.regimes.variables import ThresholdVariable
-from tsnl.results.diagnostics import added_terms_test, beyond
+from tsnl.regression.added_terms import added_terms_test, beyond
 
 
 def smooth_transition(

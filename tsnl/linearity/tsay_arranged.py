@@ -12,9 +12,9 @@ from tsnl.base.checks import Lags, check_choice, check_limit
 from tsnl.base.errors import EstimationError, OptionError
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.linearity.autoregression import LINEAR, Autoregression, LinearityTest, bonferroni
-from tsnl.regimes.thresholds import search_rows
+from tsnl.regimes.rows import search_rows
 from tsnl.regimes.variables import ThresholdVariable, named_variables, read_threshold_lags, stack
-from tsnl.results.diagnostics import added_terms_test
+from tsnl.regression.added_terms import added_terms_test
 from tsnl.search.thresholds import recursive_residuals
 from tsnl.search.ties import stable_order
 
@@ -78,10 +78,10 @@ def tsay(
     if threshold_lags is not None:
         if delay != 1 or threshold_variable is not None:
             raise OptionError("Give threshold_lags, or delay and threshold_variable, but not both.")
-        entries = read_threshold_lags(test._sample, threshold_lags)
+        entries = read_threshold_lags(test.spec.sample, threshold_lags)
         several = entries is None
-        variables = named_variables(test._sample, entries or test.regressors.lags or [1])
-        candidates = subsets(variables, len(test._sample)) if several else [tuple(variables)]
+        variables = named_variables(test.spec.sample, entries or test.regressors.lags or [1])
+        candidates = subsets(variables, len(test.spec.sample)) if several else [tuple(variables)]
     involved = list({variable: None for group in candidates for variable in group})
     regression = test.regression(involved, lambda size: math.ceil((2 * size + 2) / 0.9) + 1)
     tests = tsay_tests(regression, candidates, component)

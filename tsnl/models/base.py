@@ -2,20 +2,20 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
-from tsnl.base.checks import Seed, check_seed
-from tsnl.base.errors import EstimationWarning, ExplosiveWarning, held_warnings, warn
+from tsnl.base.checks import Lags, Seed, check_seed
+from tsnl.base.errors import held_warnings, warn
+from tsnl.models.family import family_of
 from tsnl.regression.covariance import check_covariance
 from tsnl.regression.specification import Specification
 from tsnl.results.estimate import Estimate
+from tsnl.results.fit import Fit, Procedure
+from tsnl.results.results import Results
+from tsnl.results.warnings import check_fit
 from tsnl.series.sample import Sample
 
-if TYPE_CHECKING:
-    from tsnl.results.results import Results
-
-FamilyResults = TypeVar("FamilyResults", bound="Results")
-FAMILIES: dict[str, type["Model[Any]"]] = {}
+FamilyResults = TypeVar("FamilyResults", bound=Results)
 
 
 def fit_settings(
@@ -26,7 +26,7 @@ def fit_settings(
     return {"method": method, **covariance, "rng": check_seed(rng), **others}
 
 
-class Model(Specification, ABC, Generic[FamilyResults]):
+class Model(ABC, Generic[FamilyResults]):
     """Base of the models.
 
     A family adds its own arguments to `__init__` and `_options`, writes a `fit` that returns
@@ -34,30 +34,48 @@ class Model(Specification, ABC, Generic[FamilyResults]):
     accept a `Sample` as `endog`, outside columns included, together with its own `_options()`.
     """
 
-    _results_class: type[FamilyResults]
-
-    def __init_subclass__(cls) -> None:
-        FAMILIES[cls.__name__] = cls
+    def __init__(
+        self,
+        endog: Any,
+        lags: Lags,
+        *,
+        trend: str = "c",
+        seasonal: bool | int = False,
+        exog: Any = None,
+        hold_back: int | None = None,
+        maxlags: int | None = None,
+    ) -> None:
+        self._spec = Specification(
+            type(self).__name__,
+            endog,
+            lags,
+            system=family_of(type(self)).system,
+            trend=trend,
+            seasonal=seasonal,
+            exog=exog,
+            hold_back=hold_back,
+            maxlags=maxlags,
+        )
 
     def __repr__(self) -> str:
         options = ", ".join(f"{name}={value!r}" for name, value in self._options().items())
-        return f"{type(self).__name__}(<{len(self._sample)} rows>, {options})"
+        return f"{type(self).__name__}(<{len(self._spec.sample)} rows>, {options})"
 
     if not TYPE_CHECKING:  # A type checker would take every misspelt attribute as valid.
 
         def __getattr__(self, name: str) -> Any:
             message = f"{type(self).__name__!r} object has no attribute {name!r}"
-            if not name.startswith("_") and hasattr(self._results_class, name):
+            if not name.startswith("_") and hasattr(family_of(type(self)).results, name):
                 message += f". Its results have: use .fit().{name}"
             raise AttributeError(message, name=name, obj=self)
 
     @property
     def endog(self) -> Any:
         """The data, with their dates."""
-        return self._labels.rows(self._sample.values, self._sample.index)
+        return self._spec.labels.rows(self._spec.sample.values, self._spec.sample.index)
 
     @abstractmethod
-    def fit(self) -> FamilyResults:
+    def fit(self, *, rng: Seed = 0) -> FamilyResults:
         """Search for the structure, and estimate the model."""
 
     @abstractmethod
@@ -66,29 +84,34 @@ class Model(Specification, ABC, Generic[FamilyResults]):
 
     def _options(self) -> dict[str, Any]:
         """The constructor's arguments other than data, as values that can be saved."""
-        return {
-            "lags": "auto" if self._lags is None else list(self._lags),
-            "trend": self._deterministic.trend,
-            "seasonal": self._deterministic.period or False,
-            "hold_back": self._hold_back,
-            "maxlags": self._maxlags,
-        }
+        return self._spec.options
 
-    def _on(self, sample: Sample) -> Self:
-        """The same model for other data."""
-        return type(self)(sample, **self._options())
+    def _keeping(self, estimate: Estimate) -> dict[str, Any]:
+        """Options that keep the structure of `estimate`, where its estimator cannot refit it."""
+        return {}
 
     def _fit(self, settings: dict[str, Any]) -> FamilyResults:
+        return cast(FamilyResults, family_of(type(self)).results(self._run(settings)))
+
+    def _run(self, settings: dict[str, Any]) -> Fit:
         with held_warnings() as held:
-            estimate = self._estimate(settings)
-            results = self._results_class(self, estimate, settings)
-            results._check_residuals()
-            if not self._sample.drawn:  # Nobody reads the notes of a bootstrap draw.
-                if instability := estimate.dynamics.instability():
-                    warn(ExplosiveWarning(instability))
-                for doubt in (*results._outliers(), *results._covariance_doubts()):
-                    warn(EstimationWarning(doubt))
-        results.notes = tuple(dict.fromkeys(str(warning) for warning in held))
+            fit = Fit(self._procedure(settings), self._estimate(settings))
+            check_fit(fit)
+        fit.notes = tuple(dict.fromkeys(str(warning) for warning in held))
         for warning in held:
             warn(warning)
-        return results
+        return fit
+
+    def _procedure(self, settings: dict[str, Any]) -> Procedure:
+        name = family_of(type(self)).name
+        return Procedure(name, self, self._spec, self._options(), settings, self._repeat)
+
+    def _repeat(self, sample: Sample, settings: dict[str, Any], kept: Estimate | None) -> Fit:
+        options = self._options() | ({} if kept is None else self._keeping(kept))
+        model: Model[Any] = type(self)(sample, **options)
+        return model._run(settings)
+
+
+def procedure_of(model: Model[Any], settings: dict[str, Any]) -> Procedure:
+    """How `model` is fitted under `settings`, for an estimate that is already known."""
+    return model._procedure(settings)  # noqa: SLF001 (loading's way in, which users do not see)

@@ -1,7 +1,7 @@
 """The choice of a linear autoregression's lags by an information criterion."""
 
-import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,14 +9,13 @@ import pandas as pd
 from tsnl.base.arrays import Floats
 from tsnl.base.checks import check_limit
 from tsnl.base.errors import DataError
+from tsnl.regression.criteria import penalties
 from tsnl.regression.least_squares import least_squares
 from tsnl.regression.specification import RowsNeeded, Specification
 from tsnl.results.estimate import Search
 from tsnl.search.subset_exact import MAX_EXACT, exact_subset
 from tsnl.search.subset_problem import Candidates
 from tsnl.search.ties import CRITERION_ROUNDING, first_least
-
-CRITERIA = ("aic", "hq", "bic")
 
 
 class LagChoice(NamedTuple):
@@ -27,20 +26,15 @@ class LagChoice(NamedTuple):
     search: Search
 
 
-def penalties(nobs: int) -> dict[str, float]:
-    """What each criterion charges for a parameter, on the scale of -2 llf."""
-    return {"aic": 2.0, "hq": 2 * math.log(math.log(nobs)), "bic": math.log(nobs)}
-
-
 def select_lags(
-    model: Specification, criterion: str, subset: bool, rows_needed: RowsNeeded | None = None
+    spec: Specification, criterion: str, subset: bool, rows_needed: RowsNeeded | None = None
 ) -> LagChoice:
-    """The best subset of lags, or the best order, for the single series of `model`.
+    """The best subset of lags, or the best order, for the single series of `spec`.
 
     `rows_needed` is that of the model that will use the lags, if it needs more than a linear one.
     """
-    rows_needed = rows_needed or (lambda order: model._n_fixed_terms + order + 2)
-    longest = model._longest_candidate(rows_needed)
+    rows_needed = rows_needed or (lambda order: spec.n_fixed_terms + order + 2)
+    longest = spec.longest_candidate(rows_needed)
     if subset:
         check_limit(
             "The lags in a best-subset search",
@@ -48,14 +42,14 @@ def select_lags(
             MAX_EXACT,
             "Lower maxlags, or use method='order'.",
         )
-    first = model._first_row(longest, rows_needed)
-    regressors = model._regressors(range(1, longest + 1))
+    first = spec.first_row(longest, rows_needed)
+    regressors = spec.regressors(range(1, longest + 1))
     # The common rows may miss a dummy that the final fit has.
-    regressors = regressors.without(regressors.idle(model._state(first)))
-    design, target = regressors.matrix(model._state(first)), model._sample.values[first:, 0]
+    regressors = regressors.without(regressors.idle(spec.state(first)))
+    design, target = regressors.matrix(spec.state(first)), spec.sample.values[first:, 0]
     # The searches need full rank and some residual; this names the terms if there is not.
     least_squares(
-        np.column_stack([design, target]), target, [*regressors.terms, *model._sample.names]
+        np.column_stack([design, target]), target, [*regressors.terms, *spec.sample.names]
     )
     lagged, fixed = design[:, regressors.lag_columns], np.delete(design, regressors.lag_columns, 1)
     prices = penalties(len(target))
@@ -68,7 +62,7 @@ def select_lags(
             }
         except np.linalg.LinAlgError:
             raise DataError(
-                f"The lags of {model._sample.names[0]!r} are too nearly collinear to choose among. "
+                f"The lags of {spec.sample.names[0]!r} are too nearly collinear to choose among. "
                 "Take differences, or name the lags."
             ) from None
         sets = list(
@@ -101,3 +95,19 @@ def _nested_ssr(fixed: Floats, added: Floats, target: Floats) -> Floats:
     """The SSR on `fixed` and the first 0, 1, ... columns of `added`."""
     last = np.linalg.qr(np.column_stack([fixed, added, target]), mode="r")[:, -1]
     return np.asarray(np.cumsum(last[::-1] ** 2)[::-1][fixed.shape[1] :])
+
+
+def choose_lags(
+    spec: Specification, criterion: str, rows_needed: Callable[[int], int], tables: dict[str, Any]
+) -> tuple[int, ...]:
+    """The model's lags, or the best subset for a linear autoregression, with its table kept.
+
+    `rows_needed` goes from the number of regressors to the fewest rows for the model.
+    """
+    if spec.lags is not None:
+        return spec.lags
+    choice = select_lags(
+        spec, criterion, True, lambda order: rows_needed(spec.n_fixed_terms + order)
+    )
+    tables["lags"] = choice.table
+    return choice.lags

@@ -3,8 +3,9 @@
 from typing import Any
 
 from tsnl.base.arrays import Bools, Floats
-from tsnl.process.dynamics import LinearDynamics
-from tsnl.regression.least_squares import feasible_gls, masked_least_squares
+from tsnl.process.linear import LinearDynamics
+from tsnl.regression.estimators import FeasibleGLS, LeastSquares
+from tsnl.regression.least_squares import Regression
 from tsnl.results.estimate import Estimate, Search
 from tsnl.series.regressors import Regressors
 from tsnl.series.sample import Sample
@@ -22,11 +23,9 @@ def restricted_estimate(
     details: dict[str, Any] | None = None,
 ) -> Estimate:
     """Fit the last `len(design)` rows of `sample` on the terms in `mask` (terms, equations)."""
-    first, gls_sigma = len(sample) - len(design), None
-    problem = (design, sample.values[first:], mask, regressors.terms, sample.names)
-    if estimator == "fgls" and mask.any():
-        coefficients, gls_sigma = feasible_gls(*problem)
-    else:
-        coefficients = masked_least_squares(*problem)
+    first = len(sample) - len(design)
+    regression = Regression(design, sample.values[first:], mask, regressors.terms, sample.names)
+    fit = FeasibleGLS.fit if estimator == "fgls" and mask.any() else LeastSquares().refit
+    coefficients, used = fit(regression)
     dynamics = LinearDynamics(coefficients, regressors, mask)
-    return Estimate(dynamics, first, search, details or {}, gls_sigma)
+    return Estimate(dynamics, first, used, search, details or {})

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Bools, Floats
 from tsnl.base.checks import check_alpha, check_integer, check_number
-from tsnl.base.errors import EstimationError, EstimationWarning, ExplosiveWarning, OptionError, warn
+from tsnl.base.errors import EstimationWarning, ExplosiveWarning, OptionError, warn
 from tsnl.base.summary import label
+from tsnl.process.distribution import BackTransformed, Distribution
 from tsnl.series.coercion import Table
 from tsnl.series.dates import span
 from tsnl.series.labels import Labels, dataset, storable
@@ -23,22 +24,6 @@ if TYPE_CHECKING:
 
 _FEWEST_FOR_REACH = 20
 _MARGIN_IN_LEVELS = 10.0  # Levels may grow exponentially, and so leave their range by right.
-
-
-class Outlook(Protocol):
-    """The numbers of a forecast. An exact array may cover only the first steps, or none."""
-
-    def skeleton(self) -> Floats:
-        """(steps, series): the path with no shocks."""
-
-    def paths(self) -> Floats:
-        """(steps, paths, series)."""
-
-    def exact_mean(self) -> Floats: ...
-
-    def exact_deviation(self) -> Floats: ...
-
-    def exact_quantile(self, probability: float) -> Floats: ...
 
 
 class Reach(NamedTuple):
@@ -78,18 +63,23 @@ class Forecast:
 
     def __init__(
         self,
-        outlook: Outlook,
+        distribution: Distribution,
         index: pd.Index,
         labels: Labels,
         method: str,
         past: Table,
         reach: Reach | None = None,
     ) -> None:
-        self._outlook, self._labels, self._past = outlook, labels, past
+        self._distribution, self._labels, self._past = distribution, labels, past
         self.index, self.method, self._reach = index, method, reach
 
     def __repr__(self) -> str:
         return f"<Forecast by {self.method}, {span(self.index)}>"
+
+    @property
+    def history(self) -> Any:
+        """The observations that the forecast goes on from."""
+        return self._labels.rows(self._past.values, self._past.index)
 
     @property
     def predicted_mean(self) -> Any:
@@ -99,7 +89,7 @@ class Forecast:
     @property
     def skeleton(self) -> Any:
         """The path with no shocks. In a nonlinear model it is not the expected value."""
-        return self._labels.rows(self._outlook.skeleton(), self.index)
+        return self._labels.rows(self._distribution.skeleton(), self.index)
 
     @property
     def se_mean(self) -> Any:
@@ -142,8 +132,8 @@ class Forecast:
         history : array_like, optional
             The untransformed data. Differences and growth rates need them.
         """
-        transform = check_transform(transform)._for(self._labels.names)
-        known = transform._history(history, self._labels.names, self.index[:1])
+        transform = check_transform(transform).for_series(self._labels.names)
+        known = transform.read_history(history, self._labels.names, self.index[:1])
         past = (
             self._past._replace(values=transform.inverse(self._past.values))
             if known is None
@@ -154,17 +144,17 @@ class Forecast:
             past = known.tail(rows)._replace(index=self._past.index[-rows:])
         if known is not None:
             _warn_of_other_history(transform, known, self._past.values)
-        outlook = _Restored(self._outlook, transform, known)
+        distribution = BackTransformed(self._distribution, transform, known)
         reach, observed = None, past.values[np.isfinite(past.values).all(axis=1)]
         if len(observed) >= _FEWEST_FOR_REACH:
             reach = Reach.of(observed, margin=_MARGIN_IN_LEVELS)
-        return Forecast(outlook, self.index, self._labels, self.method, past, reach)
+        return Forecast(distribution, self.index, self._labels, self.method, past, reach)
 
     def to_xarray(self) -> "xr.Dataset":
         """`mean`, `se` and `skeleton` by (time, variable); `paths` by (time, path, variable)."""
         axes = ("time", "variable")
         arrays: dict[str, Any] = {"mean": (axes, self._mean)}
-        arrays["skeleton"] = (axes, self._outlook.skeleton())
+        arrays["skeleton"] = (axes, self._distribution.skeleton())
         if self.method != "skeleton":
             arrays["se"] = (axes, self._deviation)
             arrays["paths"] = (("time", "path", "variable"), self._paths)
@@ -212,14 +202,14 @@ class Forecast:
 
     @cached_property
     def _paths(self) -> Floats:
-        return self._outlook.paths()
+        return self._distribution.paths()
 
     @cached_property
     def _mean(self) -> Floats:
         if self.method == "skeleton":
-            mean = self._outlook.skeleton()
+            mean = self._distribution.skeleton()
         else:
-            mean = self._complete(self._outlook.exact_mean(), lambda paths: paths.mean(axis=1))
+            mean = self._complete(self._distribution.exact_mean(), lambda paths: paths.mean(axis=1))
         if (reach := self._reach) is not None:
             for step, column in np.argwhere(reach.exceeded(mean))[:1]:
                 warn(
@@ -236,13 +226,13 @@ class Forecast:
     @cached_property
     def _deviation(self) -> Floats:
         self._refuse_skeleton()
-        return self._complete(self._outlook.exact_deviation(), lambda paths: paths.std(axis=1))
+        return self._complete(self._distribution.exact_deviation(), lambda paths: paths.std(axis=1))
 
     def _quantile(self, probability: float) -> Floats:
         self._refuse_skeleton()
         probability = check_number("q", probability, 0, 1)
         return self._complete(
-            self._outlook.exact_quantile(probability),
+            self._distribution.exact_quantile(probability),
             # Stratified draws stand at the midpoints of their strata, which is Hazen's rule.
             lambda paths: np.quantile(paths, probability, axis=1, method="hazen"),
         )
@@ -264,53 +254,12 @@ class Forecast:
             )
 
 
-class _Restored:
-    """An outlook with a transformation undone."""
-
-    def __init__(self, source: Outlook, transform: Transform, history: Table | None) -> None:
-        self._source, self._transform, self._history = source, transform, history
-
-    def skeleton(self) -> Floats:
-        return self._undo(self._source.skeleton()[:, None])[:, 0]
-
-    def paths(self) -> Floats:
-        return self._undo(self._source.paths())
-
-    def exact_mean(self) -> Floats:
-        if not self._transform._affine:
-            return self._source.skeleton()[:0]
-        return self._undo(self._source.exact_mean()[:, None])[:, 0]
-
-    def exact_deviation(self) -> Floats:
-        return self._source.skeleton()[:0]
-
-    def exact_quantile(self, probability: float) -> Floats:
-        # A monotone function of one step's value keeps its quantiles; a sum over steps does not.
-        exact = self._source.exact_quantile(probability)[: 1 if self._transform._lost else None]
-        if not len(exact):
-            return exact
-        if not self._transform._lost:
-            return self._undo(exact[:, None])[:, 0]
-        # From a negative level, a larger relative change leads lower, and the tails change places.
-        tails = np.stack([exact, self._source.exact_quantile(1 - probability)[:1]], axis=1)
-        return np.sort(self._undo(tails), axis=1)[:, int(probability > 0.5)]
-
-    def _undo(self, values: Floats) -> Floats:
-        restored = self._transform._backward(values, self._history)
-        if not (np.abs(restored) < 1e150).all():
-            raise EstimationError(
-                f"The forecast overflows when {self._transform!r} is undone. Check that the model "
-                "was fitted to the transformed data, and use fewer steps."
-            )
-        return restored
-
-
 def _warn_of_other_history(transform: Transform, history: Table, past: Floats) -> None:
     """Warn unless `history` ends with the rows that gave the last transformed observation."""
-    recent = history.tail(transform._lost + 1)
-    if len(recent.values) <= transform._lost or not len(past):
+    recent = history.tail(transform.lost_rows + 1)
+    if len(recent.values) <= transform.lost_rows or not len(past):
         return
-    implied = transform._forward(recent)[-1]
+    implied = transform.forward(recent)[-1]
     slack = 0.05 * past.std(axis=0) + 1e-9 * np.abs(past[-1])  # The data may have been rounded.
     for column in np.flatnonzero(np.abs(implied - past[-1]) > slack)[:1]:
         warn(

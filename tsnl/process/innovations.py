@@ -1,4 +1,4 @@
-"""The distribution of a model's errors, and draws from it."""
+"""The distribution of a model's errors, net of any volatility, and draws from it."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -74,7 +74,11 @@ class Innovations:
         return np.asarray(ndtri(uniforms))
 
     def from_raw(self, raw: Floats, dynamics: Dynamics, state: State) -> Floats:
-        """The errors that `raw` draws stand for, in the regime of each row of `state`."""
+        """The errors that `raw` draws stand for, in the regime and volatility of each row."""
+        errors = self._before_volatility(raw, dynamics, state)
+        return errors if state.volatility is None else errors * state.volatility[:, 0]
+
+    def _before_volatility(self, raw: Floats, dynamics: Dynamics, state: State) -> Floats:
         if not self.by_regime:
             return self._errors(raw, 0)
         regimes = dynamics.regime(state)

@@ -21,6 +21,14 @@ FAR = 100  # A path this many of the data's ranges away from them counts as expl
 Shocks = Callable[[int, State], Floats]  # From the step and its state to (paths, series).
 
 
+class Memory(NamedTuple):
+    """What a path carries besides its values. One entry serves all paths, or each has its own."""
+
+    errors: Floats  # (memory, paths, series), oldest first
+    volatility: Floats | None  # (paths, parts, series)
+    advance: Callable[[Floats, Floats], Floats]  # From volatility and errors to the next.
+
+
 class Course(NamedTuple):
     """What is known of the periods to be generated.
 
@@ -30,11 +38,12 @@ class Course(NamedTuple):
     history: Floats  # (order, paths, series), oldest first
     deterministic: Floats  # (steps, paths, terms)
     exog: Floats  # (order + steps, paths, columns)
+    memory: Memory | None = None
 
     def head(self, steps: int) -> "Course":
         """The first `steps` steps."""
         end = len(self.history) + steps
-        return Course(self.history, self.deterministic[:steps], self.exog[:end])
+        return self._replace(deterministic=self.deterministic[:steps], exog=self.exog[:end])
 
 
 def check_paths(steps: int, paths: int, series: int) -> None:
@@ -76,6 +85,12 @@ def recurse(
         course.deterministic, (steps, paths, course.deterministic.shape[2])
     )
     exog = np.broadcast_to(course.exog, (order + steps, paths, course.exog.shape[2]))
+    errors, volatility, memory = None, None, course.memory
+    if memory is not None:
+        errors = np.zeros((len(memory.errors) + steps, paths, width))
+        errors[:-steps] = memory.errors
+        if memory.volatility is not None and shocks is not None:
+            volatility = np.broadcast_to(memory.volatility, (paths, *memory.volatility.shape[1:]))
     with np.errstate(all="ignore"):
         for step in range(steps):
             now = order + step
@@ -83,10 +98,17 @@ def recurse(
                 deterministic[step],
                 values[step:now][::-1].transpose(1, 0, 2),
                 exog[step : now + 1][::-1].transpose(1, 0, 2),
+                None if errors is None else errors[step : step - steps][::-1].transpose(1, 0, 2),
+                volatility,
             )
             values[now] = dynamics.mean(state)
-            if shocks is not None:
-                values[now] += shocks(step, state)
+            if shocks is None:
+                continue
+            values[now] += (drawn := shocks(step, state))
+            if errors is not None and memory is not None:
+                errors[step - steps] = drawn
+                if volatility is not None:
+                    volatility = memory.advance(volatility, errors[step - steps])
     return values[order:]
 
 

@@ -9,10 +9,10 @@ from tsnl.base import serialization as record
 from tsnl.base.errors import EstimationError, EstimationWarning, warn
 from tsnl.evaluation.engine import backtest
 from tsnl.evaluation.results import BacktestResults
+from tsnl.models.loading import from_text
 from tsnl.r.fits import read_data
 from tsnl.r.operations import read_transform
 from tsnl.r.series import read_time, timed, times
-from tsnl.results.saving import from_text
 
 
 def run(
@@ -58,7 +58,7 @@ def _describe(results: BacktestResults) -> dict[str, Any]:
         "models": results.models,
         "origins": times(results.origins),
         "failures": _with_times(results.failures),
-        "record": record.dumps(results._record),
+        "record": record.dumps(results._record),  # noqa: SLF001 (R holds it for the user)
     }
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import tsnl
 from tsnl.base.errors import TsnlError, TsnlWarning
-from tsnl.r import backtests, fits, operations, wire
+from tsnl.r import backtests, covariance, fits, operations, wire
 from tsnl.r.embedded import SetupError
 from tsnl.r.messages import in_r_terms
 from tsnl.r.values import plain
@@ -21,13 +21,13 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "attribute": operations.attribute,
     "method": operations.method,
     "summary": operations.summary,
-    "coefficients": operations.coefficients,
-    "covariance": operations.covariance,
-    "estimation_ssr": operations.estimation_ssr,
-    "design": operations.design,
-    "scores": operations.scores,
-    "exactly_fitted": operations.exactly_fitted,
-    "bread": operations.bread,
+    "coefficients": covariance.coefficients,
+    "covariance": covariance.covariance,
+    "estimation_ssr": covariance.estimation_ssr,
+    "design": covariance.design,
+    "scores": covariance.scores,
+    "exactly_fitted": covariance.exactly_fitted,
+    "bread": covariance.bread,
     "wald_test": operations.wald_test,
     "forecast": operations.forecast,
     "simulate": operations.simulate,

@@ -4,12 +4,7 @@
 
 estimate_in_r <- function(spec) {
   spec$rows <- seq(spec$first + 1, nrow(spec$y))
-  model <- switch(spec$family,
-    linear = linear_model(spec),
-    threshold = threshold_model(spec),
-    hyperplane = hyperplane_model(spec),
-    exponential = exponential_model(spec)
-  )
+  model <- family_model(spec)
   fit <- if (spec$gls) fit_gls(model, spec) else fit_equations(model, spec)
   sigma <- crossprod(fit$resid) / length(spec$rows)
   llf <- -length(spec$rows) / 2 * (ncol(sigma) * log(2 * pi * exp(1)) + determinant(sigma)$modulus)
@@ -64,78 +59,9 @@ new_model <- function(spec, design, regime = 1, again = function(fit) NULL) {
   list(design = design, target = target, regime = rep_len(regime, nrow(target)), again = again)
 }
 
-linear_model <- function(spec) {
+# A family that is not linear has its own in the check.R of its folder.
+family_model <- function(spec) {
   new_model(spec, regressors(spec), again = function(fit) if (spec$use_vars) with_vars(spec))
-}
-
-threshold_model <- function(spec) {
-  base <- regressors(spec)
-  z <- threshold_values(spec)[, 1]
-  regime_at <- function(thresholds) 1 + findInterval(z, thresholds + spec$slack, left.open = TRUE)
-  design_at <- function(thresholds) {
-    regime <- regime_at(thresholds)
-    blocks <- lapply(seq_len(nrow(spec$used)), function(own) {
-      base[, spec$used[own, ], drop = FALSE] * (regime == own)
-    })
-    do.call(cbind, blocks)
-  }
-  # A regime may lose a dummy, but not its constant or a lag.
-  ssr_at <- function(thresholds) {
-    regime <- regime_at(thresholds)
-    sum(vapply(seq_len(nrow(spec$used)), function(own) {
-      rows <- regime == own
-      if (sum(rows) < spec$fewest) {
-        return(Inf)
-      }
-      fit_on <- function(terms) {
-        .lm.fit(base[rows, terms, drop = FALSE], spec$y[spec$rows][rows], tol = 1e-12)
-      }
-      needed <- spec$specified[own, ] & spec$required
-      fit <- fit_on(spec$specified[own, ])
-      has_rank <- fit$rank == sum(spec$specified[own, ]) || fit_on(needed)$rank == sum(needed)
-      if (has_rank && sum(rows) > fit$rank) sum(fit$residuals^2) else Inf
-    }, 0))
-  }
-  again <- function(fit) {
-    if (spec$searched) list(tsdyn = with_tsdyn(spec, z, ssr_at), scan = scan(spec, z, ssr_at))
-  }
-  new_model(spec, design_at(spec$thresholds), regime_at(spec$thresholds), again)
-}
-
-hyperplane_model <- function(spec) {
-  base <- regressors(spec)
-  values <- threshold_values(spec)
-  sides <- lapply(seq_len(nrow(spec$hyperplanes)), function(plane) {
-    weights <- spec$hyperplanes[plane, ]
-    # Summed in order: a row can lie on the hyperplane, and %*% might round it to either side.
-    terms <- lapply(seq_len(ncol(values)), function(column) weights[column] * values[, column])
-    Reduce(`+`, terms) >= weights[length(weights)] - spec$slack[plane]
-  })
-  regime <- Reduce(function(code, side) 2 * code + side, sides, 1)
-  design <- do.call(cbind, c(list(base), lapply(sides, `*`, base)))
-  new_model(spec, design[, c(t(spec$used)), drop = FALSE], regime)
-}
-
-exponential_model <- function(spec) {
-  centre <- if (spec$center) mean(spec$y) else 0
-  lagged <- outer(spec$rows, spec$lags, function(row, lag) spec$y[row - lag] - centre)
-  squares <- (spec$y[spec$rows - spec$delay] - centre)^2
-  base <- regressors(spec, centre)
-  design_at <- function(gamma) {
-    cbind(base, lagged * exp(-outer(squares, rep_len(gamma, ncol(lagged)))))
-  }
-  target <- spec$y[spec$rows, , drop = FALSE] - centre
-  again <- function(fit) if (spec$use_nls) list(nls = with_nls(spec, c(target), design_at))
-  model <- new_model(spec, design_at(spec$gamma), again = again)
-  model$target <- target
-  # The derivatives of the mean in each estimated gamma, by the complex step, which is exact.
-  model$more_columns <- function(coefs) {
-    vapply(which(spec$gamma_free), function(own) {
-      step <- 1e-20 * spec$gamma * (seq_along(spec$gamma) == own)
-      c(Im(design_at(spec$gamma + 1i * step) %*% coefs)) / step[own]
-    }, squares)
-  }
-  model
 }
 
 # ---- Fits given the structure ----
@@ -256,59 +182,6 @@ attempt <- function(code) {
 # The rows that a package uses if it holds back just `order` of them.
 from_order <- function(spec, order) {
   spec$y[seq(spec$first + 1 - order, nrow(spec$y)), , drop = FALSE]
-}
-
-with_tsdyn <- function(spec, z, ssr_at) {
-  if (!spec$use_tsdyn) {
-    return(NULL)
-  }
-  attempt({
-    on_lags <- spec$used[, tail(seq_len(ncol(spec$used)), length(spec$lags)), drop = FALSE]
-    own <- function(regime) spec$lags[on_lags[regime, ]]
-    arguments <- list(
-      c(from_order(spec, max(spec$lags))),
-      m = max(spec$lags), ML = own(1), MH = own(nrow(on_lags)), thVar = z, trim = spec$trim,
-      nthresh = length(spec$thresholds),
-      include = c(c = "const", ct = "both", n = "none")[[spec$trend]]
-    )
-    arguments$MM <- if (nrow(on_lags) == 3) own(2)
-    capture.output(fit <- do.call(tsDyn::setar, arguments))
-    thresholds <- sort(unname(tsDyn::getTh(fit)))
-    list(values = thresholds, ssr = ssr_at(thresholds))
-  })
-}
-
-# The best that moving any one threshold can do, by a regression at every observed value.
-scan <- function(spec, z, ssr_at) {
-  if (!spec$use_scan) {
-    return(NULL)
-  }
-  tried <- lapply(seq_along(spec$thresholds), function(moved) {
-    lapply(unique(z), function(value) sort(replace(spec$thresholds, moved, value)))
-  })
-  tried <- unlist(tried, recursive = FALSE)
-  ssr <- vapply(tried, ssr_at, 0)
-  list(values = tried[[which.min(ssr)]], ssr = min(ssr))
-}
-
-# Only nls's "port" takes bounds, and it knows no linear parameters, so those are projected out.
-with_nls <- function(spec, target, design_at) {
-  gamma_at <- function(logs) replace(spec$gamma, spec$gamma_free, exp(logs))
-  unit <- sd(target)
-  resid_at <- function(logs) {
-    .lm.fit(design_at(gamma_at(logs)), target / unit, tol = 1e-14)$residuals
-  }
-  ends <- log(spec$gamma_bounds)
-  start <- log(spec$gamma[spec$gamma_free])
-  attempt({
-    fit <- nls(
-      zero ~ resid_at(start + moves), list(zero = 0 * target),
-      start = list(moves = ifelse(start < mean(ends), 0.01, -0.01)), algorithm = "port",
-      lower = ends[1] - start, upper = ends[2] - start,
-      control = list(maxiter = 500, warnOnly = TRUE, nDcentral = TRUE, rel.tol = 1e-14)
-    )
-    list(values = gamma_at(start + unname(coef(fit))), ssr = deviance(fit) * unit^2)
-  })
 }
 
 with_vars <- function(spec) {

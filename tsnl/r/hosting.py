@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from tsnl.base.errors import OptionError
+from tsnl.models.loading import from_text
 from tsnl.r.embedded import SetupError, evaluate, require_packages, start
-from tsnl.results.results import Results
-from tsnl.results.saving import from_text, to_text
+from tsnl.results.results import Results, record_of
 
 _PARTS = ("DESCRIPTION", "NAMESPACE", "LICENSE", "R", "man")
 
@@ -58,7 +58,7 @@ def to_r(results: Results, name: str | None = None) -> Any:
         raise OptionError(f"to_r takes a fitted model; got a {type(results).__name__}.")
     robjects, r = start(), session()
     with robjects.default_converter.context():
-        fit = r("tsnl:::restore_fit")(to_text(results))
+        fit = r("tsnl:::restore_fit")(record_of(results))
         if name is not None:
             robjects.globalenv[name] = fit
     return fit

@@ -1,44 +1,39 @@
 """tsnl's messages name their remedy in Python's terms. R users get the same in R's."""
 
 import re
+from collections.abc import Callable
 
-_PHRASES = {
-    "data.dropna()": "na.omit()",
-    "data.sort_index()": "order()",
-    "data.reset_index(drop=True)": "the values without their dates",
-    "pass an array": "pass values without dates",
-    "the same index": "the same dates",
-    " that pandas holds. Use a PeriodIndex, or": " that can be held. Use",
-    ", or use a PeriodIndex": "",
-    "a dict": "a named list",
-    "Return a frame": "Return a matrix",
-    "[2, [1, 3]]": "list(2, c(1, 3))",
-    "levels=()": "levels = NULL",
-    "tsnl.AR(endog, 'auto').fit().lags": 'tsnl_ar(endog, "auto")$lags',
-    "Use bse, t_test or wald_test": "Use summary() or tsnl_wald_test()",
-    "params, bse and conf_int()": "coef(summary()) and confint()",
-    "results.limit_cycle": "tsnl_limit_cycle()",
-    "plot_profile()": "profile()",
-    "bootstrap()": "tsnl_bootstrap()",
-    "clark_west()": "tsnl_clark_west_test()",
-    "test_predictability()": "tsnl_predictability_test()",
-    "use append.": "use tsnl_append().",
-    "use apply;": "use tsnl_apply();",
-    "use SubsetVAR or PartitionedVAR": "use tsnl_subset_var() or tsnl_partitioned_var()",
-    "Use AR or SETAR": "Use tsnl_ar() or tsnl_setar()",
-    "use AR.": "use tsnl_ar().",
-    "use SEMTAR.": "use tsnl_semtar().",
+from tsnl.base.messages import worded
+from tsnl.models.family import family_named
+
+_FUNCTIONS = {"clark_west": "clark_west_test", "test_predictability": "predictability_test"}
+_REMEDIES: dict[str, str | Callable[[str], str]] = {
+    "call": lambda method: f"tsnl_{_FUNCTIONS.get(method, method)}()",
+    "model": lambda name: f"{family_named(name).r_name}()",
+    "drop missing": "na.omit()",
+    "sort": "order()",
+    "ignore dates": "pass the values without their dates",
+    "pass bare values": "pass values without dates",
+    "match by position": ", or pass values without dates to match rows by position",
+    "index": "dates",
+    "mapping": "a named list",
+    "frame": "matrix",
+    "list of lags": "list(2, c(1, 3))",
+    "score no intervals": "levels = NULL",
+    "choose lags": 'tsnl_ar(endog, "auto")$lags',
+    "test a part": "summary() or tsnl_wald_test()",
+    "see the coefficients": "coef(summary()) and confint()",
+    "see the profile": "profile()",
+    # From R, a period always arrives as a period.
+    "use periods": "",
+    "write a year as text": "",
 }
 # Not inside quotes, where they would be the user's own names.
 _CONSTANTS = re.compile(r"(?<![\w'])(True|False|(?<=got )None)(?![\w'])")
 _WRAPPED = re.compile(r"(?:Period|Timestamp|np\.\w+)\('?([^',()]+)[^()]*\)")
-# From R, a period always arrives as a period.
-_POSITIONS = re.compile(r" Among dates, a whole number is a position.*")
 
 
 def in_r_terms(message: str) -> str:
-    """`message` with R's names in place of Python's."""
-    for phrase, replacement in _PHRASES.items():
-        message = re.sub(rf"(?<!tsnl_){re.escape(phrase)}", replacement, message)
-    message = _POSITIONS.sub("", _WRAPPED.sub(r"\1", message))
+    """`message` with R's remedies, and R's spelling of the values in it."""
+    message = _WRAPPED.sub(r"\1", worded(message, _REMEDIES))
     return _CONSTANTS.sub(lambda found: found[0].upper().replace("NONE", "NULL"), message)

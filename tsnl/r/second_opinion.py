@@ -13,10 +13,12 @@ from tsnl.base.arrays import Floats
 from tsnl.base.checks import check_number
 from tsnl.base.errors import EstimationError, OptionError
 from tsnl.base.summary import Summary
-from tsnl.models.r_check import FORECAST_STEPS, RCheck, specify
+from tsnl.models.family import family_named
+from tsnl.models.r_check import FORECAST_STEPS, RCheck
 from tsnl.r.embedded import evaluate, require_packages
-from tsnl.r.fits import coefficient_names, estimated
-from tsnl.results.results import Results
+from tsnl.r.fits import coefficient_names
+from tsnl.results.fit import Fit
+from tsnl.results.results import Results, fit_of
 
 AGREES, DIFFERS, BETTER, UNCHECKED = "agrees", "DIFFERS", "tsnl fits better", "not checked"
 _MOST_ROWS_SHOWN = 60
@@ -102,14 +104,16 @@ def check(results: Results, *, tolerance: float = 1e-7) -> SecondOpinion:
     """
     if not isinstance(results, Results):
         raise OptionError(f"check takes a fitted model; got a {type(results).__name__}.")
-    fit, tolerance = results._estimation, check_number("tolerance", tolerance, 0, 1)
-    spec = specify(fit)
-    if fit is not results:
+    fit, tolerance = fit_of(results).estimation, check_number("tolerance", tolerance, 0, 1)
+    family = family_named(fit.procedure.family)
+    spec = family.r_check(fit)
+    if fit is not fit_of(results):
         spec.unchecked["the new data"] = "R checks the estimation."
     require_packages(*spec.packages)
-    code = Path(__file__).with_name("estimate.R").read_text(encoding="utf-8")
+    files = (Path(__file__).with_name("estimate.R"), *family.folder.glob("check.R"))
+    code = "\n".join(file.read_text(encoding="utf-8") for file in files)
     theirs = evaluate(f"{code}\nestimate_in_r(spec)", spec=spec.values)
-    level = np.abs(fit._sample.values).max(axis=0) / theirs["resid"].std(axis=0)
+    level = np.abs(fit.sample.values).max(axis=0) / theirs["resid"].std(axis=0)
     tolerance = max(tolerance, 1e3 * np.finfo(float).eps * level.max())
     rows = [
         *_searches(fit, theirs, spec, tolerance),
@@ -138,31 +142,30 @@ def _worst(name: str, ours: Any, theirs: Floats, tolerance: float, scale: Floats
     return _compare([name], ours[row, column], theirs[row, column], tolerance, scale[column])
 
 
-def _measures(
-    fit: Results, theirs: dict[str, Any], spec: RCheck, tolerance: float
-) -> Iterator[_Row]:
-    names = [f"ssr {name}" for name in fit._sample.names] if fit._labels.system else ["ssr"]
+def _measures(fit: Fit, theirs: dict[str, Any], spec: RCheck, tolerance: float) -> Iterator[_Row]:
+    names = [f"ssr {name}" for name in fit.sample.names] if fit.labels.system else ["ssr"]
     deviation = np.sqrt(theirs["ssr"] / fit.nobs)
     yield from _compare(["nobs"], fit.nobs, theirs["nobs"], 0)
     yield from _compare(names, fit.ssr, theirs["ssr"], tolerance)
     yield from _worst("residual furthest apart", fit.resid, theirs["resid"], tolerance, deviation)
     spec.unchecked["llf, aic, bic"] = "The residual covariance is singular."
     with suppress(EstimationError):
-        for name in ("llf", "aic", "bic"):
-            yield from _compare([name], getattr(fit, name), theirs[name], tolerance, fit.nobs)
+        ours: Any = {"llf": fit.llf, "aic": fit.criterion("aic"), "bic": fit.criterion("bic")}
+        for name, value in ours.items():
+            yield from _compare([name], value, theirs[name], tolerance, fit.nobs)
         del spec.unchecked["llf, aic, bic"]
     if (ahead := _attempt(theirs, "vars", "forecasts by vars", spec)) is not None:
-        ours, name = fit.forecast(FORECAST_STEPS), "forecast furthest apart, by vars"
+        ours, name = Results(fit).forecast(FORECAST_STEPS), "forecast furthest apart, by vars"
         yield from _worst(name, ours, ahead["values"], tolerance, deviation)
 
 
 def _coefficients(
-    fit: Results, theirs: dict[str, Any], spec: RCheck, tolerance: float
+    fit: Fit, theirs: dict[str, Any], spec: RCheck, tolerance: float
 ) -> Iterator[_Row]:
     if "given" in spec.values:
         return
-    names, chosen, count = coefficient_names(fit), estimated(fit).T, len(theirs["coefs"])
-    params, errors = (pd.DataFrame(part).to_numpy().T[chosen] for part in (fit.params, fit.bse))
+    names, chosen, count = coefficient_names(fit), fit.dynamics.estimated.T, len(theirs["coefs"])
+    params, errors = fit.dynamics.coefficients.T[chosen], fit.covariance.standard_errors.T[chosen]
     # Gamma comes last. R is given it, and estimates only its standard error here.
     linear, scale = (
         [f"coef {name}" for name in names[:count]],
@@ -172,11 +175,9 @@ def _coefficients(
     yield from _compare([f"se {name}" for name in names], errors, theirs["errors"], tolerance)
 
 
-def _searches(
-    fit: Results, theirs: dict[str, Any], spec: RCheck, tolerance: float
-) -> Iterator[_Row]:
+def _searches(fit: Fit, theirs: dict[str, Any], spec: RCheck, tolerance: float) -> Iterator[_Row]:
     """R's own search fails a fit only by finding a smaller sum of squares."""
-    structure = fit._structure_values()
+    structure = spec.searched
     for key, tool in _SEARCHES.items():
         found = _attempt(theirs, key, f"search {tool}", spec)
         if found is None:

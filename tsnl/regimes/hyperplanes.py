@@ -1,4 +1,4 @@
-"""An autoregression whose coefficients shift across hyperplanes."""
+"""Regimes on the sides of hyperplanes in several variables."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from tsnl.base.arrays import Bools, Floats, Ints
-from tsnl.base.errors import listed
-from tsnl.regimes.thresholds import PiecewiseDynamics, standard_rows
+from tsnl.regimes.rows import standard_rows
+from tsnl.regimes.transition import Transition
 from tsnl.search.hyperplanes import shifted_design
 from tsnl.series.regressors import Regressors, State
 
@@ -23,8 +23,8 @@ def optional_shifts(regressors: Regressors) -> Bools:
 
 
 @dataclass(frozen=True, eq=False)
-class HyperplaneDynamics(PiecewiseDynamics):
-    """Base coefficients, and a shift of them on the upper side of each hyperplane.
+class Hyperplanes(Transition, saved_as="Hyperplanes"):
+    """A base block, and a shift of it on the upper side of each hyperplane.
 
     A regime is numbered by its sides as binary digits, the first hyperplane's being the lowest.
     """
@@ -32,46 +32,20 @@ class HyperplaneDynamics(PiecewiseDynamics):
     hyperplanes: Floats  # A row for each: the weights of the variables, then the offset.
     # A row this little below a given hyperplane is on it, but for rounding. Estimates need none.
     tolerance: Floats | float = 0.0
-    omitted: tuple[tuple[int, int], ...] = ()  # (hyperplane, regressor) with no shift
+
+    @property
+    def prefixes(self) -> list[str]:
+        return ["", *(f"h{plane + 1}." for plane in range(len(self.hyperplanes)))]
 
     @cached_property
-    def used(self) -> Bools:
-        """Laid out as `blocks`: whether there is a coefficient."""
-        used = np.ones((len(self.hyperplanes) + 1, len(self.regressors.terms)), np.bool_)
-        for plane, term in self.omitted:
-            used[plane + 1, term] = False
-        return used
-
-    @cached_property
-    def terms(self) -> tuple[str, ...]:
-        prefixes = ["", *(f"h{plane + 1}." for plane in range(len(self.hyperplanes)))]
-        names = self.regressors.terms
-        return tuple(prefixes[block] + names[term] for block, term in np.argwhere(self.used))
+    def regime_weights(self) -> Floats:
+        count = len(self.hyperplanes)
+        digits = np.arange(1 << count)[:, None] >> np.arange(count)
+        return np.column_stack([np.ones(1 << count), digits % 2])
 
     @property
-    def blocks(self) -> Floats:
-        """The base coefficients in the first row, and each hyperplane's shift in the others."""
-        blocks = np.zeros(self.used.shape)
-        blocks[self.used] = self.coefficients[:, 0]
-        return blocks
-
-    @property
-    def regime_sides(self) -> Bools:
-        """(regimes, hyperplanes): whether the regime is on the upper side."""
-        digits = np.arange(self.n_regimes)[:, None] >> np.arange(len(self.hyperplanes))
-        return np.asarray(digits % 2 == 1)
-
-    @cached_property
-    def by_regime(self) -> Floats:
-        return np.asarray(self.blocks[0] + self.regime_sides @ self.blocks[1:]).T
-
-    @property
-    def n_regimes(self) -> int:
-        return 1 << len(self.hyperplanes)
-
-    @property
-    def n_searched(self) -> int:
-        return len(self.hyperplanes) * len(self.variables) * self.searched
+    def borders(self) -> Floats:
+        return self.hyperplanes
 
     def heights(self, state: State) -> Floats:
         """(hyperplanes, rows): w'x, summed in one order, so that a row always rounds alike."""
@@ -87,40 +61,34 @@ class HyperplaneDynamics(PiecewiseDynamics):
     def regime(self, state: State) -> Ints:
         return np.asarray((1 << np.arange(len(self.hyperplanes))) @ self.sides(state))
 
-    def design(self, state: State) -> Floats:
-        base = self.regressors.matrix(state)
-        design = np.hstack([base, *(base * side[:, None] for side in self.sides(state))])
-        return design[:, self.used.ravel()] if self.omitted else design
-
-    def estimable_in(self, state: State) -> Self:
-        regressors, order = self.regressors, self.regressors.by_priority
-        if not regressors.optional.any():
-            return self
-        rows = standard_rows(regressors, regressors.matrix(state))[:, order]
-        kept = shifted_design(rows, self.sides(state), optional_shifts(regressors))[1]
-        return self._with(np.zeros(kept.shape), kept[:, np.argsort(order)], self.hyperplanes)
-
-    def omissions(self) -> list[str]:
-        names = np.array(self.regressors.terms, object)
-        return [
-            f"Left out of the shift at hyperplane {plane}, since one side cannot estimate them: "
-            f"{listed(names[~used], 12)}."
-            for plane, used in enumerate(self.used)
-            if not used.all()
-        ]
-
     def seen_from_afar(self) -> Self:
         hyperplanes = self.hyperplanes * [*np.ones(len(self.variables)), 0]
         return replace(self, hyperplanes=hyperplanes, tolerance=0.0)
 
-    def relabelled(self, order: Ints, flipped: Bools) -> Self:
-        """The same model with its hyperplanes in `order`, and those `flipped` facing about."""
-        signs, shifts = np.where(flipped, -1.0, 1.0)[:, None], self.blocks[1:][order]
-        blocks = np.vstack([self.blocks[0] + shifts[flipped].sum(axis=0), signs * shifts])
-        return self._with(blocks, self.used[[0, *(order + 1)]], signs * self.hyperplanes[order])
+    def optional(self, regressors: Regressors) -> Bools:
+        return optional_shifts(regressors)[np.argsort(regressors.by_priority)]
 
-    def _with(self, blocks: Floats, used: Bools, hyperplanes: Floats) -> Self:
-        omitted = tuple((plane, term) for plane, term in np.argwhere(~used[1:]).tolist())
-        return replace(
-            self, coefficients=blocks[used][:, None], hyperplanes=hyperplanes, omitted=omitted
-        )
+    def estimable(self, regressors: Regressors, state: State, specified: Bools) -> Bools:
+        order = regressors.by_priority
+        rows = standard_rows(regressors, regressors.matrix(state))[:, order]
+        kept = shifted_design(rows, self.sides(state), optional_shifts(regressors))[1]
+        return kept[:, np.argsort(order)]
+
+    def omission(self, block: int) -> str:
+        return f"Left out of the shift at hyperplane {block}, since one side cannot estimate them"
+
+    def aligned_to(self, reference: Self, state: State) -> tuple[Self, Floats] | None:
+        """Order and face the hyperplanes so that they split the rows most alike."""
+        from scipy.optimize import linear_sum_assignment
+
+        alike = (self.variables, len(self.borders)) == (reference.variables, len(reference.borders))
+        if not (alike and self.searched and len(self.hyperplanes)):
+            return None
+        mine, theirs = (each.sides(state).astype(float) for each in (self, reference))
+        likeness = (theirs - theirs.mean(axis=1, keepdims=True)) @ mine.T
+        planes, order = linear_sum_assignment(np.abs(likeness), maximize=True)
+        signs = np.where(likeness[planes, order] < 0, -1.0, 1.0)
+        # Facing about moves a shift into the base, and leaves its opposite.
+        mixing = np.zeros((len(order) + 1,) * 2)
+        mixing[0, 0], mixing[0, order + 1], mixing[planes + 1, order + 1] = 1, signs < 0, signs
+        return replace(self, hyperplanes=signs[:, None] * self.hyperplanes[order]), mixing

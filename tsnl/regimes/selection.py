@@ -1,22 +1,21 @@
-"""The steps behind "auto" that both models share: lags, then variables, then borders."""
+"""The choice among fits with more and more regimes."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from tsnl.models.base import Model
-from tsnl.models.lag_selection import penalties, select_lags
-from tsnl.regimes.thresholds import PiecewiseDynamics
+from tsnl.regimes.dynamics import RegimeDynamics
+from tsnl.regression.criteria import penalties
 from tsnl.search.ties import CRITERION_ROUNDING, first_best
 
 
 class Candidate(NamedTuple):
     """A fitted structure, with its sum of squares over `nobs` rows."""
 
-    dynamics: PiecewiseDynamics
+    dynamics: RegimeDynamics[Any]
     ssr: float
     nobs: int
 
@@ -29,22 +28,6 @@ class Candidate(NamedTuple):
         return {"ssr": self.ssr} | {
             name: deviance + price * count for name, price in prices.items()
         }
-
-
-def choose_lags(
-    model: Model[Any], criterion: str, rows_needed: Callable[[int], int], tables: dict[str, Any]
-) -> tuple[int, ...]:
-    """The model's lags, or the best subset for a linear autoregression, with its table kept.
-
-    `rows_needed` goes from the number of regressors to the fewest rows for the model.
-    """
-    if model._lags is not None:
-        return model._lags
-    choice = select_lags(
-        model, criterion, True, lambda order: rows_needed(model._n_fixed_terms + order)
-    )
-    tables["lags"] = choice.table
-    return choice.lags
 
 
 def while_improving(growing: Iterable[Candidate], criterion: str) -> list[Candidate]:

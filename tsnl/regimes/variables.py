@@ -9,23 +9,25 @@ import numpy as np
 from tsnl.base.arrays import Floats
 from tsnl.base.checks import MAX_LAG, check_integer, check_lags, is_auto
 from tsnl.base.errors import DataError, OptionError
+from tsnl.base.messages import use_model
 from tsnl.base.serialization import Saved
 from tsnl.series.regressors import State
 from tsnl.series.sample import Sample
 
 
 @dataclass(frozen=True)
-class ThresholdVariable(Saved):
-    """A lag of the series, or of the outside column `column`."""
+class ThresholdVariable(Saved, saved_as="ThresholdVariable"):
+    """A lag of one of the series, or of the outside column `column`."""
 
     name: str
     lag: int
     column: int | None = None
+    series: int = 0
 
     def values(self, state: State) -> Floats:
         """Its value in each row of `state`."""
         if self.column is None:
-            return state.endog[:, self.lag - 1, 0]
+            return state.endog[:, self.lag - 1, self.series]
         return state.exog[:, self.lag, self.column]
 
 
@@ -55,7 +57,9 @@ def read_outside(sample: Sample, threshold_variable: Any) -> tuple[Sample, str |
         return sample, _check_column("threshold_variable", threshold_variable, sample)
     wider = sample.with_outside(threshold_variable, "threshold_variable", "z")
     if len(wider.exog_names) > len(sample.exog_names) + 1:
-        raise DataError("threshold_variable must be one series. For several, use SEMTAR.")
+        raise DataError(
+            "threshold_variable must be one series. For several, use " + use_model("SEMTAR") + "."
+        )
     return wider, wider.exog_names[-1]
 
 

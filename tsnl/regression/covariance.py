@@ -9,9 +9,11 @@ import numpy as np
 from tsnl.base.arrays import Bools, Floats, Ints
 from tsnl.base.checks import check_choice, check_flag, check_integer, check_limit
 from tsnl.base.errors import EstimationError, OptionError
+from tsnl.base.messages import remedy
 from tsnl.regression.least_squares import (
     MAX_JOINT_COEFFICIENTS,
     Basis,
+    Regression,
     WeightedSystem,
     orthonormal_basis,
     shared_masks,
@@ -39,7 +41,9 @@ def check_covariance(cov_type: str, cov_kwds: Mapping[str, Any] | None) -> dict[
     spellings = {name.lower(): name for name in COV_TYPES}
     cov_type = check_choice("cov_type", spellings.get(str(cov_type).lower(), cov_type), COV_TYPES)
     if cov_kwds is not None and not isinstance(cov_kwds, Mapping):
-        raise OptionError(f"cov_kwds must be a dict; got {cov_kwds!r}.")
+        raise OptionError(
+            "cov_kwds must be " + remedy("mapping", "a dict") + f"; got {cov_kwds!r}."
+        )
     allowed = ("use_t", "maxlags", "use_correction") if cov_type == "HAC" else ("use_t",)
     checked: dict[str, Any] = {}
     for key, value in (cov_kwds or {}).items():
@@ -57,20 +61,13 @@ class Covariance:
     """The covariance of the free coefficients, equation after equation, computed on demand.
 
     The estimation error is a sum over rows of an influence times a residual. Each type differs
-    only in how it estimates the variance of that sum. X'X is never formed.
+    only in how it estimates the variance of that sum. X'X is never formed. The target of `errors`
+    is the residuals.
     """
 
-    def __init__(
-        self,
-        design: Floats,
-        resid: Floats,
-        free: Bools,
-        terms: Sequence[str],
-        settings: Mapping[str, Any],
-        regimes: Ints,
-        gls_sigma: Floats | None,
-    ) -> None:
-        self._resid, self._free, self._gls_sigma = resid, free, gls_sigma
+    def __init__(self, errors: Regression, settings: Mapping[str, Any], regimes: Ints) -> None:
+        design, resid, free, terms, _ = errors
+        self._resid, self._free = resid, free
         self.nobs = len(resid)
         self._type, self._kwds = settings["cov_type"], settings["cov_kwds"]
         self._regimes = regimes if self._type == "regime" else np.zeros(len(resid), np.int64)
@@ -84,11 +81,25 @@ class Covariance:
 
         Under a robust type, a coefficient that rests on exactly fitted rows has NaN throughout.
         """
+        size = int(self._free[:, equations].sum())
+        advice = (
+            "Use "
+            + remedy("test a part", "bse, t_test or wald_test")
+            + ", which need only a part of it."
+        )
+        check_limit("The rows of the covariance", size, MAX_JOINT_COEFFICIENTS, advice)
         covariance = self._matrix(equations)
         if self.robust:
             unknown = self.exactly_fitted[:, equations].T[self._free[:, equations].T]
             covariance[unknown] = covariance[:, unknown] = np.nan
         return covariance
+
+    def inverse_information(self) -> Floats:
+        """The inverse of the derivative of the normal equations, such as X'X."""
+        from scipy.linalg import block_diag
+
+        factors = (self._bases[equation].inverse_factor for equation in sorted(self._bases))
+        return np.asarray(block_diag(*(factor @ factor.T for factor in factors)))
 
     @property
     def robust(self) -> bool:
@@ -120,18 +131,12 @@ class Covariance:
         return marks
 
     def _matrix(self, equations: Sequence[int]) -> Floats:
-        size = int(self._free[:, equations].sum())
-        remedy = "Use bse, t_test or wald_test, which need only a part of it."
-        check_limit("The rows of the covariance", size, MAX_JOINT_COEFFICIENTS, remedy)
-        if self._gls_sigma is not None:
-            wanted = np.isin(np.nonzero(self._free.T)[0], equations)
-            return self._gls_matrix[np.ix_(wanted, wanted)]
         bases = [self._bases[equation] for equation in equations]
         influence = np.hstack([basis.orthonormal @ basis.inverse_factor.T for basis in bases])
         owner = np.nonzero(self._free[:, equations].T)[0]
         if self.robust:
             return self._sum_variance(influence * self._inflated_resid(equations)[:, owner])
-        covariance = np.zeros((size, size))
+        covariance = np.zeros((len(owner), len(owner)))
         resid, spare = self._resid[:, equations], 1 - self._leverage(equations)
         for regime in np.unique(self._regimes):
             rows = self._regimes == regime
@@ -153,16 +158,6 @@ class Covariance:
         for equation, used in enumerate(self._free.T):
             errors[used, equation] = np.sqrt(np.diag(self.matrix([equation])))
         return errors
-
-    @cached_property
-    def _gls_matrix(self) -> Floats:
-        assert self._gls_sigma is not None
-        equations = list(range(self._free.shape[1]))
-        system = WeightedSystem([self._bases[equation] for equation in equations], self._gls_sigma)
-        bread = system.to_coefficients(np.linalg.inv(system.information))
-        if not self.robust:
-            return system.to_coefficients(bread.T)
-        return self._sum_variance(system.scores(self._inflated_resid(equations)) @ bread.T)
 
     def _leverage(self, equations: Sequence[int]) -> Floats:
         bases = (self._bases[equation].orthonormal for equation in equations)
@@ -187,6 +182,38 @@ class Covariance:
         if lags >= len(scores):
             raise OptionError(f"maxlags in cov_kwds must be below the {len(scores)} rows used.")
         return np.asarray(S_hac_simple(scores, nlags=lags))
+
+
+class GLSCovariance(Covariance):
+    """The same for equations that were weighted by the inverse of the covariance `sigma`."""
+
+    def __init__(
+        self, errors: Regression, settings: Mapping[str, Any], regimes: Ints, sigma: Floats
+    ) -> None:
+        super().__init__(errors, settings, regimes)
+        self._sigma = sigma
+
+    def _matrix(self, equations: Sequence[int]) -> Floats:
+        wanted = np.isin(np.nonzero(self._free.T)[0], equations)
+        return self._whole[np.ix_(wanted, wanted)]
+
+    def inverse_information(self) -> Floats:
+        return self._system.to_coefficients(self._bread.T)
+
+    @cached_property
+    def _system(self) -> WeightedSystem:
+        return WeightedSystem([self._bases[one] for one in sorted(self._bases)], self._sigma)
+
+    @cached_property
+    def _bread(self) -> Floats:
+        return self._system.to_coefficients(np.linalg.inv(self._system.information))
+
+    @cached_property
+    def _whole(self) -> Floats:
+        if not self.robust:
+            return self.inverse_information()
+        scores = self._system.scores(self._inflated_resid(sorted(self._bases)))
+        return self._sum_variance(scores @ self._bread.T)
 
 
 def _peaks(basis: Basis) -> Floats:

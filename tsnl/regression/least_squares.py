@@ -24,6 +24,23 @@ class Basis(NamedTuple):
     inverse_factor: Floats
 
 
+class Regression(NamedTuple):
+    """Equations on common regressors, of which each has those that are `free` in it."""
+
+    design: Floats  # (rows, terms)
+    target: Floats  # (rows, equations)
+    free: Bools  # (terms, equations)
+    terms: Sequence[str]
+    names: Sequence[str]
+
+    def weighted(self, weights: Floats | None) -> "Regression":
+        """The regression whose plain sum of squares is this one's with `weights` on its rows."""
+        if weights is None:
+            return self
+        roots = np.sqrt(weights)[:, None]
+        return self._replace(design=self.design * roots, target=self.target * roots)
+
+
 def least_squares(design: Floats, target: Floats, terms: Sequence[str], where: str = "") -> Floats:
     """Coefficients of `target` (a vector, or columns) on `design`.
 
@@ -134,6 +151,12 @@ def full_rank_correlation(sigma: Floats, purpose: str) -> Floats:
         f"{purpose} needs a residual covariance of full rank, and this one is singular: there are "
         "too few rows for the number of series, or an identity links them."
     )
+
+
+def log_determinant(sigma: Floats, purpose: str) -> float:
+    """That of a residual covariance, in any units, if it has the full rank that `purpose` needs."""
+    correlation = full_rank_correlation(sigma, purpose)
+    return float(np.linalg.slogdet(correlation)[1] + np.log(np.diag(sigma)).sum())
 
 
 def _check_rows(rows: int, size: int, where: str) -> None:

@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import compress
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from tsnl.base.arrays import Bools
 from tsnl.base.checks import MAX_LAG, Lags, check_integer, check_lags, check_limit, is_auto
 from tsnl.base.errors import DataError, EstimationWarning, OptionError, listed, warn
+from tsnl.base.messages import remedy, use_model
 from tsnl.regression.least_squares import least_squares
 from tsnl.series.deterministic import read_deterministic
 from tsnl.series.labels import Labels
@@ -40,59 +41,73 @@ def forgiving_idle_exog() -> Iterator[None]:
 
 
 class Specification:
-    """The arguments that all models share, and the regressors and rows that follow from them."""
+    """The arguments that all models share, and the regressors and rows that follow from them.
 
-    _system: ClassVar[bool] = False
+    `owner` names the model or test in errors, and `system` says whether it takes several series.
+    """
 
     def __init__(
         self,
+        owner: str,
         endog: Any,
         lags: Lags,
         *,
+        system: bool = False,
         trend: str = "c",
         seasonal: bool | int = False,
         exog: Any = None,
         hold_back: int | None = None,
         maxlags: int | None = None,
     ) -> None:
-        self._sample = endog if isinstance(endog, Sample) else read_sample(endog, exog)
-        self._labels = Labels(self._sample.names, self._system)
+        self.sample = endog if isinstance(endog, Sample) else read_sample(endog, exog)
+        self.labels = Labels(self.sample.names, system)
         if isinstance(lags, str) and not is_auto(lags):
             raise OptionError(f"lags must be an order, a list of lags or 'auto'; got {lags!r}.")
-        self._lags = None if is_auto(lags) else check_lags("lags", lags)
-        self._deterministic = read_deterministic(trend, seasonal, self._sample.index)
-        self._hold_back = None if hold_back is None else check_integer("hold_back", hold_back, 0)
-        self._maxlags = None if maxlags is None else check_integer("maxlags", maxlags, 1, MAX_LAG)
-        self._check_series()
+        self.lags = None if is_auto(lags) else check_lags("lags", lags)
+        self.deterministic = read_deterministic(trend, seasonal, self.sample.index)
+        self.hold_back = None if hold_back is None else check_integer("hold_back", hold_back, 0)
+        self.maxlags = None if maxlags is None else check_integer("maxlags", maxlags, 1, MAX_LAG)
+        self._check_series(owner)
 
-    def _regressors(self, lags: Sequence[int], exog_lags: Sequence[int] = (0,)) -> Regressors:
+    @property
+    def options(self) -> dict[str, Any]:
+        """The arguments other than data, as values that can be saved."""
+        return {
+            "lags": "auto" if self.lags is None else list(self.lags),
+            "trend": self.deterministic.trend,
+            "seasonal": self.deterministic.period or False,
+            "hold_back": self.hold_back,
+            "maxlags": self.maxlags,
+        }
+
+    def regressors(self, lags: Sequence[int], exog_lags: Sequence[int] = (0,)) -> Regressors:
         """The deterministic terms, `lags` of each series, and the user's regressors."""
-        sample = self._sample
+        sample = self.sample
         exog = [(column, lag) for lag in exog_lags for column in range(sample.n_regressors)]
-        return name_regressors(self._deterministic, sample.names, lags, sample.exog_names, exog)
+        return name_regressors(self.deterministic, sample.names, lags, sample.exog_names, exog)
 
-    def _state(self, first: int) -> State:
+    def state(self, first: int) -> State:
         """The past of each row from `first` on."""
-        return sample_state(self._sample, self._deterministic, first)
+        return sample_state(self.sample, self.deterministic, first)
 
-    def _forgiven(self, regressors: Regressors, first: int) -> Bools:
+    def forgiven(self, regressors: Regressors, first: int) -> Bools:
         """The terms that `forgiving_idle_exog` leaves out of a fit on the rows from `first`."""
         if not _forgiving.get():
             return np.zeros(len(regressors.terms), np.bool_)
-        idle = regressors.idle(self._state(first))
+        idle = regressors.idle(self.state(first))
         if idle.any():
             names = listed(compress(regressors.terms, idle))
             warn(EstimationWarning(f"Left out, having no variation of their own yet: {names}."))
         return idle
 
     @property
-    def _n_fixed_terms(self) -> int:
+    def n_fixed_terms(self) -> int:
         """The deterministic terms and the user's regressors."""
-        return len(self._deterministic.terms) + self._sample.n_regressors
+        return len(self.deterministic.terms) + self.sample.n_regressors
 
-    def _first_row(self, order: int, rows_needed: RowsNeeded) -> int:
+    def first_row(self, order: int, rows_needed: RowsNeeded) -> int:
         """The first row to fit with lags up to `order`, if enough rows follow it."""
-        length, first = len(self._sample), order if self._hold_back is None else self._hold_back
+        length, first = len(self.sample), order if self.hold_back is None else self.hold_back
         if first < order:
             raise OptionError(f"hold_back must be at least the longest lag, {order}; got {first}.")
         if length - first >= rows_needed(order):
@@ -105,33 +120,38 @@ class Specification:
             lag for lag in range(min(order, length), 0, -1) if length - lag >= rows_needed(lag)
         )
         largest = next(feasible, None)
-        remedy = (
+        advice = (
             "No lag is feasible." if largest is None else f"The largest feasible lag is {largest}."
         )
         needed = order + rows_needed(order)
-        raise DataError(f"{short} this model needs {needed:,} with lags up to {order}. {remedy}")
+        raise DataError(f"{short} this model needs {needed:,} with lags up to {order}. {advice}")
 
-    def _longest_candidate(self, rows_needed: RowsNeeded) -> int:
+    def longest_candidate(self, rows_needed: RowsNeeded) -> int:
         """`maxlags`; by default 12, or as many as leave three times the rows needed."""
-        if self._maxlags is not None:
-            return self._maxlags
+        if self.maxlags is not None:
+            return self.maxlags
         longest = (
-            DEFAULT_MAXLAGS if self._hold_back is None else min(DEFAULT_MAXLAGS, self._hold_back)
+            DEFAULT_MAXLAGS if self.hold_back is None else min(DEFAULT_MAXLAGS, self.hold_back)
         )
-        length = len(self._sample)
+        length = len(self.sample)
         return next(
             (lag for lag in range(longest, 1, -1) if length - lag >= 3 * rows_needed(lag)), 1
         )
 
-    def _check_series(self) -> None:
-        values, names = self._sample.values, self._sample.names
-        if len(names) > 1 and not self._system:
+    def _check_series(self, owner: str) -> None:
+        values, names = self.sample.values, self.sample.names
+        if len(names) > 1 and not self.labels.system:
             raise DataError(
-                f"{type(self).__name__} takes one series, and the data have {len(names)} columns. "
-                "Pick one, or use SubsetVAR or PartitionedVAR."
+                f"{owner} takes one series, and the data have {len(names)} columns. "
+                + remedy("pick a column", "Pick one")
+                + ", or use "
+                + use_model("SubsetVAR")
+                + " or "
+                + use_model("PartitionedVAR")
+                + "."
             )
-        remedy = f"The data have {len(values):,} rows; if time runs along them, transpose the data."
-        check_limit("The series", len(names), MAX_SERIES, remedy)
+        advice = f"The data have {len(values):,} rows; if time runs along them, transpose the data."
+        check_limit("The series", len(names), MAX_SERIES, advice)
         if len(values) < 3:
             raise DataError(
                 f"There are too few rows: the data have {len(values)}. No lag is feasible."
@@ -145,8 +165,21 @@ class Specification:
                 )
                 raise DataError(f"The series {name!r} {fault}.")
         # Resampled errors repeat rows, which alone can make the series of a wide panel collinear.
-        if len(names) > 1 and not self._sample.drawn:
+        if len(names) > 1 and not self.sample.drawn:
             _check_distinct(values, names)
+
+
+def read_exog_lags(value: Any, n_columns: int) -> tuple[int, ...]:
+    """The lags of `exog`: 0 up to an order, or those listed."""
+    if np.ndim(value):
+        lags = tuple(sorted(check_integer("Each of exog_lags", lag, 0, MAX_LAG) for lag in value))
+    else:
+        lags = tuple(range(check_integer("exog_lags", value, 0, MAX_LAG) + 1))
+    if not lags or len(set(lags)) < len(lags):
+        raise OptionError(f"exog_lags must name at least one lag, and none twice; got {value!r}.")
+    if lags != (0,) and not n_columns:
+        raise OptionError("exog_lags was given without exog. Pass exog too, or leave it out.")
+    return lags
 
 
 def _check_distinct(values: Any, names: Sequence[str]) -> None:

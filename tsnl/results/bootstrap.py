@@ -1,8 +1,9 @@
 """What the bootstrap tells: intervals, the spread of the structure, and wider forecasts."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,21 +12,25 @@ from tsnl.base.arrays import Bools, Floats
 from tsnl.base.checks import Seed, check_alpha, check_integer, check_limit, check_seed
 from tsnl.base.errors import EstimationError, EstimationWarning, OptionError, TsnlError, warn
 from tsnl.base.summary import Summary
-from tsnl.process.dynamics import Dynamics
+from tsnl.process.distribution import Simulated
 from tsnl.process.forecast import Forecast
-from tsnl.process.recursion import MAX_PATH_CELLS, check_bounded, check_paths, plan_course, recurse
-from tsnl.regression.covariance import check_covariance
+from tsnl.process.recursion import MAX_PATH_CELLS, check_bounded, check_paths, recurse
+from tsnl.regression.covariance import Covariance, check_covariance
+from tsnl.results.coefficients import free_entries, free_index
+from tsnl.results.estimate import Estimate
+from tsnl.results.fit import Fit
+from tsnl.results.prediction import as_forecast
 from tsnl.results.resampling import Scheme, resample
+from tsnl.results.warnings import thin_support
 from tsnl.series.sample import read_future
-
-if TYPE_CHECKING:
-    from tsnl.results.results import Results
 
 MOST_CHOICES_SHOWN = 30
 
 
-class _Draw(NamedTuple):
-    dynamics: Dynamics
+class Draw(NamedTuple):
+    """What is kept of a refit."""
+
+    estimate: Estimate
     structure: dict[str, float]
     choices: dict[str, Any]
 
@@ -39,17 +44,17 @@ class BootstrapResults:
         Why each draw that could not be fitted failed.
     """
 
-    def __init__(self, results: "Results", scheme: Scheme) -> None:
-        size = scheme.draws * results._dynamics.coefficients.size
+    def __init__(self, fit: Fit, scheme: Scheme, describe: Callable[[Fit], Draw]) -> None:
+        size = scheme.draws * fit.dynamics.coefficients.size
         check_limit("Draws x coefficients", size, MAX_PATH_CELLS, "Use fewer draws.")
-        self._results, self._scheme, source = results, scheme, results._estimation
-        self._structure = source._structure_values()
+        self._fit, self._scheme, source = fit, scheme, fit.estimation
+        self._structure = describe(source).structure
 
-        def describe(refit: "Results") -> _Draw:
-            refit = refit._aligned_to(source)
-            return _Draw(refit._dynamics, refit._structure_values(), refit._choices())
+        def aligned(refit: Fit) -> Draw:
+            dynamics = refit.dynamics.aligned_to(source.dynamics, source.state)
+            return describe(refit.changed(dynamics=dynamics))
 
-        self._draws, self.failures = resample(results, describe, scheme)
+        self._draws, self.failures = resample(fit, aligned, scheme)
         self._unknown, self._doubts = self._beyond_signs()
         for doubt in self._doubts:
             warn(EstimationWarning(doubt))
@@ -64,7 +69,7 @@ class BootstrapResults:
     @property
     def params(self) -> pd.DataFrame:
         """The free coefficients of the fit, in each draw. A term that a draw left out is 0."""
-        return pd.DataFrame(self._params, columns=self._results._free_index, copy=True).rename_axis(
+        return pd.DataFrame(self._params, columns=free_index(self._fit), copy=True).rename_axis(
             "draw"
         )
 
@@ -112,32 +117,31 @@ class BootstrapResults:
         paths : int
             The paths in all, shared equally among the draws.
         """
-        exog = self._future_exog(check_integer("steps", steps), exog)
-        plain = self._results.get_forecast(steps, exog, method="skeleton")
+        fit, steps = self._fit, check_integer("steps", steps)
+        exog, sample = self._future_exog(steps, exog), fit.sample
+        index, course = fit.course(len(sample), steps, exog)
+        skeleton = check_bounded(recurse(fit.dynamics, course), sample.values, "the forecast")
         each = -(-check_integer("paths", paths, 2) // len(self._draws))
-        check_paths(len(plain.index), each * len(self._draws), len(self._results._sample.names))
-        results, generator = self._results, np.random.default_rng(check_seed(rng))
-        sample, innovations = results._sample, results._innovations("bootstrap")
-        pooled = results._innovations("bootstrap", by_regime=False)
-        parts = []
+        check_paths(steps, each * len(self._draws), len(sample.names))
+        generator, parts = np.random.default_rng(check_seed(rng)), []
+        innovations, pooled = fit.innovations("bootstrap"), fit.innovations("bootstrap", False)
         for draw in self._draws:
-            dynamics = draw.dynamics
+            dynamics = draw.estimate.dynamics
             if dynamics.order > len(sample):
                 raise OptionError(
                     f"A draw looks {dynamics.order} rows back. Apply it to more data."
                 )
-            _, course = plan_course(
-                sample, results._deterministic, dynamics, len(sample), len(plain.index), exog
-            )
+            # The errors stay those of the data, and so does the model of their volatility.
+            drawn = fit.changed(dynamics=dynamics, first=draw.estimate.first)
+            course = drawn.course(len(sample), steps, exog)[1]
             errors = innovations if dynamics.n_regimes == len(innovations.sigmas) else pooled
             parts.append(recurse(dynamics, course, each, errors.shocks(dynamics, generator, True)))
         mixed = check_bounded(np.hstack(parts), sample.values, "a simulated path")
-        outlook = _Mixture(plain._outlook.skeleton(), mixed)
-        return Forecast(outlook, plain.index, plain._labels, "bootstrap", plain._past, plain._reach)
+        return as_forecast(fit, len(sample), index, Simulated(skeleton[:, 0], mixed), "bootstrap")
 
     def summary(self, alpha: float = 0.05) -> Summary:
         """The estimates with their bootstrap intervals, and how often each choice recurs."""
-        results, scheme, alpha = self._results, self._scheme, check_alpha(alpha)
+        fit, scheme, alpha = self._fit, self._scheme, check_alpha(alpha)
         facts = {
             "Draws": len(self._draws),
             "Failed draws": len(self.failures),
@@ -151,7 +155,7 @@ class BootstrapResults:
             estimates = np.array(list(self._structure.values()))
             tables["Structure"] = _spread(self.structure, estimates, alpha)
         if len(self._alike) > 1:
-            estimates = results._free(results._dynamics.coefficients)
+            estimates = free_entries(fit, fit.dynamics.coefficients)
             tables["Coefficients"] = _spread(self.params, estimates, alpha)
         for name, shares in self.frequencies.items():
             shares = shares.T.stack() if isinstance(shares, pd.DataFrame) else shares
@@ -164,24 +168,26 @@ class BootstrapResults:
             notes.append(
                 f"{unlike} draws have a structure of another shape and are not in the intervals."
             )
-        return Summary(f"Bootstrap of {type(results.model).__name__}", facts, tables, notes)
+        return Summary(f"Bootstrap of {type(fit.procedure.model).__name__}", facts, tables, notes)
 
     def _beyond_signs(self) -> tuple[Bools, list[str]]:
         """The free coefficients that random signs cannot move, as their residuals are zero."""
-        source = self._results._estimation
+        source = self._fit.estimation
         if self._scheme.method == "wild":
             with suppress(TsnlError):  # Averaged terms need not be estimable together.
-                plain = source._plain_covariance(check_covariance("HC0", None))
-                return source._free(plain.exactly_fitted), source._thin_support(plain, "wild")
+                plain = Covariance(source.errors, check_covariance("HC0", None), source.regimes)
+                return free_entries(source, plain.exactly_fitted), thin_support(
+                    source, plain, "wild"
+                )
         return np.zeros(1, np.bool_), []
 
     def _future_exog(self, steps: int, exog: Any) -> Any:
         """`exog` under its names, read once: draws may each use other columns of it."""
-        sample, delays = self._results._sample, self._results._dynamics.exog_delays.copy()
+        sample, delays = self._fit.sample, self._fit.dynamics.exog_delays.copy()
         if not sample.exog_names:
             return exog
         for draw in self._draws:
-            for column, delay in draw.dynamics.exog_delays.items():
+            for column, delay in draw.estimate.dynamics.exog_delays.items():
                 delays[column] = min(delay, delays.get(column, delay))
         check_paths(steps, 1, len(sample.exog_names))
         dates, values = read_future(sample, exog, steps, delays)
@@ -197,34 +203,14 @@ class BootstrapResults:
     @cached_property
     def _params(self) -> Floats:
         self._check_alike()
-        terms, rows = self._results._dynamics.terms, []
+        terms, rows = self._fit.dynamics.terms, []
         for draw in self._alike:
-            positions = {term: row for row, term in enumerate(draw.dynamics.terms)}
-            padded = np.pad(draw.dynamics.coefficients, ((0, 1), (0, 0)))
-            rows.append(self._results._free(padded[[positions.get(term, -1) for term in terms]]))
+            positions = {term: row for row, term in enumerate(draw.estimate.dynamics.terms)}
+            padded = np.pad(draw.estimate.dynamics.coefficients, ((0, 1), (0, 0)))
+            rows.append(
+                free_entries(self._fit, padded[[positions.get(term, -1) for term in terms]])
+            )
         return np.where(self._unknown, np.nan, rows)
-
-
-class _Mixture:
-    """An outlook that is known by its paths alone."""
-
-    def __init__(self, skeleton: Floats, paths: Floats) -> None:
-        self._skeleton, self._paths = skeleton, paths
-
-    def skeleton(self) -> Floats:
-        return self._skeleton
-
-    def paths(self) -> Floats:
-        return self._paths
-
-    def exact_mean(self) -> Floats:
-        return self._skeleton[:0]
-
-    def exact_deviation(self) -> Floats:
-        return self._skeleton[:0]
-
-    def exact_quantile(self, probability: float) -> Floats:
-        return self._skeleton[:0]
 
 
 def _add(total: Any, counts: Any) -> Any:

@@ -1,7 +1,6 @@
 """Granger causality, with or without conditioning on the terms that a search chose."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,14 +8,13 @@ from tsnl.base.arrays import Bools, Floats
 from tsnl.base.errors import DataError, EstimationError, OptionError
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.regression.covariance import Covariance
-from tsnl.regression.least_squares import masked_least_squares
-from tsnl.results.coefficients import wald_statistic
+from tsnl.regression.least_squares import Regression, masked_least_squares
+from tsnl.regression.restrictions import wald_statistic
+from tsnl.results.fit import Fit
 from tsnl.results.residual_tests import chi2_test
 from tsnl.search.subset import greedy_subset
 from tsnl.search.subset_problem import Candidates
-
-if TYPE_CHECKING:
-    from tsnl.results.var import VARResults
+from tsnl.series.regressors import Regressors
 
 METHODS = ("auto", "unrestricted", "double-selection", "mask")
 _SELECTED = (
@@ -26,34 +24,43 @@ _SELECTED = (
 
 
 def granger_causality(
-    fit: "VARResults", caused: list[int], causing: list[int], kind: str, method: str, null: str
+    fit: Fit,
+    regressors: Regressors,
+    caused: list[int],
+    causing: list[int],
+    kind: str,
+    method: str,
+    null: str,
 ) -> HypothesisTest:
     """Wald's test that the lags of `causing` are absent from the equations of `caused`."""
     from scipy.special import fdtrc
 
-    regressors, width = fit._dynamics.regressors, len(fit._sample.names)
+    width = len(fit.sample.names)
     if not regressors.lags:
         raise OptionError("The model has no lags, so there is no Granger causality to test.")
     tested = np.zeros(len(regressors.terms), bool)
     tested[regressors.lag_columns] = np.tile(np.isin(range(width), causing), len(regressors.lags))
-    searched = fit.search.method != "none"
+    searched = fit.estimate.search.method != "none"
     if method == "auto":
         roomy = fit.nobs >= 2 * len(tested)
         method = "mask" if not searched else "unrestricted" if roomy else "double-selection"
     if method == "mask":
         free, coefficients, covariance = _as_fitted(fit, caused, tested)
     else:
-        free, coefficients, covariance = _refitted(fit, caused, tested, method)
+        free, coefficients, covariance = _refitted(fit, regressors, caused, tested, method)
     wanted = np.broadcast_to(tested, free.T.shape)[free.T]
     count = int(wanted.sum())
     statistic = wald_statistic(coefficients.T[free.T][wanted], covariance[np.ix_(wanted, wanted)])
-    name, details = "Granger causality test", {"Method": method, "Covariance": fit.cov_type}
+    name, details = (
+        "Granger causality test",
+        {"Method": method, "Covariance": fit.settings["cov_type"]},
+    )
     notes = (_SELECTED,) if searched and method == "mask" else ()
     if kind == "wald":
         return chi2_test(name, null, statistic, count, details=details, notes=notes)
     # The whole system's degrees of freedom, as in Lütkepohl (2005), statsmodels and vars.
     freedom = {
-        "mask": int(fit._freedom.sum()),
+        "mask": int(fit.freedom.sum()),
         "unrestricted": width * (fit.nobs - len(tested)),
         "double-selection": int((fit.nobs - free.sum(axis=0)).sum()),
     }[method]
@@ -63,35 +70,37 @@ def granger_causality(
     )
 
 
-def _as_fitted(fit: "VARResults", caused: list[int], tested: Bools) -> tuple[Bools, Floats, Floats]:
-    free, covariance = fit._dynamics.free[:, caused], fit._covariance.matrix(caused)
+def _as_fitted(fit: Fit, caused: list[int], tested: Bools) -> tuple[Bools, Floats, Floats]:
+    free, covariance = fit.free[:, caused], fit.covariance.matrix(caused)
     if not free[tested].any():
         raise EstimationError(
             "The mask has no lag of the causing series in these equations, so it leaves nothing "
             "to test. Use method='unrestricted' or 'double-selection'."
         )
-    return free, fit._dynamics.coefficients[:, caused], covariance
+    return free, fit.dynamics.coefficients[:, caused], covariance
 
 
 def _refitted(
-    fit: "VARResults", caused: list[int], tested: Bools, method: str
+    fit: Fit, regressors: Regressors, caused: list[int], tested: Bools, method: str
 ) -> tuple[Bools, Floats, Floats]:
     """The equations of `caused` by OLS, with every tested term in them."""
-    design, target = fit._dynamics.design(fit._state), fit._sample.values[fit._first :, caused]
+    design, target = fit.dynamics.design(fit.state), fit.target[:, caused]
     if method == "unrestricted":
         free = np.ones((len(tested), len(caused)), bool)
     else:
-        free = _double_selection(design, target, tested, fit._dynamics.regressors.n_deterministic)
+        free = _double_selection(design, target, tested, regressors.n_deterministic)
     if (size := int(free.sum(axis=0).max())) >= fit.nobs:
         other = "method='double-selection', " if method == "unrestricted" else ""
         raise DataError(
             f"There are too few rows for the {method} test: {fit.nobs} for {size} coefficients. "
             f"Use {other}fewer causing series or fewer lags."
         )
-    terms, names = fit._dynamics.terms, [fit._sample.names[column] for column in caused]
+    terms, names = fit.dynamics.terms, [fit.sample.names[column] for column in caused]
     coefficients = masked_least_squares(design, target, free, terms, names)
     resid = target - design @ coefficients
-    covariance = Covariance(design, resid, free, terms, fit._settings, fit._regimes, None)
+    covariance = Covariance(
+        Regression(design, resid, free, terms, names), fit.settings, fit.regimes
+    )
     return free, coefficients, covariance.matrix(list(range(len(caused))))
 
 

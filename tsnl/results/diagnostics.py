@@ -8,7 +8,8 @@ import pandas as pd
 from tsnl.base.arrays import Floats
 from tsnl.base.checks import check_integer, check_limit
 from tsnl.base.errors import DataError, EstimationWarning, warn
-from tsnl.results.fit import Fitted
+from tsnl.regression.added_terms import added_terms_test
+from tsnl.results.fit import Fit
 
 COLUMNS = ["statistic", "df", "df_denom", "pvalue"]
 NONLINEAR_LAGS = 3  # Their squares, cubes and products are 16 terms already.
@@ -16,12 +17,12 @@ MAX_TESTED_LAGS = 2500
 MAX_TESTED_CELLS = 200_000_000
 
 
-def diagnose(fit: Fitted, lags: int | None) -> pd.DataFrame:
+def diagnose(fit: Fit, lags: int | None) -> pd.DataFrame:
     """The table that `Results.diagnostics` returns."""
     from statsmodels.stats.stattools import jarque_bera
 
-    fit = fit._estimation
-    most = min(int(fit._freedom.min()) - 1, (fit.nobs - 2) // 2)
+    fit = fit.estimation
+    most = min(int(fit.freedom.min()) - 1, (fit.nobs - 2) // 2)
     lags = max(min(10, fit.nobs // 5, most), 1) if lags is None else check_integer("lags", lags)
     if lags > most:
         raise DataError(
@@ -29,10 +30,10 @@ def diagnose(fit: Fitted, lags: int | None) -> pd.DataFrame:
         )
     check_limit("The lags tested", lags, MAX_TESTED_LAGS, "Test fewer.")
     check_limit("Rows x lags tested", fit.nobs * lags, MAX_TESTED_CELLS, "Test fewer lags.")
-    design = fit._dynamics.design(fit._state)
+    design = fit.dynamics.design(fit.state)
     rows: dict[tuple[str, str], object] = {}
-    for equation, name in enumerate(fit._sample.names):
-        own, resid = design[:, fit._dynamics.free[:, equation]], fit._resid[:, equation]
+    for equation, name in enumerate(fit.sample.names):
+        own, resid = design[:, fit.free[:, equation]], fit.resid[:, equation]
         resid = resid / resid.std()
         squares = resid**2
         statistic, pvalue = jarque_bera(resid)[:2]
@@ -57,35 +58,7 @@ def diagnose(fit: Fitted, lags: int | None) -> pd.DataFrame:
                 "or the model already spans the terms that the test adds."
             )
         )
-    return table if fit._labels.system else table.droplevel("variable")
-
-
-def added_terms_test(target: Floats, null: Floats, added: Floats) -> tuple[float, int, int, float]:
-    """F, its degrees of freedom and its p-value, for `added` in a regression on `null`.
-
-    Added columns that `null` already spans do not count. If none is left, F and p are NaN.
-    """
-    from scipy.special import fdtrc
-
-    target, directions = beyond(null, target, added)
-    count = directions.shape[1]
-    freedom = len(target) - null.shape[1] - count
-    explained = directions @ (directions.T @ target)
-    unexplained = float(((target - explained) ** 2).sum())
-    if not count or freedom < 1 or not unexplained:
-        return np.nan, count, freedom, np.nan
-    statistic = float(explained @ explained) / count / (unexplained / freedom)
-    return statistic, count, freedom, float(fdtrc(count, freedom, statistic))
-
-
-def beyond(null: Floats, target: Floats, added: Floats) -> tuple[Floats, Floats]:
-    """What `null` leaves of `target`, and an orthonormal basis of what it leaves of `added`."""
-    basis = np.linalg.qr(null)[0]
-    lengths = np.linalg.norm(added, axis=0)
-    added = added / np.where(lengths > 0, lengths, 1)
-    target, added = (part - basis @ (basis.T @ part) for part in (target, added))
-    directions, strengths, _ = np.linalg.svd(added, full_matrices=False)
-    return target, directions[:, strengths > 1e-6]
+    return table if fit.labels.system else table.droplevel("variable")
 
 
 def _lagged(values: Floats, lags: int) -> Floats:
@@ -94,15 +67,15 @@ def _lagged(values: Floats, lags: int) -> Floats:
 
 
 def _nonlinearity(
-    fit: Fitted, equation: int, resid: Floats, own: Floats
+    fit: Fit, equation: int, resid: Floats, own: Floats
 ) -> tuple[float, int, int, float]:
     """A third-order Taylor expansion in the series' own first lags, added to the Jacobian."""
     count = int(
-        np.clip(min(fit._dynamics.order, (fit.nobs - own.shape[1]) // 15), 1, NONLINEAR_LAGS)
+        np.clip(min(fit.dynamics.order, (fit.nobs - own.shape[1]) // 15), 1, NONLINEAR_LAGS)
     )
-    series, skip = fit._sample.values[:, equation], max(count - fit._first, 0)
+    series, skip = fit.sample.values[:, equation], max(count - fit.first, 0)
     standard = (series - series.mean()) / series.std()
-    past = _lagged(standard, count)[fit._first + skip :]
+    past = _lagged(standard, count)[fit.first + skip :]
     products = [
         past[:, factors].prod(axis=1)
         for degree in (2, 3)

@@ -1,4 +1,4 @@
-"""The plain record of a fit: what the search found, and how."""
+"""What a family returns from its search and its final regression."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,10 +8,12 @@ import numpy as np
 from tsnl.base.arrays import Floats
 from tsnl.base.serialization import Saved
 from tsnl.process.dynamics import Dynamics
+from tsnl.process.error_model import ErrorModel
+from tsnl.regression.estimators import Estimator
 
 
 @dataclass(frozen=True, eq=False)
-class Search(Saved):
+class Search(Saved, saved_as="Search"):
     """How the structure was found.
 
     Attributes
@@ -44,11 +46,12 @@ class Search(Saved):
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate(Saved):
-    """What a family returns from its search and its final regression."""
+class Estimate(Saved, saved_as="EstimatedModel"):
+    """A fitted model without its data: all that is saved of the search and the estimation."""
 
     dynamics: Dynamics
     first: int  # The first row of the sample that is fitted; at least the order.
+    estimator: Estimator
     search: Search = field(default_factory=Search)
     details: dict[str, Any] = field(default_factory=dict)  # The family's own tables and arrays.
-    gls_sigma: Floats | None = None  # The residual covariance that weighted a GLS fit.
+    error_model: ErrorModel = field(default_factory=ErrorModel)

@@ -1,237 +1,234 @@
-"""The first layer of results: the fit to the data, its likelihood and its errors."""
+"""The state of a fit, which every analysis takes as its argument."""
 
-import math
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tsnl.base.arrays import Floats, Ints
+from tsnl.base.arrays import Bools, Floats, Ints
 from tsnl.base.checks import is_auto
-from tsnl.base.errors import DataError, EstimationError, listed
-from tsnl.base.summary import label
+from tsnl.base.errors import DataError, EstimationError
 from tsnl.process.innovations import Innovations, variances_differ
-from tsnl.regression.least_squares import full_rank_correlation
-from tsnl.results.estimate import Estimate, Search
+from tsnl.process.recursion import Course, Memory, plan_course
+from tsnl.regression.covariance import Covariance, check_covariance
+from tsnl.regression.criteria import penalty
+from tsnl.regression.least_squares import Regression
+from tsnl.regression.specification import Specification
+from tsnl.results.estimate import Estimate
 from tsnl.series.dates import in_step_with
 from tsnl.series.regressors import State, sample_state
 from tsnl.series.sample import Sample
 
-if TYPE_CHECKING:
-    from tsnl.models.base import Model
 
-_OUTLYING = 10  # Standard deviations of the other residuals.
-_MOST_OUTLIERS = 10  # So many can be told, however they inflate the standard deviation.
-_FEWEST_OTHERS = 10
+@dataclass(frozen=True, eq=False)
+class Procedure:
+    """How a fit was made, so that it can be saved, and repeated on other data."""
+
+    family: str  # The saved name.
+    model: Any  # What the user built.
+    spec: Specification
+    options: dict[str, Any]  # The constructor's arguments, other than data.
+    settings: dict[str, Any]  # Those of `fit`.
+    # From data, settings, and any estimate whose structure is to be kept.
+    repeat: Callable[[Sample, dict[str, Any], Estimate | None], "Fit"]
 
 
-class Fitted:
-    """An estimate set against data: those it came from or, after `apply`, others.
+class Fit:
+    """An estimate set against data. All else is computed when first asked for.
 
-    `_sample`, `_first`, `_state` and `_resid` are of the data at hand. `_estimation` is the same
-    results on the data that were fitted.
+    `estimation` is the fit to the data that were estimated on. It is this one, unless the
+    estimate was applied to others.
     """
 
     def __init__(
         self,
-        model: "Model[Any]",
+        procedure: Procedure,
         estimate: Estimate,
-        settings: dict[str, Any],
-        notes: tuple[str, ...] = (),
+        sample: Sample | None = None,
+        applied_from: "Fit | None" = None,
     ) -> None:
-        self.model = model
-        self.notes = notes
-        self.attrs: dict[str, Any] = {}
-        self._estimate, self._settings = estimate, settings
-        self._dynamics, self._labels = estimate.dynamics, model._labels
-        self._deterministic = model._deterministic
-        self._sample, self._first = model._sample, estimate.first
-        self._applied_from: Self | None = None
+        self.procedure, self.estimate, self.applied_from = procedure, estimate, applied_from
+        self.dynamics, self.settings = estimate.dynamics, procedure.settings
+        self.labels, self.deterministic = procedure.spec.labels, procedure.spec.deterministic
+        self.sample = procedure.spec.sample if sample is None else sample
+        self.first = estimate.first if len(self.sample) > estimate.first else self.dynamics.order
+        self.notes: tuple[str, ...] = ()
 
     @property
-    def search(self) -> Search:
-        """How the structure was found."""
-        return self._estimate.search
+    def estimation(self) -> "Fit":
+        return self.applied_from or self
 
     @property
-    def endog(self) -> Any:
-        """The data, with their dates."""
-        return self._labels.rows(self._sample.values, self._sample.index)
+    def index(self) -> pd.Index:
+        """The periods of the rows used."""
+        return self.sample.index[self.first :]
 
     @property
     def nobs(self) -> int:
-        """The number of rows used."""
-        return len(self._sample) - self._first
+        return len(self.sample) - self.first
 
     @property
-    def df_resid(self) -> Any:
-        """The rows fitted less the free coefficients; in a system, for each equation."""
-        return self._labels.each(self._freedom)
-
-    @property
-    def resid(self) -> Any:
-        """The one-step errors of the rows used."""
-        return self._labels.rows(self._resid, self._index)
-
-    @property
-    def fittedvalues(self) -> Any:
-        """The one-step means of the rows used."""
-        return self._labels.rows(self._fitted, self._index)
-
-    @property
-    def ssr(self) -> Any:
-        """The sum of squared residuals; in a system, for each equation."""
-        return self._labels.each(self._ssr)
-
-    @property
-    def sigma2(self) -> Any:
-        """SSR / nobs of the estimation; in a system, for each equation."""
-        return self._labels.each(self._estimation._ssr / self._estimation.nobs)
+    def target(self) -> Floats:
+        """(rows, equations): the outcomes of the rows used."""
+        return self.sample.values[self.first :]
 
     @cached_property
-    def llf(self) -> float:
-        """The Gaussian log likelihood, given the first rows, with one error covariance."""
-        sigma = self._resid.T @ self._resid / max(self.nobs, 1)
-        correlation = full_rank_correlation(sigma, "The likelihood")
-        log_determinant = np.linalg.slogdet(correlation)[1] + np.log(np.diag(sigma)).sum()
-        return float(-self.nobs / 2 * (len(sigma) * (math.log(2 * math.pi) + 1) + log_determinant))
+    def state(self) -> State:
+        """What was known before each of the rows used."""
+        state = sample_state(self.sample, self.deterministic, self.first)
+        return self.dynamics.remembering(state, self.target)
+
+    @cached_property
+    def fitted(self) -> Floats:
+        return self.dynamics.mean(self.state)
+
+    @cached_property
+    def resid(self) -> Floats:
+        return self.target - self.fitted
+
+    @cached_property
+    def ssr(self) -> Floats:
+        return np.asarray(np.einsum("ij,ij->j", self.resid, self.resid))
+
+    @cached_property
+    def regimes(self) -> Ints:
+        return self.dynamics.regime(self.state)
+
+    @cached_property
+    def free(self) -> Bools:
+        """(terms, equations): the coefficients that count as parameters."""
+        return self.estimate.estimator.counted(self.dynamics.estimated)
+
+    @property
+    def freedom(self) -> Ints:
+        """Each equation's residual degrees of freedom in the estimation."""
+        return np.asarray(self.estimation.nobs - self.free.sum(axis=0))
 
     @property
     def n_params(self) -> int:
-        """Every estimated parameter: coefficients, thresholds and the like, and error variances."""
-        width = len(self._sample.names)
-        return int(self._dynamics.free.sum()) + self._dynamics.n_searched + width * (width + 1) // 2
+        dynamics, estimate = self.dynamics, self.estimate
+        errors = estimate.error_model.n_params(len(self.sample.names), dynamics.n_regimes)
+        return int(self.free.sum()) + estimate.estimator.n_shared + dynamics.n_searched + errors
 
-    @property
-    def aic(self) -> float:
-        """-2 llf + 2 n_params."""
-        return -2 * self.llf + 2 * self.n_params
+    @cached_property
+    def llf(self) -> float:
+        return self.estimate.error_model.loglikelihood(self.resid, self.regimes, self.scales)
 
-    @property
-    def bic(self) -> float:
-        """-2 llf + ln(nobs) n_params."""
-        return -2 * self.llf + math.log(self.nobs) * self.n_params
-
-    @property
-    def hqic(self) -> float:
-        """-2 llf + 2 ln(ln(nobs)) n_params."""
-        if self.nobs < 2:
+    def criterion(self, name: str) -> float:
+        """-2 llf, plus what ``"aic"``, ``"hq"`` or ``"bic"`` charges for the parameters."""
+        if name == "hq" and self.nobs < 2:
             raise EstimationError("The Hannan-Quinn criterion needs at least two rows.")
-        return -2 * self.llf + 2 * math.log(math.log(self.nobs)) * self.n_params
+        return -2 * self.llf + penalty(name, self.nobs) * self.n_params
 
     @property
-    def _estimation(self) -> Self:
-        return self if self._applied_from is None else self._applied_from
+    def errors(self) -> Regression:
+        """The residuals, as the target of a regression on the design."""
+        design, terms = self.dynamics.design(self.state), self.dynamics.terms
+        return Regression(design, self.resid, self.free, terms, self.sample.names)
 
-    def _applied_to(self, sample: Sample) -> Self:
-        """The same estimate, set against `sample`."""
-        order = self._dynamics.order
-        if len(sample) < order:
-            raise DataError(
-                f"There are too few rows: the new data have {len(sample)}, and the model looks "
-                f"{order} rows back."
-            )
-        sample = replace(sample, index=in_step_with(self.model._sample.index, sample.index))
-        applied = type(self)(self.model, self._estimate, self._settings, self.notes)
-        applied.attrs.update(self.attrs)
-        applied._applied_from, applied._sample = self._estimation, sample
-        applied._first = self._estimate.first if len(sample) > self._estimate.first else order
-        return applied
+    @cached_property
+    def covariance(self) -> Covariance:
+        """That of the estimation. An estimator that has none raises EstimationError."""
+        if self.applied_from is not None:
+            return self.applied_from.covariance
+        return self.estimate.estimator.covariance(self.errors, self.settings, self.regimes)
 
     @property
-    def _index(self) -> pd.Index:
-        return self._sample.index[self._first :]
+    def no_covariance(self) -> str | None:
+        """Why the estimator gives no standard errors, if it gives none."""
+        try:
+            _ = self.covariance
+        except EstimationError as error:
+            return str(error)
+        return None
+
+    @cached_property
+    def volatility(self) -> Floats | None:
+        """(rows + 1, parts, series), if the error model has any."""
+        model = self.estimate.error_model
+        return None if model.start is None else model.filter(self.resid)
 
     @property
-    def _freedom(self) -> Ints:
-        freedom: Ints = self._estimation.nobs - self._dynamics.free.sum(axis=0)
-        return freedom
-
-    @cached_property
-    def _state(self) -> State:
-        return sample_state(self._sample, self._deterministic, self._first)
-
-    @cached_property
-    def _fitted(self) -> Floats:
-        return self._dynamics.mean(self._state)
-
-    @cached_property
-    def _resid(self) -> Floats:
-        return self._sample.values[self._first :] - self._fitted
-
-    @cached_property
-    def _ssr(self) -> Floats:
-        return np.asarray(np.einsum("ij,ij->j", self._resid, self._resid))
-
-    @cached_property
-    def _regimes(self) -> Ints:
-        return self._dynamics.regime(self._state)
-
-    def _check_residuals(self) -> None:
-        """Refuse a fit whose residuals are rounding error, since all its inference would be."""
-        target = self._sample.values[self._first :]
-        exact = self._ssr <= 1e-26 * np.einsum("ij,ij->j", target, target)
-        for name, is_exact, ssr in zip(self._sample.names, exact, self._ssr, strict=True):
-            if is_exact:
-                raise DataError(
-                    f"The series {name!r} is an exact function of its regressors, or constant in "
-                    "the rows used, so it has no errors to estimate. Drop it, or the regressor."
-                )
-            if not np.isfinite(ssr):
-                raise EstimationError(f"The fit of {name!r} overflowed. Change the data's units.")
-
-    def _outliers(self) -> list[str]:
-        """A sentence on the residuals that dwarf the rest, if there are any."""
-        found: list[tuple[float, str]] = []
-        for column, name in enumerate(self._sample.names):
-            sizes, freedom = np.abs(self._resid[:, column]), int(self._freedom[column])
-            most = min(_MOST_OUTLIERS, freedom // 20 + 1, freedom - _FEWEST_OTHERS)
-            peak = sizes.max() ** 2
-            if most < 1 or peak * freedom < _OUTLYING**2 * (self._ssr[column] - most * peak):
-                continue
-            rows = np.argpartition(-sizes, most)
-            rest = sizes[rows[most:]] @ sizes[rows[most:]]
-            rows = rows[:most][np.argsort(sizes[rows[:most]])]
-            others = rest + np.r_[0, np.cumsum(sizes[rows[:-1]] ** 2)]
-            deviations = np.sqrt(others / (freedom - np.arange(most, 0, -1)))
-            for first in np.flatnonzero(sizes[rows] > _OUTLYING * deviations)[:1]:
-                with np.errstate(divide="ignore"):
-                    ratios = sizes[rows[first:]] / deviations[first]
-                series = f" in {name!r}" if self._labels.system else ""
-                places = (f"{label(self._index[row])}{series}" for row in rows[first:])
-                found += zip(ratios, places, strict=True)
-        if not found:
-            return []
-        found.sort(key=lambda pair: -pair[0])
-        shown = listed((f"{place} ({ratio:.3g})" for ratio, place in found), 5, quoted=False)
-        return [
-            f"There are outliers among the residuals, in standard deviations of the rest: {shown}. "
-            "They can dominate the search and the forecasts. Check the data, or add a dummy."
-        ]
+    def scales(self) -> Floats | None:
+        """(rows, series): the scale of each row's errors, if that changes."""
+        return None if self.volatility is None else self.volatility[:-1, 0]
 
     @property
-    def _scaled_resid(self) -> Floats:
+    def scaled_resid(self) -> Floats:
         """Residuals whose mean square is the variance that forecasts use.
 
         That is SSR / nobs for one series and SSR / df_resid in a system, as in statsmodels.
         """
-        if not self._labels.system:
-            return self._resid
-        scaled: Floats = self._resid * np.sqrt(self.nobs / self._freedom)
-        return scaled
+        if not self.labels.system:
+            return self.resid
+        return np.asarray(self.resid * np.sqrt(self.nobs / self.freedom))
 
     @cached_property
-    def _variances_differ(self) -> bool:
-        return self._settings["cov_type"] == "regime" or variances_differ(
-            self._resid, self._regimes
-        )
+    def variances_differ(self) -> bool:
+        """Whether the errors are taken to differ by regime."""
+        told = self.estimate.error_model.by_regime or self.settings["cov_type"] == "regime"
+        resid = self.resid if self.scales is None else self.resid / self.scales
+        return told or variances_differ(resid, self.regimes)
 
-    def _innovations(self, method: str, by_regime: bool | str = "auto") -> Innovations:
+    def innovations(self, method: str, by_regime: bool | str = "auto") -> Innovations:
         """The errors of the estimation, to resample or as a normal distribution."""
-        source, n_regimes = self._estimation, self._dynamics.n_regimes
-        separate = n_regimes > 1 and (source._variances_differ if is_auto(by_regime) else by_regime)
-        regimes = source._regimes if separate else None
-        resample = method == "bootstrap"
-        return Innovations.from_residuals(source._scaled_resid, regimes, n_regimes, resample)
+        source, n_regimes = self.estimation, self.dynamics.n_regimes
+        separate = n_regimes > 1 and (source.variances_differ if is_auto(by_regime) else by_regime)
+        resid = source.scaled_resid if source.scales is None else source.resid / source.scales
+        regimes = source.regimes if separate else None
+        return Innovations.from_residuals(resid, regimes, n_regimes, method == "bootstrap")
+
+    def memory(self, rows: Ints) -> Memory | None:
+        """The errors and the volatility that paths carry, if they start in these `rows`."""
+        lags, volatility = self.dynamics.memory, self.volatility
+        if not lags and volatility is None:
+            return None
+        places = np.maximum(rows - self.first, 0)
+        errors = np.pad(self.resid, ((lags, 0), (0, 0)))[np.arange(lags)[:, None] + places]
+        own = None if volatility is None else volatility[places]
+        return Memory(errors, own, self.estimate.error_model.advance)
+
+    def course(self, start: int, steps: int, exog: Any = None) -> tuple[pd.Index, Course]:
+        """The dates and course of `steps` rows from row `start`, as in `plan_course`."""
+        index, course = plan_course(
+            self.sample, self.deterministic, self.dynamics, start, steps, exog
+        )
+        return index, course._replace(memory=self.memory(np.array([start])))
+
+    def applied_to(self, sample: Sample) -> "Fit":
+        """The same estimate, set against `sample`."""
+        if len(sample) < (order := self.dynamics.order):
+            raise DataError(
+                f"There are too few rows: the new data have {len(sample)}, and the model looks "
+                f"{order} rows back."
+            )
+        sample = replace(sample, index=in_step_with(self.estimation.sample.index, sample.index))
+        return Fit(self.procedure, self.estimate, sample, self.estimation)
+
+    def changed(self, **parts: Any) -> "Fit":
+        """The fit to the same data, with other `parts` of the estimate."""
+        return Fit(self.procedure, replace(self.estimate, **parts), self.sample, self.applied_from)
+
+    def with_covariance(self, cov_type: str, cov_kwds: Any = None) -> "Fit":
+        """The estimation, with another type of covariance."""
+        settings = self.settings | check_covariance(cov_type, cov_kwds)
+        procedure = replace(self.procedure, settings=settings)
+        return Fit(procedure, self.estimate, self.estimation.sample)
+
+    def refit(self, sample: Sample, search: bool, seed: int) -> "Fit":
+        """The fit to a bootstrap `sample`, with the structure searched for or kept."""
+        if not search:
+            state = sample_state(sample, self.deterministic, self.estimate.first)
+            target = sample.values[self.estimate.first :]
+            dynamics = self.dynamics.estimable_in(state)
+            design = dynamics.design(dynamics.remembering(state, target))
+            rows = Regression(design, target, dynamics.estimated, dynamics.terms, sample.names)
+            if (found := self.estimate.estimator.refit(rows)) is not None:
+                dynamics = replace(dynamics, coefficients=found[0])
+                estimate = replace(self.estimate, dynamics=dynamics, estimator=found[1])
+                return Fit(self.procedure, estimate, sample)
+        settings = self.settings | {"rng": seed}
+        return self.procedure.repeat(sample, settings, None if search else self.estimate)

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tsnl.base.arrays import Floats, Ints
-from tsnl.base.checks import check_array, check_choice, check_integer
+from tsnl.base.checks import check_array, check_choice, check_flag, check_integer
 from tsnl.base.errors import EstimationError, OptionError
-from tsnl.process.dynamics import LinearDynamics
+from tsnl.process.innovations import Innovations
 from tsnl.process.recursion import Course, Shocks, check_bounded, check_paths, recurse
 from tsnl.regression.least_squares import full_rank_correlation
-from tsnl.results.fit import Fitted
+from tsnl.results.fit import Fit
 from tsnl.series.dates import future_index, locate
 from tsnl.series.labels import dataset, storable
 from tsnl.series.regressors import State
@@ -23,10 +23,18 @@ KINDS = ("orthogonal", "generalized", "unit")
 MOST_HISTORIES = 1000  # A longer sample is thinned evenly, unless the user names the histories.
 
 
-def impact_matrix(fit: Fitted, kind: str) -> Floats:
-    """(response, impulse): the errors that each impulse stands for."""
-    resid = fit._estimation._scaled_resid
-    sigma = resid.T @ resid / len(resid)
+def impact_matrices(fit: Fit, kind: str) -> Floats:
+    """(regime, response, impulse): the errors that each impulse stands for.
+
+    One matrix serves all regimes, unless the error model gives each its own covariance.
+    """
+    source = fit.estimation
+    regimes = source.regimes if fit.estimate.error_model.by_regime else None
+    errors = Innovations.from_residuals(source.scaled_resid, regimes, fit.dynamics.n_regimes, False)
+    return np.array([_impact(sigma, kind) for sigma in errors.sigmas])
+
+
+def _impact(sigma: Floats, kind: str) -> Floats:
     deviation = np.sqrt(np.diag(sigma))
     if kind == "unit":
         return np.eye(len(sigma))
@@ -40,7 +48,7 @@ def impact_matrix(fit: Fitted, kind: str) -> Floats:
 class Experiment:
     """Which shocks hit after which histories. It is run on the fit and on each bootstrap draw."""
 
-    origin: Fitted  # Whose data give the histories.
+    origin: Fit  # Whose data give the histories.
     steps: int
     kind: str
     sizes: Floats
@@ -51,17 +59,17 @@ class Experiment:
     cumulative: bool
     seed: int
 
-    def responses(self, fit: Fitted) -> Floats:
+    def responses(self, fit: Fit) -> Floats:
         """(group, size, horizon, response, impulse) under the parameters of `fit`."""
-        impact, labels = impact_matrix(fit, self.kind), np.unique(self.groups)
-        if isinstance(fit._dynamics, LinearDynamics):
+        impact, labels = impact_matrices(fit, self.kind), np.unique(self.groups)
+        if (form := fit.dynamics.linear_form()) is not None:
             with np.errstate(all="ignore"):
-                unit = fit._dynamics.moving_average(self.steps + 1) @ impact
+                unit = form.moving_average(self.steps + 1) @ impact[0]
             sized = self.sizes[:, None, None, None] * check_bounded(unit, None, "the response")
             responses = np.repeat(sized[None], len(labels), axis=0)
         else:
             # A draw with longer lags than the fit cannot start from the earliest rows.
-            usable = self.rows >= fit._dynamics.order
+            usable = self.rows >= fit.dynamics.order
             if not usable.any():
                 raise EstimationError(
                     "Its lags reach back before the data from every one of the histories. Name "
@@ -76,7 +84,7 @@ class Experiment:
 
     def label(self, arrays: dict[str, Floats], one_size: bool) -> "xr.Dataset":
         """Arrays shaped as `responses`, with their coordinates."""
-        sample = self.origin._sample
+        sample = self.origin.sample
         groups = (
             storable(sample.index[self.rows])
             if self.given == "history"
@@ -94,34 +102,34 @@ class Experiment:
         single = ["all"] * (self.given == "all") + ["shock"] * one_size
         return labelled.squeeze(single, drop=True).transpose("horizon", "response", "impulse", ...)
 
-    def _by_history(self, fit: Fitted, impact: Floats, rows: Ints) -> Floats:
+    def _by_history(self, fit: Fit, impact: Floats, rows: Ints) -> Floats:
         """Koop, Pesaran and Potter's response: the mean path with the shock, less that without."""
-        width = len(impact)
+        width = impact.shape[1]
         responses = np.empty((len(rows), len(self.sizes), self.steps + 1, width, width))
         course = self._course(fit, np.repeat(rows, self.paths))
 
         def mean_path(first: Floats | None) -> Floats:
-            paths = recurse(fit._dynamics, course, len(rows) * self.paths, self._shocks(fit, first))
-            check_bounded(paths, fit._sample.values, "a simulated response")
+            paths = recurse(fit.dynamics, course, len(rows) * self.paths, self._shocks(fit, first))
+            check_bounded(paths, fit.sample.values, "a simulated response")
             return paths.reshape(-1, len(rows), self.paths, width).mean(axis=2).swapaxes(0, 1)
 
         baseline = mean_path(None)
         for position, size in enumerate(self.sizes):
-            for impulse, errors in enumerate(impact.T):
+            for impulse, errors in enumerate(impact.transpose(2, 0, 1)):
                 responses[:, position, :, :, impulse] = mean_path(size * errors) - baseline
         return responses
 
-    def _shocks(self, fit: Fitted, first: Floats | None) -> Shocks:
-        """The same random errors on every call, but for `first` in the first step."""
+    def _shocks(self, fit: Fit, first: Floats | None) -> Shocks:
+        """The same random errors on every call, but for `first`, by regime, in the first step."""
         rng = np.random.default_rng(self.seed)
-        draw = fit._innovations("bootstrap").shocks(fit._dynamics, rng, stratified=False)
+        draw = fit.innovations("bootstrap").shocks(fit.dynamics, rng, stratified=False)
 
         def shocks(step: int, state: State) -> Floats:
             errors = draw(step, state)
             if step:
                 return errors
             if first is not None:
-                return first[None]
+                return first[fit.dynamics.regime(state)] if len(first) > 1 else first
             # With a mean of exactly zero after each history, the impact has no simulation error.
             grouped = errors.reshape(-1, self.paths, errors.shape[1])
             centred: Floats = grouped - grouped.mean(axis=1, keepdims=True)
@@ -129,10 +137,10 @@ class Experiment:
 
         return shocks
 
-    def _course(self, fit: Fitted, rows: Ints) -> Course:
-        sample, order = self.origin._sample, fit._dynamics.order
+    def _course(self, fit: Fit, rows: Ints) -> Course:
+        sample, order = self.origin.sample, fit.dynamics.order
         index = sample.index.append(future_index(sample.index, self.steps + 1))
-        terms = fit._deterministic.values(index, sample.clock)
+        terms = fit.deterministic.values(index, sample.clock)
         check_paths(
             order + self.steps + 1,
             len(rows),
@@ -141,11 +149,13 @@ class Experiment:
         times = np.arange(-order, self.steps + 1)[:, None] + rows
         # Past the end of the sample, outside columns keep their last values.
         exog = sample.exog[np.minimum(times, len(sample) - 1)]
-        return Course(sample.values[times[:order]], terms[times[order:]], exog)
+        # Each draw's own errors on the data are what its moving-average terms remember.
+        memory = self.origin.changed(dynamics=fit.dynamics, first=fit.first).memory(rows)
+        return Course(sample.values[times[:order]], terms[times[order:]], exog, memory)
 
 
 def design_experiment(
-    fit: Fitted,
+    fit: Fit,
     steps: int,
     kind: str,
     shock: Any,
@@ -161,28 +171,29 @@ def design_experiment(
     rows = _history_rows(fit, histories)
     if not len(sizes) or not len(rows):
         raise OptionError("An impulse response needs at least one shock and one history.")
-    groups = {"all": 0 * rows, "regime": fit._regimes[rows - fit._first], "history": rows}[given]
+    groups = {"all": 0 * rows, "regime": fit.regimes[rows - fit.first], "history": rows}[given]
     if paths is None:
         paths = max(10_000 // len(rows), 200 if given == "history" else 20)
-    width, paths = len(fit._sample.names), check_integer("paths", paths, 2)
-    kept = len(np.unique(groups)) if isinstance(fit._dynamics, LinearDynamics) else len(rows)
+    width, paths = len(fit.sample.names), check_integer("paths", paths, 2)
+    linear = fit.dynamics.linear_form() is not None
+    kept = len(np.unique(groups)) if linear else len(rows)
     check_paths(steps + 1, kept * len(sizes) * width, width)
-    if not isinstance(fit._dynamics, LinearDynamics):
+    if not linear:
         check_paths(steps + 1, len(rows) * paths, width)
-    kind = check_choice("kind", kind, KINDS)
+    kind, cumulative = check_choice("kind", kind, KINDS), check_flag("cumulative", cumulative)
     return Experiment(fit, steps, kind, sizes, given, rows, groups, paths, cumulative, seed)
 
 
-def _history_rows(fit: Fitted, histories: Any) -> Ints:
+def _history_rows(fit: Fit, histories: Any) -> Ints:
     if histories is None:
         stride = max(-(-fit.nobs // MOST_HISTORIES), 1)
-        starts = np.arange(fit._first, len(fit._sample), stride)
+        starts = np.arange(fit.first, len(fit.sample), stride)
         # Every fourth row would be one season alone. Golden-ratio offsets fall in with no cycle.
         offsets = np.arange(len(starts)) * (5**0.5 - 1) / 2 % 1
-        widths = np.minimum(stride, len(fit._sample) - starts)
+        widths = np.minimum(stride, len(fit.sample) - starts)
         return np.asarray(starts + (offsets * widths).astype(np.int64))
     labels = histories if np.ndim(histories) else [histories]
-    rows = np.unique([locate(fit._sample.index, label, "histories") for label in labels])
-    if len(rows) and not fit._first <= rows[0] <= rows[-1] < len(fit._sample):
+    rows = np.unique([locate(fit.sample.index, label, "histories") for label in labels])
+    if len(rows) and not fit.first <= rows[0] <= rows[-1] < len(fit.sample):
         raise OptionError("histories must be among the rows used, those of resid.")
     return rows.astype(np.int64)

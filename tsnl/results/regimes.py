@@ -1,4 +1,4 @@
-"""What the results of both threshold models have."""
+"""What the results of every model of one series with regimes have."""
 
 import math
 from abc import ABC, abstractmethod
@@ -9,7 +9,7 @@ import pandas as pd
 
 from tsnl.base.arrays import Floats
 from tsnl.base.errors import DataError
-from tsnl.regimes.thresholds import PiecewiseDynamics
+from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.variables import stack
 from tsnl.results.results import Results
 
@@ -24,10 +24,10 @@ def precise(value: float, spread: float) -> str:
     return f"{value:.{min(5 + int(extra), 16)}g}"
 
 
-class PiecewiseResults(Results, ABC):
+class RegimeResults(Results, ABC):
     """A fitted model with regimes."""
 
-    _dynamics: PiecewiseDynamics
+    _dynamics: RegimeDynamics[Any]
 
     @property
     def lags(self) -> list[int]:
@@ -37,19 +37,21 @@ class PiecewiseResults(Results, ABC):
     @property
     def regimes(self) -> pd.Series:
         """The regime of each row used, counted from 1."""
-        return pd.Series(self._regimes + 1, self._index, name="regime")
+        return pd.Series(self._fit.regimes + 1, self._fit.index, name="regime")
 
     @property
     def regime_params(self) -> pd.DataFrame:
         """The coefficients that hold in each regime, as terms by regimes."""
         columns = pd.RangeIndex(1, self._dynamics.n_regimes + 1, name="regime")
         terms = list(self._dynamics.regressors.terms)
-        return pd.DataFrame(self._dynamics.by_regime, terms, columns, copy=True)
+        return pd.DataFrame(self._dynamics.by_regime[:, :, 0], terms, columns, copy=True)
 
     @property
     def selection(self) -> dict[str, pd.DataFrame]:
         """The table behind each ``"auto"``, under the name of its argument."""
-        return {name: table.copy() for name, table in self._estimate.details["selection"].items()}
+        return {
+            name: table.copy() for name, table in self._fit.estimate.details["selection"].items()
+        }
 
     def plot_regimes(self, *, ax: "Axes | None" = None) -> "Figure":
         """Draw the series by regime, and beside it the threshold variables with the borders.
@@ -62,8 +64,8 @@ class PiecewiseResults(Results, ABC):
 
         if not self.nobs:
             raise DataError("The new data have only the rows that lags take, so no regime to draw.")
-        variables, borders = self._dynamics.variables, self._borders()
-        values, series = stack(variables, self._state), self.endog.iloc[self._first :]
+        variables, borders = self._dynamics.transition.variables, self._dynamics.transition.borders
+        values, series = stack(variables, self._fit.state), self.endog.iloc[self._fit.first :]
         names = [variable.name for variable in variables]
         if len(names) > 2:
             normal = borders[0] if len(borders) else np.eye(len(names) + 1)[0]
@@ -79,14 +81,12 @@ class PiecewiseResults(Results, ABC):
     def _rules(self) -> list[str]:
         """When each regime holds, in a few symbols."""
 
-    @abstractmethod
-    def _borders(self) -> Floats:
-        """A row for each border: the weights of the threshold variables, then the offset."""
-
     @property
     def _spreads(self) -> Floats:
         """The standard deviation of each threshold variable."""
-        return np.asarray(stack(self._dynamics.variables, self._estimation._state).std(axis=0))
+        return np.asarray(
+            stack(self._dynamics.transition.variables, self._fit.estimation.state).std(axis=0)
+        )
 
     def _structure_tables(self) -> dict[str, pd.DataFrame]:
         return {"Regimes": self._regime_table()}
@@ -94,8 +94,8 @@ class PiecewiseResults(Results, ABC):
     def _regime_table(self) -> pd.DataFrame:
         """Each regime that occurs, with its rule, its size and its error variance."""
         count = self._dynamics.n_regimes
-        rows = np.bincount(self._regimes, minlength=count)
-        squares = np.bincount(self._regimes, self._resid[:, 0] ** 2, count)
+        rows = np.bincount(self._fit.regimes, minlength=count)
+        squares = np.bincount(self._fit.regimes, self._fit.resid[:, 0] ** 2, count)
         columns = {
             "rule": self._rules(),
             "rows": rows,
@@ -105,10 +105,10 @@ class PiecewiseResults(Results, ABC):
         return pd.DataFrame(columns, pd.RangeIndex(1, count + 1, name="regime"))[rows > 0]
 
     def _summary_notes(self) -> list[str]:
-        chosen = ", ".join(self._estimate.details["selection"])
+        chosen = ", ".join(self._fit.estimate.details["selection"])
         notes = [f"Chosen from the data: {chosen}. The tables are in selection."] if chosen else []
         return [*notes, *super()._summary_notes()]
 
     def _choices(self) -> dict[str, Any]:
-        variables = [variable.name for variable in self._dynamics.variables]
+        variables = [variable.name for variable in self._dynamics.transition.variables]
         return super()._choices() | {"threshold variables": pd.Series(True, variables)}

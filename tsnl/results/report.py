@@ -1,36 +1,53 @@
-"""The parts of a fit's summary that every model has."""
+"""The parts of a summary that every fit has, and its numbers as a dataset."""
 
-from typing import Any
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from tsnl.base.errors import EstimationError
 from tsnl.regression.covariance import hac_lags
-from tsnl.results.coefficients import Estimates
-from tsnl.results.fit import Fitted
+from tsnl.results.coefficients import (
+    by_term,
+    free_entries,
+    free_index,
+    intervals,
+    pvalues,
+    tvalues,
+    uses_t,
+)
+from tsnl.results.fit import Fit
 from tsnl.series.dates import span
+from tsnl.series.labels import dataset, storable
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
-def fit_facts(fit: Fitted) -> dict[str, Any]:
+def fit_facts(fit: Fit) -> dict[str, Any]:
     """The sample, the covariance type and the measures of fit."""
     facts: dict[str, Any] = {
-        "Series": len(fit._sample.names) if fit._labels.system else fit._sample.names[0]
+        "Series": len(fit.sample.names) if fit.labels.system else fit.sample.names[0]
     }
-    facts |= {"Sample": span(fit._index), "Observations": fit.nobs}
-    if fit._applied_from is not None:
-        facts["Estimated on"] = span(fit._applied_from._index)
-    facts |= {"Parameters": fit.n_params, "Covariance": _covariance_name(fit._estimation)}
-    if not fit._labels.system:
-        facts |= {"Df residuals": fit.df_resid, "SSR": fit.ssr, "Error variance": fit.sigma2}
+    facts |= {"Sample": span(fit.index), "Observations": fit.nobs}
+    if fit.applied_from is not None:
+        facts["Estimated on"] = span(fit.applied_from.index)
+    facts |= {"Parameters": fit.n_params, "Covariance": _covariance_name(fit.estimation)}
+    if not fit.labels.system:
+        variance = float(fit.estimation.ssr[0] / fit.estimation.nobs)
+        facts |= {"Df residuals": int(fit.freedom[0]), "SSR": float(fit.ssr[0])}
+        facts["Error variance"] = variance
     try:
-        return facts | {"Log likelihood": fit.llf, "AIC": fit.aic, "BIC": fit.bic, "HQIC": fit.hqic}
+        criteria = {"AIC": "aic", "BIC": "bic", "HQIC": "hq"}
+        values = {shown: fit.criterion(name) for shown, name in criteria.items()}
+        return facts | {"Log likelihood": fit.llf, **values}
     except EstimationError:
         return facts | {"Log likelihood": "not defined"}
 
 
-def search_facts(fit: Fitted) -> dict[str, Any]:
+def search_facts(fit: Fit) -> dict[str, Any]:
     """The search in one line."""
-    search = fit.search
+    search = fit.estimate.search
     if search.method == "none":
         return {"Search": "none; the structure was given"}
     parts = [search.method + (f" on {search.criterion}" if search.criterion else "")]
@@ -43,26 +60,51 @@ def search_facts(fit: Fitted) -> dict[str, Any]:
     return {"Search": ", ".join(parts)}
 
 
-def coefficient_table(fit: Estimates, alpha: float) -> pd.DataFrame:
+def coefficient_table(fit: Fit, alpha: float) -> pd.DataFrame:
     """The free coefficients with their standard errors, tests and intervals."""
-    interval, letter = fit.conf_int(alpha), "t" if fit._uses_t else "z"
+    interval, letter = intervals(fit, alpha), "t" if uses_t(fit) else "z"
     columns = {
-        "coef": fit._free(fit._dynamics.coefficients),
-        "std err": fit._free(fit._covariance.standard_errors),
-        letter: fit._free(fit._tvalues),
-        f"P>|{letter}|": fit._free(fit._pvalues),
+        "coef": free_entries(fit, fit.dynamics.coefficients),
+        "std err": free_entries(fit, fit.covariance.standard_errors),
+        letter: free_entries(fit, tvalues(fit)),
+        f"P>|{letter}|": free_entries(fit, pvalues(fit)),
         f"[{alpha / 2:g}": interval["lower"],
         f"{1 - alpha / 2:g}]": interval["upper"],
     }
     table = pd.DataFrame(columns, interval.index)
-    if fit._labels.system:
+    if fit.labels.system:
         return table
     # A single series also shows a coefficient that was held fixed, with no standard error.
-    return table.reindex(list(fit._dynamics.terms)).assign(coef=fit._dynamics.coefficients[:, 0])
+    return table.reindex(list(fit.dynamics.terms)).assign(coef=fit.dynamics.coefficients[:, 0])
 
 
-def _covariance_name(fit: Fitted) -> str:
-    cov_type, cov_kwds = fit._settings["cov_type"], fit._settings["cov_kwds"]
+def bare_coefficients(fit: Fit) -> pd.DataFrame:
+    """The coefficients of an estimator that gives no standard errors."""
+    if not fit.labels.system:
+        return by_term(fit, fit.dynamics.coefficients).to_frame("coef")
+    return pd.DataFrame({"coef": free_entries(fit, fit.dynamics.coefficients)}, free_index(fit))
+
+
+def as_dataset(fit: Fit) -> "xr.Dataset":
+    """The coefficients and the fit to the data."""
+    by_terms, by_time = ("term", "variable"), ("time", "variable")
+    arrays: dict[str, Any] = {"params": (by_terms, fit.dynamics.coefficients)}
+    with suppress(EstimationError):  # Averaged coefficients have no standard errors.
+        arrays["bse"] = (by_terms, fit.covariance.standard_errors)
+    arrays["actual"] = (by_time, fit.target)
+    arrays |= {"fitted": (by_time, fit.fitted), "resid": (by_time, fit.resid)}
+    if fit.dynamics.n_regimes > 1:
+        arrays["regime"] = ("time", fit.regimes + 1)
+    coords = {
+        "term": list(fit.dynamics.terms),
+        "variable": list(fit.sample.names),
+        "time": storable(fit.index),
+    }
+    return dataset(arrays, coords, model=type(fit.procedure.model).__name__).copy(deep=True)
+
+
+def _covariance_name(fit: Fit) -> str:
+    cov_type, cov_kwds = fit.settings["cov_type"], fit.settings["cov_kwds"]
     if cov_type == "HAC":
         return f"HAC, Bartlett, {hac_lags(cov_kwds, fit.nobs)} lags"
     return "a variance per regime" if cov_type == "regime" else str(cov_type)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,11 +10,9 @@ from tsnl.base.arrays import Floats
 from tsnl.base.checks import Seed, check_choice, check_flag, check_integer, check_limit, check_seed
 from tsnl.base.errors import EstimationError, EstimationWarning, TsnlError, held_warnings, warn
 from tsnl.base.parallel import run_tasks, task_seeds
-from tsnl.process.recursion import MAX_PATH_CELLS, Shocks, check_bounded, plan_course, recurse
+from tsnl.process.recursion import MAX_PATH_CELLS, Shocks, check_bounded, recurse
+from tsnl.results.fit import Fit
 from tsnl.series.regressors import State
-
-if TYPE_CHECKING:
-    from tsnl.results.results import Results
 
 Statistic = TypeVar("Statistic")
 
@@ -44,13 +42,20 @@ def read_scheme(draws: int, method: str, search: bool, n_jobs: int, rng: Seed) -
     )
 
 
+def read_bands(draws: int, method: str, search: bool, n_jobs: int, rng: Seed) -> Scheme | None:
+    """The same where no draws mean no bands."""
+    if not check_integer("draws", draws, 0):
+        return None
+    return read_scheme(draws, method, search, n_jobs, rng)
+
+
 def resample(
-    results: "Results", statistic: Callable[[Any], Statistic], scheme: Scheme
+    fit: Fit, statistic: Callable[[Fit], Statistic], scheme: Scheme
 ) -> tuple[list[Statistic], list[str]]:
     """`statistic` of each refitted draw, and the reason for each draw that failed."""
-    source = results._estimation
-    sample, first = source._sample, source._first
-    _, course = plan_course(sample, source._deterministic, source._dynamics, first, source.nobs)
+    source = fit.estimation
+    sample, first = source.sample, source.first
+    _, course = source.course(first, source.nobs)
     series_seed, *fit_seeds = task_seeds(scheme.seed, scheme.draws + 1)
     rng = np.random.default_rng(series_seed)
 
@@ -61,7 +66,7 @@ def resample(
                 check_bounded(generated[:, None], None, "a bootstrap series")
                 values = np.vstack([sample.values[:first], generated])
                 drawn = replace(sample, values=values, drawn=True)
-                return statistic(source._refit(drawn, scheme.search, seed))
+                return statistic(source.refit(drawn, scheme.search, seed))
         except TsnlError as error:
             return error
 
@@ -69,13 +74,13 @@ def resample(
     at_once = max(_CELLS_AT_ONCE // sample.values.size, 1)
     for start in range(0, scheme.draws, at_once):
         seeds = fit_seeds[start : start + at_once]
-        series = recurse(source._dynamics, course, len(seeds), _shocks(source, scheme.method, rng))
+        series = recurse(source.dynamics, course, len(seeds), _shocks(source, scheme.method, rng))
         tasks = [(series[:, draw], seed) for draw, seed in enumerate(seeds)]
         outcomes += run_tasks(refit, tasks, scheme.n_jobs, "Bootstrap")
     failures = [str(outcome) for outcome in outcomes if isinstance(outcome, TsnlError)]
     if failures:
         message = (
-            f"{len(failures)} of {scheme.draws} bootstrap draws failed. The first: {failures[0]}"
+            f"{len(failures)} of {scheme.draws} bootstrap draws failed. The first: " + failures[0]
         )
         if 2 * len(failures) > scheme.draws:
             raise EstimationError(message)
@@ -83,25 +88,28 @@ def resample(
     return [outcome for outcome in outcomes if not isinstance(outcome, TsnlError)], failures
 
 
-def percentile_bands(
-    results: "Results", statistic: Callable[[Any], Floats], size: int, scheme: Scheme, alpha: float
-) -> tuple[Floats, Floats]:
-    """The alpha / 2 and 1 - alpha / 2 quantiles of a `statistic` of `size` numbers."""
-    check_limit("Draws x values", scheme.draws * size, MAX_PATH_CELLS, "Use fewer draws or steps.")
-    values = np.stack(resample(results, statistic, scheme)[0])
-    quantile = np.nanquantile if np.isnan(values).any() else np.quantile
-    lower, upper = quantile(values, [alpha / 2, 1 - alpha / 2], axis=0)
-    return lower, upper
+def with_bands(
+    name: str, fit: Fit, statistic: Callable[[Fit], Floats], scheme: Scheme | None, alpha: float
+) -> dict[str, Floats]:
+    """`statistic` under `name`, and from any draws its percentile band as `lower` and `upper`."""
+    arrays = {name: statistic(fit)}
+    if scheme is not None:
+        size = scheme.draws * arrays[name].size
+        check_limit("Draws x values", size, MAX_PATH_CELLS, "Use fewer draws or steps.")
+        values = np.stack(resample(fit, statistic, scheme)[0])
+        quantile = np.nanquantile if np.isnan(values).any() else np.quantile
+        arrays["lower"], arrays["upper"] = quantile(values, [alpha / 2, 1 - alpha / 2], axis=0)
+    return arrays
 
 
-def _shocks(source: "Results", method: str, rng: np.random.Generator) -> Shocks:
-    dynamics, innovations = source._dynamics, source._innovations("bootstrap")
+def _shocks(source: Fit, method: str, rng: np.random.Generator) -> Shocks:
+    dynamics, innovations = source.dynamics, source.innovations("bootstrap")
     if method == "residual":
         return innovations.shocks(dynamics, rng, stratified=False)
     # A draw need not be in the regime that the data were in, so rescale to the one it is in.
     scales = np.sqrt([np.diag(sigma) for sigma in innovations.sigmas])
-    own = scales[innovations.regimes(dynamics, source._state)]
-    standardised = source._scaled_resid / np.where(own > 0, own, np.inf)
+    own = scales[innovations.regimes(dynamics, source.state)]
+    standardised = source.scaled_resid / np.where(own > 0, own, np.inf)
 
     def wild(step: int, state: State) -> Floats:
         signs = 2.0 * rng.integers(2, size=(len(state.endog), 1)) - 1

@@ -1,30 +1,29 @@
-"""The results of a fit, the same for every model."""
+"""The results that users see: the same methods for every model, each a call of an analysis."""
 
-import copy
-from contextlib import suppress
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
 
 from tsnl.base.checks import Seed, check_alpha, check_flag, check_integer, check_seed
-from tsnl.base.errors import EstimationError, EstimationWarning, warn
 from tsnl.base.files import PathLike, write_text
+from tsnl.base.messages import call
 from tsnl.base.summary import Summary
-from tsnl.process.dynamics import LinearDynamics
-from tsnl.regression.least_squares import feasible_gls, masked_least_squares
-from tsnl.results import report as describe
-from tsnl.results.bootstrap import BootstrapResults
+from tsnl.process.forecast import Forecast
+from tsnl.results import coefficients, prediction, report
+from tsnl.results.bootstrap import BootstrapResults, Draw
+from tsnl.results.coefficients import by_term
 from tsnl.results.diagnostics import diagnose
+from tsnl.results.estimate import Search
+from tsnl.results.fit import Fit
 from tsnl.results.impulse import design_experiment
-from tsnl.results.prediction import Projections
-from tsnl.results.resampling import percentile_bands, read_scheme
+from tsnl.results.new_data import longer_sample, other_sample
+from tsnl.results.prediction import DEFAULT_PATHS
+from tsnl.results.resampling import read_bands, read_scheme, with_bands
 from tsnl.results.saving import to_text
-from tsnl.series.coercion import as_row, is_dated
+from tsnl.results.warnings import covariance_notes
 from tsnl.series.dates import span
-from tsnl.series.labels import dataset, storable
-from tsnl.series.sample import Sample, join, read_like, restarts
+from tsnl.series.sample import Sample
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -32,7 +31,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Results(Projections):
+class Results:
     """A fitted model. Each model's results add their own attributes to these.
 
     Where a single series has a Series or a number, a system has a frame or a Series with an
@@ -48,17 +47,260 @@ class Results(Projections):
         For the user's own plain values, pandas objects and transformations. It is saved too.
     """
 
+    def __init__(self, fit: Fit) -> None:
+        self._fit, self.model, self.notes = fit, fit.procedure.model, fit.notes
+        self._dynamics = fit.dynamics  # A family narrows its type.
+        self.attrs: dict[str, Any] = {}
+
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}, {span(self._index)}; see summary()>"
+        return f"<{type(self).__name__}, {span(self._fit.index)}; see summary()>"
+
+    @property
+    def search(self) -> Search:
+        """How the structure was found."""
+        return self._fit.estimate.search
+
+    @property
+    def endog(self) -> Any:
+        """The data, with their dates."""
+        return self._fit.labels.rows(self._fit.sample.values, self._fit.sample.index)
+
+    @property
+    def nobs(self) -> int:
+        """The number of rows used."""
+        return self._fit.nobs
+
+    @property
+    def df_resid(self) -> Any:
+        """The rows fitted less the free coefficients; in a system, for each equation."""
+        return self._fit.labels.each(self._fit.freedom)
+
+    @property
+    def resid(self) -> Any:
+        """The one-step errors of the rows used."""
+        return self._fit.labels.rows(self._fit.resid, self._fit.index)
+
+    @property
+    def fittedvalues(self) -> Any:
+        """The one-step means of the rows used."""
+        return self._fit.labels.rows(self._fit.fitted, self._fit.index)
+
+    @property
+    def ssr(self) -> Any:
+        """The sum of squared residuals; in a system, for each equation."""
+        return self._fit.labels.each(self._fit.ssr)
+
+    @property
+    def sigma2(self) -> Any:
+        """SSR / nobs of the estimation; in a system, for each equation."""
+        return self._fit.labels.each(self._fit.estimation.ssr / self._fit.estimation.nobs)
+
+    @property
+    def llf(self) -> float:
+        """The Gaussian log likelihood, given the first rows, with one error covariance."""
+        return self._fit.llf
+
+    @property
+    def n_params(self) -> int:
+        """Every estimated parameter: coefficients, thresholds and the like, and error variances."""
+        return self._fit.n_params
+
+    @property
+    def aic(self) -> float:
+        """-2 llf + 2 n_params."""
+        return self._fit.criterion("aic")
+
+    @property
+    def bic(self) -> float:
+        """-2 llf + ln(nobs) n_params."""
+        return self._fit.criterion("bic")
+
+    @property
+    def hqic(self) -> float:
+        """-2 llf + 2 ln(ln(nobs)) n_params."""
+        return self._fit.criterion("hq")
+
+    @property
+    def params(self) -> Any:
+        """The coefficients: a Series by term, or in a system a frame of terms by equations."""
+        return by_term(self._fit, self._fit.dynamics.coefficients)
+
+    @property
+    def bse(self) -> Any:
+        """Standard errors, laid out as `params`. A term that is left out has NaN."""
+        return by_term(self._fit, self._fit.covariance.standard_errors)
+
+    @property
+    def tvalues(self) -> Any:
+        """`params` over `bse`."""
+        return by_term(self._fit, coefficients.tvalues(self._fit))
+
+    @property
+    def pvalues(self) -> Any:
+        """Two-sided p-values from Student's t, or the normal if ``cov_kwds={"use_t": False}``."""
+        return by_term(self._fit, coefficients.pvalues(self._fit))
+
+    @property
+    def cov_type(self) -> str:
+        """The kind of covariance."""
+        return str(self._fit.settings["cov_type"])
 
     def summary(self, alpha: float = 0.05) -> Summary:
         """The structure, the sample, the search and the coefficients with 1 - alpha intervals."""
-        facts = describe.fit_facts(self) | self._structure_facts() | describe.search_facts(self)
+        fit = self._fit
+        facts = report.fit_facts(fit) | self._structure_facts() | report.search_facts(fit)
         tables = self._structure_tables() | self._coefficient_tables(check_alpha(alpha))
-        notes = list(
-            dict.fromkeys([*self.notes, *self._covariance_doubts(), *self._summary_notes()])
+        notes = dict.fromkeys([*self.notes, *covariance_notes(fit), *self._summary_notes()])
+        return Summary(f"{type(self.model).__name__} results", facts, tables, list(notes))
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """`lower` and `upper` for each free coefficient, in the order of `cov_params`."""
+        return coefficients.intervals(self._fit, check_alpha(alpha))
+
+    def cov_params(self) -> pd.DataFrame:
+        """The covariance of the free coefficients: by term, or by (equation, term)."""
+        return coefficients.covariance_table(self._fit)
+
+    def t_test(self, r_matrix: Any) -> Any:
+        """Test linear restrictions one by one.
+
+        Parameters
+        ----------
+        r_matrix : str, list of str, array_like or tuple
+            Restrictions such as ``"L1.y + L2.y = 1"``; in a system a coefficient is
+            ``equation:term``. Or a matrix R with a column for each row of `cov_params`, or
+            ``(R, q)`` for R b = q. A Series or frame is matched by its labels.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.ContrastResults
+        """
+        return coefficients.t_test(self._fit, r_matrix)
+
+    def wald_test(self, r_matrix: Any, use_f: bool | None = None) -> Any:
+        """Test linear restrictions jointly.
+
+        Parameters
+        ----------
+        r_matrix : str, list of str, array_like or tuple
+            As in `t_test`.
+        use_f : bool, optional
+            Refer to the F distribution, with the degrees of freedom of the equations involved,
+            and not to chi-squared. By default, F wherever single tests use Student's t.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.ContrastResults
+        """
+        return coefficients.wald_test(self._fit, r_matrix, use_f)
+
+    def get_forecast(
+        self,
+        steps: int = 1,
+        exog: Any = None,
+        *,
+        method: str | None = None,
+        paths: int = DEFAULT_PATHS,
+        by_regime: bool | str = "auto",
+        rng: Seed = 0,
+    ) -> Forecast:
+        """Forecast from the last observations, with the coefficients taken as known.
+
+        Parameters
+        ----------
+        steps : int
+            The periods to forecast.
+        exog : array_like, optional
+            Future values of the outside columns. A frame is matched by names and dates, and may
+            hold more than is needed; an array is matched by position.
+        method : {"bootstrap", "normal", "skeleton"}, optional
+            Future errors are resampled residuals, normal, or zero. The default is ``"normal"``
+            for a linear model, where it is exact, and ``"bootstrap"`` for any other.
+        paths : int
+            Paths to simulate, where there is no closed form.
+        by_regime : bool or "auto"
+            Whether each regime has its own errors. ``"auto"`` says yes under
+            ``cov_type="regime"``, or if the Brown-Forsythe test rejects equal variances at 5%.
+        rng : int or numpy.random.Generator
+            The seed of the paths.
+
+        Returns
+        -------
+        Forecast
+        """
+        origin = len(self._fit.sample)
+        return prediction.forecast_from(
+            self._fit, origin, steps, exog, method, paths, by_regime, rng
         )
-        return Summary(f"{type(self.model).__name__} results", facts, tables, notes)
+
+    def forecast(
+        self,
+        steps: int = 1,
+        exog: Any = None,
+        *,
+        method: str | None = None,
+        paths: int = DEFAULT_PATHS,
+        by_regime: bool | str = "auto",
+        rng: Seed = 0,
+    ) -> Any:
+        """Dated point forecasts: the `predicted_mean` of `get_forecast`, which see."""
+        options: dict[str, Any] = {"method": method, "paths": paths, "by_regime": by_regime}
+        return self.get_forecast(steps, exog, **options, rng=rng).predicted_mean
+
+    def predict(
+        self,
+        start: Any = None,
+        end: Any = None,
+        *,
+        dynamic: bool = False,
+        exog: Any = None,
+        method: str | None = None,
+        rng: Seed = 0,
+    ) -> Any:
+        """One-step means within the sample, and forecasts after it.
+
+        Parameters
+        ----------
+        start, end : optional
+            The first and last period, by default those of `fittedvalues`. A whole number is a
+            label if the index holds numbers, and a position if it holds dates.
+        dynamic : bool
+            Use no observation from `start` on, so that all are forecasts from there.
+        exog, method, rng
+            As in `get_forecast`.
+        """
+        return prediction.predict(self._fit, start, end, dynamic, exog, method, rng)
+
+    def simulate(
+        self,
+        nobs: int | None = None,
+        *,
+        repetitions: int | None = None,
+        anchor: str = "start",
+        exog: Any = None,
+        method: str | None = None,
+        by_regime: bool | str = "auto",
+        rng: Seed = None,
+    ) -> Any:
+        """Draw series from the fitted model.
+
+        Parameters
+        ----------
+        nobs : int, optional
+            The rows to draw; by default, as many as were fitted.
+        repetitions : int, optional
+            Draw this many independent series at once, as columns; in a system the columns are
+            (repetition, variable).
+        anchor : {"start", "end"}
+            Go on from the first observations, for another history of the sample, or from the last.
+        exog, method, by_regime
+            As in `get_forecast`. Within the sample, outside columns keep their observed values.
+        rng : int or numpy.random.Generator, optional
+            The seed. By default each call differs.
+        """
+        return prediction.simulate(
+            self._fit, nobs, repetitions, anchor, exog, method, by_regime, rng
+        )
 
     def apply(self, new_data: Any, exog: Any = None, *, refit: bool = False) -> Self:
         """The model on other data.
@@ -73,28 +315,14 @@ class Results(Projections):
             Search and estimate again. Otherwise the coefficients, their covariance and the
             errors that forecasts draw on stay, and residuals and forecasts follow the new data.
         """
-        fitted = self.model._sample
-        sample = read_like(fitted, new_data, exog)
-        if not check_flag("refit", refit):
-            clock = self._deterministic.rows_before(sample.index, fitted.index, is_dated(new_data))
-            sample = replace(sample, clock=fitted.clock + clock)
-            if self._deterministic.counts_rows and restarts(fitted, sample):
-                warn(
-                    EstimationWarning(
-                        "The new data have no dates, so the trend and the seasons start again at "
-                        "their first row. If they come after the fitted data, use append."
-                    )
-                )
-        return self._on(sample, refit)
+        return self._on(other_sample(self._fit, new_data, exog, check_flag("refit", refit)), refit)
 
     def append(self, new_data: Any, exog: Any = None, *, refit: bool = False) -> Self:
         """As `apply`, on the data at hand followed by the rows `new_data` and `exog`.
 
         One row may be a number, or a row of a frame such as ``data.iloc[-1]``.
         """
-        new_data, exog = as_row(new_data, self._sample.names), as_row(exog, self._sample.exog_names)
-        later = read_like(self._sample, new_data, exog, follows=not is_dated(new_data))
-        return self._on(join(self._sample, later), refit)
+        return self._on(longer_sample(self._fit, new_data, exog), check_flag("refit", refit))
 
     def bootstrap(
         self,
@@ -125,7 +353,8 @@ class Results(Projections):
         -------
         BootstrapResults
         """
-        return BootstrapResults(self, read_scheme(draws, method, search, n_jobs, rng))
+        scheme = read_scheme(draws, method, search, n_jobs, rng)
+        return BootstrapResults(self._fit, scheme, self._describe)
 
     def irf(
         self,
@@ -181,17 +410,13 @@ class Results(Projections):
         xarray.Dataset
             `irf`, with `lower` and `upper` if there are draws, by (horizon, response, impulse).
         """
-        seed, cumulative = check_seed(rng), check_flag("cumulative", cumulative)
-        alpha = check_alpha(alpha)
+        fit, seed, alpha = self._fit, check_seed(rng), check_alpha(alpha)
         experiment = design_experiment(
-            self, steps, kind, shock, given, histories, paths, cumulative, seed
+            fit, steps, kind, shock, given, histories, paths, cumulative, seed
         )
-        arrays = {"irf": experiment.responses(self)}
-        if check_integer("draws", draws, 0):
-            search = not isinstance(self._dynamics, LinearDynamics) if search is None else search
-            scheme = read_scheme(draws, method, search, n_jobs, seed)
-            bands = percentile_bands(self, experiment.responses, arrays["irf"].size, scheme, alpha)
-            arrays["lower"], arrays["upper"] = bands
+        search = fit.dynamics.linear_form() is None if search is None else search
+        scheme = read_bands(draws, method, search, n_jobs, seed)
+        arrays = with_bands("irf", fit, experiment.responses, scheme, alpha)
         return experiment.label(arrays, one_size=np.ndim(shock) == 0)
 
     def diagnostics(self, lags: int | None = None) -> pd.DataFrame:
@@ -211,34 +436,21 @@ class Results(Projections):
         pandas.DataFrame
             `statistic`, `df`, `df_denom` and `pvalue`, by test or by (variable, test).
         """
-        return diagnose(self, lags)
+        return diagnose(self._fit, lags)
 
     def to_xarray(self) -> "xr.Dataset":
         """`params` and `bse` by (term, variable); `actual`, `fitted` and `resid` by time too."""
-        by_term, by_time = ("term", "variable"), ("time", "variable")
-        arrays: dict[str, Any] = {"params": (by_term, self._dynamics.coefficients)}
-        with suppress(EstimationError):  # Averaged coefficients have no standard errors.
-            arrays["bse"] = (by_term, self._covariance.standard_errors)
-        arrays["actual"] = (by_time, self._sample.values[self._first :])
-        arrays |= {"fitted": (by_time, self._fitted), "resid": (by_time, self._resid)}
-        if self._dynamics.n_regimes > 1:
-            arrays["regime"] = ("time", self._regimes + 1)
-        coords = {
-            "term": list(self._dynamics.terms),
-            "variable": list(self._sample.names),
-            "time": storable(self._index),
-        }
-        return dataset(arrays, coords, model=type(self.model).__name__).copy(deep=True)
+        return report.as_dataset(self._fit)
 
     def save(self, path: PathLike) -> None:
         """Write the fit and its data as JSON, atomically. `tsnl.load` reads it."""
-        write_text(path, to_text(self))
+        write_text(path, record_of(self))
 
     def plot_fit(self, variables: Any = None, *, ax: "Axes | None" = None) -> "Figure":
         """Draw the data and their one-step means; of a system, `variables` or the first twelve."""
         from tsnl.plots.fit import plot_fit
 
-        columns = self._labels.panels(variables)
+        columns = self._fit.labels.panels(variables)
         actual, fitted = (
             pd.DataFrame(part).iloc[:, columns] for part in (self.endog, self.fittedvalues)
         )
@@ -248,8 +460,8 @@ class Results(Projections):
         """Draw an equation's residuals, their normal quantiles, and two correlograms."""
         from tsnl.plots.fit import plot_residuals
 
-        column = self._labels.panels(variable)[0]
-        resid = pd.DataFrame(self._estimation.resid).iloc[:, column]
+        fit, column = self._fit.estimation, self._fit.labels.panels(variable)[0]
+        resid = pd.Series(fit.resid[:, column], fit.index, name=fit.sample.names[column])
         return plot_residuals(resid, min(check_integer("lags", lags), len(resid) - 1))
 
     def plot_irf(
@@ -259,8 +471,8 @@ class Results(Projections):
         from tsnl.plots.impulse import plot_responses
 
         shown = {
-            "response": self._labels.panels(responses, 6),
-            "impulse": self._labels.panels(impulses, 6),
+            "response": self._fit.labels.panels(responses, 6),
+            "impulse": self._fit.labels.panels(impulses, 6),
         }
         return plot_responses(self.irf(steps, **options).isel(shown).to_dataframe())
 
@@ -275,12 +487,20 @@ class Results(Projections):
         return {}
 
     def _coefficient_tables(self, alpha: float) -> dict[str, pd.DataFrame]:
-        return {"Coefficients": describe.coefficient_table(self, alpha)}
+        if self._fit.no_covariance is not None:
+            return {"Coefficients": report.bare_coefficients(self._fit)}
+        return {"Coefficients": report.coefficient_table(self._fit, alpha)}
 
     def _summary_notes(self) -> list[str]:
+        if (reason := self._fit.no_covariance) is not None:
+            return [reason]
         if self.search.method == "none":
             return []
-        return ["Standard errors take the structure as given; bootstrap() allows for the search."]
+        return [
+            "Standard errors take the structure as given; "
+            + call("bootstrap")
+            + " allows for the search."
+        ]
 
     def _structure_values(self) -> dict[str, float]:
         """The structure's real-valued parameters, whose spread the bootstrap reports.
@@ -291,36 +511,29 @@ class Results(Projections):
 
     def _choices(self) -> dict[str, Any]:
         """The discrete choices, as boolean Series or frames that the bootstrap averages."""
-        return {"terms": self._labels.rows(self._dynamics.free, list(self._dynamics.terms))}
+        return {"terms": by_term(self._fit, self._fit.free)}
 
-    def _aligned_to(self, reference: Self) -> Self:
-        """This fit, labelled as much like `reference` as its symmetries allow."""
-        return self
-
-    def _refit(self, sample: Sample, search: bool, seed: int) -> Self:
-        """The fit to a bootstrap `sample`, with the structure searched for or kept."""
-        refit: Self
-        if search or not self._dynamics.linear_in_coefficients:
-            refit = self.model._on(sample)._fit(self._settings | {"rng": seed})
-            return refit
-        model = copy.copy(self.model)
-        model._sample = sample
-        first, gls_sigma = self._estimate.first, None
-        state = model._state(first)
-        dynamics = self._dynamics.estimable_in(state)
-        design, target = dynamics.design(state), sample.values[first:]
-        problem = (design, target, dynamics.free, dynamics.terms, sample.names)
-        if self._estimate.gls_sigma is None:
-            coefficients = masked_least_squares(*problem)
-        else:
-            coefficients, gls_sigma = feasible_gls(*problem)
-        dynamics = replace(dynamics, coefficients=coefficients)
-        estimate = replace(self._estimate, dynamics=dynamics, gls_sigma=gls_sigma)
-        return type(self)(model, estimate, self._settings)
+    @classmethod
+    def _describe(cls, fit: Fit) -> Draw:
+        results = cls(fit)
+        return Draw(fit.estimate, results._structure_values(), results._choices())
 
     def _on(self, sample: Sample, refit: bool) -> Self:
-        if not check_flag("refit", refit):
-            return self._applied_to(sample)
-        results: Self = self.model._on(sample)._fit(self._settings)
+        fit = self._fit
+        if refit:
+            results = type(self)(fit.procedure.repeat(sample, fit.settings, None))
+        else:
+            results = type(self)(fit.applied_to(sample))
+            results.notes = self.notes
         results.attrs.update(self.attrs)
         return results
+
+
+def fit_of(results: Results) -> Fit:
+    """The state behind `results`."""
+    return results._fit  # noqa: SLF001 (the one way in for other parts, which users do not see)
+
+
+def record_of(results: Results) -> str:
+    """The text that `save` writes."""
+    return to_text(fit_of(results), results.notes, results.attrs)

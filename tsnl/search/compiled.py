@@ -35,5 +35,5 @@ def kernel(function: Function) -> Function:
     compiled = numba.njit(nogil=True, error_model="numpy")(function)
     # Neither the installation nor the home folder may be writable, or compiling may be turned off.
     with suppress(RuntimeError, AttributeError):
-        compiled._cache = _ForgivingCache(compiled.py_func)
+        compiled._cache = _ForgivingCache(compiled.py_func)  # noqa: SLF001 (numba has no hook)
     return cast(Function, compiled)

@@ -33,7 +33,7 @@ class Panel:
         cls, candidates: Candidates, responses: Floats, own: Ints, penalty: float, max_columns: int
     ) -> "Panel":
         """The panel of `responses`. One that its reference model explains gets a zero residual."""
-        gram, columns = candidates.gram, candidates._columns
+        gram, columns = candidates.gram, candidates.columns
         residuals = _own_residuals(columns, candidates.net(responses)[0], own)
         held = own >= 0
         cross = np.empty((len(gram), len(own) + 1, own.shape[1]))

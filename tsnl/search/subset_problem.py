@@ -50,8 +50,8 @@ class Candidates:
     def __init__(self, columns: Floats, fixed: Floats) -> None:
         self._centre = bool(np.any((np.ptp(fixed, axis=0) == 0) & (fixed[0] != 0)))
         self._basis = _span(_unit_columns(self._centred(fixed))[0])
-        self._columns = self.net(columns)[0]
-        self.gram: Floats = np.ascontiguousarray(self._columns.T @ self._columns)
+        self.columns = self.net(columns)[0]
+        self.gram: Floats = np.ascontiguousarray(self.columns.T @ self.columns)
 
     def problem(
         self,
@@ -66,7 +66,7 @@ class Candidates:
         `penalty` is the price of each candidate, and `size_penalty` that of each size of set from
         zero up. Raises `numpy.linalg.LinAlgError` if the responses are collinear.
         """
-        nobs, count = self._columns.shape
+        nobs, count = self.columns.shape
         net, lengths = self.net(responses.reshape(nobs, -1))
         basis, triangle = np.linalg.qr(net)
         pivots = np.abs(np.diag(triangle))
@@ -76,7 +76,7 @@ class Candidates:
         free = ~keep if allowed is None else allowed & ~keep
         return SubsetProblem(
             gram=self.gram,
-            loadings=np.ascontiguousarray(basis.T @ self._columns),
+            loadings=np.ascontiguousarray(basis.T @ self.columns),
             nobs=float(nobs),
             empty_loss=float(2 * nobs * np.log(pivots * lengths / np.sqrt(nobs)).sum()),
             penalty=np.full(count, penalty, dtype=float),

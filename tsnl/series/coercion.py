@@ -12,6 +12,7 @@ import pandas as pd
 from tsnl.base.arrays import Floats
 from tsnl.base.checks import check_limit
 from tsnl.base.errors import DataError, shown
+from tsnl.base.messages import remedy
 from tsnl.base.summary import label
 from tsnl.series.dates import as_time_index
 from tsnl.series.frames import read_foreign
@@ -126,19 +127,20 @@ def check_finite(table: Table, what: str) -> None:
         raise DataError(f"The value {value:g} {place} is too large. Change the units.")
     if np.isinf(value):
         raise DataError(f"There is an infinite value {place}. Correct it, or cut the sample.")
+    drop = remedy("drop missing", "data.dropna()")
     complete = np.flatnonzero(~bad.any(axis=1))
     if len(complete) and complete[-1] - complete[0] + 1 == len(complete):
         first, last = (label(table.index[end]) for end in (complete[0], complete[-1]))
         ragged = "The series do not all start and end together. " if len(table.names) > 1 else ""
-        how = "in the data and in exog alike" if what == "exog" else "with data.dropna()"
-        remedy = f"{ragged}Keep the complete rows, {first} to {last}, {how}."
+        how = "in the data and in exog alike" if what == "exog" else "with " + drop
+        advice = f"{ragged}Keep the complete rows, {first} to {last}, " + how + "."
     else:
         # Dropping holidays after differencing would lose the change over each of them too.
-        remedy = (
-            "Fill them or cut the sample; if they are market holidays, use data.dropna() on the "
+        advice = (
+            "Fill them or cut the sample; if they are market holidays, use " + drop + " on the "
             "levels, before any differencing."
         )
-    raise DataError(f"There is a missing value {place} ({bad.sum():,} in all). {remedy}")
+    raise DataError(f"There is a missing value {place} ({bad.sum():,} in all). " + advice)
 
 
 def _are_positions(columns: pd.Index) -> bool:

@@ -10,12 +10,17 @@ import pandas as pd
 from tsnl.base.arrays import Bools, Floats
 from tsnl.base.checks import check_integer
 from tsnl.base.errors import DataError, OptionError
+from tsnl.base.messages import remedy
 from tsnl.base.summary import label
 
 # The longest closures of the large exchanges since 1945 are shorter than two working weeks.
 LONGEST_HOLIDAY = 10
 
-_AS_CONSECUTIVE = "To treat the rows as consecutive, pass data.reset_index(drop=True)."
+_AS_CONSECUTIVE = (
+    "To treat the rows as consecutive, "
+    + remedy("ignore dates", "pass data.reset_index(drop=True)")
+    + "."
+)
 _FEWEST_FOR_RHYTHM = 21  # Three weeks of days show which weekdays are open.
 _DAY, _ONE_DAY = pd.Timedelta(days=1), np.timedelta64(1, "D")
 
@@ -46,6 +51,16 @@ class _DaysOfMonth(NamedTuple):
         return dates.tz_localize(index.tz, True, "shift_forward").rename(index.name)
 
 
+def as_dates(index: pd.Index) -> pd.Index:
+    """`index`, with each period as its first moment."""
+    if not isinstance(index, pd.PeriodIndex):
+        return index
+    try:
+        return index.to_timestamp()
+    except pd.errors.OutOfBoundsDatetime:  # pandas 2 counts nanoseconds, from 1678 to 2261.
+        return pd.DatetimeIndex(index.asfreq("s", "start").asi8.view("M8[s]"), name=index.name)
+
+
 def span(index: pd.Index) -> str:
     """The first and last label."""
     return f"{label(index[0])} to {label(index[-1])}" if len(index) else "no rows"
@@ -63,7 +78,7 @@ def as_time_index(index: pd.Index, what: str) -> pd.Index:
         return pd.Index(index.to_numpy("int64" if whole else "float64"), name=index.name)
     raise DataError(
         f"The index of {what} holds {kind} labels, so its order in time cannot be checked. "
-        f"Convert it with pandas.to_datetime or pandas.PeriodIndex. {_AS_CONSECUTIVE}"
+        f"Convert it with pandas.to_datetime or pandas.PeriodIndex. " + _AS_CONSECUTIVE
     )
 
 
@@ -82,14 +97,17 @@ def check_index(index: pd.Index, what: str) -> pd.Index:
         row = int(np.argmax(index[1:] < index[:-1]))
         raise DataError(
             f"The dates of {what} are out of order: {label(index[row + 1])} follows "
-            f"{label(index[row])}. Sort them with data.sort_index()."
+            f"{label(index[row])}. Sort them with " + remedy("sort", "data.sort_index()") + "."
         )
     gaps = _rhythm(index).gaps
     if gaps.any():
         row = int(np.argmax(gaps))
         raise DataError(
             f"There is a gap in {what} between {label(index[row])} and {label(index[row + 1])}. "
-            f"Fill it, or use the rows on one side of it. {_AS_CONSECUTIVE}"
+            "Fill it, or "
+            + remedy("cut the sample", "use the rows on one side of it")
+            + ". "
+            + _AS_CONSECUTIVE
         )
     return index
 
@@ -115,8 +133,8 @@ def future_index(index: pd.Index, steps: int) -> pd.Index:
         return pd.date_range(last + step, periods=steps, freq=step, name=index.name)
     except (OverflowError, pd.errors.OutOfBoundsDatetime) as error:
         raise DataError(
-            f"{steps:,} steps after {label(index[-1])} is beyond the last date that pandas holds. "
-            "Use a PeriodIndex, or fewer steps."
+            f"{steps:,} steps after {label(index[-1])} is beyond the last date that can be held. "
+            "Use fewer steps" + remedy("use periods", ", or use a PeriodIndex") + "."
         ) from error
 
 
@@ -176,8 +194,11 @@ def _position(index: pd.Index, key: Any, what: str) -> int:
     at_most_monthly = len(index) <= 12 * (last - first + 1)
     if at_most_monthly and max(first, len(index)) <= row <= last + 100:
         raise OptionError(
-            f"{what}={row} lies after the data, which run from {span(index)}. Among dates, a "
-            f"whole number is a position; write a year as text, as in '{row}'."
+            f"{what}={row} lies after the data, which run from {span(index)}."
+            + remedy(
+                "write a year as text",
+                f" Among dates, a whole number is a position; write a year as text, as in '{row}'.",
+            )
         )
     return row + len(index) if row < 0 else row
 
@@ -245,7 +266,11 @@ def _date_rhythm(index: pd.DatetimeIndex) -> _Rhythm:
     if index.freq is not None:
         return _Rhythm(index.freq, np.zeros(0, bool))
     if len(index) < 2:
-        raise DataError("One date shows no frequency. Pass more rows, or use a PeriodIndex.")
+        raise DataError(
+            "One date shows no frequency. Pass more rows"
+            + remedy("use periods", ", or use a PeriodIndex")
+            + "."
+        )
     clock = index.tz_localize(None)
     days = np.diff(clock.to_numpy()) / _DAY.to_numpy()
     usual = float(np.quantile(days, 0.5, method="lower"))

@@ -10,8 +10,9 @@ import pandas as pd
 from tsnl.base.arrays import Floats, Ints
 from tsnl.base.checks import MAX_DESIGN_CELLS, MAX_LAG, check_choice, check_integer, check_limit
 from tsnl.base.errors import DataError, OptionError
+from tsnl.base.messages import remedy
 from tsnl.base.summary import label
-from tsnl.series.dates import rows_between, same_kind, span
+from tsnl.series.dates import as_dates, rows_between, same_kind, span
 
 _PERIODS = {"quarter": 4, "month": 12, "weekday": 5, "day": 7, "hour": 24}
 
@@ -47,7 +48,7 @@ class Deterministic:
             raise DataError(
                 f"The new data ({span(index)}) cannot be placed on the dates of the fitted data "
                 f"({span(fitted)}), which a trend or a season needs. Give both the same kind of "
-                "index, or use append."
+                "index, or use " + remedy("call", "append", "append") + "."
             )
         if self.calendar and not _same_clock(index, fitted):
             raise DataError(
@@ -97,7 +98,7 @@ def seasonal_period(index: pd.Index) -> int:
 def _calendar(index: pd.Index) -> str:
     if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) or len(index) < 2:
         return ""
-    dates = index[:200].to_timestamp() if isinstance(index, pd.PeriodIndex) else index[:200]
+    dates = as_dates(index[:200])
     hours = float(np.median((dates[1:] - dates[:-1]) / pd.Timedelta(hours=1)))
     if hours == 1:
         return "hour" if len(set(dates.hour)) == 24 else ""

@@ -7,6 +7,7 @@ import pandas as pd
 
 from tsnl.base.arrays import Bools, Floats
 from tsnl.base.errors import OptionError, listed
+from tsnl.series.dates import as_dates
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -60,8 +61,7 @@ class Labels(NamedTuple):
 
 def storable(index: pd.Index) -> Any:
     """`index` as a coordinate that netCDF can hold: a period becomes its first moment."""
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
+    index = as_dates(index)
     if isinstance(index, pd.DatetimeIndex):
         index = index.tz_localize(None) if index.tz is None else index.tz_convert(None)
     return index.to_numpy()

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
@@ -26,18 +26,25 @@ class State(NamedTuple):
     deterministic: Floats  # (rows, terms)
     endog: Floats  # (rows, order, series); [:, j - 1] is y(t - j)
     exog: Floats  # (rows, order + 1, columns); [:, j] is x(t - j)
+    errors: Floats | None = None  # (rows, memory, series); [:, j - 1] is e(t - j)
+    volatility: Floats | None = None  # (rows, parts, series); [:, 0] is the scale of e(t)
+
+    def take(self, rows: slice | Ints) -> "State":
+        """That of some of the rows."""
+        parts: list[Any] = [None if part is None else part[rows] for part in self]
+        return State(*parts)
 
 
 def sample_state(sample: Sample, deterministic: Deterministic, first: int) -> State:
     """The state of each row from `first` on, reaching `first` lags back. Nothing is copied."""
     return State(
         deterministic.values(sample.index, sample.clock)[first:],
-        _windows(sample.values, first)[:, 1:],
-        _windows(sample.exog, first),
+        windows(sample.values, first)[:, 1:],
+        windows(sample.exog, first),
     )
 
 
-def _windows(values: Floats, first: int) -> Floats:
+def windows(values: Floats, first: int) -> Floats:
     """A view whose [t, j] is values[first + t - j]."""
     row, column = values.strides
     shape = (len(values) - first, first + 1, values.shape[1])
@@ -47,7 +54,7 @@ def _windows(values: Floats, first: int) -> Floats:
 
 
 @dataclass(frozen=True)
-class Regressors(Saved):
+class Regressors(Saved, saved_as="Regressors"):
     """Columns of a regression: deterministic terms, each lag of every series, outside columns."""
 
     terms: tuple[str, ...]
@@ -109,6 +116,14 @@ class Regressors(Saved):
             if mark:
                 delays[column] = min(lag, delays.get(column, lag))
         return delays
+
+    def lag_matrices(self, coefficients: Floats) -> Floats:
+        """(lags, equation, series): the `coefficients` of lags 1, 2, ..., zero where left out."""
+        width = coefficients.shape[1]
+        blocks = coefficients[self.lag_columns].reshape(len(self.lags), width, width)
+        matrices = np.zeros((max(self.lags, default=0), width, width))
+        matrices[np.array(self.lags, np.int64) - 1] = blocks.transpose(0, 2, 1)
+        return matrices
 
     def matrix(self, state: State) -> Floats:
         """The regressors of each row of `state`, in Fortran order."""

@@ -9,14 +9,17 @@ import pandas as pd
 
 from tsnl.base.arrays import Floats
 from tsnl.base.errors import DataError, listed
+from tsnl.base.messages import remedy
 from tsnl.base.serialization import Saved
 from tsnl.base.summary import label
 from tsnl.series.coercion import Table, as_table, check_finite
 from tsnl.series.dates import check_index, future_index, in_zone_of, same_kind, span
 
+_BY_POSITION = remedy("match by position", ", or pass an array to match rows by position") + "."
+
 
 @dataclass(frozen=True, eq=False)
-class Sample(Saved):
+class Sample(Saved, saved_as="Sample"):
     """Finite series on a regular index, with the outside columns that go with them.
 
     The first `n_regressors` columns of `exog` are the user's regressors. Later ones, such as a
@@ -72,7 +75,11 @@ def read_like(fitted: Sample, endog: Any, exog: Any, follows: bool = False) -> S
         _refuse_exog(exog)
         return sample
     if exog is None:
-        raise DataError(f"The model also uses {listed(fitted.exog_names)}. Pass them as exog.")
+        raise DataError(
+            f"The model also uses {listed(fitted.exog_names)}. "
+            + remedy("pass outside values", "Pass them as exog")
+            + "."
+        )
     table = _pick(_read_exog(exog, fitted, "exog"), fitted.exog_names, "exog")
     if follows and table.index.equals(pd.RangeIndex(len(sample))):  # As undated as the rows.
         table = table._replace(dated=False)
@@ -98,7 +105,11 @@ def join(earlier: Sample, later: Sample) -> Sample:
     if not same_kind(earlier.index, index) or index[0] <= earlier.index[-1]:
         raise DataError(
             f"The new data ({span(index)}) must follow the fitted data ({span(earlier.index)}). "
-            "To replace the data, use apply; to ignore the dates, pass an array."
+            "To replace the data, use "
+            + remedy("call", "apply", "apply")
+            + "; to ignore the dates, "
+            + remedy("pass bare values", "pass an array")
+            + "."
         )
     return replace(
         earlier,
@@ -128,7 +139,9 @@ def read_future(
     if exog is None:
         raise DataError(
             f"Step {steps} needs the future values of {listed(names)} for {rows} "
-            f"row{'s' * (rows > 1)} after {label(sample.index[-1])}. Pass them as exog."
+            f"row{'s' * (rows > 1)} after {label(sample.index[-1])}. "
+            + remedy("pass outside values", "Pass them as exog")
+            + "."
         )
     table = _pick(_read_exog(exog, sample, "the future exog"), names, "the future exog")
     table = _after(table, sample.index, rows, steps)
@@ -165,8 +178,9 @@ def _aligned(table: Table, index: pd.Index, what: str) -> Table:
         if not comparable or table.index[row] != index[row]:
             raise DataError(
                 f"{what} is misaligned: its row {row + 1} is {label(table.index[row])}, and that "
-                f"of the data is {label(index[row])}. Give both the same index, or pass an array "
-                "to match rows by position."
+                f"of the data is {label(index[row])}. Give both the same "
+                + remedy("index", "index")
+                + _BY_POSITION
             )
     return table._replace(index=index)
 
@@ -209,7 +223,7 @@ def _after(table: Table, index: pd.Index, rows: int, steps: int) -> Table:
     if len(later) < rows:
         raise DataError(
             f"The future exog needs {rows} rows after {last}, and has {len(later)}: it runs from "
-            f"{span(table.index)}. Extend it, or pass an array to match rows by position."
+            f"{span(table.index)}. Extend it" + _BY_POSITION
         )
     dates = in_zone_of(index, table.index[later])
     check_index(index.append(dates), "the data and the future exog")

@@ -11,6 +11,7 @@ import pandas as pd
 from tsnl.base.arrays import Bools, Floats
 from tsnl.base.checks import check_integer, check_number
 from tsnl.base.errors import DataError, EstimationWarning, OptionError, shown, warn
+from tsnl.base.messages import remedy
 from tsnl.base.serialization import Saved
 from tsnl.base.summary import label
 from tsnl.series.coercion import Table, as_table, check_finite, to_pandas
@@ -39,34 +40,35 @@ class Transform(Saved, ABC):
             )
 
     @property
-    def _lost(self) -> int:
+    def lost_rows(self) -> int:
         """The leading rows that have no transformed value."""
         return 0
 
     @property
-    def _affine(self) -> bool:
+    def is_affine(self) -> bool:
         """Whether the way back is linear, so that it keeps means."""
         return False
 
-    def _for(self, names: tuple[str, ...]) -> "Transform":
+    def for_series(self, names: tuple[str, ...]) -> "Transform":
         """What this transformation is for the series `names`, in their order."""
         return self
 
     @abstractmethod
-    def _forward(self, table: Table) -> Floats: ...
+    def forward(self, table: Table) -> Floats:
+        """The transformed values of `table`, less its `lost_rows`."""
 
     @abstractmethod
-    def _backward(self, values: Floats, history: Table | None) -> Floats:
+    def backward(self, values: Floats, history: Table | None) -> Floats:
         """Undo (time, paths, series) values that follow the untransformed `history`."""
 
     def __call__(self, data: Any) -> Any:
         """Transform `data`, keeping their labels. Missing values stay missing."""
         table = as_table(data, "the data", "y")
-        if self._lost:
+        if self.lost_rows:
             check_index(table.index, "the data")
-            if len(table.values) <= self._lost:
-                raise DataError(f"{self!r} needs more than {self._lost} rows.")
-        return _like(data, self._forward(table))
+            if len(table.values) <= self.lost_rows:
+                raise DataError(f"{self!r} needs more than {self.lost_rows} rows.")
+        return _like(data, self.forward(table))
 
     def inverse(self, data: Any, history: Any = None) -> Any:
         """Put `data` back on the original scale.
@@ -79,19 +81,19 @@ class Transform(Saved, ABC):
             Untransformed data up to the row before `data`. Differences and growth rates need it.
         """
         table = as_table(data, "the data", "y")
-        own = self._for(table.names) if table.named else self
-        known = own._history(history, table.names, table.index[:1] if table.dated else None)
-        return _like(data, own._backward(table.values[:, None], known)[:, 0])
+        own = self.for_series(table.names) if table.named else self
+        known = own.read_history(history, table.names, table.index[:1] if table.dated else None)
+        return _like(data, own.backward(table.values[:, None], known)[:, 0])
 
     def then(self, other: "Transform") -> "Transform":
         """This transformation followed by `other`, as in ``Log().then(Difference())``."""
         return Chain(self, check_transform(other))
 
-    def _history(
+    def read_history(
         self, history: Any, names: tuple[str, ...], first: pd.Index | None
     ) -> Table | None:
         """The rows of `history` before the label in `first`, with the columns `names`."""
-        if not self._lost:
+        if not self.lost_rows:
             return None
         if history is None:
             raise DataError(f"To undo {self!r}, pass the untransformed data as history=.")
@@ -111,17 +113,17 @@ class Transform(Saved, ABC):
             table = table._replace(index=in_zone_of(first, table.index))
             end = int(check_index(table.index, "history").searchsorted(first[0]))
             check_index(table.index[:end].append(first), "history, up to the values that follow")
-        if end < self._lost:
+        if end < self.lost_rows:
             raise DataError(
-                f"To undo {self!r}, history needs {self._lost} earlier rows; it has {end}."
+                f"To undo {self!r}, history needs {self.lost_rows} earlier rows; it has {end}."
             )
         known = Table(table.values[:end, columns], names, table.index[:end], True, table.dated)
-        check_finite(known.tail(self._lost), "history")
+        check_finite(known.tail(self.lost_rows), "history")
         return known
 
 
 @dataclass(frozen=True, repr=False)
-class BoxCox(Transform):
+class BoxCox(Transform, saved_as="BoxCox"):
     """``((x + shift) ** lmbda - 1) / lmbda``, or ``ln(x + shift)`` where `lmbda` is 0.
 
     Parameters
@@ -140,14 +142,19 @@ class BoxCox(Transform):
         check_number("lmbda", self.lmbda)
         check_number("shift", self.shift)
 
-    def _forward(self, table: Table) -> Floats:
+    def forward(self, table: Table) -> Floats:
         from scipy.special import boxcox
 
         moved = table.values + self.shift
-        _refuse(self, table, moved < 0 if self.lmbda > 0 else moved <= 0, "Raise its shift.")
+        _refuse(
+            self,
+            table,
+            moved < 0 if self.lmbda > 0 else moved <= 0,
+            remedy("shift", "Raise its shift."),
+        )
         return np.asarray(boxcox(moved, self.lmbda))
 
-    def _backward(self, values: Floats, history: Table | None) -> Floats:
+    def backward(self, values: Floats, history: Table | None) -> Floats:
         from scipy.special import inv_boxcox
 
         outside = self.lmbda * values <= -1
@@ -167,7 +174,7 @@ class BoxCox(Transform):
 
 
 @dataclass(frozen=True, repr=False)
-class Log(Transform):
+class Log(Transform, saved_as="Log"):
     """The logarithm of ``x + shift``.
 
     Parameters
@@ -186,12 +193,17 @@ class Log(Transform):
         check_number("base", self.base, above=1)
         check_number("shift", self.shift)
 
-    def _forward(self, table: Table) -> Floats:
+    def forward(self, table: Table) -> Floats:
         moved = table.values + self.shift
-        _refuse(self, table, moved <= 0, "Raise its shift, or do not take logs.")
+        _refuse(
+            self,
+            table,
+            moved <= 0,
+            remedy("shift or no log", "Raise its shift, or do not take logs."),
+        )
         return np.log10(moved) if self.base == 10 else np.log(moved) / math.log(self.base)
 
-    def _backward(self, values: Floats, history: Table | None) -> Floats:
+    def backward(self, values: Floats, history: Table | None) -> Floats:
         with np.errstate(over="ignore"):
             return np.power(float(self.base), values) - self.shift
 
@@ -205,13 +217,13 @@ class _Change(Transform):
         object.__setattr__(self, "periods", check_integer("periods", self.periods))
 
     @property
-    def _lost(self) -> int:
+    def lost_rows(self) -> int:
         return self.periods
 
     @abstractmethod
     def _advance(self, earlier: Floats, change: Floats) -> Floats: ...
 
-    def _backward(self, values: Floats, history: Table | None) -> Floats:
+    def backward(self, values: Floats, history: Table | None) -> Floats:
         assert history is not None
         levels = np.empty((self.periods + len(values), *values.shape[1:]))
         levels[: self.periods] = history.values[-self.periods :, None]
@@ -222,7 +234,7 @@ class _Change(Transform):
 
 
 @dataclass(frozen=True, repr=False)
-class Difference(_Change):
+class Difference(_Change, saved_as="Difference"):
     """``x(t) - x(t - periods)``. The first `periods` rows, which have no value, are left out.
 
     Parameters
@@ -232,10 +244,10 @@ class Difference(_Change):
     """
 
     @property
-    def _affine(self) -> bool:
+    def is_affine(self) -> bool:
         return True
 
-    def _forward(self, table: Table) -> Floats:
+    def forward(self, table: Table) -> Floats:
         return table.values[self.periods :] - table.values[: -self.periods]
 
     def _advance(self, earlier: Floats, change: Floats) -> Floats:
@@ -243,7 +255,7 @@ class Difference(_Change):
 
 
 @dataclass(frozen=True, repr=False)
-class Growth(_Change):
+class Growth(_Change, saved_as="Growth"):
     """``100 (x(t) / x(t - periods) - 1)``. The first `periods` rows are left out.
 
     Parameters
@@ -252,7 +264,7 @@ class Growth(_Change):
         The distance, such as 12 for growth over a year in monthly data.
     """
 
-    def _forward(self, table: Table) -> Floats:
+    def forward(self, table: Table) -> Floats:
         _refuse(self, table, table.values <= 0, "Growth rates need positive levels.")
         return 100 * (table.values[self.periods :] / table.values[: -self.periods] - 1)
 
@@ -261,10 +273,10 @@ class Growth(_Change):
 
 
 @dataclass(frozen=True, repr=False)
-class RelativeChange(_Change):
+class RelativeChange(_Change, saved_as="RelativeChange"):
     """``x(t) / x(t - periods) - 1``, for levels of either sign, as in FRED-MD's code 7."""
 
-    def _forward(self, table: Table) -> Floats:
+    def forward(self, table: Table) -> Floats:
         _refuse(self, table, table.values == 0, "No level may be zero.")
         return table.values[self.periods :] / table.values[: -self.periods] - 1
 
@@ -273,7 +285,7 @@ class RelativeChange(_Change):
 
 
 @dataclass(frozen=True, repr=False)
-class ByColumn(Transform):
+class ByColumn(Transform, saved_as="ByColumn"):
     """A transformation, or None, for each named series. All lose the same leading rows."""
 
     names: tuple[str, ...]
@@ -283,39 +295,39 @@ class ByColumn(Transform):
         return f"ByColumn({dict(zip(self.names, self.transforms, strict=True))})"
 
     @property
-    def _lost(self) -> int:
-        return max((own._lost for own in self.transforms if own), default=0)
+    def lost_rows(self) -> int:
+        return max((own.lost_rows for own in self.transforms if own), default=0)
 
     @property
-    def _affine(self) -> bool:
-        return all(own._affine for own in self.transforms if own)
+    def is_affine(self) -> bool:
+        return all(own.is_affine for own in self.transforms if own)
 
-    def _for(self, names: tuple[str, ...]) -> "ByColumn":
+    def for_series(self, names: tuple[str, ...]) -> "ByColumn":
         if unknown := [name for name in names if name not in self.names]:
             raise DataError(f"There is no transformation for {unknown[0]!r} in {self!r}.")
         return ByColumn(names, tuple(self.transforms[self.names.index(name)] for name in names))
 
-    def _forward(self, table: Table) -> Floats:
-        rows = len(table.values) - self._lost
+    def forward(self, table: Table) -> Floats:
+        rows = len(table.values) - self.lost_rows
         columns = [
-            own._forward(_column(table, column)) if own else table.values[:, [column]]
-            for column, own in enumerate(self._for(table.names).transforms)
+            own.forward(_column(table, column)) if own else table.values[:, [column]]
+            for column, own in enumerate(self.for_series(table.names).transforms)
         ]
         return np.hstack([values[len(values) - rows :] for values in columns])
 
-    def _backward(self, values: Floats, history: Table | None) -> Floats:
+    def backward(self, values: Floats, history: Table | None) -> Floats:
         if values.shape[2] != len(self.names):
             raise DataError(f"To undo {self!r}, pass a frame with the series' names.")
         restored = values.copy()
         for column, own in enumerate(self.transforms):
             if own:
                 known = None if history is None else _column(history, column)
-                restored[..., [column]] = own._backward(values[..., [column]], known)
+                restored[..., [column]] = own.backward(values[..., [column]], known)
         return restored
 
 
 @dataclass(frozen=True, repr=False)
-class Chain(Transform):
+class Chain(Transform, saved_as="Chain"):
     """One transformation after another."""
 
     first: Transform
@@ -325,28 +337,28 @@ class Chain(Transform):
         return f"{self.first!r}.then({self.second!r})"
 
     @property
-    def _lost(self) -> int:
-        return self.first._lost + self.second._lost
+    def lost_rows(self) -> int:
+        return self.first.lost_rows + self.second.lost_rows
 
     @property
-    def _affine(self) -> bool:
-        return self.first._affine and self.second._affine
+    def is_affine(self) -> bool:
+        return self.first.is_affine and self.second.is_affine
 
-    def _for(self, names: tuple[str, ...]) -> "Chain":
-        return Chain(self.first._for(names), self.second._for(names))
+    def for_series(self, names: tuple[str, ...]) -> "Chain":
+        return Chain(self.first.for_series(names), self.second.for_series(names))
 
     def _between(self, table: Table) -> Table:
-        index = table.index[self.first._lost :]
-        return table._replace(values=self.first._forward(table), index=index)
+        index = table.index[self.first.lost_rows :]
+        return table._replace(values=self.first.forward(table), index=index)
 
-    def _forward(self, table: Table) -> Floats:
-        return self.second._forward(self._between(table))
+    def forward(self, table: Table) -> Floats:
+        return self.second.forward(self._between(table))
 
-    def _backward(self, values: Floats, history: Table | None) -> Floats:
+    def backward(self, values: Floats, history: Table | None) -> Floats:
         between = None
-        if history is not None and self.second._lost:
-            between = self._between(history.tail(self._lost))
-        return self.first._backward(self.second._backward(values, between), history)
+        if history is not None and self.second.lost_rows:
+            between = self._between(history.tail(self.lost_rows))
+        return self.first.backward(self.second.backward(values, between), history)
 
 
 def check_transform(transform: Any) -> Transform:
@@ -363,12 +375,12 @@ def _column(table: Table, column: int) -> Table:
     return table._replace(values=table.values[:, [column]], names=(table.names[column],))
 
 
-def _refuse(transform: Transform, table: Table, bad: Bools, remedy: str) -> None:
+def _refuse(transform: Transform, table: Table, bad: Bools, advice: str) -> None:
     if bad.any():
         row, column = np.argwhere(bad)[0]
         raise DataError(
             f"{transform!r} is not defined for the value {table.values[row, column]:g} in "
-            f"{table.names[column]!r} at {label(table.index[row])}. {remedy}"
+            f"{table.names[column]!r} at {label(table.index[row])}. " + advice
         )
 
 

@@ -4,51 +4,34 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from tsnl.base.checks import Lags, Seed, check_array, check_choice, check_number, check_process_lags
 from tsnl.base.errors import OptionError
+from tsnl.models.ar.results import ARResults
 from tsnl.models.base import Model, fit_settings
-from tsnl.models.lag_selection import CRITERIA, select_lags
-from tsnl.process.dynamics import LinearDynamics
+from tsnl.models.family import Family
+from tsnl.models.lag_selection import select_lags
+from tsnl.process.linear import LinearDynamics
 from tsnl.process.simulation import Process, read_deviations
+from tsnl.regression.criteria import CRITERIA
+from tsnl.regression.estimators import LeastSquares
 from tsnl.regression.least_squares import least_squares
 from tsnl.results.estimate import Estimate, Search
-from tsnl.results.results import Results
 from tsnl.series.deterministic import Deterministic
 from tsnl.series.labels import Labels
 from tsnl.series.regressors import name_regressors
 
 
-class ARResults(Results):
-    """A fitted `AR`. See `Results` for what every model has."""
-
-    _dynamics: LinearDynamics
-
-    @property
-    def lags(self) -> list[int]:
-        """The lags in the model."""
-        return list(self._dynamics.regressors.lags)
-
-    @property
-    def selection(self) -> pd.DataFrame | None:
-        """Under ``lags="auto"``: each order, or each criterion's best subset, on the same rows."""
-        table = self._estimate.details.get("selection")
-        return None if table is None else table.copy()
-
-    def _structure_facts(self) -> dict[str, Any]:
-        return {"Lags": self.lags or "none"}
-
-
+@Family("AR", ARResults, rank=10)
 class AR(Model[ARResults]):
     """A linear autoregression on any set of lags, by least squares.
 
     Parameters
     ----------
     endog : array_like
-        One series, oldest first. The dates of a pandas object are kept.
+        One series, oldest first. Its dates are kept.
     lags : int, list of int or "auto"
-        An order, the lags themselves, or a choice by the criterion given to `fit`.
+        An order, the lags themselves, or a choice by the fit's `criterion`.
     trend : {"c", "ct", "t", "n"}
         A constant, a constant and a trend, a trend, or neither.
     seasonal : bool or int
@@ -68,8 +51,6 @@ class AR(Model[ARResults]):
     >>> tsnl.AR(y, "auto").fit().lags
     [1, 2, 9]
     """
-
-    _results_class = ARResults
 
     def fit(
         self,
@@ -126,16 +107,16 @@ class AR(Model[ARResults]):
         return Process(dynamics, Deterministic(), Labels(("y",), False), read_deviations(sigma))
 
     def _estimate(self, settings: dict[str, Any]) -> Estimate:
-        lags, search, details = self._lags, Search(), {}
+        lags, search, details = self._spec.lags, Search(), {}
         if lags is None:
-            choice = select_lags(self, settings["criterion"], settings["method"] == "subset")
+            choice = select_lags(self._spec, settings["criterion"], settings["method"] == "subset")
             lags, search, details = choice.lags, choice.search, {"selection": choice.table}
-        regressors, count = self._regressors(lags), len(lags)
-        first = self._first_row(
-            regressors.order, lambda order: self._n_fixed_terms + min(order, count) + 1
+        regressors, count = self._spec.regressors(lags), len(lags)
+        first = self._spec.first_row(
+            regressors.order, lambda order: self._spec.n_fixed_terms + min(order, count) + 1
         )
-        regressors = regressors.without(self._forgiven(regressors, first))
-        design = regressors.matrix(self._state(first))
-        coefficients = least_squares(design, self._sample.values[first:], regressors.terms)
+        regressors = regressors.without(self._spec.forgiven(regressors, first))
+        design = regressors.matrix(self._spec.state(first))
+        coefficients = least_squares(design, self._spec.sample.values[first:], regressors.terms)
         dynamics = LinearDynamics(coefficients, regressors, np.ones(coefficients.shape, bool))
-        return Estimate(dynamics, first, search, details)
+        return Estimate(dynamics, first, LeastSquares(), search, details)

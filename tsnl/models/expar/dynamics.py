@@ -1,7 +1,6 @@
 """The exponential autoregression's one-step mean and its Jacobian."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from tsnl.series.regressors import Regressors, State
 
 
 @dataclass(frozen=True, eq=False)
-class ExponentialDynamics(Dynamics):
+class ExponentialDynamics(Dynamics, saved_as="ExponentialDynamics"):
     """The coefficients are those of `regressors`, which hold phi, then pi, then gamma."""
 
     regressors: Regressors
@@ -19,8 +18,6 @@ class ExponentialDynamics(Dynamics):
     center: float  # Taken from the series before the model applies, and added back.
     gamma_free: Bools  # One entry for a common gamma, or one for each lag.
     n_other_estimates: int = 0  # Gammas without a standard error; a centre with no constant.
-
-    linear_in_coefficients: ClassVar[bool] = False
 
     @property
     def terms(self) -> tuple[str, ...]:
@@ -35,7 +32,7 @@ class ExponentialDynamics(Dynamics):
         return self.regressors.exog_delays()
 
     @property
-    def free(self) -> Bools:
+    def estimated(self) -> Bools:
         free = np.ones(self.coefficients.shape, bool)
         free[-len(self.gamma_free) :, 0] = self.gamma_free
         return free
@@ -58,6 +55,11 @@ class ExponentialDynamics(Dynamics):
     def gamma(self) -> Floats:
         """One decay for all lags, or one for each."""
         return self.coefficients[-len(self.gamma_free) :, 0]
+
+    @property
+    def named_gammas(self) -> dict[str, float]:
+        """`gamma`, by term."""
+        return dict(zip(self.terms[-len(self.gamma) :], self.gamma.tolist(), strict=True))
 
     def mean(self, state: State) -> Floats:
         linear, decayed, _ = self._columns(state)

@@ -1,17 +1,20 @@
 """Estimation by indirect inference, and its covariance."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from tsnl.base.arrays import Floats
+from tsnl.base.arrays import Floats, Ints
 from tsnl.base.errors import EstimationError, OptionError
 from tsnl.models.expar.dynamics import ExponentialDynamics
 from tsnl.models.expar.options import genetic_settings
 from tsnl.models.expar.search import GammaSearch
 from tsnl.process.recursion import check_paths
 from tsnl.regression.covariance import Covariance
+from tsnl.regression.estimators import Estimator
+from tsnl.regression.least_squares import Regression
 from tsnl.search.exponential import indirect
 from tsnl.search.exponential.indirect import Calibrated, Calibration
 
@@ -32,8 +35,8 @@ def spare_rows(settings: Mapping[str, Any], order: int, count: int, n_gammas: in
 
 def calibrate(
     problem: GammaSearch, rng: np.random.Generator
-) -> tuple[ExponentialDynamics, Calibrated, dict[str, Any]]:
-    """The estimate, the record of its search, and the arguments of `IndirectCovariance`."""
+) -> tuple[ExponentialDynamics, Calibrated, Estimator]:
+    """The estimate, the record of its search, and its estimator."""
     calibration = _set_up(problem, rng)
     if problem.settings["method"] == "indirect":
         outcome = indirect.gauss_newton(calibration, rng)
@@ -87,8 +90,7 @@ def _influence(
     point: Floats,
     dynamics: ExponentialDynamics,
     rng: np.random.Generator,
-) -> dict[str, Any]:
-    """Nothing, if the auxiliary does not identify the parameters."""
+) -> Estimator:
     rows = len(calibration.shocks)
     paths = min(_PATHS_FOR_SLOPES, _CELLS_FOR_SLOPES // rows)
     more = rng.standard_normal((rows, max(paths - calibration.shocks.shape[1], 0)))
@@ -96,32 +98,42 @@ def _influence(
     for shocks in (np.hstack([calibration.shocks, more]), calibration.shocks):
         if influence := calibration.influence(point, shocks, dynamics.gamma_free):
             by_row, of_sigma = map(problem.in_model_units, influence)
-            return {"by_row": by_row, "of_sigma": of_sigma, "resid": calibration.auxiliary_resid}
-    return {}
+            return IndirectInference(by_row, of_sigma, calibration.auxiliary_resid)
+    return IndirectInference()
 
 
-class IndirectCovariance(Covariance):
-    """The covariance of the auxiliary's statistics, carried to the parameters, times 1 + 1/h.
+@dataclass(frozen=True, eq=False)
+class IndirectInference(Estimator, saved_as="IndirectInference"):
+    """Its error is the sum over rows of `by_row` times `resid`, the auxiliary's residuals.
 
-    The estimation error is the sum over rows of `by_row` times the auxiliary's residual, as it
-    would be in a regression whose design is the transposed pseudo-inverse of `by_row`.
+    Those are None where the auxiliary does not identify the parameters.
     """
 
-    def __init__(
-        self,
-        dynamics: ExponentialDynamics,
-        settings: Mapping[str, Any],
-        by_row: Floats,
-        of_sigma: Floats,
-        resid: Floats,
-    ) -> None:
-        basis, triangle = np.linalg.qr(by_row)
-        design = np.zeros((len(resid), len(dynamics.terms)))
-        design[:, dynamics.free[:, 0]] = basis @ np.linalg.inv(triangle).T
-        regimes = np.zeros(len(resid), np.int64)
-        super().__init__(
-            design, resid[:, None], dynamics.free, dynamics.terms, settings, regimes, None
-        )
+    by_row: Floats | None = None
+    of_sigma: Floats | None = None
+    resid: Floats | None = None
+
+    def covariance(
+        self, errors: Regression, settings: Mapping[str, Any], regimes: Ints
+    ) -> Covariance:
+        if self.by_row is None or self.of_sigma is None or self.resid is None:
+            raise EstimationError(
+                "There are no standard errors: the auxiliary model does not identify the "
+                "parameters here, or simulations near them explode. Use method='profile'."
+            )
+        # A regression on the transposed pseudo-inverse of `by_row` has the same error.
+        basis, triangle = np.linalg.qr(self.by_row)
+        design = np.zeros((len(self.resid), len(errors.terms)))
+        design[:, errors.free[:, 0]] = basis @ np.linalg.inv(triangle).T
+        auxiliary = errors._replace(design=design, target=self.resid[:, None])
+        return _IndirectCovariance(auxiliary, settings, self.of_sigma)
+
+
+class _IndirectCovariance(Covariance):
+    """The covariance of the auxiliary's statistics, carried to the parameters, times 1 + 1/h."""
+
+    def __init__(self, errors: Regression, settings: Mapping[str, Any], of_sigma: Floats) -> None:
+        super().__init__(errors, settings, np.zeros(len(errors.target), np.int64))
         self._of_sigma, self._inflation = of_sigma, 1 + 1 / settings["n_simulations"]
 
     def matrix(self, equations: Sequence[int]) -> Floats:

@@ -1,7 +1,7 @@
 """The exponential autoregression of Haggan and Ozaki."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,31 +13,48 @@ from tsnl.base.checks import (
     check_choice,
     check_flag,
     check_integer,
-    check_limit,
     check_number,
     check_process_lags,
     is_auto,
 )
 from tsnl.base.errors import OptionError
+from tsnl.base.messages import use_model
 from tsnl.models.base import Model, fit_settings
+from tsnl.models.expar.check import check_expar
 from tsnl.models.expar.dynamics import ExponentialDynamics
 from tsnl.models.expar.indirect import calibrate, spare_rows
-from tsnl.models.expar.options import read_bounds, read_conditions, read_gamma, read_method_options
+from tsnl.models.expar.options import (
+    METHOD_OPTIONS,
+    Shape,
+    read_bounds,
+    read_conditions,
+    read_gamma,
+    read_method_options,
+)
 from tsnl.models.expar.results import EXPARResults
 from tsnl.models.expar.search import GammaSearch
 from tsnl.models.expar.selection import select
 from tsnl.models.expar.warnings import warn_of_doubts
-from tsnl.models.lag_selection import CRITERIA
+from tsnl.models.family import Family
 from tsnl.process.simulation import Process, read_deviations
+from tsnl.regression.criteria import CRITERIA
+from tsnl.regression.estimators import Estimator, NonlinearLeastSquares
 from tsnl.results.estimate import Estimate, Search
 from tsnl.series.deterministic import Deterministic
 from tsnl.series.labels import Labels
 from tsnl.series.regressors import name_regressors
 
-MAX_LAGS = 200
-MAX_GAMMAS = 50
 
-
+@Family(
+    "EXPAR",
+    EXPARResults,
+    rank=40,
+    r_check=check_expar,
+    rival=lambda lags: {"lags": lags or [1], "delay": "auto"},
+    nests_ar=True,
+    method_options=tuple({name: None for own in METHOD_OPTIONS.values() for name in own}),
+    on_demand=("limit_cycle",),
+)
 class EXPAR(Model[EXPARResults]):
     r"""An autoregression whose coefficients change smoothly with the amplitude of the series.
 
@@ -48,9 +65,9 @@ class EXPAR(Model[EXPARResults]):
     Parameters
     ----------
     endog : array_like
-        One series, oldest first. The dates of a pandas object are kept.
+        One series, oldest first. Its dates are kept.
     lags : int, list of int or "auto"
-        An order, the lags themselves, or the order chosen by the criterion given to `fit`.
+        An order, the lags themselves, or the order chosen by the fit's `criterion`.
     gamma : {"common", "per_lag"}, float or list of float
         Estimate one gamma, or one for each lag; or hold it at these positive values.
     delay : int or "auto"
@@ -78,8 +95,6 @@ class EXPAR(Model[EXPARResults]):
     array([1.296])
     """
 
-    _results_class = EXPARResults
-
     def __init__(
         self,
         endog: Any,
@@ -97,14 +112,16 @@ class EXPAR(Model[EXPARResults]):
     ) -> None:
         shared: dict[str, Any] = {"exog": exog, "hold_back": hold_back, "maxlags": maxlags}
         super().__init__(endog, lags, trend=trend, seasonal=seasonal, **shared)
-        if self._lags == ():
-            raise OptionError("EXPAR needs at least one lag. For a model without, use AR.")
-        self._gamma = read_gamma(gamma, self._lags)
-        if not isinstance(self._gamma, str) and len(self._gamma) > 1:
-            check_process_lags(lags, len(self._gamma))
-        self._gamma_bounds = read_bounds(gamma_bounds, self._gamma)
-        self._delay = None if is_auto(delay) else check_integer("delay", delay, 1, MAX_LAG)
-        self._center = check_flag("center", center)
+        if self._spec.lags == ():
+            raise OptionError(
+                "EXPAR needs at least one lag. For a model without, use " + use_model("AR") + "."
+            )
+        gamma = read_gamma(gamma, self._spec.lags)
+        if not isinstance(gamma, str) and len(gamma) > 1:
+            check_process_lags(lags, len(gamma))
+        bounds = read_bounds(gamma_bounds, gamma)
+        delay = "auto" if is_auto(delay) else check_integer("delay", delay, 1, MAX_LAG)
+        self._shape = Shape(gamma, delay, bounds, check_flag("center", center))
 
     def fit(
         self,
@@ -159,9 +176,9 @@ class EXPAR(Model[EXPARResults]):
             Indirect methods: where to start, if not at the least-squares estimate.
         """
         own = read_method_options(method, options)
-        if method == "grid" and self._gamma == "per_lag":
+        if method == "grid" and self._shape.gamma == "per_lag":
             raise OptionError("A grid covers one gamma. Use method='profile' or 'genetic'.")
-        own["conditions"] = read_conditions(conditions, self._count_gammas(2) > 1)
+        own["conditions"] = read_conditions(conditions, self._shape.count_gammas(2) > 1)
         own["criterion"] = check_choice("criterion", criterion, CRITERIA)
         own["padded"] = check_flag("padded", padded)
         return self._fit(fit_settings(method, cov_type, cov_kwds, rng, **own))
@@ -211,41 +228,36 @@ class EXPAR(Model[EXPARResults]):
         return Process(dynamics, Deterministic(), Labels(("y",), False), read_deviations(sigma))
 
     def _options(self) -> dict[str, Any]:
-        return super()._options() | {
-            "gamma": self._gamma,
-            "delay": self._delay or "auto",
-            "gamma_bounds": self._gamma_bounds,
-            "center": self._center,
-        }
+        return super()._options() | self._shape._asdict()
 
-    def _count_gammas(self, n_lags: int) -> int:
-        if isinstance(self._gamma, str):
-            return n_lags if self._gamma == "per_lag" else 1
-        return len(self._gamma)
-
-    def _check_lag_count(self, count: int) -> int:
-        limit = MAX_GAMMAS if self._gamma == "per_lag" else MAX_LAGS
-        check_limit("The number of lags", count, limit, "Name the lags that matter.")
-        return count
+    def _keeping(self, estimate: Estimate) -> dict[str, Any]:
+        """Gamma is a coefficient, so it is estimated again even if the lags and delay stay."""
+        dynamics = cast(ExponentialDynamics, estimate.dynamics)
+        return {"lags": list(dynamics.regressors.lags), "delay": dynamics.delay}
 
     def _estimate(self, settings: dict[str, Any]) -> Estimate:
         def rows_needed(order: int) -> int:
-            count = order if self._lags is None else min(order, len(self._lags))
-            n_gammas = self._count_gammas(count)
-            size = self._n_fixed_terms + 2 * count + n_gammas
+            count = order if self._spec.lags is None else min(order, len(self._spec.lags))
+            n_gammas = self._shape.count_gammas(count)
+            size = self._spec.n_fixed_terms + 2 * count + n_gammas
             return size + 1 + spare_rows(settings, order, count, n_gammas)
 
-        lags, delay, details, spent = self._lags, self._delay, {}, 0
-        self._check_lag_count(len(lags or ()))
-        if lags is None or delay is None:
-            lags, delay, details["selection"], spent = select(self, settings, rows_needed)
-        first = self._first_row(max(*lags, delay), lambda order: rows_needed(min(order, max(lags))))
-        regressors = self._regressors(lags)
-        regressors = regressors.without(self._forgiven(regressors, first))
-        problem = GammaSearch(self, regressors, delay, first, settings)
+        lags, delay, details, spent = self._spec.lags, self._shape.delay, {}, 0
+        self._shape.check_lag_count(len(lags or ()))
+        if lags is None or isinstance(delay, str):
+            lags, delay, details["selection"], spent = select(
+                self._spec, self._shape, settings, rows_needed
+            )
+        first = self._spec.first_row(
+            max(*lags, delay), lambda order: rows_needed(min(order, max(lags)))
+        )
+        regressors = self._spec.regressors(lags)
+        regressors = regressors.without(self._spec.forgiven(regressors, first))
+        problem = GammaSearch(self._spec, self._shape, regressors, delay, first, settings)
         method, rng = settings["method"], np.random.default_rng(settings["rng"])
+        estimator: Estimator = NonlinearLeastSquares()
         if method.startswith("indirect"):
-            dynamics, outcome, details["influence"] = calibrate(problem, rng)
+            dynamics, outcome, estimator = calibrate(problem, rng)
             criterion, path, evaluations = "distance", outcome.path, outcome.evaluations
             starts = hits = 0
         else:
@@ -257,10 +269,10 @@ class EXPAR(Model[EXPARResults]):
             criterion, path, evaluations = "ssr", found.path * problem.unit**2, found.evaluations
             starts, hits = found.starts, found.hits
         warn_of_doubts(problem, dynamics)
-        if problem.fixed and not details:
-            return Estimate(dynamics, first)
+        if problem.fixed and not details and not method.startswith("indirect"):
+            return Estimate(dynamics, first, estimator)
         random = method not in ("profile", "grid") or (problem.n_gammas > 1 and not problem.fixed)
         seed = settings["rng"] if random else None
         path = path[np.isfinite(path)]
         search = Search(method, criterion, path, evaluations + spent, False, seed, starts, hits)
-        return Estimate(dynamics, first, search, details)
+        return Estimate(dynamics, first, estimator, search, details)

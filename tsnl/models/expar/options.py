@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from tsnl.base.errors import OptionError
 from tsnl.search.exponential.conditions import CONDITIONS
 from tsnl.search.genetic import GeneticSettings
 
+MAX_LAGS = 200
+MAX_GAMMAS = 50
 N_STARTS = 20
 _GENETIC = asdict(GeneticSettings())
 _INDIRECT = {"auxiliary": "exponential", "n_simulations": 10, "start_gamma": None}
@@ -30,6 +32,32 @@ _WHOLE_RANGES = {
     "bits": (2, 52),
 }
 MAX_CHROMOSOMES = 20_000_000
+
+
+class Shape(NamedTuple):
+    """The model's own arguments, checked."""
+
+    gamma: str | list[float]
+    delay: int | str
+    gamma_bounds: list[float] | None
+    center: bool
+
+    @property
+    def fixed(self) -> bool:
+        """Whether gamma is given."""
+        return not isinstance(self.gamma, str)
+
+    def count_gammas(self, n_lags: int) -> int:
+        """How many a model with `n_lags` lags has."""
+        if isinstance(self.gamma, str):
+            return n_lags if self.gamma == "per_lag" else 1
+        return len(self.gamma)
+
+    def check_lag_count(self, count: int) -> int:
+        """`count`, unless it is too many lags."""
+        limit = MAX_GAMMAS if self.gamma == "per_lag" else MAX_LAGS
+        check_limit("The number of lags", count, limit, "Name the lags that matter.")
+        return count
 
 
 def read_gamma(gamma: Any, lags: tuple[int, ...] | None) -> str | list[float]:

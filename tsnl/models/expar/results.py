@@ -1,27 +1,21 @@
 """The results of an exponential autoregression."""
 
 from copy import deepcopy
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self, cast
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from tsnl.base.checks import check_integer
-from tsnl.base.errors import EstimationError
+from tsnl.base.checks import check_integer, is_auto
+from tsnl.base.messages import call, remedy
 from tsnl.models.expar.dynamics import ExponentialDynamics
-from tsnl.models.expar.indirect import IndirectCovariance
 from tsnl.models.expar.limit_cycle import LimitCycle, trace_limit_cycle
 from tsnl.models.expar.search import GammaSearch
-from tsnl.regression.covariance import Covariance
 from tsnl.results.results import Results
-from tsnl.series.sample import Sample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from tsnl.models.expar.model import EXPAR
 
 _MEANINGS = {
     "I": "stable far from the centre",
@@ -29,10 +23,6 @@ _MEANINGS = {
     "III": "no other fixed point",
     "III'": "sufficient for no other fixed point",
 }
-_NO_COVARIANCE = (
-    "There are no standard errors: the auxiliary model does not identify the parameters here, or "
-    "simulations near them explode. Use method='profile'."
-)
 
 
 class EXPARResults(Results):
@@ -42,7 +32,6 @@ class EXPARResults(Results):
     """
 
     _dynamics: ExponentialDynamics
-    model: "EXPAR"
 
     @property
     def lags(self) -> list[int]:
@@ -67,13 +56,13 @@ class EXPARResults(Results):
     @property
     def selection(self) -> pd.DataFrame | None:
         """Under ``"auto"``: each order and delay on the same rows; infinite if it has no fit."""
-        return deepcopy(self._estimate.details.get("selection"))
+        return deepcopy(self._fit.estimate.details.get("selection"))
 
     @property
     def limit_cycle(self) -> LimitCycle:
         """The conditions for a limit cycle, and the skeleton's behaviour, period and range."""
-        source = self._estimation
-        return trace_limit_cycle(self._dynamics, source._state, source._sample.values[:, 0])
+        source = self._fit.estimation
+        return trace_limit_cycle(self._dynamics, source.state, source.sample.values[:, 0])
 
     def profile(self, n_points: int = 200) -> pd.DataFrame:
         """The least sum of squares as gamma runs over its bounds, evenly in logs.
@@ -89,9 +78,7 @@ class EXPARResults(Results):
             Indexed by gamma. Under a gamma for each lag there is a column for each, with the
             others held at their estimates. NaN marks a singular design or a broken condition.
         """
-        problem = GammaSearch(
-            self.model, self._dynamics.regressors, self.delay, self._estimate.first, self._settings
-        )
+        problem = GammaSearch.of(self._fit)
         regression, square = problem.regression, problem.unit**2
         count = check_integer("n_points", n_points, 2, 1_000_000)
         gammas = np.geomspace(problem.span.lower, problem.span.upper, count)
@@ -116,65 +103,54 @@ class EXPARResults(Results):
         from tsnl.plots.exponential import plot_phases
 
         cycle = self.limit_cycle
-        return plot_phases(self._estimation.endog, cycle.path, cycle.behaviour, cycle.period, ax)
+        fit = self._fit.estimation
+        series = fit.labels.rows(fit.sample.values, fit.sample.index)
+        return plot_phases(series, cycle.path, cycle.behaviour, cycle.period, ax)
 
     @property
     def _gammas(self) -> pd.Series:
-        return pd.Series(self.gamma, list(self._dynamics.terms[-len(self.gamma) :]))
+        return pd.Series(self._dynamics.named_gammas)
 
     @property
-    def _lacks_covariance(self) -> bool:
-        return self._estimate.details.get("influence") == {}
-
-    @cached_property
-    def _covariance(self) -> Covariance:
-        if self._lacks_covariance:
-            raise EstimationError(_NO_COVARIANCE)
-        if influence := self._estimate.details.get("influence"):
-            return IndirectCovariance(self._dynamics, self._settings, **influence)
-        return super()._covariance
+    def _options(self) -> dict[str, Any]:
+        return self._fit.procedure.options
 
     def _structure_facts(self) -> dict[str, Any]:
-        gamma, cycle = self.model._gamma, self.limit_cycle
+        gamma, cycle = self._options["gamma"], self.limit_cycle
         facts = {
             "Lags": self.lags,
             "Delay": self.delay,
             "Gamma": gamma.replace("_", " ") if isinstance(gamma, str) else "fixed",
-            "Centred on": self.center if self.model._center else "not centred",
+            "Centred on": self.center if self._options["center"] else "not centred",
             "Skeleton": cycle.behaviour,
         }
         if cycle.period is not None:
             facts |= {"Cycle length": cycle.period, "Cycle range": [cycle.lower, cycle.upper]}
-        if "auxiliary" in self._settings:
-            facts["Auxiliary"] = self._settings["auxiliary"]
-            facts["Simulations"] = self._settings["n_simulations"]
+        if "auxiliary" in self._fit.settings:
+            facts["Auxiliary"] = self._fit.settings["auxiliary"]
+            facts["Simulations"] = self._fit.settings["n_simulations"]
         return facts
 
     def _structure_tables(self) -> dict[str, pd.DataFrame]:
         rows = {
-            name: (_MEANINGS[name], holds, name in self._settings["conditions"])
+            name: (_MEANINGS[name], holds, name in self._fit.settings["conditions"])
             for name, holds in self.limit_cycle.conditions.items()
         }
         table = pd.DataFrame(list(rows.values()), list(rows), ["meaning", "holds", "imposed"])
         return {"Conditions for a limit cycle": table}
 
-    def _coefficient_tables(self, alpha: float) -> dict[str, pd.DataFrame]:
-        if self._lacks_covariance:
-            return {"Coefficients": self.params.to_frame("coef")}
-        return super()._coefficient_tables(alpha)
-
     def _summary_notes(self) -> list[str]:
         notes = []
-        if self.model._center:
+        if self._options["center"]:
             notes.append(
                 "The coefficients are those of the series less its mean, which forecasts add back "
                 "and standard errors take as known."
             )
-        if self._settings["padded"]:
+        if self._fit.settings["padded"]:
             notes.append("The regression includes rows padded with zeros, which biases it.")
-        if self._lacks_covariance:
-            return [*notes, _NO_COVARIANCE]
-        if self._settings.get("auxiliary") == "ar":
+        if (reason := self._fit.no_covariance) is not None:
+            return [*notes, reason]
+        if self._fit.settings.get("auxiliary") == "ar":
             notes.append(
                 "A linear auxiliary identifies the parameters weakly, so these standard errors "
                 "are rough at best."
@@ -187,23 +163,21 @@ class EXPARResults(Results):
             if (self.conf_int()["lower"].reindex(self._gammas.index) < 0).any():
                 notes.append(
                     "Gamma is weakly identified: a symmetric 95% interval reaches below 0. "
-                    "See plot_profile() and bootstrap()."
+                    "See "
+                    + remedy("see the profile", "plot_profile()")
+                    + " and "
+                    + call("bootstrap")
+                    + "."
                 )
-        if "selection" in self._estimate.details:
+        if "selection" in self._fit.estimate.details:
             notes += super()._summary_notes()
         return notes
 
     def _structure_values(self) -> dict[str, float]:
-        return dict(self._gammas) if isinstance(self.model._gamma, str) else {}
+        return dict(self._gammas) if isinstance(self._options["gamma"], str) else {}
 
     def _choices(self) -> dict[str, Any]:
         choices = super()._choices()
-        if self.model._delay is None:
+        if is_auto(self._options["delay"]):
             choices["delay"] = pd.Series([True], [self.delay])
         return choices
-
-    def _refit(self, sample: Sample, search: bool, seed: int) -> Self:
-        """Gamma is a coefficient, so it is estimated again even if the lags and delay stay."""
-        kept: dict[str, Any] = {} if search else {"lags": self.lags, "delay": self.delay}
-        model = type(self.model)(sample, **self.model._options() | kept)
-        return cast(Self, model._fit(self._settings | {"rng": seed}))

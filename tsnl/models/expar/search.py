@@ -2,23 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self, cast
 
 import numpy as np
 
 from tsnl.base.arrays import Bools, Floats
 from tsnl.base.checks import MAX_DESIGN_CELLS, check_limit
 from tsnl.base.errors import DataError, EstimationError, OptionError
+from tsnl.base.messages import remedy, use_model
 from tsnl.models.expar.dynamics import ExponentialDynamics, name_terms
-from tsnl.models.expar.options import N_STARTS, genetic_settings
+from tsnl.models.expar.options import N_STARTS, Shape, genetic_settings
 from tsnl.regression.least_squares import least_squares
+from tsnl.regression.specification import Specification
+from tsnl.results.fit import Fit
 from tsnl.search.exponential import least_squares as searches
 from tsnl.search.exponential.least_squares import Found, Range
 from tsnl.search.exponential.regression import ExponentialRegression
 from tsnl.series.regressors import Regressors
-
-if TYPE_CHECKING:
-    from tsnl.models.expar.model import EXPAR
 
 # Of gamma times the mean square. Below lies a cubic model, and above lie fits to a few rows.
 DEFAULT_RANGE = Range(0.01, 100.0)
@@ -36,21 +36,21 @@ class GammaSearch:
 
     def __init__(
         self,
-        model: "EXPAR",
+        spec: Specification,
+        shape: Shape,
         regressors: Regressors,
         delay: int,
         first: int,
         settings: Mapping[str, Any],
     ) -> None:
-        self.model, self.delay, self.first, self.settings = model, delay, first, settings
-        self.regressors = regressors
-        self.fixed = not isinstance(model._gamma, str)
-        self.n_gammas = model._count_gammas(len(regressors.lags))
+        self.spec, self.shape, self.settings, self.fixed = spec, shape, settings, shape.fixed
+        self.regressors, self.delay, self.first = regressors, delay, first
+        self.n_gammas = shape.count_gammas(len(regressors.lags))
         self.terms = name_terms(self.regressors, self.n_gammas)
         self._check_terms()
-        values = model._sample.values[:, 0]
-        self.center = float(values.mean()) if model._center else 0.0
-        self.unit = _root_mean_square(values - self.center, model._sample.names[0])
+        values = spec.sample.values[:, 0]
+        self.center = float(values.mean()) if shape.center else 0.0
+        self.unit = _root_mean_square(values - self.center, spec.sample.names[0])
         self.series = (values - self.center) / self.unit
         if settings["method"].startswith("indirect"):
             # A chaotic candidate's simulations would blow the last bits up into the estimate.
@@ -63,8 +63,16 @@ class GammaSearch:
         self.regression = self._regression(start)
         self.span = self._span()
 
+    @classmethod
+    def of(cls, fit: Fit) -> Self:
+        """That which gave `fit`."""
+        dynamics, procedure = cast(ExponentialDynamics, fit.dynamics), fit.procedure
+        shape = Shape(*(procedure.options[name] for name in Shape._fields))
+        structure = (dynamics.regressors, dynamics.delay, fit.estimate.first)
+        return cls(procedure.spec, shape, *structure, fit.settings)
+
     def _check_terms(self) -> None:
-        cells = len(self.model._sample) * len(self.terms)
+        cells = len(self.spec.sample) * len(self.terms)
         check_limit("The Jacobian's cells", cells, MAX_DESIGN_CELLS, "Use fewer rows or lags.")
         if taken := set(self.regressors.terms) & set(self.terms[len(self.regressors.terms) :]):
             raise DataError(
@@ -75,7 +83,7 @@ class GammaSearch:
         """On the sample's rows from `start`, which is 0 if zeros stand in for the rows before."""
         first, series, lags = self.first, self.series, self.regressors.lags
         fixed = self.regressors.without_lags()
-        other = fixed.matrix(self.model._state(start))
+        other = fixed.matrix(self.spec.state(start))
         lagged = np.column_stack([series[first - lag : -lag] for lag in lags])
         terms = [*fixed.terms, *self.regressors.terms[self.regressors.lag_columns]]
         # This names the terms if they are collinear.
@@ -87,9 +95,9 @@ class GammaSearch:
         )
 
     def _span(self) -> Range:
-        if self.model._gamma_bounds is None:
+        if self.shape.gamma_bounds is None:
             return DEFAULT_RANGE
-        lower, upper = self.model._gamma_bounds
+        lower, upper = self.shape.gamma_bounds
         upper = self.scaled("The upper end of gamma_bounds", upper)
         if lower:
             return Range(self.scaled("The lower end of gamma_bounds", lower), upper, even=True)
@@ -110,16 +118,16 @@ class GammaSearch:
     def grid(self) -> Floats:
         """Evenly spaced above the user's lower bound, as Haggan and Ozaki's; or else in logs."""
         count = self.settings["n_points"]
-        if self.model._gamma_bounds is None:
+        if self.shape.gamma_bounds is None:
             return self.span.at(np.linspace(0, 1, count))
-        lower, upper = self.model._gamma_bounds
+        lower, upper = self.shape.gamma_bounds
         return np.linspace(lower, upper, count + 1)[1:] * self.unit**2
 
     def search(self, method: str, n_gammas: int, rng: np.random.Generator) -> Found:
         """The least-squares gamma by `method`: ``"profile"``, ``"grid"`` or ``"genetic"``."""
         regression, span = self.regression, self.span
-        if not isinstance(self.model._gamma, str):
-            gamma = np.array([self.scaled("gamma", value) for value in self.model._gamma])
+        if not isinstance(self.shape.gamma, str):
+            gamma = np.array([self.scaled("gamma", value) for value in self.shape.gamma])
             loss = regression.ssr(gamma)
             return Found(gamma, loss, 1, np.array([loss]))
         if method == "grid":
@@ -138,13 +146,20 @@ class GammaSearch:
         if conditions := self.regression.conditions:
             return EstimationError(
                 f"{subject} fit that meets the conditions {', '.join(conditions)}. The data may "
-                "have no limit cycle: impose fewer conditions, and see results.limit_cycle."
+                "have no limit cycle: impose fewer conditions, and see "
+                + remedy("call", "results.limit_cycle", "limit_cycle")
+                + "."
             )
-        remedy = "Use AR or SETAR" if self.model._center else "Use center=True"
+        advice = (
+            "Use " + use_model("AR") + " or " + use_model("SETAR")
+            if self.shape.center
+            else "Use center=True"
+        )
         return EstimationError(
             f"{subject} fit: the exponential terms vanish, or are collinear with the lags. Gamma "
-            f"may be far too large, or the size of the series may vary too little. {remedy}, "
-            "or other values of gamma."
+            f"may be far too large, or the size of the series may vary too little. "
+            + advice
+            + ", or other values of gamma."
         )
 
     def in_model_units(self, parameters: Floats) -> Floats:
@@ -160,19 +175,19 @@ class GammaSearch:
     def dynamics(self, coefs: Floats, gamma: Floats) -> ExponentialDynamics:
         """The model of a search's answer. A gamma that the others can mimic is not free."""
         coefficients = self.in_model_units(np.r_[coefs, gamma])
-        if not isinstance(self.model._gamma, str):
-            coefficients[len(coefs) :] = self.model._gamma
+        if not isinstance(self.shape.gamma, str):
+            coefficients[len(coefs) :] = self.shape.gamma
         held = np.zeros(len(gamma), bool)
         dynamics = ExponentialDynamics(
             coefficients[:, None], self.regressors, self.delay, self.center, held
         )
-        design = dynamics.design(self.model._state(self.first))
+        design = dynamics.design(self.spec.state(self.first))
         least_squares(design[:, : len(coefs)], design[:, 0], self.terms)
         free = held if self.fixed else _adds_rank(design, len(coefs), self.terms)
-        deterministic = self.model._deterministic
+        deterministic = self.spec.deterministic
         has_level = "c" in deterministic.trend or deterministic.period > 0
         hidden = 0 if self.fixed else int((~free).sum())
-        others = hidden + (self.model._center and not has_level)
+        others = hidden + (self.shape.center and not has_level)
         return replace(dynamics, gamma_free=free, n_other_estimates=others)
 
 

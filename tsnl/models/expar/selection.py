@@ -1,18 +1,16 @@
 """The choice of the order and the delay by an information criterion."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from tsnl.models.expar.options import Shape
 from tsnl.models.expar.search import GammaSearch
-from tsnl.models.lag_selection import penalties
-from tsnl.regression.specification import RowsNeeded
+from tsnl.regression.criteria import penalties
+from tsnl.regression.specification import RowsNeeded, Specification
 from tsnl.search.ties import CRITERION_ROUNDING, first_best
-
-if TYPE_CHECKING:
-    from tsnl.models.expar.model import EXPAR
 
 
 class Choice(NamedTuple):
@@ -24,27 +22,30 @@ class Choice(NamedTuple):
     evaluations: int
 
 
-def select(model: "EXPAR", settings: Mapping[str, Any], rows_needed: RowsNeeded) -> Choice:
+def select(
+    spec: Specification, shape: Shape, settings: Mapping[str, Any], rows_needed: RowsNeeded
+) -> Choice:
     """Compare orders, and delays up to the longest lag, each at its best common gamma."""
-    if model._lags is None:
-        orders = range(1, model._check_lag_count(model._longest_candidate(rows_needed)) + 1)
+    if spec.lags is None:
+        orders = range(1, shape.check_lag_count(spec.longest_candidate(rows_needed)) + 1)
         lag_sets = [tuple(range(1, order + 1)) for order in orders]
     else:
-        lag_sets = [model._lags]
-    first = model._first_row(max(*lag_sets[-1], model._delay or 1), rows_needed)
+        lag_sets = [spec.lags]
+    given = [] if isinstance(shape.delay, str) else [shape.delay]
+    first = spec.first_row(max(*lag_sets[-1], *given, 1), rows_needed)
     method = "grid" if settings["method"] == "grid" else "profile"
-    nobs, rng = len(model._sample) - first, np.random.default_rng(settings["rng"])
+    nobs, rng = len(spec.sample) - first, np.random.default_rng(settings["rng"])
     rows, evaluations = {}, 0
     for lags in lag_sets:
-        regressors = model._regressors(lags)
+        regressors = spec.regressors(lags)
         # The common rows may miss a dummy that the final fit has.
-        regressors = regressors.without(regressors.idle(model._state(first)))
-        for delay in [model._delay] if model._delay else range(1, max(lags) + 1):
-            problem = GammaSearch(model, regressors, delay, first, settings)
+        regressors = regressors.without(regressors.idle(spec.state(first)))
+        for delay in given or range(1, max(lags) + 1):
+            problem = GammaSearch(spec, shape, regressors, delay, first, settings)
             found = problem.search(method, 1, rng)
             evaluations += found.evaluations
             ssr = found.loss * problem.unit**2
-            size = model._n_fixed_terms + 2 * len(lags) + (not problem.fixed) + 1
+            size = spec.n_fixed_terms + 2 * len(lags) + (not problem.fixed) + 1
             with np.errstate(divide="ignore"):  # An exact fit is refused once it has won.
                 deviance = nobs * (np.log(2 * np.pi * ssr / nobs) + 1)
             criteria = {name: deviance + price * size for name, price in penalties(nobs).items()}

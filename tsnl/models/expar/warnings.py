@@ -4,6 +4,7 @@ import numpy as np
 
 from tsnl.base.arrays import Bools
 from tsnl.base.errors import BoundaryWarning, EstimationWarning, ExplosiveWarning, warn
+from tsnl.base.messages import remedy
 from tsnl.models.expar.dynamics import ExponentialDynamics
 from tsnl.models.expar.limit_cycle import trace_limit_cycle
 from tsnl.models.expar.search import GammaSearch
@@ -17,8 +18,8 @@ def warn_of_doubts(problem: GammaSearch, dynamics: ExponentialDynamics) -> None:
         _warn_of_bounds(problem, dynamics)
         _warn_of_binding_conditions(problem, dynamics)
         _warn_if_unidentified(problem, dynamics)
-    model = problem.model
-    cycle = trace_limit_cycle(dynamics, model._state(problem.first), model._sample.values[:, 0])
+    spec = problem.spec
+    cycle = trace_limit_cycle(dynamics, spec.state(problem.first), spec.sample.values[:, 0])
     if cycle.behaviour == "explosive":
         warn(
             ExplosiveWarning(
@@ -57,8 +58,9 @@ def _warn_of_bounds(problem: GammaSearch, dynamics: ExponentialDynamics) -> None
             warn(
                 BoundaryWarning(
                     f"{_named(dynamics, marked)} on the {side} bound, {bound:.4g}, so the standard "
-                    f"errors are unreliable. In that direction {meaning}. See plot_profile(), "
-                    "and gamma_bounds."
+                    f"errors are unreliable. In that direction {meaning}. See "
+                    + remedy("see the profile", "plot_profile()")
+                    + ", and gamma_bounds."
                 )
             )
 

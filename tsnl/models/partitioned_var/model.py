@@ -1,6 +1,7 @@
 """Hauser's partitioned VAR: groups of series, each driven by a few predictors."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import sys
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,25 +12,34 @@ from tsnl.base.checks import (
     Seed,
     check_choice,
     check_flag,
-    check_integer,
     check_lags,
-    check_number,
-    is_auto,
 )
-from tsnl.base.errors import BoundaryWarning, DataError, EstimationWarning, OptionError, warn
+from tsnl.base.errors import BoundaryWarning, EstimationWarning, OptionError, warn
 from tsnl.models.base import Model, fit_settings
+from tsnl.models.family import Family
 from tsnl.models.partitioned_var.results import PartitionedVARResults
 from tsnl.models.partitioned_var.search import CRITERIA, METHODS, PartitionProblem
 from tsnl.models.partitioned_var.selection import choose, selection_table
+from tsnl.models.partitioned_var.space import PartitionSpace
 from tsnl.models.restricted import restricted_estimate
-from tsnl.models.subset_var.model import SubsetVAR
-from tsnl.regression.specification import RowsNeeded
+from tsnl.models.var_process import var_process
 from tsnl.results.estimate import Estimate, Search
 from tsnl.search.partition import Partition
 
-DEFAULT_MAX_GROUPS = 10
 
-
+@Family(
+    "PartitionedVAR",
+    PartitionedVARResults,
+    rank=70,
+    example={"n_groups": 2},
+    system=True,
+    required={"n_groups": "auto"},
+    rival=lambda _: {"own_lags": 1},
+    default_for=range(31, sys.maxsize),
+    default_options={"own_lags": 1},
+    outside="outside",
+    on_demand=("predictability",),
+)
 class PartitionedVAR(Model[PartitionedVARResults]):
     """A VAR in which the series fall into groups, and each group has its own few predictors.
 
@@ -73,10 +83,8 @@ class PartitionedVAR(Model[PartitionedVARResults]):
     [1, 2, 3]
     """
 
-    _results_class = PartitionedVARResults
-    _system = True
     # Given its coefficients, a partitioned VAR is a VAR with zeros like any other.
-    process = staticmethod(SubsetVAR.process)
+    process = staticmethod(var_process)
 
     def __init__(
         self,
@@ -103,16 +111,11 @@ class PartitionedVAR(Model[PartitionedVARResults]):
             hold_back=hold_back,
             maxlags=maxlags,
         )
-        if self._lags == ():
+        if self._spec.lags == ():
             raise OptionError("lags must hold at least one lag, at which the predictors enter.")
         if outside is not None:
-            self._sample = self._sample.with_outside(outside, "outside", "outside")
-        sample = self._sample
-        self._predictor_names = (*sample.names, *sample.exog_names[sample.n_regressors :])
-        self._n_groups = None if is_auto(n_groups) else self._check_count(n_groups)
-        self._max_groups = None if max_groups is None else check_integer("max_groups", max_groups)
-        self._own_lags = self._read_own_lags(own_lags)
-        self._min_predictability = _check_least(min_predictability)
+            self._spec.sample = self._spec.sample.with_outside(outside, "outside", "outside")
+        self._space = PartitionSpace(self._spec, n_groups, own_lags, min_predictability, max_groups)
 
     def fit(
         self,
@@ -172,12 +175,14 @@ class PartitionedVAR(Model[PartitionedVARResults]):
             N series and s of the P predictors.
         """
         settings = _search_settings(method, criterion)
-        counts = self._auto_counts if n_groups is None else check_lags("n_groups", n_groups)
-        orders = self._auto_orders(method) if lags is None else check_lags("lags", lags)
+        counts = self._space.auto_counts if n_groups is None else check_lags("n_groups", n_groups)
+        orders = self._space.auto_orders(method) if lags is None else check_lags("lags", lags)
         if not counts or not orders:
             raise OptionError("n_groups and lags must each hold at least one number, from 1 up.")
-        self._check_count(counts[-1])
-        return self._table(counts, [range(1, order + 1) for order in orders], settings)[0]
+        self._space.check_count(counts[-1])
+        return selection_table(
+            self._space, counts, [range(1, order + 1) for order in orders], settings
+        )[0]
 
     def predictability(
         self, sets: Iterable[Any] | None = None, *, criterion: str = "bic"
@@ -198,34 +203,32 @@ class PartitionedVAR(Model[PartitionedVARResults]):
             Sets by series. An equation that is collinear, or has more coefficients than half
             the rows, is never chosen and has -inf.
         """
-        if self._lags is None:
+        if self._spec.lags is None:
             raise OptionError("With lags='auto', fit first and see results.predictability.")
-        problem = self._problem(self._lags, _search_settings("stepwise", criterion))
-        sets = [(), *self._predictor_names] if sets is None else sets
-        members = [self._read_set(one) for one in ([sets] if isinstance(sets, str) else sets)]
+        problem = PartitionProblem(
+            self._space, self._spec.lags, _search_settings("stepwise", criterion)
+        )
+        sets = [(), *self._space.predictor_names] if sets is None else sets
+        members = [self._space.read_set(one) for one in ([sets] if isinstance(sets, str) else sets)]
         if not members:
             raise OptionError("sets must hold at least one set of predictors.")
         values = problem.score([tuple(problem.blocks[one].ravel()) for one in members])
-        labels = [", ".join(self._predictor_names[p] for p in one) or "(none)" for one in members]
-        return self._labels.rows(values, pd.Index(labels, name="set"))
+        labels = [
+            ", ".join(self._space.predictor_names[p] for p in one) or "(none)" for one in members
+        ]
+        return self._spec.labels.rows(values, pd.Index(labels, name="set"))
 
     def _options(self) -> dict[str, Any]:
-        own = dict(zip(self._sample.names, map(list, self._own_lags), strict=True))
-        return super()._options() | {
-            "n_groups": self._n_groups or "auto",
-            "own_lags": own if len(set(self._own_lags)) > 1 else list(self._own_lags[0]),
-            "min_predictability": self._min_predictability,
-            "max_groups": self._max_groups,
-        }
+        return super()._options() | self._space.options
 
     def _estimate(self, settings: dict[str, Any]) -> Estimate:
-        count, lags, table, evaluations = self._n_groups, self._lags, None, 0
+        count, lags, table, evaluations = self._space.n_groups, self._spec.lags, None, 0
         if count is None or lags is None:
             table, evaluations = self._auto_table(settings)
             count, order = choose(table)
             lags = lags or tuple(range(1, order + 1))
-            _warn_of_bounds(table, count, order, len(self._sample.names))
-        problem = self._problem(lags, settings)
+            _warn_of_bounds(table, count, order, len(self._spec.sample.names))
+        problem = PartitionProblem(self._space, lags, settings)
         found = problem.search(count)
         _warn_of_doubts(problem, found, settings["exact"])
         path, evaluations = np.array(found.path), evaluations + problem.grouping.evaluations
@@ -239,76 +242,18 @@ class PartitionedVAR(Model[PartitionedVARResults]):
             "last_step_proven": found.proven,
             "selection": table,
         }
-        idle = self._forgiven(problem.regressors, len(self._sample) - len(problem.design))
+        idle = self._spec.forgiven(problem.regressors, len(self._spec.sample) - len(problem.design))
         structure = (problem.regressors, problem.design, problem.mask(found) & ~idle[:, None])
-        return restricted_estimate(self._sample, *structure, search, details=details)
+        return restricted_estimate(self._spec.sample, *structure, search, details=details)
 
     def _auto_table(self, settings: dict[str, Any]) -> tuple[pd.DataFrame, int]:
-        counts = self._auto_counts if self._n_groups is None else [self._n_groups]
-        if self._lags is not None:
-            return self._table(counts, [self._lags], settings)
-        orders = self._auto_orders(settings["method"])
-        return self._table(counts, [range(1, order + 1) for order in orders], settings)
-
-    def _table(
-        self, counts: Sequence[int], lag_sets: Sequence[Sequence[int]], settings: dict[str, Any]
-    ) -> tuple[pd.DataFrame, int]:
-        first = self._start(lag_sets[-1], settings["method"])
-        return selection_table(self, counts, lag_sets, first, settings)
-
-    def _problem(self, lags: Sequence[int], settings: dict[str, Any]) -> PartitionProblem:
-        return PartitionProblem(self, lags, self._start(lags, settings["method"]), settings)
-
-    @property
-    def _auto_counts(self) -> Sequence[int]:
-        most = min(self._max_groups or DEFAULT_MAX_GROUPS, len(self._sample.names))
-        return range(1, most + 1)
-
-    def _auto_orders(self, method: str) -> Sequence[int]:
-        return range(1, self._longest_candidate(self._rows_needed(None, method)) + 1)
-
-    def _rows_needed(self, n_lags: int | None, method: str) -> RowsNeeded:
-        """Rows for the reference model and one predictor, or for all if the search starts there."""
-        n_predictors = len(self._predictor_names) if method == "top-down" else 1
-        n_own = max(map(len, self._own_lags))
-        return lambda order: (
-            self._n_fixed_terms + min(order, n_own) + n_predictors * min(order, n_lags or order) + 2
+        counts = self._space.auto_counts if self._space.n_groups is None else [self._space.n_groups]
+        if self._spec.lags is not None:
+            return selection_table(self._space, counts, [self._spec.lags], settings)
+        orders = self._space.auto_orders(settings["method"])
+        return selection_table(
+            self._space, counts, [range(1, order + 1) for order in orders], settings
         )
-
-    def _start(self, lags: Sequence[int], method: str) -> int:
-        """The first row to fit."""
-        order = max({*lags}.union(*self._own_lags))
-        try:
-            return self._first_row(order, self._rows_needed(len(lags), method))
-        except DataError as error:
-            if method != "top-down":
-                raise
-            raise DataError(f"{error} The other methods need far fewer than 'top-down'.") from None
-
-    def _check_count(self, n_groups: Any) -> int:
-        if isinstance(n_groups, str):
-            raise OptionError(f"n_groups must be a whole number or 'auto'; got {n_groups!r}.")
-        count, n_series = check_integer("n_groups", n_groups), len(self._sample.names)
-        if count > n_series:
-            raise OptionError(
-                f"There are more groups than series: n_groups is {count}, and the data have "
-                f"{n_series} series. Use at most {n_series}, or 'auto'."
-            )
-        return count
-
-    def _read_own_lags(self, own_lags: Any) -> tuple[tuple[int, ...], ...]:
-        if not isinstance(own_lags, Mapping | pd.Series):
-            return (check_lags("own_lags", own_lags),) * len(self._sample.names)
-        named = dict(own_lags.items())
-        by_column = {
-            column: check_lags(f"own_lags of {name!r}", named[name])
-            for name, column in zip(named, self._labels.columns(named), strict=True)
-        }
-        return tuple(by_column.get(column, ()) for column in range(len(self._sample.names)))
-
-    def _read_set(self, names: Any) -> list[int]:
-        predictors = self._labels._replace(names=self._predictor_names)
-        return list(dict.fromkeys(predictors.columns([names] if names is None else names)))
 
 
 def _search_settings(method: str, criterion: str) -> dict[str, Any]:
@@ -316,16 +261,6 @@ def _search_settings(method: str, criterion: str) -> dict[str, Any]:
         "method": check_choice("method", method, METHODS),
         "criterion": check_choice("criterion", criterion, CRITERIA),
     }
-
-
-def _check_least(least: float | None) -> float | None:
-    if least is None:
-        return None
-    if check_number("min_predictability", least) < 0:
-        raise OptionError(
-            f"min_predictability must be at least 0, the reference model's own; got {least!r}."
-        )
-    return float(least)
 
 
 def _warn_of_bounds(table: pd.DataFrame, count: int, order: int, n_series: int) -> None:

@@ -1,5 +1,6 @@
 """The results of a partitioned VAR."""
 
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,34 +9,39 @@ import pandas as pd
 from tsnl.base.checks import Seed
 from tsnl.base.errors import OptionError, listed
 from tsnl.base.hypothesis import HypothesisTest
+from tsnl.base.messages import call, remedy
+from tsnl.models.partitioned_var.search import PartitionProblem
+from tsnl.models.partitioned_var.selection import selection_table
+from tsnl.models.partitioned_var.space import PartitionSpace
 from tsnl.models.restricted import restricted_estimate
 from tsnl.results.estimate import Search
+from tsnl.results.fit import Fit
 from tsnl.results.resampling import read_scheme, resample
-from tsnl.results.var import VARResults
+from tsnl.results.var import MaskedVARResults
 from tsnl.search.ties import ROUNDING, count_at_least, stable_order
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from tsnl.models.partitioned_var.model import PartitionedVAR
-
 _MOST_NAMES_SHOWN = 24
 _MOST_COEFFICIENTS_SHOWN = 250
 
 
-class PartitionedVARResults(VARResults):
-    """A fitted `PartitionedVAR`. See `VARResults` and `Results` for what else it has.
+def _objective(fit: Fit) -> float:
+    return float(fit.estimate.details["gains"].sum())
+
+
+class PartitionedVARResults(MaskedVARResults):
+    """A fitted `PartitionedVAR`. See `MaskedVARResults` and `Results` for what else it has.
 
     Groups are numbered from 1, in the order of what they add to the objective.
     """
 
-    model: "PartitionedVAR"
-
     @property
     def groups(self) -> pd.Series:
         """The group of each series; 0 for one that `min_predictability` leaves ungrouped."""
-        return self._labels.each(self._details["groups"]).rename("group")
+        return self._fit.labels.each(self._details["groups"]).rename("group")
 
     @property
     def predictors(self) -> dict[int, list[str]]:
@@ -55,12 +61,12 @@ class PartitionedVARResults(VARResults):
     @property
     def gains(self) -> pd.Series:
         """The predictability of each series by its own group's predictors, after the penalty."""
-        return self._labels.each(self._details["gains"]).rename("predictability")
+        return self._fit.labels.each(self._details["gains"]).rename("predictability")
 
     @property
     def objective(self) -> float:
         """The sum of `gains`, which the search maximised."""
-        return float(self._details["gains"].sum())
+        return _objective(self._fit)
 
     @property
     def predictability(self) -> pd.DataFrame:
@@ -68,12 +74,12 @@ class PartitionedVARResults(VARResults):
 
         ``model.predictability`` gives the same for any other sets.
         """
-        problem = self.model._problem(self.lags, self._settings)
+        problem = PartitionProblem(self._space, self.lags, self._fit.settings)
         sets = [problem.columns(named) for named in self._details["sets"]]
         sets += [(), *map(tuple, problem.blocks.tolist())]
         labels = [*(f"group {group}" for group in self.predictors), "(none)"]
-        index = pd.Index([*labels, *self.model._predictor_names], name="set")
-        return self._labels.rows(problem.score(sets), index)
+        index = pd.Index([*labels, *self._space.predictor_names], name="set")
+        return self._fit.labels.rows(problem.score(sets), index)
 
     @property
     def selection(self) -> pd.DataFrame | None:
@@ -105,7 +111,7 @@ class PartitionedVARResults(VARResults):
         HypothesisTest
         """
         scheme = read_scheme(draws, "wild", True, n_jobs, rng)
-        null = np.array(resample(self._reference(), lambda fit: fit.objective, scheme)[0])
+        null = np.array(resample(self._reference(), _objective, scheme)[0])
         as_high = count_at_least(null, self.objective)
         return HypothesisTest(
             "Sign-flip test of predictability",
@@ -126,7 +132,7 @@ class PartitionedVARResults(VARResults):
         from tsnl.plots.partition import plot_predictability
 
         used = dict.fromkeys(name for names in self.predictors.values() for name in names)
-        names = self.model._predictor_names
+        names = self._space.predictor_names
         # If nothing was chosen, the single predictors show how close any came.
         singles = [self.n_groups + 1 + names.index(name) for name in used or names]
         matrix = self.predictability.iloc[[*range(self.n_groups), *singles]]
@@ -148,31 +154,36 @@ class PartitionedVARResults(VARResults):
         """
         from tsnl.plots.partition import plot_objective
 
-        model, count = self.model, self._details["n_groups"]
-        if table is None and model._n_groups is None:
+        space, count = self._space, self._details["n_groups"]
+        if table is None and space.n_groups is None:
             table = self.selection
         elif table is None:
-            counts = sorted({*model._auto_counts, count})
-            table = model._table(counts, [self.lags], self._settings | {"exact": False})[0]
+            counts = sorted({*space.auto_counts, count})
+            table = selection_table(
+                space, counts, [self.lags], self._fit.settings | {"exact": False}
+            )[0]
         if not isinstance(table, pd.DataFrame) or table.index.names != ["n_groups", "lags"]:
             raise OptionError("table must be what model.selection_table() returns.")
         return plot_objective(table, (count, self.lags[-1]), ax)
 
     @property
     def _details(self) -> dict[str, Any]:
-        return self._estimate.details
+        return self._fit.estimate.details
 
-    def _reference(self) -> VARResults:
+    @cached_property
+    def _space(self) -> PartitionSpace:
+        return PartitionSpace(self._fit.procedure.spec, **self._fit.procedure.options)
+
+    def _reference(self) -> Fit:
         """The fit with no predictors. Its bootstrap draws run this model's search."""
-        model, first = self.model, self._estimate.first
-        regressors = model._regressors(sorted(set().union(*model._own_lags)))
-        mask = np.ones((len(regressors.terms), len(model._own_lags)), bool)
-        own = [np.diag([lag in lags for lags in model._own_lags]) for lag in regressors.lags]
-        if own:
+        spec, own_lags = self._space.spec, self._space.own_lags
+        regressors = spec.regressors(sorted(set().union(*own_lags)))
+        mask = np.ones((len(regressors.terms), len(own_lags)), bool)
+        if own := [np.diag([lag in lags for lags in own_lags]) for lag in regressors.lags]:
             mask[regressors.lag_columns] = np.vstack(own)
-        design = regressors.matrix(model._state(first))
-        estimate = restricted_estimate(model._sample, regressors, design, mask, Search())
-        return VARResults(model, estimate, self._settings)
+        design = regressors.matrix(spec.state(self._fit.estimate.first))
+        estimate = restricted_estimate(spec.sample, regressors, design, mask, Search())
+        return Fit(self._fit.procedure, estimate)
 
     def _path_name(self) -> str:
         return f"Sum of predictability, by {self.search.criterion}"
@@ -184,7 +195,7 @@ class PartitionedVARResults(VARResults):
         return {group: names for group, names in members.items() if names}
 
     def _structure_facts(self) -> dict[str, Any]:
-        own, least = set(self.model._own_lags), self.model._min_predictability
+        own, least = set(self._space.own_lags), self._space.min_predictability
         facts = {
             "Groups": self.n_groups,
             "Lags": self.lags,
@@ -194,7 +205,7 @@ class PartitionedVARResults(VARResults):
         }
         if least is not None:
             facts["Least predictability"] = least
-        if self._settings["exact"]:
+        if self._fit.settings["exact"]:
             facts["Last step proven"] = self._details["last_step_proven"]
         return facts
 
@@ -221,34 +232,38 @@ class PartitionedVARResults(VARResults):
         return bool(self._dynamics.mask.sum() <= _MOST_COEFFICIENTS_SHOWN)
 
     def _summary_notes(self) -> list[str]:
-        notes = [
+        notes: list[str] = [
             "Members are listed from the most predictable down. The search finds groups in pure "
-            "noise too: see test_predictability()."
+            "noise too: see " + call("test_predictability") + "."
         ]
         if self.n_groups < (asked := self._details["n_groups"]):
             notes.append(
                 f"The search found a use for {self.n_groups} of the {asked} groups allowed."
             )
-        if self.model._lags is None:
+        if self._space.spec.lags is None:
             notes.append("The lag order has the best objective on common rows: see selection.")
-        if self.model._n_groups is None:
+        if self._space.n_groups is None:
             notes.append(
                 "The number of groups has the best objective after a charge for choosing the "
                 "groups and their predictors: see score in selection."
             )
         if not self._lists_coefficients:
-            notes.append("The coefficients are too many to list: see params, bse and conf_int().")
+            notes.append(
+                "The coefficients are too many to list: see "
+                + remedy("see the coefficients", "params, bse and conf_int()")
+                + "."
+            )
         return [*notes, *super()._summary_notes()]
 
     def _choices(self) -> dict[str, Any]:
-        names, groups = pd.Index(self._sample.names), self._details["groups"]
+        names, groups = pd.Index(self._fit.sample.names), self._details["groups"]
         first, second = np.triu_indices(len(names), 1)
         pairs = pd.MultiIndex(
             [names, names], [first, second], names=["series", "with"], verify_integrity=False
         )
         together = (groups[first] == groups[second]) & (groups[first] > 0)
         used = {name for named in self._details["sets"] for name in named}
-        candidates = pd.Index(self.model._predictor_names, name="predictor")
+        candidates = pd.Index(self._space.predictor_names, name="predictor")
         return {
             "pairs": pd.Series(together, pairs),
             "predictors": pd.Series(candidates.isin(used), candidates),

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,15 +11,13 @@ from tsnl.base.arrays import Bools, Floats, Ints
 from tsnl.base.checks import check_limit
 from tsnl.base.errors import DataError
 from tsnl.base.parallel import progress_bar
-from tsnl.models.lag_selection import penalties
+from tsnl.models.partitioned_var.space import PartitionSpace
+from tsnl.regression.criteria import penalties
 from tsnl.search import penm_terrell
 from tsnl.search.partition import Among, Grouping, Partition, Set, Stepwise, score_sets
 from tsnl.search.predictability import Panel
 from tsnl.search.subset_problem import COLLINEAR, Candidates
 from tsnl.series.regressors import name_regressors
-
-if TYPE_CHECKING:
-    from tsnl.models.partitioned_var.model import PartitionedVAR
 
 METHODS = ("stepwise", "bottom-up", "top-down")
 CRITERIA = ("aic", "hq", "bic", "ebic")
@@ -30,7 +28,7 @@ MAX_EXACT_CELLS = 200_000
 
 
 class PartitionProblem:
-    """The lagged columns of `model` from row `first` on, ready to be searched.
+    """The lagged columns of `space` from row `first` on, ready to be searched.
 
     Columns run lag by lag over the panel, then lag by lag over the outside predictors.
 
@@ -41,15 +39,20 @@ class PartitionProblem:
     """
 
     def __init__(
-        self, model: "PartitionedVAR", lags: Sequence[int], first: int, settings: dict[str, Any]
+        self,
+        space: PartitionSpace,
+        lags: Sequence[int],
+        settings: dict[str, Any],
+        first: int | None = None,
     ) -> None:
-        self._model, self._method = model, settings["method"]
+        first = space.start(lags, settings["method"]) if first is None else first
+        self._space, self._method = space, settings["method"]
         self._exact = settings.get("exact", False)
         self.lags = tuple(lags)
-        sample = model._sample
-        panel_lags = sorted({*lags}.union(*model._own_lags))
+        sample = space.spec.sample
+        panel_lags = sorted({*lags}.union(*space.own_lags))
         outside = range(sample.n_regressors, len(sample.exog_names))
-        self.blocks, own = _layout(lags, panel_lags, model._own_lags, len(outside))
+        self.blocks, own = _layout(lags, panel_lags, space.own_lags, len(outside))
         n_columns = len(panel_lags) * len(sample.names) + len(lags) * len(outside)
         fewer = "Use fewer series or lags."
         check_limit("Series x lags", n_columns, MAX_COLUMNS, fewer)
@@ -58,9 +61,9 @@ class PartitionProblem:
         exog = [(column, 0) for column in range(sample.n_regressors)]
         exog += [(column, lag) for lag in lags for column in outside]
         self.regressors = name_regressors(
-            model._deterministic, sample.names, panel_lags, sample.exog_names, exog
+            space.spec.deterministic, sample.names, panel_lags, sample.exog_names, exog
         )
-        self.design = self.regressors.matrix(model._state(first))
+        self.design = self.regressors.matrix(space.spec.state(first))
         self.target = sample.values[first:]
         self._is_fixed = np.zeros(len(self.regressors.terms), bool)
         self._is_fixed[: self.regressors.n_deterministic] = True
@@ -90,7 +93,7 @@ class PartitionProblem:
     @cached_property
     def grouping(self) -> Grouping:
         """The search for the method asked for."""
-        least = self._model._min_predictability
+        least = self._space.min_predictability
         if self._method == "stepwise":
             return Stepwise(self.panel, self.blocks, least)
         search = penm_terrell.bottom_up if self._method == "bottom-up" else penm_terrell.top_down
@@ -124,12 +127,12 @@ class PartitionProblem:
         member[list(columns)] = True
         names: dict[str, list[int]] = {}
         for predictor, place in np.argwhere(member[self.blocks]).tolist():
-            names.setdefault(self._model._predictor_names[predictor], []).append(self.lags[place])
+            names.setdefault(self._space.predictor_names[predictor], []).append(self.lags[place])
         return names
 
     def columns(self, named: dict[str, list[int]]) -> Set:
         """The inverse of `named`."""
-        rows = {name: self.blocks[self._model._predictor_names.index(name)] for name in named}
+        rows = {name: self.blocks[self._space.predictor_names.index(name)] for name in named}
         return tuple(int(rows[name][self.lags.index(lag)]) for name in named for lag in named[name])
 
     def is_saturated(self, found: Partition) -> bool:
@@ -167,7 +170,7 @@ class PartitionProblem:
         return spare - 1 if self._method == "top-down" else max(spare // 2, n_own + len(self.lags))
 
     def _check_columns(self) -> None:
-        panel, names = self.panel, self._model._predictor_names
+        panel, names = self.panel, self._space.predictor_names
         for sets in (self.blocks, panel.own.T):
             if sets.size and len(faulty := panel.degenerate(sets)):
                 raise DataError(
@@ -187,7 +190,7 @@ class PartitionProblem:
     def _refuse_exact_fit(self, exact: Bools) -> None:
         if exact.any():
             raise DataError(
-                f"The series {self._model._sample.names[int(exact.argmax())]!r} is an exact "
+                f"The series {self._space.spec.sample.names[int(exact.argmax())]!r} is an exact "
                 "function of its regressors, or nearly so. Drop it, or the series that it repeats; "
                 "if its level is large, use trend='c'."
             )

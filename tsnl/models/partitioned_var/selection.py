@@ -1,34 +1,31 @@
 """The table of a partitioned VAR by groups and lags, and the rule that chooses from it."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from tsnl.base.parallel import progress_bar
 from tsnl.models.partitioned_var.search import PartitionProblem
+from tsnl.models.partitioned_var.space import PartitionSpace
 from tsnl.search.ties import ROUNDING, first_least
-
-if TYPE_CHECKING:
-    from tsnl.models.partitioned_var.model import PartitionedVAR
 
 
 def selection_table(
-    model: "PartitionedVAR",
+    space: PartitionSpace,
     counts: Sequence[int],
     lag_sets: Sequence[Sequence[int]],
-    first: int,
     settings: dict[str, Any],
 ) -> tuple[pd.DataFrame, int]:
-    """The partitions for each number of groups and set of lags, all on the rows from `first`.
+    """The partitions for each number of groups and set of lags, all on the same rows.
 
     With it comes the number of sets that were scored.
     """
-    rows, evaluations = {}, 0
+    rows, evaluations, first = {}, 0, space.start(lag_sets[-1], settings["method"])
     with progress_bar(counts[-1] * len(lag_sets), "Groups and lags") as bar:
         # The largest problem comes first, so that one beyond a limit is refused at once.
         for lags in reversed(lag_sets):
-            problem = PartitionProblem(model, lags, first, settings)
+            problem = PartitionProblem(space, lags, settings, first)
             for count, found in enumerate(problem.ladder(counts[-1]), 1):
                 rows[count, lags[-1]] = {
                     "objective": found.objective,

@@ -20,15 +20,20 @@ from tsnl.base.errors import OptionError
 from tsnl.linearity.autoregression import Autoregression, check_has_terms, most_significant
 from tsnl.linearity.tsay_arranged import Variables, combined, subsets, tsay_tests
 from tsnl.models.base import Model, fit_settings
-from tsnl.models.lag_selection import CRITERIA
+from tsnl.models.family import Family
+from tsnl.models.lag_selection import choose_lags
+from tsnl.models.semtar.check import check_semtar
 from tsnl.models.semtar.results import SEMTARResults
 from tsnl.models.semtar.search import SemtarSearch, fit_hyperplanes, warn_of_regimes
 from tsnl.process.simulation import Process, read_deviations
+from tsnl.regimes.arranged import check_trim
 from tsnl.regimes.checks import read_coefs
-from tsnl.regimes.hyperplanes import MAX_HYPERPLANES, HyperplaneDynamics
-from tsnl.regimes.selection import best_of, choose_lags, criteria_table, while_improving
-from tsnl.regimes.thresholds import check_trim
+from tsnl.regimes.dynamics import RegimeDynamics
+from tsnl.regimes.hyperplanes import MAX_HYPERPLANES, Hyperplanes
+from tsnl.regimes.selection import best_of, criteria_table, while_improving
 from tsnl.regimes.variables import ThresholdVariable, named_variables, read_threshold_lags
+from tsnl.regression.criteria import CRITERIA
+from tsnl.regression.estimators import LeastSquares
 from tsnl.results.estimate import Estimate, Search
 from tsnl.series.coercion import to_pandas
 from tsnl.series.deterministic import Deterministic
@@ -38,6 +43,15 @@ from tsnl.series.labels import Labels
 MAX_ITERATIONS = 100_000
 
 
+@Family(
+    "SEMTAR",
+    SEMTARResults,
+    rank=30,
+    example={"threshold_lags": [1, 2]},
+    r_check=check_semtar,
+    rival=lambda lags: {"lags": lags or [1]},
+    nests_ar=True,
+)
 class SEMTAR(Model[SEMTARResults]):
     """A self-exciting multivariate threshold autoregression.
 
@@ -73,8 +87,6 @@ class SEMTAR(Model[SEMTARResults]):
     991.05
     """
 
-    _results_class = SEMTARResults
-
     def __init__(
         self,
         endog: Any,
@@ -99,7 +111,7 @@ class SEMTAR(Model[SEMTARResults]):
             hold_back=hold_back,
             maxlags=maxlags,
         )
-        self._threshold_lags = read_threshold_lags(self._sample, threshold_lags)
+        self._threshold_lags = read_threshold_lags(self._spec.sample, threshold_lags)
         if "offset" in (self._threshold_lags or ()):
             raise OptionError("A threshold variable cannot be called 'offset'. Rename it.")
         self._trim = check_trim(trim, 2)
@@ -112,7 +124,7 @@ class SEMTAR(Model[SEMTARResults]):
         if hyperplanes is not None:
             if self._threshold_lags is None:
                 raise OptionError("Known hyperplanes need their variables: give threshold_lags.")
-            variables = named_variables(self._sample, self._threshold_lags)
+            variables = named_variables(self._spec.sample, self._threshold_lags)
             self._hyperplanes = _read_hyperplanes(hyperplanes, variables)
             if self._n_hyperplanes not in (1, len(self._hyperplanes)):
                 raise OptionError(
@@ -205,7 +217,8 @@ class SEMTAR(Model[SEMTARResults]):
         variables = tuple(ThresholdVariable(f"L{lag}.y", lag) for lag in chosen)
         borders = _read_hyperplanes(hyperplanes, variables)
         table, regressors = read_coefs(coefs, lags, len(borders) + 1, "hyperplane and the base")
-        dynamics = HyperplaneDynamics(table.reshape(-1, 1), regressors, variables, False, borders)
+        transition, used = Hyperplanes(variables, False, borders), np.ones(table.shape, np.bool_)
+        dynamics = RegimeDynamics(table.reshape(-1, 1), regressors, transition, used)
         sigmas = read_deviations(sigma, dynamics.n_regimes)
         return Process(dynamics, Deterministic(), Labels(("y",), False), sigmas)
 
@@ -222,19 +235,21 @@ class SEMTAR(Model[SEMTARResults]):
         return (count + 1) * (n_regressors + 1)
 
     def _regression(self, lags: tuple[int, ...], variables: Variables) -> Autoregression:
-        regressors = self._regressors(lags)
+        regressors = self._spec.regressors(lags)
         check_has_terms(regressors)
-        first = self._first_row(
+        first = self._spec.first_row(
             max(regressors.order, *(variable.lag for variable in variables)),
-            lambda order: self._rows_needed(self._n_fixed_terms + min(order, len(lags))),
+            lambda order: self._rows_needed(self._spec.n_fixed_terms + min(order, len(lags))),
         )
-        return Autoregression(self, regressors.without(self._forgiven(regressors, first)), first)
+        return Autoregression(
+            self._spec, regressors.without(self._spec.forgiven(regressors, first)), first
+        )
 
     def _estimate(self, settings: dict[str, Any]) -> Estimate:
         tables: dict[str, Any] = {}
         criterion = settings["criterion"]
-        lags = choose_lags(self, criterion, self._rows_needed, tables)
-        variables = tuple(named_variables(self._sample, self._threshold_lags or lags or [1]))
+        lags = choose_lags(self._spec, criterion, self._rows_needed, tables)
+        variables = tuple(named_variables(self._spec.sample, self._threshold_lags or lags or [1]))
         regression = self._regression(lags, variables)
         if self._threshold_lags is None:
             tests = tsay_tests(regression, subsets(variables, len(regression.target)))
@@ -254,7 +269,9 @@ class SEMTAR(Model[SEMTARResults]):
             record = search.record(best)
             search.warn_of_bounds(best)
         warn_of_regimes(best, regression)
-        return Estimate(best.dynamics, regression.first, record, {"selection": tables})
+        return Estimate(
+            best.dynamics, regression.first, LeastSquares(), record, {"selection": tables}
+        )
 
 
 def _read_hyperplanes(hyperplanes: Any, variables: Sequence[ThresholdVariable]) -> Floats:

@@ -1,24 +1,24 @@
 """The results of a SEMTAR fit."""
 
-from dataclasses import replace
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Floats
-from tsnl.regimes.hyperplanes import HyperplaneDynamics
-from tsnl.results.regimes import PiecewiseResults, precise
+from tsnl.regimes.dynamics import RegimeDynamics
+from tsnl.regimes.hyperplanes import Hyperplanes
+from tsnl.results.regimes import RegimeResults, precise
 
 
-class SEMTARResults(PiecewiseResults):
+class SEMTARResults(RegimeResults):
     """A fitted `SEMTAR`. See `Results` for what every model has.
 
     A row's regime is 1, plus 1 on the upper side of h1, plus 2 on that of h2, plus 4 for h3, and
     so on. Parallel hyperplanes leave some regimes empty.
     """
 
-    _dynamics: HyperplaneDynamics
+    _dynamics: RegimeDynamics[Hyperplanes]
 
     @property
     def hyperplanes(self) -> pd.DataFrame:
@@ -27,7 +27,7 @@ class SEMTARResults(PiecewiseResults):
         The upper side is w'x >= b. An estimate faces so that its first weight is positive, and
         the one with the most rows on its upper side comes first.
         """
-        borders = self._borders()
+        borders = self._dynamics.transition.hyperplanes
         unit = borders / np.linalg.norm(borders[:, :-1], axis=1, keepdims=True)
         names = pd.Index([f"h{plane + 1}" for plane in range(len(unit))], name="hyperplane")
         return pd.DataFrame(unit, names, [*self._variable_names, "offset"])
@@ -35,25 +35,25 @@ class SEMTARResults(PiecewiseResults):
     @property
     def threshold_lags(self) -> list[int | str]:
         """The threshold variables: lags of the series, and names of columns of `exog`."""
-        return [each.lag if each.column is None else each.name for each in self._dynamics.variables]
+        return [
+            each.lag if each.column is None else each.name
+            for each in self._dynamics.transition.variables
+        ]
 
     @property
     def n_hyperplanes(self) -> int:
         """The number of hyperplanes."""
-        return len(self._dynamics.hyperplanes)
+        return len(self._dynamics.transition.hyperplanes)
 
     @property
     def _variable_names(self) -> list[str]:
-        return [variable.name for variable in self._dynamics.variables]
-
-    def _borders(self) -> Floats:
-        return self._dynamics.hyperplanes
+        return [variable.name for variable in self._dynamics.transition.variables]
 
     def _rules(self) -> list[str]:
         return [
             ", ".join(f"{'above' if up else 'below'} h{i}" for i, up in enumerate(sides, 1))
             or "always"
-            for sides in self._dynamics.regime_sides
+            for sides in self._dynamics.transition.regime_weights[:, 1:]
         ]
 
     def _inequality(self, border: Floats) -> str:
@@ -75,9 +75,9 @@ class SEMTARResults(PiecewiseResults):
     def _structure_tables(self) -> dict[str, pd.DataFrame]:
         if not self.n_hyperplanes:
             return super()._structure_tables()
-        above = self._dynamics.sides(self._state).sum(axis=1)
+        above = self._dynamics.transition.sides(self._fit.state).sum(axis=1)
         columns = {
-            "above": [self._inequality(border) for border in self._borders()],
+            "above": [self._inequality(border) for border in self._dynamics.transition.hyperplanes],
             "rows above": above,
             "rows below": self.nobs - above,
         }
@@ -94,20 +94,3 @@ class SEMTARResults(PiecewiseResults):
 
     def _choices(self) -> dict[str, Any]:
         return super()._choices() | {"n_hyperplanes": pd.Series(True, [self.n_hyperplanes])}
-
-    def _aligned_to(self, reference: Self) -> Self:
-        """Order and face the hyperplanes so that they split the reference's data most alike."""
-        from scipy.optimize import linear_sum_assignment
-
-        own, other = self._dynamics, reference._dynamics
-        if (
-            own.variables != other.variables
-            or own.n_regimes != other.n_regimes
-            or not own.n_searched
-        ):
-            return self
-        mine, theirs = (each.sides(reference._state).astype(float) for each in (own, other))
-        likeness = (theirs - theirs.mean(axis=1, keepdims=True)) @ mine.T
-        planes, order = linear_sum_assignment(np.abs(likeness), maximize=True)
-        dynamics = own.relabelled(order, likeness[planes, order] < 0)
-        return type(self)(self.model, replace(self._estimate, dynamics=dynamics), self._settings)

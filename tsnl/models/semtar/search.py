@@ -12,9 +12,10 @@ from tsnl.base.checks import check_limit
 from tsnl.base.errors import EstimationError, EstimationWarning, warn
 from tsnl.linearity.autoregression import Autoregression
 from tsnl.regimes.checks import warn_if_small, warn_of_trim
-from tsnl.regimes.hyperplanes import MAX_HYPERPLANES, HyperplaneDynamics, optional_shifts
+from tsnl.regimes.dynamics import RegimeDynamics
+from tsnl.regimes.hyperplanes import MAX_HYPERPLANES, Hyperplanes, optional_shifts
+from tsnl.regimes.rows import least_rows, search_rows
 from tsnl.regimes.selection import Candidate
-from tsnl.regimes.thresholds import least_rows, search_rows
 from tsnl.regimes.variables import ThresholdVariable, check_varying, stack
 from tsnl.regression.least_squares import least_squares
 from tsnl.results.estimate import Search
@@ -36,13 +37,15 @@ def fit_hyperplanes(
     searched: bool,
 ) -> Candidate:
     """Least squares, given the hyperplanes."""
-    shape = HyperplaneDynamics(np.empty(0), regression.regressors, variables, searched, hyperplanes)
+    transition, regressors = Hyperplanes(variables, searched, hyperplanes), regression.regressors
     if not searched:
-        widths = [tie_width(np.sort(heights)) for heights in shape.heights(regression.state)]
-        shape = replace(shape, tolerance=np.array(widths) / 2)
+        widths = [tie_width(np.sort(heights)) for heights in transition.heights(regression.state)]
+        transition = replace(transition, tolerance=np.array(widths) / 2)
+    used = np.ones((len(hyperplanes) + 1, len(regressors.terms)), np.bool_)
+    shape = RegimeDynamics(np.zeros((used.size, 1)), regressors, transition, used)
     shape = shape.estimable_in(regression.state)
     design, target = shape.design(regression.state), regression.target
-    for plane, upper in enumerate(shape.sides(regression.state).sum(axis=1).tolist(), 1):
+    for plane, upper in enumerate(transition.sides(regression.state).sum(axis=1).tolist(), 1):
         size = max(int(shape.used[plane].sum()), 1)
         if min(upper, len(target) - upper) < size:
             raise EstimationError(
@@ -63,8 +66,7 @@ def warn_of_regimes(candidate: Candidate, regression: Autoregression) -> None:
     occupied = np.flatnonzero(rows)
     if len(occupied) == 1:
         return
-    assert isinstance(candidate.dynamics, HyperplaneDynamics)
-    blocks = np.column_stack([np.ones(len(occupied)), candidate.dynamics.regime_sides[occupied]])
+    blocks = candidate.dynamics.transition.regime_weights[occupied]
     size = len(regression.regressors.terms)
     # Where hyperplanes cross, the other regimes' rows pin down a small regime's coefficients.
     leverage = (np.linalg.qr(blocks * np.sqrt(rows[occupied, None]))[0] ** 2).sum(axis=1)
@@ -133,8 +135,9 @@ class SemtarSearch:
 
     def warn_of_bounds(self, winner: Candidate) -> None:
         """Warn of each hyperplane with a side that could not be smaller."""
-        assert isinstance(winner.dynamics, HyperplaneDynamics)
-        for plane, upper in enumerate(winner.dynamics.sides(self._regression.state).sum(axis=1), 1):
+        for plane, upper in enumerate(
+            winner.dynamics.transition.sides(self._regression.state).sum(axis=1), 1
+        ):
             if min(upper, winner.nobs - upper) == self._min_rows:
                 warn_of_trim(f"A side of hyperplane {plane}", self._trim)
 

@@ -7,7 +7,10 @@ import numpy as np
 
 from tsnl.base.arrays import Floats
 from tsnl.base.errors import EstimationError
-from tsnl.regimes.thresholds import Arranged, ThresholdDynamics
+from tsnl.base.messages import call
+from tsnl.regimes.arranged import Arranged
+from tsnl.regimes.dynamics import RegimeDynamics
+from tsnl.regimes.thresholds import Thresholds
 from tsnl.search.thresholds import ssr_profile
 from tsnl.series.regressors import State
 
@@ -28,27 +31,27 @@ def critical_value(alpha: float) -> float:
 
 
 def likelihood_ratios(
-    dynamics: ThresholdDynamics, state: State, target: Floats, trim: float, robust: bool
+    dynamics: RegimeDynamics[Thresholds], state: State, target: Floats, trim: float, robust: bool
 ) -> list[Profile]:
     """For each threshold with the others held: nobs (SSR - least SSR) / least SSR."""
-    arranged = Arranged(dynamics.regressors, dynamics.variables[0], state, target)
+    arranged = Arranged(dynamics.regressors, dynamics.transition.variables[0], state, target)
     values, min_rows = arranged.values, arranged.min_rows(dynamics.specified, trim)
     squares = ((target - dynamics.mean(state)[:, 0]) ** 2)[arranged.order]
-    edges = arranged.edges(dynamics.thresholds)
+    edges = arranged.edges(dynamics.transition.thresholds)
     profiles = []
-    for which, threshold in enumerate(dynamics.thresholds):
+    for which, threshold in enumerate(dynamics.transition.thresholds):
         pair = slice(edges[which], edges[which + 2])
         low, high = map(arranged.regime_rows, dynamics.specified[which : which + 2])
         ssr = ssr_profile(low, high, values, min_rows, pair)
         cuts = np.flatnonzero(np.isfinite(ssr))
         variance = float(squares.mean())
         if robust:
-            jumps = arranged.rows[pair, :-1] @ np.diff(dynamics.by_regime)[:, which]
+            jumps = arranged.rows[pair, :-1] @ np.diff(dynamics.by_regime[:, :, 0])[:, which]
             variance = _variance_at(values[pair] - threshold, jumps**2, squares[pair])
         if not (variance > 0 and ssr.min() > 0):
             raise EstimationError(
                 f"The regimes beside threshold {which + 1} are fitted exactly near it, so its "
-                "likelihood ratio is not defined. Use bootstrap()."
+                "likelihood ratio is not defined. Use " + call("bootstrap") + "."
             )
         statistic = (ssr[cuts] / ssr.min() - 1) * squares[pair].sum() / variance
         profiles.append(Profile(values[cuts - 1], values[cuts], statistic))

@@ -16,21 +16,38 @@ from tsnl.base.checks import (
     is_auto,
 )
 from tsnl.base.errors import OptionError
+from tsnl.base.messages import remedy
 from tsnl.linearity.autoregression import check_has_terms
 from tsnl.models.base import Model, fit_settings
-from tsnl.models.lag_selection import CRITERIA
+from tsnl.models.family import Family
+from tsnl.models.lag_selection import choose_lags
+from tsnl.models.setar.check import check_setar
 from tsnl.models.setar.results import SETARResults
 from tsnl.models.setar.search import MAX_REGIMES, ThresholdSearch
 from tsnl.process.simulation import Process, read_deviations
+from tsnl.regimes.arranged import check_trim
 from tsnl.regimes.checks import read_coefs
-from tsnl.regimes.selection import best_of, choose_lags, criteria_table, while_improving
-from tsnl.regimes.thresholds import ThresholdDynamics, check_trim
+from tsnl.regimes.dynamics import RegimeDynamics
+from tsnl.regimes.selection import best_of, criteria_table, while_improving
+from tsnl.regimes.thresholds import Thresholds
 from tsnl.regimes.variables import ThresholdVariable, delay_candidates, read_delay, read_outside
+from tsnl.regression.criteria import CRITERIA
+from tsnl.regression.estimators import LeastSquares
 from tsnl.results.estimate import Estimate, Search
 from tsnl.series.deterministic import Deterministic
 from tsnl.series.labels import Labels
 
 
+@Family(
+    "SETAR",
+    SETARResults,
+    rank=20,
+    example={"delay": 2},
+    r_check=check_setar,
+    rival=lambda lags: {"lags": lags or [1], "delay": "auto"},
+    nests_ar=True,
+    outside="threshold_variable",
+)
 class SETAR(Model[SETARResults]):
     """A self-exciting threshold autoregression, by exact least squares.
 
@@ -66,8 +83,6 @@ class SETAR(Model[SETARResults]):
     [3.31]
     """
 
-    _results_class = SETARResults
-
     def __init__(
         self,
         endog: Any,
@@ -94,7 +109,7 @@ class SETAR(Model[SETARResults]):
             hold_back=hold_back,
             maxlags=maxlags,
         )
-        self._sample, self._outside = read_outside(self._sample, threshold_variable)
+        self._spec.sample, self._outside = read_outside(self._spec.sample, threshold_variable)
         self._delay = read_delay(delay, self._outside)
         self._thresholds = None if thresholds is None else _read_thresholds(thresholds)
         self._regime_lags = None if regime_lags is None else _read_regime_lags(regime_lags)
@@ -154,9 +169,8 @@ class SETAR(Model[SETARResults]):
         borders, delay = _read_thresholds(thresholds), check_integer("delay", delay)
         table, regressors = read_coefs(coefs, lags, len(borders) + 1, "regime")
         variables, used = (ThresholdVariable(f"L{delay}.y", delay),), np.ones(table.shape, np.bool_)
-        dynamics = ThresholdDynamics(
-            table.reshape(-1, 1), regressors, variables, False, borders, used
-        )
+        transition = Thresholds(variables, False, borders)
+        dynamics = RegimeDynamics(table.reshape(-1, 1), regressors, transition, used)
         sigmas = read_deviations(sigma, dynamics.n_regimes)
         return Process(dynamics, Deterministic(), Labels(("y",), False), sigmas)
 
@@ -189,27 +203,27 @@ class SETAR(Model[SETARResults]):
 
     def _search(self, lags: tuple[int, ...]) -> ThresholdSearch:
         own = [lags if each is None else tuple(each) for each in self._regime_lags or [None]]
-        regressors = self._regressors(sorted({lag for each in own for lag in each}))
+        regressors = self._spec.regressors(sorted({lag for each in own for lag in each}))
         check_has_terms(regressors)
-        longest = self._maxlags or regressors.order
-        variables = delay_candidates(self._sample, self._delay, self._outside, longest)
+        longest = self._spec.maxlags or regressors.order
+        variables = delay_candidates(self._spec.sample, self._delay, self._outside, longest)
         count = max(map(len, own))
-        first = self._first_row(
+        first = self._spec.first_row(
             max(regressors.order, variables[-1].lag),
-            lambda order: self._rows_needed(self._n_fixed_terms + min(order, count)),
+            lambda order: self._rows_needed(self._spec.n_fixed_terms + min(order, count)),
         )
-        regressors = regressors.without(self._forgiven(regressors, first))
+        regressors = regressors.without(self._spec.forgiven(regressors, first))
         used = np.ones((len(own), len(regressors.terms)), np.bool_)
         used[:, regressors.lag_columns] = [[lag in each for lag in regressors.lags] for each in own]
         return ThresholdSearch(
-            self, regressors, variables, first, used, self._thresholds, self._trim
+            self._spec, regressors, variables, first, used, self._thresholds, self._trim
         )
 
     def _estimate(self, settings: dict[str, Any]) -> Estimate:
         tables: dict[str, Any] = {}
         lags: tuple[int, ...] = ()
         if self._regime_lags is None or None in self._regime_lags:
-            lags = choose_lags(self, settings["criterion"], self._rows_needed, tables)
+            lags = choose_lags(self._spec, settings["criterion"], self._rows_needed, tables)
         search = self._search(lags)
         if self._n_regimes is None:
             tried = while_improving(search.growing(), settings["criterion"])
@@ -224,7 +238,7 @@ class SETAR(Model[SETARResults]):
         if self._thresholds is None or tables:
             path = np.array([candidate.ssr for candidate in tried if candidate.ssr >= best.ssr])
             record = Search("exact", "ssr", path, search.evaluations)
-        return Estimate(best.dynamics, search.first, record, {"selection": tables})
+        return Estimate(best.dynamics, search.first, LeastSquares(), record, {"selection": tables})
 
 
 def _read_thresholds(thresholds: Any) -> Floats:
@@ -243,6 +257,7 @@ def _read_regime_lags(regime_lags: Any) -> list[list[int] | None]:
     if not 1 <= len(entries) <= MAX_REGIMES:
         raise OptionError(
             "regime_lags must be a list with an order or a list of lags for each regime, as in "
-            f"[2, [1, 3]]; got {regime_lags!r}."
+            + remedy("list of lags", "[2, [1, 3]]")
+            + f"; got {regime_lags!r}."
         )
     return [None if own is None else list(check_lags("regime_lags", own)) for own in entries]

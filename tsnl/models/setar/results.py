@@ -3,35 +3,35 @@
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Floats
 from tsnl.base.checks import check_alpha, check_flag
 from tsnl.base.errors import BoundaryWarning, EstimationError, warn
 from tsnl.models.setar.interval import Profile, critical_value, likelihood_ratios
-from tsnl.regimes.thresholds import ThresholdDynamics
-from tsnl.results.regimes import PiecewiseResults, precise
+from tsnl.regimes.dynamics import RegimeDynamics
+from tsnl.regimes.thresholds import Thresholds
+from tsnl.results.regimes import RegimeResults, precise
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
-class SETARResults(PiecewiseResults):
+class SETARResults(RegimeResults):
     """A fitted `SETAR`. See `Results` for what every model has."""
 
-    _dynamics: ThresholdDynamics
+    _dynamics: RegimeDynamics[Thresholds]
 
     @property
     def thresholds(self) -> Floats:
         """The thresholds in rising order. An estimate is the largest value in the regime below."""
-        return self._dynamics.thresholds.copy()
+        return self._dynamics.transition.thresholds.copy()
 
     @property
     def delay(self) -> int:
         """The lag of the threshold variable."""
-        return self._dynamics.variables[0].lag
+        return self._dynamics.transition.variables[0].lag
 
     @property
     def n_regimes(self) -> int:
@@ -89,36 +89,36 @@ class SETARResults(PiecewiseResults):
         from tsnl.plots.regimes import plot_profile
 
         critical = critical_value(check_alpha(alpha))
-        profile, name = self.threshold_profile(robust=robust), self._dynamics.variables[0].name
+        profile, name = (
+            self.threshold_profile(robust=robust),
+            self._dynamics.transition.variables[0].name,
+        )
         return plot_profile(profile, name, critical, 1 - alpha, ax)
 
     def _profiles(self, robust: bool | None) -> dict[str, Profile]:
         if not self._dynamics.n_searched:
             raise EstimationError("No threshold was estimated, so none has an interval or profile.")
         robust = self.cov_type != "nonrobust" if robust is None else check_flag("robust", robust)
-        source, trim = self._estimation, self.model._options()["trim"]
-        target = source._sample.values[source._first :, 0]
-        profiles = likelihood_ratios(self._dynamics, source._state, target, trim, robust)
+        source, trim = self._fit.estimation, self._fit.procedure.options["trim"]
+        target = source.target[:, 0]
+        profiles = likelihood_ratios(self._dynamics, source.state, target, trim, robust)
         return dict(zip(self._structure_values(), profiles, strict=True))
 
     def _rules(self) -> list[str]:
-        name = self._dynamics.variables[0].name
+        name = self._dynamics.transition.variables[0].name
         spread = self._spreads[0]
-        shown = [precise(threshold, spread) for threshold in self._dynamics.thresholds]
+        shown = [precise(threshold, spread) for threshold in self._dynamics.transition.thresholds]
         if not shown:
             return ["always"]
         middle = [f"{low} < {name} <= {high}" for low, high in pairwise(shown)]
         return [f"{name} <= {shown[0]}", *middle, f"{name} > {shown[-1]}"]
 
-    def _borders(self) -> Floats:
-        return np.column_stack([np.ones(self.n_regimes - 1), self._dynamics.thresholds])
-
     def _structure_facts(self) -> dict[str, Any]:
-        name = self._dynamics.variables[0].name
+        name = self._dynamics.transition.variables[0].name
         return {"Lags": self.lags or "none", "Threshold variable": name}
 
     def _structure_values(self) -> dict[str, float]:
-        return {f"threshold{i}": value for i, value in enumerate(self.thresholds.tolist(), 1)}
+        return self._dynamics.transition.named
 
     def _choices(self) -> dict[str, Any]:
         return super()._choices() | {"n_regimes": pd.Series(True, [self.n_regimes])}

@@ -11,15 +11,12 @@ from tsnl.base.arrays import Bools, Floats
 from tsnl.base.errors import DataError, EstimationError, EstimationWarning, warn
 from tsnl.linearity.autoregression import Autoregression
 from tsnl.linearity.tsay_arranged import tsay_tests
+from tsnl.regimes.arranged import Arranged, most_rows
 from tsnl.regimes.checks import warn_if_small, warn_of_trim
+from tsnl.regimes.dynamics import RegimeDynamics
+from tsnl.regimes.rows import least_rows
 from tsnl.regimes.selection import Candidate, best_of, criteria_table
-from tsnl.regimes.thresholds import (
-    Arranged,
-    PiecewiseDynamics,
-    ThresholdDynamics,
-    least_rows,
-    most_rows,
-)
+from tsnl.regimes.thresholds import Thresholds
 from tsnl.regimes.variables import ThresholdVariable, check_varying
 from tsnl.regression.specification import Specification
 from tsnl.series.regressors import Regressors
@@ -35,7 +32,7 @@ class ThresholdSearch:
 
     def __init__(
         self,
-        model: Specification,
+        spec: Specification,
         regressors: Regressors,
         variables: Sequence[ThresholdVariable],
         first: int,
@@ -43,9 +40,9 @@ class ThresholdSearch:
         thresholds: Floats | None,
         trim: float,
     ) -> None:
-        self._model, self._regressors, self._variables = model, regressors, variables
+        self._spec, self._regressors, self._variables = spec, regressors, variables
         self._used, self._thresholds, self._trim = used, thresholds, trim
-        self._state, self._target = model._state(first), model._sample.values[first:, 0]
+        self._state, self._target = spec.state(first), spec.sample.values[first:, 0]
         self._fits: dict[int, list[Candidate]] = {}
         self.first, self.evaluations = first, 0
 
@@ -73,22 +70,24 @@ class ThresholdSearch:
     def delay_table(self, n_regimes: int) -> pd.DataFrame:
         """The fit at each delay that has one, beside Tsay's test along that delay."""
         fits = self._by_delay(n_regimes) or self._by_delay(1)
-        groups = [fit.dynamics.variables for fit in fits]
+        groups = [fit.dynamics.transition.variables for fit in fits]
         table = criteria_table(fits, (group[0].lag for group in groups), "delay")
         tests = {}
         with suppress(DataError, EstimationError):  # The tests inform, and do not choose.
-            tests = tsay_tests(Autoregression(self._model, self._regressors, self.first), groups)
+            tests = tsay_tests(Autoregression(self._spec, self._regressors, self.first), groups)
         table["tsay"] = [tests[group].statistic if group in tests else np.nan for group in groups]
         table["pvalue"] = [tests[group].pvalue if group in tests else np.nan for group in groups]
         return table
 
-    def warn_of_doubts(self, dynamics: PiecewiseDynamics) -> None:
+    def warn_of_doubts(self, dynamics: RegimeDynamics[Thresholds]) -> None:
         """Warn of regimes that lack a term, are small, or could not be made any smaller."""
-        assert isinstance(dynamics, ThresholdDynamics)
         if dynamics.n_regimes == 1:
             return
-        regimes, values = dynamics.regime(self._state), dynamics.variables[0].values(self._state)
-        tolerance = 2 * dynamics.tolerance
+        regimes, values = (
+            dynamics.regime(self._state),
+            dynamics.transition.variables[0].values(self._state),
+        )
+        tolerance = 2 * dynamics.transition.tolerance
         n_terms = dynamics.used.sum(axis=1)
         least = least_rows(self._regressors, self._used, len(values), self._trim)
         for omission in dynamics.omissions():
@@ -98,7 +97,7 @@ class ThresholdSearch:
             warn_if_small(regime, len(own), terms)
             borders = [own.min()] * (regime > 0) + [own.max()] * (regime < len(n_terms) - 1)
             shrunk = [np.count_nonzero(np.abs(own - border) > tolerance) for border in borders]
-            if dynamics.searched and any(terms < rows < least for rows in shrunk):
+            if dynamics.transition.searched and any(terms < rows < least for rows in shrunk):
                 warn_of_trim(f"Regime {regime + 1}", self._trim)
 
     def _arrange(self, variable: ThresholdVariable) -> Arranged:

@@ -1,15 +1,20 @@
 """Coefficients averaged over searches on block resamples of the rows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import Any
 
 import numpy as np
 
-from tsnl.base.arrays import Bools, Floats
+from tsnl.base.arrays import Bools, Floats, Ints
+from tsnl.base.errors import EstimationError
+from tsnl.base.messages import call
 from tsnl.base.parallel import run_tasks, task_seeds
 from tsnl.models.subset_var.search import Selector
-from tsnl.process.dynamics import LinearDynamics
-from tsnl.regression.least_squares import feasible_gls, masked_least_squares
+from tsnl.process.linear import LinearDynamics
+from tsnl.regression.covariance import Covariance
+from tsnl.regression.estimators import Estimator
+from tsnl.regression.least_squares import Regression, feasible_gls, masked_least_squares
 from tsnl.results.estimate import Search
 from tsnl.search.subset_problem import Candidates, Subset
 from tsnl.series.regressors import Regressors
@@ -23,18 +28,23 @@ _LEAST_VOLATILITY = 0.2  # As a share of the mean, so that no calm spell takes o
 
 
 @dataclass(frozen=True, eq=False)
-class BaggedDynamics(LinearDynamics):
-    """A VAR of averaged coefficients. `mask` marks the terms that any resample chose."""
+class Bagging(Estimator, saved_as="Bagging"):
+    """Averages over searches. Every term that any resample chose has a coefficient."""
 
     inclusion: Floats  # (terms, equations): the share of resamples that chose each term
 
-    linear_in_coefficients: ClassVar[bool] = False
-
-    @property
-    def free(self) -> Bools:
-        """The terms that count against the degrees of freedom: each equation's most frequent."""
+    def counted(self, estimated: Bools) -> Bools:
+        """Each equation's most frequent terms, as many as a resample had on average."""
         ranks = np.argsort(np.argsort(-self.inclusion, axis=0, kind="stable"), axis=0)
         return np.asarray(ranks < np.round(self.inclusion.sum(axis=0)))
+
+    def covariance(
+        self, errors: Regression, settings: Mapping[str, Any], regimes: Ints
+    ) -> Covariance:
+        raise EstimationError(
+            "Bagged coefficients are averages over many searches, and have no ordinary "
+            "standard errors. Use inclusion or " + call("bootstrap") + ", or fit without bag."
+        )
 
 
 def default_block(nobs: int) -> int:
@@ -44,7 +54,7 @@ def default_block(nobs: int) -> int:
 
 def bag(
     selector: Selector, regressors: Regressors, design: Floats, target: Floats
-) -> tuple[BaggedDynamics, Search]:
+) -> tuple[LinearDynamics, Bagging, Search]:
     """Search and fit on each resample, and average the coefficients."""
     settings, selector = selector.settings, replace(selector, surcharge=SURCHARGE)
     blocks, resamples = selector.blocks, settings["bag"]
@@ -73,8 +83,9 @@ def bag(
     for (_, block), (found, coefficients) in zip(tasks, outcomes, strict=True):
         total[:, block] += coefficients
         chosen[:, block] += found.mask
-    dynamics = BaggedDynamics(total / resamples, regressors, chosen > 0, chosen / resamples)
-    return dynamics, selector.record([found for found, _ in outcomes], resamples)
+    dynamics = LinearDynamics(total / resamples, regressors, chosen > 0)
+    search = selector.record([found for found, _ in outcomes], resamples)
+    return dynamics, Bagging(chosen / resamples), search
 
 
 def draw_counts(nobs: int, block: int | None, rng: np.random.Generator) -> Floats:

@@ -6,43 +6,43 @@ from typing import Any
 
 import numpy as np
 
-from tsnl.base.arrays import Floats
 from tsnl.base.checks import (
-    MAX_LAG,
     Lags,
     Seed,
-    check_array,
     check_choice,
     check_integer,
-    check_lags,
     check_limit,
     check_number,
 )
 from tsnl.base.errors import EstimationWarning, OptionError, warn
 from tsnl.models.base import Model, fit_settings
-from tsnl.models.order_selection import select_order
+from tsnl.models.family import Family
+from tsnl.models.order_selection import common_rows, select_order
 from tsnl.models.restricted import ESTIMATORS, restricted_estimate
 from tsnl.models.subset_var.bagging import bag
 from tsnl.models.subset_var.criteria import CRITERIA
 from tsnl.models.subset_var.results import SubsetVARResults
 from tsnl.models.subset_var.search import METHODS, Selector
-from tsnl.models.subset_var.terms import Terms
-from tsnl.process.dynamics import LinearDynamics
-from tsnl.process.simulation import Process
+from tsnl.models.subset_var.terms import Terms, candidate_terms
+from tsnl.models.var_process import var_process
 from tsnl.regression.least_squares import masked_least_squares
+from tsnl.regression.specification import read_exog_lags
 from tsnl.results.estimate import Estimate, Search
 from tsnl.search.subset_exact import MAX_EXACT
-from tsnl.series.deterministic import Deterministic
-from tsnl.series.labels import Labels
-from tsnl.series.regressors import name_regressors
 
-MAX_CANDIDATES = 10_000
 MAX_MOVES = 10**9
 MAX_RESTARTS = 10_000
 MAX_BAGGED_CELLS = 100_000_000
-_ROWS_TO_SEARCH = 10  # Beyond those that the kept terms take.
 
 
+@Family(
+    "SubsetVAR",
+    SubsetVARResults,
+    rank=60,
+    system=True,
+    rival=lambda _: {"criterion": "graded"},
+    default_for=range(2, 31),
+)
 class SubsetVAR(Model[SubsetVARResults]):
     """A vector autoregression in which a search sets most coefficients to zero.
 
@@ -54,11 +54,11 @@ class SubsetVAR(Model[SubsetVARResults]):
     Parameters
     ----------
     endog : array_like
-        The series in columns, oldest row first. The dates and names of a frame are kept.
+        The series in columns, oldest row first. Dates and names are kept.
     lags : int, list of int or "auto"
         The candidate lags: all up to an order, those listed, or all up to `maxlags`. There may
         be more candidates than rows. Where `mask` or `keep` leaves no lag to search for, ``"auto"``
-        chooses the order by the criterion given to `fit`.
+        chooses the order by the fit's `criterion`.
     structure : {"equation", "shared"}
         Each equation has its own terms, or all have the same, as in Winker (1994).
     mask : optional
@@ -83,9 +83,6 @@ class SubsetVAR(Model[SubsetVARResults]):
     >>> list(mask.index[mask["y"]])
     ['const', 'L1.x', 'L1.y']
     """
-
-    _results_class = SubsetVARResults
-    _system = True
 
     def __init__(
         self,
@@ -114,16 +111,11 @@ class SubsetVAR(Model[SubsetVARResults]):
             maxlags=maxlags,
         )
         self._structure = check_choice("structure", structure, ("equation", "shared"))
-        self._exog_lags = _read_exog_lags(exog_lags, self._sample.n_regressors)
-        self._auto_lags = self._lags is None
-        if self._lags is None:
-            longest = self._longest_candidate(lambda order: self._n_fixed_terms + order + 1)
-            self._lags = check_lags("maxlags", longest)
-        count = len(self._lags) * len(self._sample.names)
-        count += len(self._exog_lags) * self._sample.n_regressors
-        check_limit("The candidate terms", count, MAX_CANDIDATES, "Use fewer lags or series.")
-        self._candidates = self._regressors(self._lags, self._exog_lags)
-        self._terms = terms = Terms(self._candidates, self._sample)
+        self._exog_lags = read_exog_lags(exog_lags, self._spec.sample.n_regressors)
+        self._auto_lags = self._spec.lags is None
+        self._candidates = candidate_terms(self._spec, self._exog_lags)
+        self._spec.lags = self._candidates.lags
+        self._terms = terms = Terms(self._candidates, self._spec.sample)
         given = {"mask": mask, "keep": keep, "exclude": exclude, "optional": optional}
         self._choices = {name: terms.plain(name, choice) for name, choice in given.items()}
         self._space = terms.space(**self._choices)
@@ -201,47 +193,7 @@ class SubsetVAR(Model[SubsetVARResults]):
             check_limit("The candidates in an exact search", most, MAX_EXACT, remedy)
         return self._fit(fit_settings(method, cov_type, cov_kwds, rng, **options))
 
-    @classmethod
-    def process(
-        cls,
-        coefs: Any,
-        *,
-        const: Any = 0.0,
-        sigma_u: Any = None,
-        names: Sequence[str] | None = None,
-    ) -> Process:
-        """A VAR with known parameters.
-
-        Parameters
-        ----------
-        coefs : array_like
-            The lag matrices: ``coefs[j - 1, i, k]`` is lag j of series k in equation i.
-        const : float or array_like
-            The intercepts.
-        sigma_u : array_like, optional
-            The covariance of the errors; by default the identity.
-        names : list of str, optional
-            The series; by default y1, y2, and so on.
-        """
-        matrices, intercepts = check_array("coefs", coefs), check_array("const", const).ravel()
-        if matrices.ndim != 3 or not 0 < matrices.shape[1] == matrices.shape[2]:
-            raise OptionError(
-                f"coefs must have the shape (lags, series, series); got {matrices.shape}."
-            )
-        order, width = matrices.shape[:2]
-        labels = (
-            tuple(f"y{n + 1}" for n in range(width)) if names is None else tuple(map(str, names))
-        )
-        if not len(labels) == len(set(labels)) == width or len(intercepts) not in (1, width):
-            raise OptionError(
-                f"names and const need one entry for each of the {width} series, and no name twice."
-            )
-        slopes = matrices.transpose(0, 2, 1).reshape(order * width, width)
-        coefficients = np.vstack([np.broadcast_to(intercepts, width), slopes])
-        regressors = name_regressors(Deterministic(), labels, range(1, order + 1))
-        dynamics = LinearDynamics(coefficients, regressors, coefficients != 0)
-        sigma = np.eye(width) if sigma_u is None else _read_sigma(sigma_u, width)
-        return Process(dynamics, Deterministic(), Labels(labels, True), [sigma])
+    process = staticmethod(var_process)
 
     def _options(self) -> dict[str, Any]:
         own = {"structure": self._structure, "exog_lags": list(self._exog_lags)}
@@ -253,7 +205,10 @@ class SubsetVAR(Model[SubsetVARResults]):
         space, lagged = self._space, self._candidates.lag_columns
         if not self._auto_lags or (space.allowed & ~space.keep)[lagged].any():
             return range(0)
-        least, most = self._terms.longest_lag_named(*self._choices.values()), max(self._lags or [0])
+        least, most = (
+            self._terms.longest_lag_named(*self._choices.values()),
+            max(self._spec.lags or [0]),
+        )
         return (
             range(least, most + 1)
             if space.keep[lagged][space.lags[lagged] > least].any()
@@ -263,13 +218,13 @@ class SubsetVAR(Model[SubsetVARResults]):
     def _estimate(self, settings: dict[str, Any]) -> Estimate:
         if self._orders:
             return self._estimate_order(settings)
-        sample, regressors, space = self._sample, self._candidates, self._space
+        sample, regressors, space = self._spec.sample, self._candidates, self._space
         if self._auto_lags and space.n_free.any():
             self._warn_of_kept_lags()
-        how = settings["method"], settings["estimator"]
-        first = self._first_row(regressors.order, lambda order: self._rows_needed(order, *how))
-        design, target = regressors.matrix(self._state(first)), sample.values[first:]
-        space = space.without(self._forgiven(regressors, first) & space.keep.any(axis=1))
+        how = settings["method"], settings["estimator"], self._structure == "shared"
+        first = self._spec.first_row(regressors.order, lambda order: space.rows_needed(order, *how))
+        design, target = regressors.matrix(self._spec.state(first)), sample.values[first:]
+        space = space.without(self._spec.forgiven(regressors, first) & space.keep.any(axis=1))
         mask, search = space.keep, Search()
         if space.n_free.any():
             # These name any collinear terms among those that must be fitted together.
@@ -279,33 +234,26 @@ class SubsetVAR(Model[SubsetVARResults]):
             selector = Selector(space, settings, shared, regressors.terms, sample.names)
             if settings["bag"]:
                 check_integer("block", settings["block"] or 1, 1, len(design) // 2)
-                dynamics, search = bag(selector, regressors, design, target)
-                return Estimate(dynamics, first, search)
+                dynamics, estimator, search = bag(selector, regressors, design, target)
+                return Estimate(dynamics, first, estimator, search)
             mask, search = selector.select(design, target)
         return restricted_estimate(sample, regressors, design, mask, search, settings["estimator"])
 
     def _estimate_order(self, settings: dict[str, Any]) -> Estimate:
         """Compare the orders on common rows, and fit the best on all that it allows."""
-        width, orders, space = len(self._sample.names), self._orders, self._space
-
-        def rows_needed(order: int) -> int:
-            return int(space.keep[space.lags <= order].sum(axis=0).max()) + width
-
-        if self._maxlags is None:
-            roomy = [
-                order for order in orders if len(self._sample) - order >= 2 * rows_needed(order)
-            ]
-            orders = range(orders.start, max([*roomy, orders.start, 1]) + 1)
-        reach = max((orders[-1], *self._exog_lags))
-        first = self._first_row(reach, rows_needed)
+        spec, space = self._spec, self._space
+        orders, first = common_rows(
+            spec,
+            self._orders,
+            lambda order: int(space.keep[space.lags <= order].sum(axis=0).max()),
+            self._exog_lags,
+        )
         options = self._options()
         del options["lags"]
-        longest = type(self)(self._sample, orders[-1], **options)
+        longest: SubsetVAR = type(self)(self._spec.sample, orders[-1], **options)
         regressors = longest._candidates
-        choice = select_order(
-            regressors, self._state(first), self._sample, longest._space.keep, orders, settings
-        )
-        chosen = type(self)(self._sample, choice.lags, **options)
+        choice = select_order(spec, regressors, first, longest._space.keep, orders, settings)
+        chosen: SubsetVAR = type(self)(self._spec.sample, choice.lags, **options)
         estimate = chosen._estimate(settings)
         search = choice.search if estimate.search.method == "none" else estimate.search
         return replace(estimate, search=search, details={"selection": choice.table})
@@ -313,7 +261,7 @@ class SubsetVAR(Model[SubsetVARResults]):
     def _warn_of_kept_lags(self) -> None:
         space, lagged = self._space, self._candidates.lag_columns
         longest = int(space.lags[lagged][space.keep[lagged].any(axis=1)].max(initial=0))
-        if self._maxlags is None and longest > max(
+        if self._spec.maxlags is None and longest > max(
             self._terms.longest_lag_named(self._choices["keep"]), 1
         ):
             warn(
@@ -322,15 +270,6 @@ class SubsetVAR(Model[SubsetVARResults]):
                     "that it names. Give lags or maxlags, or name the terms."
                 )
             )
-
-    def _rows_needed(self, order: int, method: str, estimator: str) -> int:
-        space, searching = self._space, bool(self._space.n_free.any())
-        reached = space.lags <= order
-        together = estimator == "fgls" or (searching and self._structure == "shared")
-        terms = int(space.keep[reached].sum(axis=0).max()) + _ROWS_TO_SEARCH * searching
-        if method == "exact":
-            terms = max(terms, int(space.allowed[reached].sum(axis=0).max()))
-        return terms + (len(self._sample.names) if together else 1)
 
     def _check_bag(self, resamples: int) -> int:
         resamples = check_integer("bag", resamples, 0)
@@ -352,27 +291,3 @@ class SubsetVAR(Model[SubsetVARResults]):
                     f"{self._candidates.terms[row]!r} is named for only some. Name it for all, or "
                     "use structure='equation'."
                 )
-
-
-def _read_exog_lags(value: Any, n_columns: int) -> tuple[int, ...]:
-    if np.ndim(value):
-        lags = tuple(sorted(check_integer("Each of exog_lags", lag, 0, MAX_LAG) for lag in value))
-    else:
-        lags = tuple(range(check_integer("exog_lags", value, 0, MAX_LAG) + 1))
-    if not lags or len(set(lags)) < len(lags):
-        raise OptionError(f"exog_lags must name at least one lag, and none twice; got {value!r}.")
-    if lags != (0,) and not n_columns:
-        raise OptionError("exog_lags was given without exog. Pass exog too, or leave it out.")
-    return lags
-
-
-def _read_sigma(value: Any, width: int) -> Floats:
-    sigma = check_array("sigma_u", value)
-    if sigma.shape == (width, width):
-        rounding = 1e-10 * np.abs(sigma).max()
-        if np.abs(sigma - sigma.T).max() <= rounding and np.linalg.eigvalsh(sigma)[0] >= -rounding:
-            return sigma
-    raise OptionError(
-        f"sigma_u must be a covariance matrix: {width} by {width}, symmetric and positive "
-        "semi-definite."
-    )

@@ -1,22 +1,19 @@
 """The results of a subset VAR, searched once or bagged."""
 
-from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
-from tsnl.base.arrays import Floats
-from tsnl.base.errors import EstimationError
-from tsnl.models.subset_var.bagging import BaggedDynamics, default_block
-from tsnl.regression.covariance import Covariance
-from tsnl.results.var import VARResults
+from tsnl.models.subset_var.bagging import Bagging, default_block
+from tsnl.results.coefficients import by_term
+from tsnl.results.var import MaskedVARResults
 
 _LEAST_INCLUSION_SHOWN = 0.2
 
 
-class SubsetVARResults(VARResults):
-    """A fitted `SubsetVAR`. See `VARResults` and `Results` for the rest.
+class SubsetVARResults(MaskedVARResults):
+    """A fitted `SubsetVAR`. See `MaskedVARResults` and `Results` for the rest.
 
     After ``fit(bag=...)`` the coefficients are averages. They have no standard errors, `mask`
     marks the terms that any resample chose, and an equation counts as having as many parameters
@@ -26,37 +23,23 @@ class SubsetVARResults(VARResults):
     @property
     def inclusion(self) -> pd.DataFrame:
         """The share of bagged resamples that chose each term; without bagging, `mask` as 0 or 1."""
-        return self._by_term(self._inclusion)
+        if not self._bagged:
+            return self.mask.astype(np.float64)
+        return by_term(self._fit, cast(Bagging, self._fit.estimate.estimator).inclusion)
 
     @property
     def selection(self) -> pd.DataFrame | None:
         """Where ``lags="auto"`` chose an order: the criteria of each, on the same rows."""
-        table = self._estimate.details.get("selection")
+        table = self._fit.estimate.details.get("selection")
         return None if table is None else table.copy()
 
     @property
     def _bagged(self) -> bool:
-        return isinstance(self._dynamics, BaggedDynamics)
-
-    @property
-    def _inclusion(self) -> Floats:
-        dynamics = self._dynamics
-        if isinstance(dynamics, BaggedDynamics):
-            return dynamics.inclusion
-        return dynamics.mask.astype(np.float64)
-
-    @cached_property
-    def _covariance(self) -> Covariance:
-        if self._bagged:
-            raise EstimationError(
-                "Bagged coefficients are averages over many searches, and have no ordinary "
-                "standard errors. Use inclusion or bootstrap(), or fit without bag."
-            )
-        return super()._covariance
+        return bool(self._fit.settings.get("bag"))
 
     def _structure_facts(self) -> dict[str, Any]:
-        dynamics, settings = self._dynamics, self._settings
-        lags, free = dynamics.regressors.lags, dynamics.free[dynamics.regressors.lag_columns]
+        dynamics, settings = self._dynamics, self._fit.settings
+        lags, free = dynamics.regressors.lags, self._fit.free[dynamics.regressors.lag_columns]
         facts: dict[str, Any] = {
             "Candidate lags": f"1 to {len(lags)}"
             if 1 < len(lags) == lags[-1]
@@ -65,24 +48,26 @@ class SubsetVARResults(VARResults):
             "Estimator": settings["estimator"].upper(),
         }
         if self.search.method not in ("none", "order"):
-            shared = self.model._options()["structure"] == "shared"
+            shared = self._fit.procedure.options["structure"] == "shared"
             facts["Mask"] = "shared" if shared else "by equation"
         if self._bagged:
-            block = settings["block"] or default_block(self._estimation.nobs)
+            block = settings["block"] or default_block(self._fit.estimation.nobs)
             weighted = ", weighted by volatility" * (settings["weighting"] == "volatility")
             facts["Covariance"] = "none"
             facts["Bagging"] = f"{settings['bag']} resamples in blocks of {block} rows{weighted}"
         return facts
 
     def _structure_tables(self) -> dict[str, pd.DataFrame]:
-        fit = self._estimation
+        fit = self._fit.estimation
         columns = {
-            "terms": self._dynamics.free.sum(axis=0),
-            "df resid": self._freedom,
-            "std dev of errors": np.sqrt(fit._ssr / self._freedom),
-            "R-squared": 1 - fit._ssr / fit.nobs / fit._sample.values[fit._first :].var(axis=0),
+            "terms": self._fit.free.sum(axis=0),
+            "df resid": self._fit.freedom,
+            "std dev of errors": np.sqrt(fit.ssr / self._fit.freedom),
+            "R-squared": 1 - fit.ssr / fit.nobs / fit.target.var(axis=0),
         }
-        return {"Equations": pd.DataFrame(columns, pd.Index(self._sample.names, name="equation"))}
+        return {
+            "Equations": pd.DataFrame(columns, pd.Index(self._fit.sample.names, name="equation"))
+        }
 
     def _coefficient_tables(self, alpha: float) -> dict[str, pd.DataFrame]:
         if not self._bagged:

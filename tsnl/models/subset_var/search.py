@@ -12,7 +12,11 @@ from tsnl.base.errors import BoundaryWarning, DataError, warn
 from tsnl.base.parallel import progress_bar, run_tasks, task_seeds
 from tsnl.models.subset_var.criteria import AFPE_CONSTANTS, Pricing
 from tsnl.models.subset_var.terms import Space
-from tsnl.regression.least_squares import full_rank_correlation, least_squares, masked_least_squares
+from tsnl.regression.least_squares import (
+    least_squares,
+    log_determinant,
+    masked_least_squares,
+)
 from tsnl.results.estimate import Search
 from tsnl.search.subset import greedy_subset, threshold_accepting
 from tsnl.search.subset_exact import exact_subset
@@ -130,8 +134,7 @@ class Selector:
 
     def _system_loss(self, resid: Floats, mask: Bools) -> float:
         nobs, sigma = len(resid), resid.T @ resid / len(resid)
-        correlation = full_rank_correlation(sigma, "GLS")
-        loss = nobs * (np.linalg.slogdet(correlation)[1] + np.log(np.diag(sigma)).sum())
+        loss = nobs * log_determinant(sigma, "GLS")
         for equation, chosen in enumerate(mask[~self.space.fixed].T):
             pricing = self._pricing(nobs, [equation])
             loss += self._term_prices(pricing)[chosen].sum() + pricing.of_sizes()[chosen.sum()]

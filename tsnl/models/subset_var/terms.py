@@ -9,11 +9,28 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Bools, Ints
+from tsnl.base.checks import check_lags, check_limit
 from tsnl.base.errors import OptionError, listed
+from tsnl.base.messages import remedy
+from tsnl.regression.specification import Specification
 from tsnl.series.coercion import to_pandas
 from tsnl.series.frames import is_foreign
 from tsnl.series.regressors import Regressors
 from tsnl.series.sample import Sample
+
+MAX_CANDIDATES = 10_000
+_ROWS_TO_SEARCH = 10  # Beyond those that the kept terms take.
+
+
+def candidate_terms(spec: Specification, exog_lags: Sequence[int] = (0,)) -> Regressors:
+    """Every term that could be chosen. Under ``lags="auto"`` they reach up to `maxlags`."""
+    lags = spec.lags
+    if lags is None:
+        longest = spec.longest_candidate(lambda order: spec.n_fixed_terms + order + 1)
+        lags = check_lags("maxlags", longest)
+    count = len(lags) * len(spec.sample.names) + len(exog_lags) * spec.sample.n_regressors
+    check_limit("The candidate terms", count, MAX_CANDIDATES, "Use fewer lags or series.")
+    return spec.regressors(lags, exog_lags)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +56,15 @@ class Space:
     def n_free(self) -> Ints:
         """For each equation, the terms that are left to the search."""
         return np.asarray((self.allowed & ~self.keep).sum(axis=0))
+
+    def rows_needed(self, order: int, method: str, estimator: str, shared: bool) -> int:
+        """The fewest rows for a search and a fit, with lags up to `order`."""
+        searching, reached = bool(self.n_free.any()), self.lags <= order
+        terms = int(self.keep[reached].sum(axis=0).max()) + _ROWS_TO_SEARCH * searching
+        if method == "exact":
+            terms = max(terms, int(self.allowed[reached].sum(axis=0).max()))
+        together = estimator == "fgls" or (searching and shared)
+        return terms + (self.keep.shape[1] if together else 1)
 
 
 class Terms:
@@ -187,7 +213,9 @@ def _read_names(what: str, names: Any) -> list[str]:
     given = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
     if not all(isinstance(name, str) for name in given):
         raise OptionError(
-            f"{what} must be names of terms, a dict of them by equation, or a table of True and "
+            f"{what} must be names of terms, "
+            + remedy("mapping", "a dict")
+            + " of them by equation, or a table of True and "
             f"False with terms in rows and equations in columns; got {names!r}."
         )
     return [str(name) for name in given]

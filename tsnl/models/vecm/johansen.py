@@ -1,7 +1,7 @@
 """Johansen's test of the cointegration rank, with short-run terms chosen by a subset search."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,13 @@ from tsnl.base.hypothesis import HypothesisTest
 from tsnl.models.subset_var.model import SubsetVAR
 from tsnl.models.subset_var.results import SubsetVARResults
 from tsnl.models.subset_var.search import METHODS
+from tsnl.models.subset_var.terms import Terms, candidate_terms
+from tsnl.process.linear import LinearDynamics
 from tsnl.regression.least_squares import orthonormal_basis
+from tsnl.regression.specification import Specification
+from tsnl.results.coefficients import by_term
+from tsnl.results.fit import Fit
+from tsnl.results.results import fit_of
 from tsnl.series.sample import Sample, read_sample
 
 # For each case: the model's deterministic terms, and the one that is confined to the relations.
@@ -149,13 +155,13 @@ def johansen_test(
     sample = read_sample(endog, exog)
     model = {"lags": lags, "trend": terms, "seasonal": seasonal, "keep": keep, "exclude": exclude}
     with held_warnings() as held:
-        fit = _error_correction(sample, model, method, criterion=criterion, rng=rng)
+        fit = fit_of(_error_correction(sample, model, method, criterion=criterion, rng=rng))
     for warning in held:
         # The roots of a VAR in differences say nothing when the levels are among its regressors.
         if not isinstance(warning, ExplosiveWarning):
             warn(warning)
     eigenvalues, beta = _reduced_rank(fit, confined)
-    stochastic = int(fit._dynamics.mask[fit._dynamics.regressors.n_deterministic :, 0].sum())
+    stochastic = int(fit.free[len(fit.deterministic.terms) :, 0].sum())
     rows = fit.nobs - stochastic * check_flag("adjusted", adjusted)
     details = {"Observations": fit.nobs, "Trend": trend, "Small-sample adjustment": adjusted}
     return _outcome(fit, _rank_table(eigenvalues, rows, trend), beta, details, alpha)
@@ -185,8 +191,16 @@ def _error_correction(
         exog_names=(*levels.exog_names, *(f"level of {name}" for name in levels.names)),
         n_regressors=levels.n_regressors + len(levels.names),
     )
-    full = SubsetVAR(with_levels, structure="shared", **options)
-    allowed, regressors = full._space.allowed, full._candidates
+    terms = {name: options[name] for name in ("trend", "seasonal")}
+    spec = Specification("johansen_test", with_levels, options["lags"], system=True, **terms)
+    regressors = candidate_terms(spec)
+    reader = Terms(regressors, with_levels)
+    named = {
+        name: reader.plain(name, options.get(name))
+        for name in ("mask", "keep", "exclude", "optional")
+    }
+    space = reader.space(**named)
+    allowed = space.allowed
     if not np.delete(allowed, regressors.lag_columns, axis=0).all():
         raise OptionError("exclude can name only lagged differences. Use trend to drop a constant.")
     options = options | {"structure": "shared", "lags": regressors.lags}
@@ -194,15 +208,16 @@ def _error_correction(
         options["keep"] = allowed
         return SubsetVAR(with_levels, **options).fit(**settings)
     # The model with the levels needs more rows, so it is the one to name the feasible lag.
-    full._first_row(regressors.order, lambda order: full._rows_needed(order, method, "ols"))
+    spec.first_row(regressors.order, lambda order: space.rows_needed(order, method, "ols", True))
     options["keep"] = SubsetVAR(changes, **options).fit(method, **settings).mask
     return SubsetVAR(with_levels, **options).fit(method, **settings)
 
 
-def _reduced_rank(fit: SubsetVARResults, confined: str | None) -> tuple[Floats, pd.DataFrame]:
+def _reduced_rank(fit: Fit, confined: str | None) -> tuple[Floats, pd.DataFrame]:
     """The squared canonical correlations of differences and levels, and the levels' vectors."""
-    dynamics, names, period = fit._dynamics, fit._sample.names, fit._deterministic.period
-    design, terms = dynamics.design(fit._state), list(dynamics.terms)
+    dynamics, names = cast(LinearDynamics, fit.dynamics), fit.sample.names
+    period = fit.deterministic.period
+    design, terms = dynamics.design(fit.state), list(dynamics.terms)
     if period:
         end = dynamics.regressors.n_deterministic
         design[:, end - period + 1 : end] -= 1 / period
@@ -216,7 +231,7 @@ def _reduced_rank(fit: SubsetVARResults, confined: str | None) -> tuple[Floats, 
         own = slice(len(short_run), None)
         return basis.orthonormal[:, own], basis.inverse_factor[own, own]
 
-    changes = beyond_short_run(fit._sample.values[fit._first :], list(names))[0]
+    changes = beyond_short_run(fit.target, list(names))[0]
     relations, to_levels = beyond_short_run(design[:, long_run], [terms[row] for row in long_run])
     directions, correlations, _ = np.linalg.svd(relations.T @ changes, full_matrices=False)
     if correlations[0] > 1 - 1e-12:
@@ -241,13 +256,15 @@ def _rank_table(eigenvalues: Floats, nobs: int, trend: str) -> pd.DataFrame:
 
 
 def _outcome(
-    fit: SubsetVARResults,
+    fit: Fit,
     table: pd.DataFrame,
     beta: pd.DataFrame,
     details: dict[str, Any],
     alpha: float,
 ) -> JohansenTest:
-    lagged = fit.mask.iloc[fit._dynamics.regressors.lag_columns, 0]
+    lagged = by_term(fit, fit.free).iloc[
+        cast(LinearDynamics, fit.dynamics).regressors.lag_columns, 0
+    ]
     terms = tuple(lagged.index[lagged])
     rank = int(np.argmax([*(table["trace pvalue"] >= alpha), True]))
     details = details | {

@@ -1,0 +1,90 @@
+# Written by `make generate` from the family's folder. Edit it there.
+
+#' A self-exciting threshold autoregression, by exact least squares
+#'
+#' Each regime has its own regression. Regime 1 holds where the threshold variable z is at most the
+#' first threshold, regime 2 where it is above that and at most the second, and so on.
+#'
+#' @param endog One series, oldest first. Its dates are kept. See [tsnl-package] for the classes.
+#' @param lags An order, the lags themselves, or a choice by the fit's `criterion`. Every term has
+#'   its own coefficient in each regime. `lags = "auto"` takes the best subset for a linear
+#'   autoregression. `2` means lags 1 and 2, and `I(2)` means lag 2 alone.
+#' @param trend One of `"c"`, `"ct"`, `"t"`, `"n"`. A constant, a constant and a trend, a trend, or
+#'   neither.
+#' @param seasonal Seasonal dummies: `TRUE` takes the seasons from the dates, and a number gives how
+#'   many. Without calendar dates, the first row is season 1.
+#' @param exog Regressors, with one row for each row of `endog`.
+#' @param hold_back Leading rows used only as lags; by default, the longest lag. Models are
+#'   comparable by their criteria only on the same rows.
+#' @param maxlags The longest lag that `"auto"` considers: by default 12, or fewer in a short
+#'   sample.
+#' @param delay z is y(t - delay), which need not be a regressor. `"auto"` takes the delay of least
+#'   squares, up to `maxlags` if that is given and otherwise up to the longest lag.
+#' @param n_regimes `"auto"` starts from one regime, and adds another while the criterion falls.
+#'   `thresholds` or `regime_lags` for more than two regimes set it too.
+#' @param thresholds Known thresholds, in rising order. They are not searched for, and `trim` does
+#'   not apply.
+#' @param threshold_variable An outside series, or the name of a column of `exog`. z is its lag
+#'   `delay`, which may be 0. Forecasts beyond the delay need its future values, passed as `exog`.
+#' @param regime_lags For each regime from the lowest, an order or a list of lags, or `NULL` for
+#'   `lags`.
+#' @param trim The least share of the rows in a regime.
+#' @param method One of `"exact"`. The search is exact for any number of thresholds.
+#' @param criterion One of `"bic"`, `"hq"`, `"aic"`. What chooses the lags and the number of
+#'   regimes, where they are `"auto"`.
+#' @param cov_type One of `"nonrobust"`, `"HC0"`, `"HC1"`, `"HC2"`, `"HC3"`, `"HAC"`, `"regime"`.
+#'   The covariance of the coefficients. `cov_type = "regime"` gives each regime its own error
+#'   variance.
+#' @param cov_kwds `use_t = FALSE` for normal p-values; for HAC also `maxlags` and `use_correction`.
+#' @param rng A seed. By default it is drawn from R's generator, so [set.seed()] governs it.
+#' @param ...,m,th Not used. A name from tsDyn or vars is answered with tsnl's.
+#' @return A [tsnl_fit] that also has:
+#' * `delay`: The lag of the threshold variable.
+#' * `lags`: The lags among the regressors, of any regime.
+#' * `n_regimes`: The number of regimes.
+#' * `regime_params`: The coefficients that hold in each regime, as terms by regimes.
+#' * `regimes`: The regime of each row used, counted from 1.
+#' * `selection`: The table behind each `"auto"`, under the name of its argument.
+#' * `thresholds`: The thresholds in rising order. An estimate is the largest value in the regime
+#'   below.
+#' @examples
+#' fit <- tsnl_setar(log10(lynx), lags = 2, delay = 2)
+#' summary(fit)
+#' @export
+tsnl_setar <- function(endog, lags, delay = 1, n_regimes = 2, thresholds = NULL,
+                       threshold_variable = NULL, regime_lags = NULL, trim = 0.15, trend = "c",
+                       seasonal = FALSE, exog = NULL, hold_back = NULL, maxlags = NULL,
+                       method = "exact", criterion = "bic", cov_type = "nonrobust", cov_kwds = NULL,
+                       rng = NULL, ..., m, th) {
+  fit_model("SETAR", own_arguments(), match.call())
+}
+
+#' How well the thresholds are determined
+#'
+#' `tsnl_threshold_confint()` is Hansen's likelihood-ratio interval for each threshold, with the
+#' others held at their estimates. `profile()` gives the statistic behind it.
+#'
+#' @param fit,fitted A fit of [tsnl_setar()].
+#' @param level The coverage.
+#' @param robust Whether to correct for heteroskedasticity; by default, unless the fit's `cov_type`
+#'   is `"nonrobust"`.
+#' @param ... Not used.
+#' @return A matrix with a row for each threshold; from `profile()`, a data frame.
+#' @examples
+#' fit <- tsnl_setar(log10(lynx), lags = 2, delay = 2)
+#' tsnl_threshold_confint(fit, level = 0.8)
+#' plot(statistic ~ value, profile(fit), type = "s")
+#' @export
+tsnl_threshold_confint <- function(fit, level = 0.95, robust = NULL) {
+  arguments <- list(alpha = 1 - check_level(level), robust = robust)
+  ends <- call_method(check_family(fit, "tsnl_setar"), "threshold_conf_int", arguments)
+  interval_table(as.matrix(ends), rownames(ends), level = level)
+}
+
+#' @rdname tsnl_threshold_confint
+#' @importFrom stats profile
+#' @export
+profile.tsnl_setar <- function(fitted, robust = NULL, ...) {
+  refuse_dots(...)
+  call_method(fitted, "threshold_profile", list(robust = robust))
+}

@@ -1,0 +1,29 @@
+#' How well the thresholds are determined
+#'
+#' `tsnl_threshold_confint()` is Hansen's likelihood-ratio interval for each threshold, with the
+#' others held at their estimates. `profile()` gives the statistic behind it.
+#'
+#' @param fit,fitted A fit of [tsnl_setar()].
+#' @param level The coverage.
+#' @param robust Whether to correct for heteroskedasticity; by default, unless the fit's `cov_type`
+#'   is `"nonrobust"`.
+#' @param ... Not used.
+#' @return A matrix with a row for each threshold; from `profile()`, a data frame.
+#' @examples
+#' fit <- tsnl_setar(log10(lynx), lags = 2, delay = 2)
+#' tsnl_threshold_confint(fit, level = 0.8)
+#' plot(statistic ~ value, profile(fit), type = "s")
+#' @export
+tsnl_threshold_confint <- function(fit, level = 0.95, robust = NULL) {
+  arguments <- list(alpha = 1 - check_level(level), robust = robust)
+  ends <- call_method(check_family(fit, "tsnl_setar"), "threshold_conf_int", arguments)
+  interval_table(as.matrix(ends), rownames(ends), level = level)
+}
+
+#' @rdname tsnl_threshold_confint
+#' @importFrom stats profile
+#' @export
+profile.tsnl_setar <- function(fitted, robust = NULL, ...) {
+  refuse_dots(...)
+  call_method(fitted, "threshold_profile", list(robust = robust))
+}

@@ -1,0 +1,40 @@
+"""The rows of a regression as the searches for regimes take them."""
+
+import numpy as np
+
+from tsnl.base.arrays import Bools, Floats
+from tsnl.search.collinear import estimable, standardize
+from tsnl.search.thresholds import Rows, fewest_rows
+from tsnl.series.regressors import Regressors, State
+
+
+def estimable_terms(regressors: Regressors, standard: Floats, terms: Bools) -> Bools:
+    """Those of `terms` that a regime with these `standard` rows keeps."""
+    columns, kept = regressors.by_priority[terms[regressors.by_priority]], terms.copy()
+    if len(standard) and regressors.optional.any():
+        kept[columns] = estimable(standard[:, columns], regressors.optional[columns])
+    return kept
+
+
+def regression_rows(regressors: Regressors, state: State, target: Floats) -> Floats:
+    """The regressors with the target as a last column, which is how the searches take them."""
+    return np.concatenate([regressors.matrix(state).T, target[None]]).T
+
+
+def standard_rows(regressors: Regressors, rows: Floats) -> Floats:
+    """`rows` freed of their units, and of their level if the regression has a constant."""
+    return standardize(rows, regressors.has_constant)
+
+
+def search_rows(regressors: Regressors, standard: Floats, terms: Bools | None = None) -> Rows:
+    """`standard` rows as the searches take them, with only the regressors marked in `terms`."""
+    columns = regressors.by_priority
+    columns = np.append(columns if terms is None else columns[terms[columns]], len(columns))
+    if not np.array_equal(columns, np.arange(standard.shape[1])):
+        standard = standard.take(columns, axis=1)
+    return Rows(standard, int(regressors.optional.sum()))
+
+
+def least_rows(regressors: Regressors, used: Bools, n_rows: int, trim: float) -> int:
+    """The rows that each regime must have, even if it keeps no optional term."""
+    return fewest_rows(n_rows, trim, int((used & ~regressors.optional).sum(axis=-1).max()))

@@ -1,0 +1,83 @@
+"""What turns threshold variables into regimes."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from tsnl.base.arrays import Bools, Floats, Ints
+from tsnl.base.serialization import Saved
+from tsnl.regimes.variables import ThresholdVariable
+from tsnl.series.regressors import Regressors, State
+
+
+@dataclass(frozen=True, eq=False)
+class Transition(Saved, ABC):
+    """Coefficients come in blocks, and a transition gives each block a weight in each row.
+
+    A block is a regime's own coefficients, or a base or a shift of it. An abrupt transition's
+    weights are those of the row's regime; a smooth one overrides `weights` and `combine`.
+    """
+
+    variables: tuple[ThresholdVariable, ...]
+    searched: bool  # Whether the borders between the regimes were estimated.
+
+    @property
+    @abstractmethod
+    def prefixes(self) -> list[str]:
+        """What stands before the name of a term in each block."""
+
+    @property
+    @abstractmethod
+    def regime_weights(self) -> Floats:
+        """(regimes, blocks): the weights in the heart of each regime."""
+
+    @property
+    @abstractmethod
+    def borders(self) -> Floats:
+        """A row for each border: the weights of the variables, then the offset."""
+
+    @abstractmethod
+    def regime(self, state: State) -> Ints:
+        """The regime of each row, counted from 0."""
+
+    @abstractmethod
+    def seen_from_afar(self) -> Self:
+        """This one with its borders through the origin, as they look to a very large value."""
+
+    @abstractmethod
+    def estimable(self, regressors: Regressors, state: State, specified: Bools) -> Bools:
+        """(blocks, regressors): those of the `specified` terms that the rows can estimate."""
+
+    @abstractmethod
+    def omission(self, block: int) -> str:
+        """The start of a sentence on the terms that `block` could not estimate."""
+
+    @property
+    def n_parameters(self) -> int:
+        """A border has as many as there are variables."""
+        return len(self.borders) * len(self.variables)
+
+    @property
+    def known_steps(self) -> float:
+        """The steps of a path whose weights are known at its start."""
+        own = [variable.lag for variable in self.variables if variable.column is None]
+        return min(own) if own and len(self.borders) else math.inf
+
+    def optional(self, regressors: Regressors) -> Bools:
+        """The regressors that a block can do without."""
+        return regressors.optional
+
+    def weights(self, state: State) -> Floats:
+        """(rows, blocks)."""
+        return self.regime_weights[self.regime(state)]
+
+    def combine(self, means: Floats, state: State) -> Floats:
+        """(rows, equations): the mean of each row, from its (rows, regimes, equations) `means`."""
+        return means[np.arange(len(means)), self.regime(state)]
+
+    def aligned_to(self, reference: Self, state: State) -> tuple[Self, Floats] | None:
+        """Under symmetries: the form most like `reference`, and its blocks in terms of these."""
+        return None
