@@ -36,6 +36,7 @@ from tsnl.models.subset_var.results import SubsetVARResults
 from tsnl.models.var.model import VAR, VARResults
 from tsnl.models.vecm.johansen import johansen_test
 from tsnl.process.forecast import Forecast
+from tsnl.process.pooling import pool
 from tsnl.process.simulation import Process
 from tsnl.results.bootstrap import BootstrapResults
 from tsnl.results.results import Results
@@ -85,6 +86,7 @@ __all__ = [
     "johansen_test",
     "linearity",
     "load",
+    "pool",
     "r",
     "read_data",
 ]

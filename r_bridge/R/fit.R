@@ -16,6 +16,7 @@
 #'   The criteria count every estimated parameter, thresholds and error variances included.
 #' * `search`: the `method`, `criterion`, `path`, `evaluations` and `seed` of the search, and
 #'   whether its optimum is `proven`.
+#' * `volatility`: unless it is constant, the standard deviation of each row's error.
 #' * `notes`: the warnings given during the fit.
 #' * The model's own, which its help page lists.
 #'
@@ -24,7 +25,8 @@
 #' @param ... Not used.
 #' @return `coef()` gives the estimated coefficients, in the order of `vcov()`; in a system they
 #'   are named `equation:term`. `residuals()` and `fitted()` cover the rows used, which leaves out
-#'   the first lags. `df.residual()` of a system is that of its largest equation. `deviance()` is
+#'   the first lags. A row that a missing value or a zero weight takes out is `NA`.
+#'   `df.residual()` of a system is that of its largest equation. `deviance()` is
 #'   the sum of squared residuals and `sigma()` the errors' standard deviation on `df_resid`, as for
 #'   an `lm`; in a system, for each equation. `forecast::checkresiduals()` takes one degree of
 #'   freedom for each lag of a single series. So that it does, such a fit inherits from `Arima`.
@@ -48,10 +50,10 @@ fit_model <- function(model, arguments, call) {
 read_data_arguments <- function(arguments) {
   arguments$endog <- read_required(arguments$endog, "endog")
   form <- form_of(arguments$endog)
-  for (name in intersect(c("exog", "threshold_variable", "outside"), names(arguments))) {
+  for (name in intersect(c("exog", "threshold_variable", "outside", "weights"), names(arguments))) {
     value <- arguments[[name]]
-    names_a_column <- name == "threshold_variable" && is.character(value) && length(value) == 1
-    arguments[name] <- list(if (names_a_column) value else read_series(value, name, form))
+    is_word <- name %in% c("threshold_variable", "weights") && is.character(value) && length(value) == 1
+    arguments[name] <- list(if (is_word) value else read_series(value, name, form))
   }
   clock <- form$clock
   if (isTRUE(arguments[["seasonal"]]) && clock$kind == "steps" && clock$frequency > 1) {
@@ -120,14 +122,15 @@ print.tsnl_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
 }
 
 most_coefficients_printed <- 100
-structure_components <- c("lags", "delay", "thresholds", "n_groups")
+structure_components <- c("lags", "ma_lags", "delay", "thresholds", "n_groups")
 
 sample_span <- function(fit) {
   if (!fit$nobs) {
     return("no rows")
   }
-  time <- time_of(fit$residuals, first = NROW(fit$data) - fit$nobs + 1)
-  paste(format_time(time[c(1, fit$nobs)], fit$form), collapse = " to ")
+  rows <- NROW(fit$residuals)
+  time <- time_of(fit$residuals, first = NROW(fit$data) - rows + 1)
+  paste(format_time(time[c(1, rows)], fit$form), collapse = " to ")
 }
 
 #' @rdname tsnl_fit
@@ -180,7 +183,7 @@ modeldf.tsnl_fit <- function(object, ...) {
   if (inherits(object, "tsnl_var")) {
     abort("option", "A system has no single count of lags. Use tsnl_whiteness_test().")
   }
-  length(object$lags)
+  length(object$lags) + length(object$ma_lags)
 }
 
 # The methods for Arima would look for a variable that has the series' name.

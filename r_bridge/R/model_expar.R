@@ -24,6 +24,8 @@
 #'   comparable by their criteria only on the same rows.
 #' @param maxlags The longest lag that `"auto"` considers: by default 12, or fewer in a short
 #'   sample.
+#' @param missing One of `"raise"`, `"drop"`. Refuse a missing value that a row needs, or leave out
+#'   the rows that it touches. The dates stay as they are, so lags never reach across a gap.
 #' @param method One of `"profile"`, `"grid"`, `"genetic"`, `"indirect"`, `"indirect-genetic"`.
 #'   Least squares by a scan and a polish, on Haggan and Ozaki's grid, or by a genetic algorithm; or
 #'   indirect inference, calibrated by Gauss-Newton or by that algorithm.
@@ -33,6 +35,13 @@
 #'   `"auto"`.
 #' @param padded Put zeros before the series and regress on the first rows too, leaving them out of
 #'   the sum of squares. This biases the estimates; it replicates the 2002 paper.
+#' @param weights A weight for each row, in the search and in the fit. Zero leaves a row out, though
+#'   its values still serve as lags. `"volatility"` makes turbulent spells count for less.
+#' @param volatility One of `"constant"`, `"adaptive"`, `"garch"`. The error model of forecasts: one
+#'   variance, a scale that follows the size of recent errors, or a GARCH(1, 1). It leaves the
+#'   coefficients as they are.
+#' @param clip Keep the mean of each simulated step within the range of the data, so that no path of
+#'   a forecast, a response or a bootstrap can explode.
 #' @param cov_type One of `"nonrobust"`, `"HC0"`, `"HC1"`, `"HC2"`, `"HC3"`, `"HAC"`, `"regime"`.
 #'   The covariance of the coefficients, gamma among them.
 #' @param cov_kwds `use_t = FALSE` for normal p-values; for HAC also `maxlags` and `use_correction`.
@@ -69,7 +78,9 @@ tsnl_expar <- function(endog, lags, gamma = "common", delay = 1, gamma_bounds = 
                        cov_type = "nonrobust", cov_kwds = NULL, rng = NULL, n_starts = NULL,
                        n_points = NULL, population = NULL, generations = NULL, bits = NULL,
                        selection = NULL, crossover = NULL, inversion = NULL, mutation = NULL,
-                       auxiliary = NULL, n_simulations = NULL, start_gamma = NULL, ..., m, p) {
+                       auxiliary = NULL, n_simulations = NULL, start_gamma = NULL, ...,
+                       missing = "raise", weights = NULL, volatility = "constant", clip = FALSE, m,
+                       p) {
   fit_model("EXPAR", own_arguments(), match.call())
 }
 

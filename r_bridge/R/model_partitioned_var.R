@@ -28,6 +28,8 @@
 #'   comparable by their criteria only on the same rows.
 #' @param maxlags The longest lag that `"auto"` considers: by default 12, or fewer in a short
 #'   sample.
+#' @param missing One of `"raise"`, `"drop"`. Refuse a missing value that a row needs, or leave out
+#'   the rows that it touches. The dates stay as they are, so lags never reach across a gap.
 #' @param method One of `"stepwise"`, `"bottom-up"`, `"top-down"`. Add and remove whole predictors
 #'   until no change helps. Or find each series' own best terms in one pass, adding or dropping
 #'   single lags (Penm and Terrell), and choose the groups' sets among those. `"top-down"` needs
@@ -36,6 +38,11 @@
 #'   2, as in the paper; 2 ln ln n; or ln n + ln(predictors x lags).
 #' @param exact Finish by integer programming, which proves that no other choice among the last
 #'   step's candidate sets is better. For up to about 150 series.
+#' @param weights A weight for each row, in the search and in the fit. Zero leaves a row out, though
+#'   its values still serve as lags. `"volatility"` makes turbulent spells count for less.
+#' @param volatility One of `"constant"`, `"adaptive"`, `"garch"`. The error model of forecasts: one
+#'   variance, a scale that follows the size of recent errors, or a GARCH(1, 1). It leaves the
+#'   coefficients as they are.
 #' @param cov_type One of `"nonrobust"`, `"HC0"`, `"HC1"`, `"HC2"`, `"HC3"`, `"HAC"`, `"regime"`.
 #'   The covariance of the coefficients.
 #' @param cov_kwds `use_t = FALSE` for normal p-values; for HAC also `maxlags` and `use_correction`.
@@ -64,7 +71,8 @@ tsnl_partitioned_var <- function(endog, lags, n_groups, own_lags = 0, min_predic
                                  outside = NULL, max_groups = NULL, trend = "c", seasonal = FALSE,
                                  exog = NULL, hold_back = NULL, maxlags = NULL, method = "stepwise",
                                  criterion = "bic", exact = FALSE, cov_type = "nonrobust",
-                                 cov_kwds = NULL, rng = NULL, ..., m) {
+                                 cov_kwds = NULL, rng = NULL, ..., missing = "raise",
+                                 weights = NULL, volatility = "constant", m) {
   fit_model("PartitionedVAR", own_arguments(), match.call())
 }
 

@@ -18,6 +18,8 @@
 #'   comparable by their criteria only on the same rows.
 #' @param maxlags The longest lag that `"auto"` considers: by default 12, or fewer in a short
 #'   sample.
+#' @param missing One of `"raise"`, `"drop"`. Refuse a missing value that a row needs, or leave out
+#'   the rows that it touches. The dates stay as they are, so lags never reach across a gap.
 #' @param threshold_lags The variables x: an order, or a list of lags and names of columns of
 #'   `exog`. `"auto"` takes the subset of `lags` along which Tsay's test is most significant.
 #' @param n_hyperplanes `"auto"` starts from none, and adds another while the criterion falls.
@@ -38,6 +40,13 @@
 #'   is `"static"`.
 #' @param reestimate After a hyperplane is added, search each again given the others until none
 #'   moves.
+#' @param weights A weight for each row, in the search and in the fit. Zero leaves a row out, though
+#'   its values still serve as lags. `"volatility"` makes turbulent spells count for less.
+#' @param volatility One of `"constant"`, `"adaptive"`, `"garch"`. The error model of forecasts: one
+#'   variance, a scale that follows the size of recent errors, or a GARCH(1, 1). It leaves the
+#'   coefficients as they are.
+#' @param clip Keep the mean of each simulated step within the range of the data, so that no path of
+#'   a forecast, a response or a bootstrap can explode.
 #' @param cov_type One of `"nonrobust"`, `"HC0"`, `"HC1"`, `"HC2"`, `"HC3"`, `"HAC"`, `"regime"`.
 #'   The covariance of the coefficients. `cov_type = "regime"` gives each regime its own error
 #'   variance.
@@ -62,6 +71,7 @@ tsnl_semtar <- function(endog, lags, threshold_lags = "auto", n_hyperplanes = 1,
                         trim = 0.15, trend = "c", seasonal = FALSE, exog = NULL, hold_back = NULL,
                         maxlags = NULL, method = "auto", criterion = "bic", iterations = NULL,
                         construction = "auto", reestimate = TRUE, cov_type = "nonrobust",
-                        cov_kwds = NULL, rng = NULL, ..., m) {
+                        cov_kwds = NULL, rng = NULL, ..., missing = "raise", weights = NULL,
+                        volatility = "constant", clip = FALSE, m) {
   fit_model("SEMTAR", own_arguments(), match.call())
 }

@@ -18,6 +18,8 @@
 #'   comparable by their criteria only on the same rows.
 #' @param maxlags The longest lag that `"auto"` considers: by default 12, or fewer in a short
 #'   sample.
+#' @param missing One of `"raise"`, `"drop"`. Refuse a missing value that a row needs, or leave out
+#'   the rows that it touches. The dates stay as they are, so lags never reach across a gap.
 #' @param delay z is y(t - delay), which need not be a regressor. `"auto"` takes the delay of least
 #'   squares, up to `maxlags` if that is given and otherwise up to the longest lag.
 #' @param n_regimes `"auto"` starts from one regime, and adds another while the criterion falls.
@@ -32,6 +34,13 @@
 #' @param method One of `"exact"`. The search is exact for any number of thresholds.
 #' @param criterion One of `"bic"`, `"hq"`, `"aic"`. What chooses the lags and the number of
 #'   regimes, where they are `"auto"`.
+#' @param weights A weight for each row, in the search and in the fit. Zero leaves a row out, though
+#'   its values still serve as lags. `"volatility"` makes turbulent spells count for less.
+#' @param volatility One of `"constant"`, `"adaptive"`, `"garch"`. The error model of forecasts: one
+#'   variance, a scale that follows the size of recent errors, or a GARCH(1, 1). It leaves the
+#'   coefficients as they are.
+#' @param clip Keep the mean of each simulated step within the range of the data, so that no path of
+#'   a forecast, a response or a bootstrap can explode.
 #' @param cov_type One of `"nonrobust"`, `"HC0"`, `"HC1"`, `"HC2"`, `"HC3"`, `"HAC"`, `"regime"`.
 #'   The covariance of the coefficients. `cov_type = "regime"` gives each regime its own error
 #'   variance.
@@ -55,7 +64,8 @@ tsnl_setar <- function(endog, lags, delay = 1, n_regimes = 2, thresholds = NULL,
                        threshold_variable = NULL, regime_lags = NULL, trim = 0.15, trend = "c",
                        seasonal = FALSE, exog = NULL, hold_back = NULL, maxlags = NULL,
                        method = "exact", criterion = "bic", cov_type = "nonrobust", cov_kwds = NULL,
-                       rng = NULL, ..., m, th) {
+                       rng = NULL, ..., missing = "raise", weights = NULL, volatility = "constant",
+                       clip = FALSE, m, th) {
   fit_model("SETAR", own_arguments(), match.call())
 }
 

@@ -23,6 +23,8 @@
 #'   stay.
 #' @param exog_lags The lags of `exog`: 0 up to an order, or those listed, where 0 is the current
 #'   value.
+#' @param ma_lags Moving-average candidates: these lags of every series' errors, as terms such as
+#'   `"ma.L1.gdp"`, or together `"ma"`. A `mask` that names none of them gets them all.
 #' @param trend One of `"c"`, `"ct"`, `"t"`, `"n"`. A constant, a constant and a trend, a trend, or
 #'   neither.
 #' @param seasonal Seasonal dummies: `TRUE` takes the seasons from the dates, and a number gives how
@@ -32,6 +34,8 @@
 #'   comparable by their criteria only on the same rows.
 #' @param maxlags The longest lag that `"auto"` considers: by default 12, or fewer in a short
 #'   sample.
+#' @param missing One of `"raise"`, `"drop"`. Refuse a missing value that a row needs, or leave out
+#'   the rows that it touches. The dates stay as they are, so lags never reach across a gap.
 #' @param method One of `"threshold-accepting"`, `"greedy"`, `"exact"`. Threshold accepting is never
 #'   worse than the greedy search. The exact one takes up to 50 candidates in an equation.
 #' @param criterion With n rows, a coefficient adds to n ln(SSR / n): 2 under `"aic"`; 2 c ln ln n
@@ -50,6 +54,11 @@
 #' @param moves In each run of threshold accepting; by default 50 per candidate, and at least
 #'   10,000.
 #' @param restarts The runs of threshold accepting, each from a random mask.
+#' @param weights A weight for each row, in the search and in the fit. Zero leaves a row out, though
+#'   its values still serve as lags. `"volatility"` makes turbulent spells count for less.
+#' @param volatility One of `"constant"`, `"adaptive"`, `"garch"`. The error model of forecasts: one
+#'   variance, a scale that follows the size of recent errors, or a GARCH(1, 1). It leaves the
+#'   coefficients as they are.
 #' @param cov_type One of `"nonrobust"`, `"HC0"`, `"HC1"`, `"HC2"`, `"HC3"`, `"HAC"`, `"regime"`.
 #'   The covariance of the coefficients.
 #' @param cov_kwds `use_t = FALSE` for normal p-values; for HAC also `maxlags` and `use_correction`.
@@ -74,6 +83,7 @@ tsnl_subset_var <- function(endog, lags, structure = "equation", mask = NULL, ke
                             method = "threshold-accepting", criterion = "ebic", estimator = "ols",
                             bag = 0, block = NULL, weighting = "volatility", hq_constant = 1,
                             moves = NULL, restarts = 1, cov_type = "nonrobust", cov_kwds = NULL,
-                            n_jobs = 1, rng = NULL, ..., m) {
+                            n_jobs = 1, rng = NULL, ..., ma_lags = 0, missing = "raise",
+                            weights = NULL, volatility = "constant", m) {
   fit_model("SubsetVAR", own_arguments(), match.call())
 }

@@ -17,9 +17,16 @@
 #'   comparable by their criteria only on the same rows.
 #' @param maxlags The longest lag that `"auto"` considers: by default 12, or fewer in a short
 #'   sample.
+#' @param missing One of `"raise"`, `"drop"`. Refuse a missing value that a row needs, or leave out
+#'   the rows that it touches. The dates stay as they are, so lags never reach across a gap.
 #' @param method One of `"order"`. The orders are compared on the same rows. To choose single terms,
 #'   use [tsnl_subset_var()].
 #' @param criterion One of `"bic"`, `"hq"`, `"aic"`, `"fpe"`. What chooses the order.
+#' @param weights A weight for each row, in the search and in the fit. Zero leaves a row out, though
+#'   its values still serve as lags. `"volatility"` makes turbulent spells count for less.
+#' @param volatility One of `"constant"`, `"adaptive"`, `"garch"`. The error model of forecasts: one
+#'   variance, a scale that follows the size of recent errors, or a GARCH(1, 1). It leaves the
+#'   coefficients as they are.
 #' @param cov_type One of `"nonrobust"`, `"HC0"`, `"HC1"`, `"HC2"`, `"HC3"`, `"HAC"`, `"regime"`.
 #'   The covariance of the coefficients.
 #' @param cov_kwds `use_t = FALSE` for normal p-values; for HAC also `maxlags` and `use_correction`.
@@ -39,7 +46,8 @@
 #' summary(fit)
 #' @export
 tsnl_var <- function(endog, lags, exog_lags = 0, trend = "c", seasonal = FALSE, exog = NULL,
-                     hold_back = NULL, maxlags = NULL, method = "order", criterion = "bic",
+                     hold_back = NULL, maxlags = NULL, missing = "raise", method = "order",
+                     criterion = "bic", weights = NULL, volatility = "constant",
                      cov_type = "nonrobust", cov_kwds = NULL, rng = NULL, ..., m) {
   fit_model("VAR", own_arguments(), match.call())
 }

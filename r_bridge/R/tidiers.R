@@ -44,10 +44,11 @@ glance.tsnl_fit <- function(x, ...) {
 #' @export
 augment.tsnl_fit <- function(x, ...) {
   refuse_dots(...)
-  used <- NROW(x$data) - x$nobs + seq_len(x$nobs)
+  rows <- NROW(x$residuals)
+  used <- NROW(x$data) - rows + seq_len(rows)
   table <- data.frame(
     time = rep(time_of(x$data)[used], length(x$series)),
-    response = rep(x$series, each = x$nobs),
+    response = rep(x$series, each = rows),
     .observed = as.vector(values_of(x$data)[used, ]),
     .fitted = as.vector(values_of(fitted(x))),
     .resid = as.vector(values_of(residuals(x)))

@@ -18,6 +18,10 @@ tsnl_ar(
   cov_kwds = NULL,
   rng = NULL,
   ...,
+  ma_lags = 0,
+  missing = "raise",
+  weights = NULL,
+  volatility = "constant",
   m
 )
 }
@@ -54,11 +58,25 @@ The covariance of the coefficients.}
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
 
 \item{..., m}{Not used. A name from tsDyn or vars is answered with tsnl's.}
+
+\item{ma_lags}{Moving-average terms: an order or the lags of the errors. With \code{lags = "auto"}
+they are candidates too. \code{"auto"} chooses among the first three.}
+
+\item{missing}{One of \code{"raise"}, \code{"drop"}. Refuse a missing value that a row needs, or leave out
+the rows that it touches. The dates stay as they are, so lags never reach across a gap.}
+
+\item{weights}{A weight for each row, in the search and in the fit. Zero leaves a row out, though
+its values still serve as lags. \code{"volatility"} makes turbulent spells count for less.}
+
+\item{volatility}{One of \code{"constant"}, \code{"adaptive"}, \code{"garch"}. The error model of forecasts: one
+variance, a scale that follows the size of recent errors, or a GARCH(1, 1). It leaves the
+coefficients as they are.}
 }
 \value{
 A \link{tsnl_fit} that also has:
 \itemize{
 \item \code{lags}: The lags in the model.
+\item \code{ma_lags}: The lags of the errors in the model.
 \item \code{selection}: Under \code{lags = "auto"}: each order, or each criterion's best subset, on the same
 rows.
 }

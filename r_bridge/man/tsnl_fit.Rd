@@ -41,7 +41,8 @@
 \value{
 \code{coef()} gives the estimated coefficients, in the order of \code{vcov()}; in a system they
 are named \code{equation:term}. \code{residuals()} and \code{fitted()} cover the rows used, which leaves out
-the first lags. \code{df.residual()} of a system is that of its largest equation. \code{deviance()} is
+the first lags. A row that a missing value or a zero weight takes out is \code{NA}.
+\code{df.residual()} of a system is that of its largest equation. \code{deviance()} is
 the sum of squared residuals and \code{sigma()} the errors' standard deviation on \code{df_resid}, as for
 an \code{lm}; in a system, for each equation. \code{forecast::checkresiduals()} takes one degree of
 freedom for each lag of a single series. So that it does, such a fit inherits from \code{Arima}.
@@ -66,6 +67,7 @@ term is left out. Terms are named \code{const}, \code{trend}, \code{L1.name} and
 The criteria count every estimated parameter, thresholds and error variances included.
 \item \code{search}: the \code{method}, \code{criterion}, \code{path}, \code{evaluations} and \code{seed} of the search, and
 whether its optimum is \code{proven}.
+\item \code{volatility}: unless it is constant, the standard deviation of each row's error.
 \item \code{notes}: the warnings given during the fit.
 \item The model's own, which its help page lists.
 }

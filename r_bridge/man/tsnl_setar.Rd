@@ -24,6 +24,10 @@ tsnl_setar(
   cov_kwds = NULL,
   rng = NULL,
   ...,
+  missing = "raise",
+  weights = NULL,
+  volatility = "constant",
+  clip = FALSE,
   m,
   th
 )
@@ -80,6 +84,19 @@ variance.}
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
 
 \item{..., m, th}{Not used. A name from tsDyn or vars is answered with tsnl's.}
+
+\item{missing}{One of \code{"raise"}, \code{"drop"}. Refuse a missing value that a row needs, or leave out
+the rows that it touches. The dates stay as they are, so lags never reach across a gap.}
+
+\item{weights}{A weight for each row, in the search and in the fit. Zero leaves a row out, though
+its values still serve as lags. \code{"volatility"} makes turbulent spells count for less.}
+
+\item{volatility}{One of \code{"constant"}, \code{"adaptive"}, \code{"garch"}. The error model of forecasts: one
+variance, a scale that follows the size of recent errors, or a GARCH(1, 1). It leaves the
+coefficients as they are.}
+
+\item{clip}{Keep the mean of each simulated step within the range of the data, so that no path of
+a forecast, a response or a bootstrap can explode.}
 }
 \value{
 A \link{tsnl_fit} that also has:

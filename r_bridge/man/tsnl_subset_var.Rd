@@ -32,6 +32,10 @@ tsnl_subset_var(
   n_jobs = 1,
   rng = NULL,
   ...,
+  ma_lags = 0,
+  missing = "raise",
+  weights = NULL,
+  volatility = "constant",
   m
 )
 }
@@ -111,6 +115,19 @@ The covariance of the coefficients.}
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
 
 \item{..., m}{Not used. A name from tsDyn or vars is answered with tsnl's.}
+
+\item{ma_lags}{Moving-average candidates: these lags of every series' errors, as terms such as
+\code{"ma.L1.gdp"}, or together \code{"ma"}. A \code{mask} that names none of them gets them all.}
+
+\item{missing}{One of \code{"raise"}, \code{"drop"}. Refuse a missing value that a row needs, or leave out
+the rows that it touches. The dates stay as they are, so lags never reach across a gap.}
+
+\item{weights}{A weight for each row, in the search and in the fit. Zero leaves a row out, though
+its values still serve as lags. \code{"volatility"} makes turbulent spells count for less.}
+
+\item{volatility}{One of \code{"constant"}, \code{"adaptive"}, \code{"garch"}. The error model of forecasts: one
+variance, a scale that follows the size of recent errors, or a GARCH(1, 1). It leaves the
+coefficients as they are.}
 }
 \value{
 A \link{tsnl_fit} that also has:

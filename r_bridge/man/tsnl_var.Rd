@@ -13,8 +13,11 @@ tsnl_var(
   exog = NULL,
   hold_back = NULL,
   maxlags = NULL,
+  missing = "raise",
   method = "order",
   criterion = "bic",
+  weights = NULL,
+  volatility = "constant",
   cov_type = "nonrobust",
   cov_kwds = NULL,
   rng = NULL,
@@ -46,10 +49,20 @@ comparable by their criteria only on the same rows.}
 \item{maxlags}{The longest lag that \code{"auto"} considers: by default 12, or fewer in a short
 sample.}
 
+\item{missing}{One of \code{"raise"}, \code{"drop"}. Refuse a missing value that a row needs, or leave out
+the rows that it touches. The dates stay as they are, so lags never reach across a gap.}
+
 \item{method}{One of \code{"order"}. The orders are compared on the same rows. To choose single terms,
 use \code{\link[=tsnl_subset_var]{tsnl_subset_var()}}.}
 
 \item{criterion}{One of \code{"bic"}, \code{"hq"}, \code{"aic"}, \code{"fpe"}. What chooses the order.}
+
+\item{weights}{A weight for each row, in the search and in the fit. Zero leaves a row out, though
+its values still serve as lags. \code{"volatility"} makes turbulent spells count for less.}
+
+\item{volatility}{One of \code{"constant"}, \code{"adaptive"}, \code{"garch"}. The error model of forecasts: one
+variance, a scale that follows the size of recent errors, or a GARCH(1, 1). It leaves the
+coefficients as they are.}
 
 \item{cov_type}{One of \code{"nonrobust"}, \code{"HC0"}, \code{"HC1"}, \code{"HC2"}, \code{"HC3"}, \code{"HAC"}, \code{"regime"}.
 The covariance of the coefficients.}

@@ -57,5 +57,5 @@ def test_holidays_are_to_be_dropped_before_differencing():
 
 
 def test_a_lagged_regressor_needs_both_inputs_cut():
-    with pytest.raises(tsnl.DataError, match="1822 to 1934, in the data and in exog alike"):
-        tsnl.AR(LYNX, 1, exog=np.log(LYNX).shift())
+    with pytest.raises(tsnl.DataError, match="1823 to 1934, in the data and in exog alike"):
+        tsnl.AR(LYNX, 1, exog=np.log(LYNX).shift(2)).fit()

@@ -1,16 +1,14 @@
 """A new estimator, error model or dynamics gets the right numbers from the shared analyses."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.signal import lfilter
 from statsmodels.tsa.arima_process import arma2ma
 
 import tsnl
 from tsnl.process.error_model import ErrorModel
-from tsnl.process.linear import LinearDynamics
 from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.thresholds import Thresholds
 from tsnl.regimes.variables import ThresholdVariable
@@ -35,27 +33,16 @@ def test_an_estimator_inherits_no_covariance():
     assert ridge.n_params == plain.n_params + 2
 
 
-@dataclass(frozen=True, eq=False)
-class WithMovingAverage(LinearDynamics):
-    memory = 2
-
-    def mean(self, state):
-        return super().mean(state) + 0.4 * state.errors[:, 0] - 0.2 * state.errors[:, 1]
-
-    def linear_form(self):
-        return super().linear_form()._replace(error_matrices=np.array([[[0.4]], [[-0.2]]]))
-
-
 def test_past_errors_are_carried_along_paths():
-    fit = fit_of(tsnl.AR(SERIES, 1, trend="n").fit())
-    res = tsnl.Results(fit.changed(dynamics=WithMovingAverage(**vars(fit.dynamics))))
-    y, slope, errors = SERIES.to_numpy(), res.params.item(), [0, 0]
+    data = pd.Series(lfilter([1, 0.5, -0.3], [1, -0.2], SERIES))
+    res = tsnl.AR(data, 1, ma_lags=2, trend="n").fit()
+    y, (slope, near, far), errors = data.to_numpy(), res.params, [0, 0]
     for t in range(1, len(y)):
-        errors.append(y[t] - slope * y[t - 1] - 0.4 * errors[-1] + 0.2 * errors[-2])
+        errors.append(y[t] - slope * y[t - 1] - near * errors[-1] - far * errors[-2])
     np.testing.assert_allclose(res.resid, errors[2:])
-    first = slope * y[-1] + 0.4 * errors[-1] - 0.2 * errors[-2]
-    second = slope * first - 0.2 * errors[-1]
-    ahead, weights = res.get_forecast(3, paths=50_000), arma2ma([1, -slope], [1, 0.4, -0.2], 3)
+    first = slope * y[-1] + near * errors[-1] + far * errors[-2]
+    second = slope * first + far * errors[-1]
+    ahead, weights = res.get_forecast(3, paths=50_000), arma2ma([1, -slope], [1, near, far], 3)
     np.testing.assert_allclose(ahead.predicted_mean, [first, second, slope * second])
     np.testing.assert_allclose(ahead.se_mean, np.sqrt(res.sigma2 * np.cumsum(weights**2)))
     np.testing.assert_allclose(ahead.paths.std(axis=1)[:, 0], ahead.se_mean, rtol=0.01)

@@ -19,6 +19,7 @@ from tsnl.evaluation.predictions import Forecaster, Prediction, from_numbers
 from tsnl.evaluation.statsmodels_fits import is_statsmodels, statsmodels_forecaster
 from tsnl.models.base import Model
 from tsnl.process.forecast import Forecast
+from tsnl.results.bootstrap import BootstrapResults
 from tsnl.results.results import Results
 from tsnl.series.frames import read_foreign
 
@@ -46,7 +47,7 @@ class Competitor(NamedTuple):
         )
         if isinstance(made, Model):
             made = made.fit(rng=plan.seed)
-        if isinstance(made, Results):
+        if isinstance(made, Results | BootstrapResults):
             return OwnFit(made, known, plan.seed)
         if is_statsmodels(made):
             return statsmodels_forecaster(made, known, plan.seed)

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from tsnl.base.arrays import Floats
 from tsnl.base.checks import Seed
 from tsnl.base.errors import (
@@ -18,6 +20,7 @@ from tsnl.base.messages import remedies
 from tsnl.base.parallel import run_tasks
 from tsnl.base.summary import label
 from tsnl.evaluation.competitors import Competitor, read_competitors
+from tsnl.evaluation.mixtures import grid_probabilities
 from tsnl.evaluation.plan import BacktestPlan, read_plan
 from tsnl.evaluation.predictions import (
     Density,
@@ -28,7 +31,7 @@ from tsnl.evaluation.predictions import (
     score_density,
 )
 from tsnl.evaluation.results import BacktestResults
-from tsnl.evaluation.scores import BacktestRecord, FailedOrigin, empty_record
+from tsnl.evaluation.scores import BacktestRecord, FailedOrigin, empty_record, with_grid
 from tsnl.regression.specification import forgiving_idle_exog
 from tsnl.series.transforms import Transform
 
@@ -87,9 +90,9 @@ def backtest(
     models : dict
         For each name, a function of the training data (a pandas object) or a benchmark:
         ``"naive"``, ``"drift"``, ``"seasonal-naive"`` or ``"mean"``. The function returns a model
-        of tsnl or statsmodels, its fitted results, or the forecasts themselves. It also gets
-        those of the arguments `steps`, `exog` and `future_exog` that it names; a second argument
-        of any other name is `exog`.
+        of tsnl or statsmodels, its fitted results, their ``bootstrap()``, or the forecasts
+        themselves. It also gets those of the arguments `steps`, `exog` and `future_exog` that it
+        names; a second argument of any other name is `exog`.
     start : period
         The first period forecast. A whole number is a label if the index holds numbers, and a
         position if it holds dates.
@@ -139,6 +142,7 @@ def backtest(
     design = {"start": start, "steps": steps, "window": window, "refit": refit, "point": point}
     plan = read_plan(data, exog, transform, **design, levels=levels, period=period, rng=rng)
     competitors = read_competitors(models, by_column, plan)
+    plan = with_grid(plan, len(competitors))
     record = empty_record(plan, tuple(competitor.name for competitor in competitors))
     done = _run_all(plan, competitors, n_jobs)
     if all(outcome.cause for _, outcomes in done for outcome in outcomes):
@@ -207,7 +211,8 @@ def _score(
     columns = prediction.columns if column is None else [column]
     actual = plan.raw.values[end : end + plan.steps, columns]
     points = point_forecast(prediction.forecast, plan.point, len(actual))
-    return _Outcome(held, columns, points, score_density(prediction, actual, plan.probabilities))
+    probabilities = np.r_[plan.probabilities, grid_probabilities(plan.grid)]
+    return _Outcome(held, columns, points, score_density(prediction, actual, probabilities))
 
 
 def _failure(error: Exception, held: list[TsnlWarning]) -> _Outcome:

@@ -15,21 +15,23 @@ from tsnl.evaluation.predictions import (
     find_column,
     match_columns,
 )
+from tsnl.results.bootstrap import BootstrapResults
 from tsnl.results.results import Results, fit_of
 
 
 class OwnFit:
     """Results that take later rows in the form in which the user's function passed the first."""
 
-    def __init__(self, results: Results, known: Known, seed: int) -> None:
+    def __init__(self, results: Results | BootstrapResults, known: Known, seed: int) -> None:
         self._results, self._seed = results, seed
-        fitted, given = results.endog, known.endog
+        fit, given = fit_of(results), known.endog
+        fitted = fit.labels.rows(fit.sample.values, fit.sample.index)
         self._names, self._rows = column_names(fitted), len(given.index)
         self._columns = match_columns(fitted, given)
         self._first = self._rows - len(fitted)
         self._dated = fitted.index.equals(given.index[self._first :])
         # A model may rename its outside columns, so they are told by their values.
-        sample, offered = fit_of(results).sample, _offered(known)
+        sample, offered = fit.sample, _offered(known)
         self._outside = {
             name: find_column(name, values, offered)
             for name, values in zip(sample.exog_names, sample.exog.T, strict=True)
@@ -49,7 +51,7 @@ class OwnFit:
         # Only a linear model's forecasts are normal by default.
         return Prediction(forecast, self._columns, forecast.method == "normal")
 
-    def _advanced(self, known: Known) -> Results:
+    def _advanced(self, known: Known) -> Results | BootstrapResults:
         if None in self._outside.values():
             raise DataError(OTHER_EXOG)
         # Rows with no dates can only be placed in time by following the fitted ones.

@@ -71,6 +71,7 @@ class BacktestPlan(Saved, saved_as="BacktestPlan"):
     levels: tuple[float, ...]
     period: int
     seed: int
+    grid: int = 0  # Further quantiles that are kept, from which distributions can be combined.
 
     @property
     def ends(self) -> range:

@@ -104,7 +104,10 @@ def find_column(name: str, values: Floats, given: Columns) -> int | None:
     """The column of `given` that ends with `values`; of several, the one called `name`."""
     tail = given.values[-len(values) :]
     order = sorted(range(len(given.names)), key=lambda column: given.names[column] != name)
-    return next((column for column in order if np.array_equal(tail[:, column], values)), None)
+    return next(
+        (column for column in order if np.array_equal(tail[:, column], values, equal_nan=True)),
+        None,
+    )
 
 
 def match_columns(fitted: Any, given: Columns) -> list[int]:

@@ -15,6 +15,7 @@ from tsnl.base.summary import Summary, label
 from tsnl.evaluation import comparisons, scores
 from tsnl.evaluation.competitors import as_list
 from tsnl.evaluation.inference import Inference
+from tsnl.evaluation.mixtures import grid_probabilities, mixture
 from tsnl.evaluation.netcdf import write_netcdf
 from tsnl.evaluation.scores import LOSSES, BacktestRecord, FailedOrigin
 from tsnl.series.dates import span
@@ -99,7 +100,9 @@ class BacktestResults(Inference):
         name: str | None = None,
         window: int | None = None,
     ) -> "BacktestResults":
-        """These results with one more model: a weighted mean of others' point forecasts.
+        """These results with one more model: a combination of others.
+
+        Its point forecast is their weighted mean, and its distribution their mixture.
 
         Parameters
         ----------
@@ -125,7 +128,7 @@ class BacktestResults(Inference):
         if equal and window is not None:
             raise OptionError("window is for weights='inverse-mse'.")
         errors = self._record.error[rows]
-        shares = 1 / len(rows) if equal else scores.combination_weights(errors, window)
+        shares = np.array(1 / len(rows)) if equal else scores.combination_weights(errors, window)
         points = (shares * self._record.forecast[rows]).sum(axis=0)
         if np.isnan(points).all():
             raise EstimationError(f"The models {names} have no forecast in common to combine.")
@@ -134,7 +137,9 @@ class BacktestResults(Inference):
             for failure in self._record.failures
             if failure.model in names
         ]
-        return BacktestResults(self._record.with_points(name, points, failures))
+        probabilities = np.r_[self._plan.probabilities, grid_probabilities(self._plan.grid)]
+        density = mixture(self._record.quantiles[rows], probabilities, shares, self._record.actual)
+        return BacktestResults(self._record.with_model(name, points, density, failures))
 
     def summary(self, benchmark: str | None = None, *, level: float | None = None) -> Summary:
         """The design, the main scores, and Diebold-Mariano p-values against `benchmark`.
@@ -199,7 +204,8 @@ class BacktestResults(Inference):
             "variable": list(self._labels.names),
         }
         if plan.levels:
-            arrays["quantiles"] = ((*axes, "probability"), self._record.quantiles)
+            kept = self._record.quantiles[..., : len(self._plan.probabilities)]
+            arrays["quantiles"] = ((*axes, "probability"), kept)
             coords["probability"] = plan.probabilities
         facts = {name.lower().replace(" ", "_"): str(fact) for name, fact in self._facts().items()}
         return dataset(arrays, coords, **facts, notes="\n".join(self.notes)).copy(deep=True)

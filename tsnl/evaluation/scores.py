@@ -1,6 +1,6 @@
 """The forecasts of a backtest as arrays, and their scores. Nothing here knows a model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from tsnl.base.arrays import Bools, Floats
 from tsnl.base.checks import check_limit
 from tsnl.base.messages import remedy
 from tsnl.base.serialization import Saved
+from tsnl.evaluation.mixtures import GRID
 from tsnl.evaluation.plan import BacktestPlan
 from tsnl.evaluation.predictions import Density
 
@@ -36,7 +37,7 @@ class BacktestRecord(Saved, saved_as="BacktestRecord"):
     forecast: Floats
     crps: Floats
     pit: Floats
-    quantiles: Floats  # Has a last axis for the probability.
+    quantiles: Floats  # Has a last axis for the plan's probabilities, and then those of its grid.
     failures: list[FailedOrigin]
     notes: list[str]
 
@@ -65,19 +66,25 @@ class BacktestRecord(Saved, saved_as="BacktestRecord"):
             for array, values in zip((self.quantiles, self.crps, self.pit), density, strict=True):
                 array[model, origin][: len(points), columns] = values
 
-    def with_points(
-        self, name: str, points: Floats, failures: list[FailedOrigin]
+    def with_model(
+        self, name: str, points: Floats, density: Density, failures: list[FailedOrigin]
     ) -> "BacktestRecord":
-        """This record with one more model, which has no distribution."""
-        forecast = np.concatenate([self.forecast, points[None]])
-        crps, pit, quantiles = (
-            np.concatenate([array, np.full_like(array[:1], np.nan)])
-            for array in (self.crps, self.pit, self.quantiles)
+        """This record with one more model."""
+        pairs = zip(
+            (self.forecast, self.quantiles, self.crps, self.pit), (points, *density), strict=True
         )
+        forecast, quantiles, crps, pit = (np.concatenate([old, new[None]]) for old, new in pairs)
         models, failures = (*self.models, name), [*self.failures, *failures]
         return BacktestRecord(
             self.plan, models, self.actual, forecast, crps, pit, quantiles, failures, self.notes
         )
+
+
+def with_grid(plan: BacktestPlan, n_models: int) -> BacktestPlan:
+    """`plan` with a grid of quantiles, if there are models to combine and room to keep it."""
+    cells = n_models * len(plan.ends) * plan.steps * len(plan.raw.names)
+    fits = cells * (3 + len(plan.probabilities) + GRID) <= MAX_CELLS // 2
+    return replace(plan, grid=GRID) if n_models > 1 and plan.levels and fits else plan
 
 
 def empty_record(plan: BacktestPlan, models: tuple[str, ...]) -> BacktestRecord:
@@ -85,14 +92,14 @@ def empty_record(plan: BacktestPlan, models: tuple[str, ...]) -> BacktestRecord:
     shape = (len(models), len(plan.ends), plan.steps, len(plan.raw.names))
     check_limit(
         "The numbers kept for models x origins x steps x series",
-        int(np.prod(shape, dtype=object)) * (3 + len(plan.probabilities)),
+        int(np.prod(shape, dtype=object)) * (3 + len(plan.probabilities) + plan.grid),
         MAX_CELLS,
         "Use a later start, fewer steps or " + remedy("score no intervals", "levels=()") + ".",
     )
     padded = np.vstack([plan.raw.values, np.full(shape[2:], np.nan)])
     actual = padded[np.add.outer(np.array(plan.ends), np.arange(plan.steps))]
     forecast, crps, pit = np.full((3, *shape), np.nan)
-    quantiles = np.full((*shape, len(plan.probabilities)), np.nan)
+    quantiles = np.full((*shape, len(plan.probabilities) + plan.grid), np.nan)
     return BacktestRecord(plan, models, actual, forecast, crps, pit, quantiles, [], [])
 
 

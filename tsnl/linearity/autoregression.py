@@ -1,5 +1,6 @@
 """The linear autoregression that a test starts from, and the choice among several tests."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -18,10 +19,12 @@ from tsnl.regimes.variables import (
     delay_candidates,
     read_delay,
     read_outside,
+    reads_of,
 )
 from tsnl.regression.least_squares import least_squares
 from tsnl.regression.specification import RowsNeeded, Specification
 from tsnl.search.ties import CRITERION_ROUNDING, first_least
+from tsnl.series.observations import Observations
 from tsnl.series.regressors import Regressors
 
 LINEAR = "The series follows a linear autoregression"
@@ -59,7 +62,8 @@ class LinearityTest:
             lambda order: rows_needed(self.spec.n_fixed_terms + min(order, count)),
         )
         regressors = self.regressors.without(self.spec.forgiven(self.regressors, first))
-        regression = Autoregression(self.spec, regressors, first)
+        rows = self.spec.observations(first, regressors.reads | reads_of(variables))
+        regression = Autoregression(rows, regressors)
         check_varying(variables, regression.state)
         return regression
 
@@ -67,11 +71,17 @@ class LinearityTest:
 class Autoregression:
     """The rows of a linear autoregression that has full rank and some residual."""
 
-    def __init__(self, spec: Specification, regressors: Regressors, first: int) -> None:
-        self.sample, self.regressors, self.first = spec.sample, regressors, first
-        self.state, self.target = spec.state(first), self.sample.values[first:, 0]
+    def __init__(self, used: Observations, regressors: Regressors) -> None:
+        self.used, self.sample, self.regressors, self.first = (
+            used,
+            used.sample,
+            regressors,
+            used.first,
+        )
+        self.state, self.target = used.state, used.target[:, 0]
         rows = regression_rows(regressors, self.state, self.target)
-        self.rows = standard_rows(regressors, rows)
+        standard = standard_rows(regressors, rows)
+        self.rows = used.relatively_weighted(standard)
         design = rows[:, :-1]
         resid = self.target - design @ least_squares(design, self.target, regressors.terms)
         if resid @ resid <= 1e-26 * (self.target @ self.target):
@@ -79,6 +89,9 @@ class Autoregression:
                 f"The series {self.sample.names[0]!r} is an exact function of its regressors, so "
                 "it has no errors to test. Drop the regressor that gives it away."
             )
+        # What takes a root sum of squares of `rows` to the data's units and weights.
+        self.unit = float(np.ptp(self.target) / np.ptp(standard[:, -1]))
+        self.unit *= 1 if used.weights is None else math.sqrt(used.weights.mean())
 
     def facts(self, variables: Sequence[ThresholdVariable]) -> dict[str, Any]:
         """What every test reports of its data."""

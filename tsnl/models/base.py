@@ -2,13 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
-from tsnl.base.checks import Lags, Seed, check_seed
+from tsnl.base.checks import Lags, Seed, check_choice, check_seed
 from tsnl.base.errors import held_warnings, warn
 from tsnl.models.family import family_of
+from tsnl.process.volatility import VOLATILITIES, with_volatility
 from tsnl.regression.covariance import check_covariance
 from tsnl.regression.specification import Specification
+from tsnl.regression.weights import volatility_weighted
 from tsnl.results.estimate import Estimate
 from tsnl.results.fit import Fit, Procedure
 from tsnl.results.results import Results
@@ -19,11 +22,20 @@ FamilyResults = TypeVar("FamilyResults", bound=Results)
 
 
 def fit_settings(
-    method: str, cov_type: str, cov_kwds: Mapping[str, Any] | None, rng: Seed, **others: Any
+    method: str,
+    cov_type: str,
+    cov_kwds: Mapping[str, Any] | None,
+    rng: Seed,
+    weights: Any = None,
+    volatility: str = "constant",
+    **others: Any,
 ) -> dict[str, Any]:
-    """The arguments of `fit` as plain values, so that ``fit(**settings)`` repeats the fit."""
-    covariance = check_covariance(cov_type, cov_kwds)
-    return {"method": method, **covariance, "rng": check_seed(rng), **others}
+    """The arguments of `fit` as plain values, but for given weights, which `Model._fit` takes."""
+    settings = {"method": method, **check_covariance(cov_type, cov_kwds), "rng": check_seed(rng)}
+    if isinstance(weights, str):
+        check_choice("weights, if they are not numbers,", weights, ("volatility",))
+    volatility = check_choice("volatility", volatility, VOLATILITIES)
+    return settings | {"weights": weights, "volatility": volatility} | others
 
 
 class Model(ABC, Generic[FamilyResults]):
@@ -44,6 +56,7 @@ class Model(ABC, Generic[FamilyResults]):
         exog: Any = None,
         hold_back: int | None = None,
         maxlags: int | None = None,
+        missing: str = "raise",
     ) -> None:
         self._spec = Specification(
             type(self).__name__,
@@ -55,6 +68,7 @@ class Model(ABC, Generic[FamilyResults]):
             exog=exog,
             hold_back=hold_back,
             maxlags=maxlags,
+            missing=missing,
         )
 
     def __repr__(self) -> str:
@@ -91,12 +105,27 @@ class Model(ABC, Generic[FamilyResults]):
         return {}
 
     def _fit(self, settings: dict[str, Any]) -> FamilyResults:
-        return cast(FamilyResults, family_of(type(self)).results(self._run(settings)))
+        sample, weights = self._spec.sample, settings["weights"]
+        if not (weights is None or isinstance(weights, str)):
+            sample, settings = sample.with_weights(weights), settings | {"weights": "given"}
+        elif sample.weights is not None:  # As in the model of a loaded fit.
+            sample = replace(sample, weights=None)
+        return cast(FamilyResults, family_of(type(self)).results(self._run(settings, sample)))
 
-    def _run(self, settings: dict[str, Any]) -> Fit:
+    def _run(self, settings: dict[str, Any], sample: Sample) -> Fit:
+        """The fit to `sample`, which differs from this model's in its weights at most."""
+        if settings.get("weights") == "volatility":
+            sample = volatility_weighted(sample, self._spec)
+        same = sample is self._spec.sample
+        model: Model[Any] = self if same else type(self)(sample, **self._options())
         with held_warnings() as held:
-            fit = Fit(self._procedure(settings), self._estimate(settings))
+            fit = Fit(model._procedure(settings), model._estimate(settings))
             check_fit(fit)
+            if (kind := settings.get("volatility", "constant")) != "constant":
+                errors = with_volatility(
+                    fit.estimate.error_model, kind, fit.every_resid, fit.used.rows
+                )
+                fit = fit.changed(error_model=errors)
         fit.notes = tuple(dict.fromkeys(str(warning) for warning in held))
         for warning in held:
             warn(warning)
@@ -109,7 +138,7 @@ class Model(ABC, Generic[FamilyResults]):
     def _repeat(self, sample: Sample, settings: dict[str, Any], kept: Estimate | None) -> Fit:
         options = self._options() | ({} if kept is None else self._keeping(kept))
         model: Model[Any] = type(self)(sample, **options)
-        return model._run(settings)
+        return model._run(settings, sample)
 
 
 def procedure_of(model: Model[Any], settings: dict[str, Any]) -> Procedure:

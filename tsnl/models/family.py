@@ -18,6 +18,7 @@ from tsnl.results.results import Results
 ModelClass = TypeVar("ModelClass", bound=type)
 
 _DECLARED: dict[str, "Family"] = {}
+_BY_CLASS: dict[type, "Family"] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +78,7 @@ class Family:
         taken = _DECLARED.get(self.name)
         if taken is not None and full_name(taken.model) != full_name(model):
             raise OptionError(f"The saved name {self.name!r} belongs to {full_name(taken.model)}.")
-        _DECLARED[self.name] = replace(self, model=model)
+        _DECLARED[self.name] = _BY_CLASS[model] = replace(self, model=model)
         return model
 
     @property
@@ -140,10 +141,9 @@ def family_named(name: str) -> Family:
 
 def family_of(model: type) -> Family:
     """The family of a class, or of the nearest declared class that it derives from."""
-    declared = {family.model: family for family in _DECLARED.values()}
     for parent in model.__mro__:
-        if parent in declared:
-            return declared[parent]
+        if parent in _BY_CLASS:
+            return _BY_CLASS[parent]
     raise OptionError(f"{model.__name__} is not declared as a Family.")
 
 

@@ -45,8 +45,9 @@ def select_lags(
     first = spec.first_row(longest, rows_needed)
     regressors = spec.regressors(range(1, longest + 1))
     # The common rows may miss a dummy that the final fit has.
-    regressors = regressors.without(regressors.idle(spec.state(first)))
-    design, target = regressors.matrix(spec.state(first)), spec.sample.values[first:, 0]
+    rows = spec.observations(first, regressors.reads)
+    regressors = regressors.without(regressors.idle(rows.state))
+    design, target = rows.weighted(regressors.matrix(rows.state)), rows.weighted(rows.target[:, 0])
     # The searches need full rank and some residual; this names the terms if there is not.
     least_squares(
         np.column_stack([design, target]), target, [*regressors.terms, *spec.sample.names]
@@ -76,7 +77,7 @@ def select_lags(
     else:
         sets = [tuple(range(1, order + 1)) for order in range(longest + 1)]
         ssr = _nested_ssr(fixed, lagged, target)
-    deviance = len(target) * (np.log(2 * np.pi * ssr / len(target)) + 1)
+    deviance = rows.deviance(ssr)
     sizes = np.array([fixed.shape[1] + len(lags) + 1 for lags in sets])
     index = pd.Index([", ".join(map(str, lags)) or "none" for lags in sets], name="lags")
     table = pd.DataFrame(

@@ -52,19 +52,18 @@ def select_order(
 
     The criteria are per row, as in Lütkepohl (2005), statsmodels and vars.
     """
-    sample, state = spec.sample, spec.state(first)
-    design, width = regressors.matrix(state), len(sample.names)
-    target, nobs = sample.values[first:], len(design)
+    sample, used = spec.sample, spec.observations(first, regressors.reads)
+    (design, target), width, nobs = used.matrices(regressors), len(sample.names), len(used)
     lags = np.zeros(len(mask), np.int64)
     lags[regressors.lag_columns] = np.repeat(regressors.lags, width)
     # The common rows may miss a dummy that the final fit has.
-    mask, rows = mask & ~regressors.idle(state)[:, None], {}
+    mask, rows = mask & ~regressors.idle(used.state)[:, None], {}
     for order in orders:
         own = mask & (lags <= order)[:, None]
         coefficients = masked_least_squares(design, target, own, regressors.terms, sample.names)
         resid = target - design @ coefficients
         sigma, sizes = resid.T @ resid / nobs, own.sum(axis=0)
-        fit = log_determinant(sigma, "The choice of an order")
+        fit = log_determinant(sigma, "The choice of an order") - width * used.log_weights / nobs
         rows[order] = {
             name: fit + price * sizes.sum() / nobs for name, price in penalties(nobs).items()
         }

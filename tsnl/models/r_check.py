@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple, cast
 
+import numpy as np
+
 from tsnl.base.checks import is_auto
 from tsnl.process.linear import LinearDynamics
 from tsnl.regimes.transition import Transition
@@ -41,6 +43,10 @@ def start_check(fit: Fit, regressors: Regressors) -> RCheck:
         "y": sample.values,
         "exog": sample.exog,
         "first": fit.first,
+        "rows": fit.used.positions + 1,
+        "roots": fit.used.weighted(np.ones(fit.nobs)),
+        "error_series": [series + 1 for series, _ in regressors.errors],
+        "error_lags": [lag for _, lag in regressors.errors],
         "clock": sample.clock,
         "trend": deterministic.trend,
         "period": deterministic.period,
@@ -60,7 +66,14 @@ def start_check(fit: Fit, regressors: Regressors) -> RCheck:
     unchecked = {}
     if chosen := [name for name, value in fit.procedure.options.items() if is_auto(value)]:
         unchecked[f"choice of {', '.join(chosen)}"] = "R takes the choice as given."
+    if fit.volatility is not None:
+        unchecked["volatility, llf, aic, bic"] = "R checks the mean."
     return RCheck(values, unchecked, ["sandwich"], {})
+
+
+def is_plain(fit: Fit) -> bool:
+    """Whether every row counts alike, as R's packages for time series assume."""
+    return fit.sample.weights is None and fit.nobs == len(fit.every_mean)
 
 
 def check_linear(fit: Fit) -> RCheck:
@@ -78,10 +91,21 @@ def check_linear(fit: Fit) -> RCheck:
         else:
             reason = "The system is too large for systemfit, or an equation empty."
             check.take_coefficients(fit, reason)
+    simple = (
+        mask.shape[1] == 1
+        and is_plain(fit)
+        and len(fit.deterministic.terms) == (values["trend"] == "c")
+    )
+    values["use_arima"] = bool(dynamics.memory and simple and not values["exog_lags"])
+    if values["use_arima"]:
+        slopes = zip(dynamics.terms, dynamics.coefficients[:, 0].tolist(), strict=True)
+        check.searched.update(pair for pair in slopes if pair[0] != "const")
     full_size = dynamics.order * mask.shape[1]
     values["steps"] = FORECAST_STEPS
     values["use_vars"] = bool(
         mask.shape[1] > 1
+        and is_plain(fit)
+        and not values["error_lags"]
         and every_equation_has_terms
         and dynamics.regressors.lags
         and not (values["gls"] or "given" in values or values["period"] or values["exog_lags"])

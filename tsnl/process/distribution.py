@@ -68,7 +68,8 @@ class ModelDistribution(Distribution):
         self._dynamics, self._course, self._data = dynamics, course, data
         self._find_innovations, self._n_paths, self._seed = innovations, paths, seed
         self._skeleton = check_bounded(recurse(dynamics, course), data, "the forecast")[:, 0]
-        self._linear_steps = int(min(len(self._skeleton), dynamics.linear_horizon))
+        horizon = dynamics.linear_horizon if course.bounds is None else 1
+        self._linear_steps = int(min(len(self._skeleton), horizon))
 
     def skeleton(self) -> Floats:
         return self._skeleton

@@ -9,7 +9,7 @@ import numpy as np
 from tsnl.base.arrays import Bools, Floats, Ints
 from tsnl.base.serialization import Saved
 from tsnl.process.linear_form import LinearForm
-from tsnl.series.regressors import State, windows
+from tsnl.series.regressors import Reads, State
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +36,11 @@ class Dynamics(Saved, ABC):
     @abstractmethod
     def exog_delays(self) -> dict[int, int]:
         """For each outside column that is read, its shortest lag."""
+
+    @property
+    @abstractmethod
+    def reads(self) -> Reads:
+        """The observations that a row needs, so that one which lacks any can be left out."""
 
     @abstractmethod
     def design(self, state: State) -> Floats:
@@ -79,14 +84,15 @@ class Dynamics(Saved, ABC):
         return 0
 
     def remembering(self, state: State, target: Floats) -> State:
-        """`state`, of consecutive rows with the outcomes `target`, with the errors before each."""
-        if not self.memory:
-            return state
-        errors = np.zeros((self.memory + len(target), target.shape[1]))
-        state = state._replace(errors=windows(errors, self.memory)[:, 1:])
-        for row, outcome in enumerate(target):
-            errors[self.memory + row] = outcome - self.mean(state.take(slice(row, row + 1)))[0]
+        """`state`, of consecutive rows with the outcomes `target`, with the errors before each.
+
+        An error before the first row is zero, and so is one that a missing value hides.
+        """
         return state
+
+    def derivatives(self, state: State, hidden: Bools) -> tuple[Floats, Floats | None]:
+        """The design and any `Regression.jacobian` of consecutive rows, some `hidden` by gaps."""
+        return self.design(state), None
 
     def aligned_to(self, reference: Self, state: State) -> Self:
         """The same model, labelled as much like `reference` on `state` as its symmetries allow."""

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from itertools import accumulate
+from typing import ClassVar
 
 import numpy as np
 
@@ -20,6 +21,8 @@ class ErrorModel(Saved, saved_as="ErrorModel"):
     """
 
     by_regime: bool = field(default=False, kw_only=True)
+
+    name: ClassVar[str] = "constant"
 
     @property
     def start(self) -> Floats | None:
@@ -40,6 +43,10 @@ class ErrorModel(Saved, saved_as="ErrorModel"):
     def n_params(self, width: int, n_regimes: int) -> int:
         """The parameters that it adds to a model of `width` series."""
         return width * (width + 1) // 2 * (n_regimes if self.by_regime else 1)
+
+    def table(self) -> dict[str, Floats]:
+        """Each series' estimated parameters, for the summary."""
+        return {}
 
     def loglikelihood(self, resid: Floats, regimes: Ints, scales: Floats | None) -> float:
         """The Gaussian log likelihood, at the covariances that make it greatest."""

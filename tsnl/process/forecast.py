@@ -58,7 +58,7 @@ class Forecast:
     index : pandas.Index
         The periods forecast.
     method : str
-        ``"bootstrap"``, ``"normal"`` or ``"skeleton"``.
+        ``"bootstrap"``, ``"normal"``, ``"skeleton"`` or ``"pool"``.
     """
 
     def __init__(
@@ -260,7 +260,9 @@ def _warn_of_other_history(transform: Transform, history: Table, past: Floats) -
     if len(recent.values) <= transform.lost_rows or not len(past):
         return
     implied = transform.forward(recent)[-1]
-    slack = 0.05 * past.std(axis=0) + 1e-9 * np.abs(past[-1])  # The data may have been rounded.
+    slack = 0.05 * np.nanstd(past, axis=0) + 1e-9 * np.abs(
+        past[-1]
+    )  # The data may have been rounded.
     for column in np.flatnonzero(np.abs(implied - past[-1]) > slack)[:1]:
         warn(
             EstimationWarning(

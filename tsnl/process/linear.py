@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from tsnl.base.arrays import Bools, Floats
+from tsnl.base.checks import MAX_DESIGN_CELLS, check_limit
 from tsnl.base.errors import listed
 from tsnl.process.dynamics import Dynamics
 from tsnl.process.linear_form import LinearForm
 from tsnl.process.stability import dominant_eigenvalue, participation
+from tsnl.search.filters import invert_moving_average
 from tsnl.search.ties import stable_order
-from tsnl.series.regressors import Regressors, State
+from tsnl.series.regressors import Reads, Regressors, State, windows
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,10 @@ class LinearDynamics(Dynamics, saved_as="LinearDynamics"):
         return self.regressors.exog_delays(self.mask.any(axis=1))
 
     @property
+    def reads(self) -> Reads:
+        return self.regressors.reads
+
+    @property
     def estimated(self) -> Bools:
         return self.mask
 
@@ -45,7 +51,40 @@ class LinearDynamics(Dynamics, saved_as="LinearDynamics"):
         return self.regressors.matrix(state)
 
     def linear_form(self) -> LinearForm:
-        return LinearForm(self.regressors.lag_matrices(self.coefficients))
+        matrices = self.regressors.lag_matrices(self.coefficients)
+        return LinearForm(matrices, self.error_matrices if self.memory else None)
+
+    @property
+    def error_matrices(self) -> Floats:
+        """(lags, equation, series): the coefficients of past errors."""
+        return self.regressors.error_matrices(self.coefficients)
+
+    @property
+    def memory(self) -> int:
+        own = self.mask[self.regressors.error_columns].any()
+        return max(lag for _, lag in self.regressors.errors) if own else 0
+
+    def remembering(self, state: State, target: Floats) -> State:
+        if not self.memory:
+            return state
+        rest = target - self.mean(state._replace(errors=None))
+        errors = invert_moving_average(rest[:, :, None], self.error_matrices)[:, :, 0]
+        padded = np.pad(errors, ((self.memory, 0), (0, 0)))
+        return state._replace(errors=windows(padded, self.memory)[:, 1:])
+
+    def derivatives(self, state: State, hidden: Bools) -> tuple[Floats, Floats | None]:
+        design, width = self.design(state), self.mask.shape[1]
+        if not self.regressors.errors:
+            return design, None
+        # A coefficient moves past errors too, and through them every equation's mean.
+        equations, terms = np.nonzero(self.mask.T) if width > 1 else (0, np.arange(len(self.mask)))
+        cells = len(design) * width * len(terms)
+        check_limit("Rows x series x coefficients", cells, MAX_DESIGN_CELLS // 4, "Use fewer.")
+        direct = np.zeros((len(design), width, len(terms)))
+        direct[:, equations, np.arange(len(terms))] = design[:, terms]
+        direct[hidden] = np.nan
+        jacobian = invert_moving_average(direct, self.error_matrices)
+        return (design, jacobian) if width > 1 else (jacobian[:, 0], None)
 
     def instability(self) -> str | None:
         matrices = self.regressors.lag_matrices(self.coefficients)

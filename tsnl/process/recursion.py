@@ -8,9 +8,10 @@ import pandas as pd
 
 from tsnl.base.arrays import Floats
 from tsnl.base.checks import check_limit
-from tsnl.base.errors import EstimationError, ExplosiveWarning, warn
+from tsnl.base.errors import DataError, EstimationError, ExplosiveWarning, warn
 from tsnl.process.dynamics import Dynamics
 from tsnl.series.deterministic import Deterministic
+from tsnl.series.observations import check_known
 from tsnl.series.regressors import State
 from tsnl.series.sample import Sample, read_future
 
@@ -39,6 +40,7 @@ class Course(NamedTuple):
     deterministic: Floats  # (steps, paths, terms)
     exog: Floats  # (order + steps, paths, columns)
     memory: Memory | None = None
+    bounds: tuple[Floats, Floats] | None = None  # Within which each step's mean is kept.
 
     def head(self, steps: int) -> "Course":
         """The first `steps` steps."""
@@ -64,12 +66,18 @@ def plan_course(
     """The dates and course of `steps` rows from row `start`; `exog` is for those past the end."""
     order, end = dynamics.order, start + steps
     check_paths(order + steps, 1, len(sample.names) + len(sample.exog_names))
+    check_known(sample, start, dynamics.reads)
     index, outside = sample.index[start:end], sample.exog[start - order : end]
     if end > len(sample):
         dates, future = read_future(sample, exog, end - len(sample), dynamics.exog_delays)
         index, outside = index.append(dates) if len(index) else dates, np.vstack([outside, future])
     terms = deterministic.values(index, sample.clock + start)
     history = sample.values[start - order : start]
+    for column, lag in dynamics.reads if sample.has_missing else ():
+        if column is not None and np.isnan(outside[order - lag :][:steps, column]).any():
+            raise DataError(
+                f"{sample.exog_names[column]!r} is missing in rows that are to be drawn."
+            )
     return index, Course(history[:, None], terms[:, None], outside[:, None])
 
 
@@ -102,6 +110,8 @@ def recurse(
                 volatility,
             )
             values[now] = dynamics.mean(state)
+            if course.bounds is not None:
+                values[now] = values[now].clip(*course.bounds)
             if shocks is None:
                 continue
             values[now] += (drawn := shocks(step, state))

@@ -3,11 +3,11 @@
 # rounding. Nothing here calls tsnl.
 
 estimate_in_r <- function(spec) {
-  spec$rows <- seq(spec$first + 1, nrow(spec$y))
   model <- family_model(spec)
   fit <- if (spec$gls) fit_gls(model, spec) else fit_equations(model, spec)
   sigma <- crossprod(fit$resid) / length(spec$rows)
   llf <- -length(spec$rows) / 2 * (ncol(sigma) * log(2 * pi * exp(1)) + determinant(sigma)$modulus)
+  llf <- llf + ncol(sigma) * sum(log(spec$roots))
   llf <- structure(c(llf), nobs = length(spec$rows), df = spec$n_params, class = "logLik")
   c(
     fit,
@@ -56,12 +56,31 @@ threshold_values <- function(spec) {
 # `again` is R's own attempt at what tsnl searched for, where it has the tools.
 new_model <- function(spec, design, regime = 1, again = function(fit) NULL) {
   target <- spec$y[spec$rows, , drop = FALSE]
-  list(design = design, target = target, regime = rep_len(regime, nrow(target)), again = again)
+  regime <- rep_len(regime, nrow(target))
+  list(design = design * spec$roots, target = target * spec$roots, regime = regime, again = again)
 }
 
 # A family that is not linear has its own in the check.R of its folder.
 family_model <- function(spec) {
-  new_model(spec, regressors(spec), again = function(fit) if (spec$use_vars) with_vars(spec))
+  again <- function(fit) if (spec$use_vars) with_vars(spec) else if (spec$use_arima) with_arima(spec)
+  new_model(spec, cbind(regressors(spec), past_errors(spec)), again = again)
+}
+
+# Row by row, under the given coefficients. An error that cannot be known is zero.
+past_errors <- function(spec) {
+  if (!length(spec$error_lags)) {
+    return(NULL)
+  }
+  every <- seq(spec$first + 1, nrow(spec$y))
+  known <- regressors(modifyList(spec, list(rows = every)))
+  start <- max(spec$error_lags)
+  errors <- matrix(0, start + nrow(spec$y), ncol(spec$y))
+  before <- function(row) errors[cbind(start + row - spec$error_lags, spec$error_series)]
+  for (row in if (!is.null(spec$given)) every) {
+    error <- spec$y[row, ] - c(known[row - spec$first, ], before(row)) %*% spec$given
+    errors[start + row, ] <- if (anyNA(error)) 0 else error
+  }
+  do.call(rbind, lapply(spec$rows, before))
 }
 
 # ---- Fits given the structure ----
@@ -182,6 +201,24 @@ attempt <- function(code) {
 # The rows that a package uses if it holds back just `order` of them.
 from_order <- function(spec, order) {
   spec$y[seq(spec$first + 1 - order, nrow(spec$y)), , drop = FALSE]
+}
+
+with_arima <- function(spec) {
+  list(arima = attempt({
+    p <- max(0, spec$lags)
+    q <- max(spec$error_lags)
+    has_mean <- spec$trend == "c"
+    free <- c(seq_len(p) %in% spec$lags, seq_len(q) %in% spec$error_lags, if (has_mean) TRUE)
+    y <- c(from_order(spec, p))
+    fit <- arima(
+      (y - has_mean * mean(y)) / sd(y), c(p, 0, q),
+      include.mean = has_mean, fixed = ifelse(free, NA, 0), method = "CSS",
+      optim.control = list(reltol = 1e-14, maxit = 1000)
+    )
+    invertible <- all(Mod(polyroot(c(1, coef(fit)[p + seq_len(q)]))) > 1.001)
+    ssr <- if (invertible) sum(residuals(fit)^2) * var(y) else Inf
+    list(values = unname(coef(fit)[which(free[seq_len(p + q)])]), ssr = ssr)
+  }))
 }
 
 with_vars <- function(spec) {

@@ -84,11 +84,12 @@ def describe(results: Results, with_arguments: bool = True) -> dict[str, Any]:
         "coefficient_labels": _coefficient_labels(fit),
         "test_df": t_freedom(fit)[np.nonzero(chosen.T)[0]],
         "data": timed(results.endog),
-        "residuals": timed(results.resid),
-        "fitted.values": timed(results.fittedvalues),
+        "residuals": _by_row(fit, results.resid),
+        "fitted.values": _by_row(fit, results.fittedvalues),
     }
+    changing = ["volatility"] * (fit.volatility is not None)
     components["notes"] = np.array([in_r_terms(note) for note in results.notes], str)
-    for name in (*_SHARED, *_FROM_LIKELIHOOD, *family.components):
+    for name in (*_SHARED, *_FROM_LIKELIHOOD, *family.components, *changing):
         with suppress(EstimationError):  # A wide system has no likelihood.
             components[name] = _component(results, name)
     return {
@@ -98,6 +99,12 @@ def describe(results: Results, with_arguments: bool = True) -> dict[str, Any]:
         "components": components | {"record": record_of(results)},
         "arguments": _arguments(fit, family) if with_arguments else None,
     }
+
+
+def _by_row(fit: Fit, values: Any) -> dict[str, Any]:
+    """`values` of the rows used, with NA in those left out, since a ts can have no gaps."""
+    whole = len(values) == len(fit.every_mean)
+    return timed(values if whole else values.reindex(fit.sample.index[fit.first :]))
 
 
 def _coefficient_labels(fit: Fit) -> dict[str, list[str]]:
@@ -112,8 +119,8 @@ def _component(fit: Results, name: str) -> Any:
     value = getattr(fit, name)
     if name.endswith("lags"):
         return _as_is(value)
-    if name == "regimes":
-        return timed(value)
+    if name in ("regimes", "volatility"):
+        return _by_row(fit_of(fit), value)
     return matrix(value) if isinstance(value, pd.DataFrame) and name != "selection" else value
 
 
@@ -122,6 +129,8 @@ def _arguments(fit: Fit, family: Family) -> dict[str, Any]:
     sample, options = fit.sample, fit.procedure.options | fit.settings
     arguments = {name: _as_is(value) for name, value in options.items()}
     arguments["endog"] = timed(fit.labels.rows(sample.values, sample.index))
+    if options.get("weights") == "given":
+        arguments["weights"] = timed(pd.Series(sample.weights, sample.index, name="weights"))
     columns = pd.DataFrame(sample.exog, sample.index, list(sample.exog_names))
     if sample.n_regressors:
         arguments["exog"] = timed(columns.iloc[:, : sample.n_regressors])

@@ -64,7 +64,8 @@ def forecast(
     steps, index = check_integer("The number of periods ahead", steps), fit_of(fit).sample.index
     source = fit if bootstrap is None else _bootstrap(fit, json.dumps(bootstrap))
     ahead: Forecast = source.get_forecast(steps, read_later(exog, index, steps), **options)
-    fitted = fit.fittedvalues
+    state = fit_of(fit)
+    fitted = state.labels.rows(state.every_mean, index[state.first :])
     if (change := read_transform(transform)) is not None:
         ahead = ahead.back_transform(change, history and _read_history(history, index))
         fitted = fitted[:0] if change.lost_rows else change.inverse(fitted)

@@ -22,7 +22,12 @@ from tsnl.results.results import Results, fit_of
 
 AGREES, DIFFERS, BETTER, UNCHECKED = "agrees", "DIFFERS", "tsnl fits better", "not checked"
 _MOST_ROWS_SHOWN = 60
-_SEARCHES = {"tsdyn": "by tsDyn", "scan": "by lm at every value", "nls": "by nls"}
+_SEARCHES = {
+    "tsdyn": "by tsDyn",
+    "scan": "by lm at every value",
+    "nls": "by nls",
+    "arima": "by arima",
+}
 _NLS_PRECISION = 1e-4  # An optimum is flat, so it is located far less closely than its value.
 
 
@@ -113,7 +118,7 @@ def check(results: Results, *, tolerance: float = 1e-7) -> SecondOpinion:
     files = (Path(__file__).with_name("estimate.R"), *family.folder.glob("check.R"))
     code = "\n".join(file.read_text(encoding="utf-8") for file in files)
     theirs = evaluate(f"{code}\nestimate_in_r(spec)", spec=spec.values)
-    level = np.abs(fit.sample.values).max(axis=0) / theirs["resid"].std(axis=0)
+    level = np.abs(fit.sample.observed).max(axis=0) / theirs["resid"].std(axis=0)
     tolerance = max(tolerance, 1e3 * np.finfo(float).eps * level.max())
     rows = [
         *_searches(fit, theirs, spec, tolerance),
@@ -147,16 +152,26 @@ def _measures(fit: Fit, theirs: dict[str, Any], spec: RCheck, tolerance: float) 
     deviation = np.sqrt(theirs["ssr"] / fit.nobs)
     yield from _compare(["nobs"], fit.nobs, theirs["nobs"], 0)
     yield from _compare(names, fit.ssr, theirs["ssr"], tolerance)
-    yield from _worst("residual furthest apart", fit.resid, theirs["resid"], tolerance, deviation)
+    yield from _worst(
+        "residual furthest apart",
+        fit.used.weighted(fit.resid),
+        theirs["resid"],
+        tolerance,
+        deviation,
+    )
+    yield from () if fit.volatility is not None else _criteria(fit, theirs, spec, tolerance)
+    if (ahead := _attempt(theirs, "vars", "forecasts by vars", spec)) is not None:
+        ours, name = Results(fit).forecast(FORECAST_STEPS), "forecast furthest apart, by vars"
+        yield from _worst(name, ours, ahead["values"], tolerance, deviation)
+
+
+def _criteria(fit: Fit, theirs: dict[str, Any], spec: RCheck, tolerance: float) -> Iterator[_Row]:
     spec.unchecked["llf, aic, bic"] = "The residual covariance is singular."
     with suppress(EstimationError):
         ours: Any = {"llf": fit.llf, "aic": fit.criterion("aic"), "bic": fit.criterion("bic")}
         for name, value in ours.items():
             yield from _compare([name], value, theirs[name], tolerance, fit.nobs)
         del spec.unchecked["llf, aic, bic"]
-    if (ahead := _attempt(theirs, "vars", "forecasts by vars", spec)) is not None:
-        ours, name = Results(fit).forecast(FORECAST_STEPS), "forecast furthest apart, by vars"
-        yield from _worst(name, ours, ahead["values"], tolerance, deviation)
 
 
 def _coefficients(
@@ -183,9 +198,15 @@ def _searches(fit: Fit, theirs: dict[str, Any], spec: RCheck, tolerance: float) 
         if found is None:
             continue
         if not np.isfinite(found["ssr"][0]):
-            spec.unchecked[f"search {tool}"] = "It ends at a regime smaller than trim allows here."
+            spec.unchecked[f"search {tool}"] = (
+                "It ends at a model that tsnl rules out: a regime smaller than trim allows, or a "
+                "moving average that is not invertible."
+            )
             continue
-        names, precision = [f"{name} {tool}" for name in structure], _NLS_PRECISION * (key == "nls")
+        names, precision = (
+            [f"{name} {tool}" for name in structure],
+            _NLS_PRECISION * (key in ("nls", "arima")),
+        )
         excess = theirs["ssr"][0] / found["ssr"][0] - 1
         otherwise = DIFFERS if excess > tolerance else BETTER if excess < -tolerance else AGREES
         for row in _compare(names, list(structure.values()), found["values"], precision):

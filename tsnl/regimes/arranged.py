@@ -45,10 +45,15 @@ def most_rows(n_regimes: int) -> int:
 
 
 class Arranged:
-    """A regression with its rows in the order of a threshold variable."""
+    """A regression with its rows in the order of a threshold variable, under any `weights`."""
 
     def __init__(
-        self, regressors: Regressors, variable: ThresholdVariable, state: State, target: Floats
+        self,
+        regressors: Regressors,
+        variable: ThresholdVariable,
+        state: State,
+        target: Floats,
+        weights: Floats | None = None,
     ) -> None:
         self.regressors, self.variable = regressors, variable
         values = variable.values(state)
@@ -59,6 +64,9 @@ class Arranged:
         self.rows = rows.T.take(self.order, axis=1).T
         # Scaled before the sort, sums of squares compare across threshold variables.
         self.standard = standard_rows(regressors, rows).take(self.order, axis=0)
+        if weights is not None:
+            roots = np.sqrt(weights[self.order])[:, None]
+            self.rows, self.standard = self.rows * roots, self.standard * (roots / roots.mean())
 
     def all_terms(self, n_regimes: int) -> Bools:
         """The `used` of regimes that each have every regressor."""

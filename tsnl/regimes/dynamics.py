@@ -13,7 +13,8 @@ from tsnl.process.dynamics import Dynamics
 from tsnl.process.recursion import Course, recurse
 from tsnl.process.stability import EXPLOSIVE, dominant_eigenvalue
 from tsnl.regimes.transition import Transition
-from tsnl.series.regressors import Regressors, State
+from tsnl.regimes.variables import reads_of
+from tsnl.series.regressors import Reads, Regressors, State
 
 Kind = TypeVar("Kind", bound=Transition, covariant=True)
 
@@ -61,6 +62,10 @@ class RegimeDynamics(Dynamics, Generic[Kind], saved_as="RegimeDynamics"):
         return delays
 
     @property
+    def reads(self) -> Reads:
+        return self.regressors.reads | reads_of(self.transition.variables)
+
+    @property
     def n_regimes(self) -> int:
         return len(self.transition.regime_weights)
 
@@ -77,8 +82,10 @@ class RegimeDynamics(Dynamics, Generic[Kind], saved_as="RegimeDynamics"):
 
     def design(self, state: State) -> Floats:
         blocks, terms = np.nonzero(self.used)
-        design = self.regressors.matrix(state)[:, terms]
-        design *= self.transition.weights(state)[:, blocks]
+        matrix, weights = self.regressors.matrix(state), self.transition.weights(state).T.copy()
+        design = np.empty((len(matrix), len(terms)), order="F")
+        for column, (block, term) in enumerate(zip(blocks, terms, strict=True)):
+            np.multiply(matrix[:, term], weights[block], out=design[:, column])
         return design
 
     def mean(self, state: State) -> Floats:
@@ -87,7 +94,7 @@ class RegimeDynamics(Dynamics, Generic[Kind], saved_as="RegimeDynamics"):
         return self.transition.combine(means.reshape(len(means), n_regimes, width), state)
 
     def estimable_in(self, state: State) -> Self:
-        if not self.regressors.optional.any():
+        if not self.regressors.n_optional:
             return self
         used = self.transition.estimable(self.regressors, state, self.specified)
         coefficients = np.zeros((used.sum(), self.coefficients.shape[1]))
@@ -95,6 +102,8 @@ class RegimeDynamics(Dynamics, Generic[Kind], saved_as="RegimeDynamics"):
 
     def omissions(self) -> list[str]:
         """A sentence for each place where terms could not be estimated, and were left out."""
+        if not self.regressors.n_optional:
+            return []
         names = np.array(self.regressors.terms, object)
         return [
             f"{self.transition.omission(block)}: {listed(names[gone], 12)}."
@@ -111,6 +120,9 @@ class RegimeDynamics(Dynamics, Generic[Kind], saved_as="RegimeDynamics"):
 
     def instability(self) -> str | None:
         # An explosive regime is common and harmless if paths leave it, as in a limit cycle.
+        slopes = np.abs(self.by_regime[self.regressors.lag_columns])
+        if slopes.sum(axis=0).max() < 1:  # Every regime then shrinks every path.
+            return None
         moduli = [
             abs(dominant_eigenvalue(self.regressors.lag_matrices(own)) or 0)
             for own in self.by_regime.transpose(1, 0, 2)

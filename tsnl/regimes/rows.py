@@ -10,9 +10,10 @@ from tsnl.series.regressors import Regressors, State
 
 def estimable_terms(regressors: Regressors, standard: Floats, terms: Bools) -> Bools:
     """Those of `terms` that a regime with these `standard` rows keeps."""
+    if not (len(standard) and regressors.n_optional):
+        return terms
     columns, kept = regressors.by_priority[terms[regressors.by_priority]], terms.copy()
-    if len(standard) and regressors.optional.any():
-        kept[columns] = estimable(standard[:, columns], regressors.optional[columns])
+    kept[columns] = estimable(standard[:, columns], regressors.optional[columns])
     return kept
 
 
@@ -28,13 +29,16 @@ def standard_rows(regressors: Regressors, rows: Floats) -> Floats:
 
 def search_rows(regressors: Regressors, standard: Floats, terms: Bools | None = None) -> Rows:
     """`standard` rows as the searches take them, with only the regressors marked in `terms`."""
+    if not regressors.n_optional and (terms is None or np.count_nonzero(terms) == len(terms)):
+        return Rows(standard)
     columns = regressors.by_priority
     columns = np.append(columns if terms is None else columns[terms[columns]], len(columns))
     if not np.array_equal(columns, np.arange(standard.shape[1])):
         standard = standard.take(columns, axis=1)
-    return Rows(standard, int(regressors.optional.sum()))
+    return Rows(standard, regressors.n_optional)
 
 
 def least_rows(regressors: Regressors, used: Bools, n_rows: int, trim: float) -> int:
     """The rows that each regime must have, even if it keeps no optional term."""
-    return fewest_rows(n_rows, trim, int((used & ~regressors.optional).sum(axis=-1).max()))
+    required = used & ~regressors.optional if regressors.n_optional else used
+    return fewest_rows(n_rows, trim, max(map(np.count_nonzero, np.atleast_2d(required))))

@@ -1,30 +1,28 @@
 """The choice among fits with more and more regimes."""
 
-import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regression.criteria import penalties
 from tsnl.search.ties import CRITERION_ROUNDING, first_best
+from tsnl.series.observations import Observations
 
 
 class Candidate(NamedTuple):
-    """A fitted structure, with its sum of squares over `nobs` rows."""
+    """A fitted structure, with its sum of squares over `rows`."""
 
     dynamics: RegimeDynamics[Any]
     ssr: float
-    nobs: int
+    rows: Observations
 
     def criteria(self) -> dict[str, float]:
         """The sum of squares, and each criterion on the scale of the results' own."""
         count = len(self.dynamics.coefficients) + self.dynamics.n_searched + 1
-        variance = max(self.ssr / self.nobs, np.finfo(float).tiny)
-        deviance = self.nobs * (math.log(2 * math.pi * variance) + 1)
-        prices = penalties(self.nobs)
+        deviance = float(self.rows.deviance(max(self.ssr, 1e-300)))
+        prices = penalties(len(self.rows))
         return {"ssr": self.ssr} | {
             name: deviance + price * count for name, price in prices.items()
         }
@@ -42,6 +40,8 @@ def while_improving(growing: Iterable[Candidate], criterion: str) -> list[Candid
 
 def best_of(candidates: Sequence[Candidate], criterion: str) -> Candidate:
     """The first with the least value of the criterion."""
+    if len(candidates) == 1:
+        return candidates[0]
     slack = None if criterion == "ssr" else CRITERION_ROUNDING
     return first_best(candidates, lambda candidate: candidate.criteria()[criterion], slack)
 

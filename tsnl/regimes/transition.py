@@ -72,11 +72,13 @@ class Transition(Saved, ABC):
 
     def weights(self, state: State) -> Floats:
         """(rows, blocks)."""
-        return self.regime_weights[self.regime(state)]
+        return self.regime_weights.take(self.regime(state), axis=0)
 
     def combine(self, means: Floats, state: State) -> Floats:
         """(rows, equations): the mean of each row, from its (rows, regimes, equations) `means`."""
-        return means[np.arange(len(means)), self.regime(state)]
+        rows, n_regimes, width = means.shape
+        places = np.arange(0, rows * n_regimes, n_regimes) + self.regime(state)
+        return means.reshape(-1, width).take(places, axis=0)
 
     def aligned_to(self, reference: Self, state: State) -> tuple[Self, Floats] | None:
         """Under symmetries: the form most like `reference`, and its blocks in terms of these."""

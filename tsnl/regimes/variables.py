@@ -11,7 +11,7 @@ from tsnl.base.checks import MAX_LAG, check_integer, check_lags, is_auto
 from tsnl.base.errors import DataError, OptionError
 from tsnl.base.messages import use_model
 from tsnl.base.serialization import Saved
-from tsnl.series.regressors import State
+from tsnl.series.regressors import Reads, State
 from tsnl.series.sample import Sample
 
 
@@ -31,12 +31,17 @@ class ThresholdVariable(Saved, saved_as="ThresholdVariable"):
         return state.exog[:, self.lag, self.column]
 
 
+def reads_of(variables: Iterable[ThresholdVariable]) -> Reads:
+    """The observations that a row needs for `variables`."""
+    return frozenset((variable.column, variable.lag) for variable in variables)
+
+
 def lagged(sample: Sample, lag: int, outside: str | None = None) -> ThresholdVariable:
     """A lag of the series in `sample`, or of its column called `outside`."""
     if outside is None:
         return ThresholdVariable(f"L{lag}.{sample.names[0]}", lag)
     column = sample.exog_names.index(outside)
-    if not lag and np.array_equal(sample.exog[:, column], sample.values[:, 0]):
+    if not lag and np.array_equal(sample.exog[:, column], sample.values[:, 0], equal_nan=True):
         raise DataError(
             f"The threshold variable {outside!r} is the series itself in the same period, so the "
             "regime would give away the value to be explained. Use a delay of at least 1."

@@ -16,6 +16,7 @@ from tsnl.regression.least_squares import (
     Regression,
     WeightedSystem,
     orthonormal_basis,
+    residual_covariance,
     shared_masks,
 )
 
@@ -66,7 +67,7 @@ class Covariance:
     """
 
     def __init__(self, errors: Regression, settings: Mapping[str, Any], regimes: Ints) -> None:
-        design, resid, free, terms, _ = errors
+        design, resid, free, terms = errors[:4]
         self._resid, self._free = resid, free
         self.nobs = len(resid)
         self._type, self._kwds = settings["cov_type"], settings["cov_kwds"]
@@ -214,6 +215,32 @@ class GLSCovariance(Covariance):
             return self.inverse_information()
         scores = self._system.scores(self._inflated_resid(sorted(self._bases)))
         return self._sum_variance(scores @ self._bread.T)
+
+
+class JacobianCovariance(Covariance):
+    """The same where a coefficient moves several equations, so that `errors` has a Jacobian.
+
+    The estimate minimised the squares of the residuals times `whitening`.
+    """
+
+    def __init__(
+        self, errors: Regression, settings: Mapping[str, Any], regimes: Ints, whitening: Floats
+    ) -> None:
+        super().__init__(errors, settings, regimes)
+        assert errors.jacobian is not None
+        rows, width, size = errors.jacobian.shape
+        names = [errors.terms[term] for term in np.nonzero(errors.free.T)[1].tolist()]
+        basis = orthonormal_basis((whitening.T @ errors.jacobian).reshape(-1, size), names)
+        influence = (basis.orthonormal @ basis.inverse_factor.T).reshape(rows, width, size)
+        self._influence = whitening @ influence  # Of each row's error in each equation.
+
+    def _matrix(self, equations: Sequence[int]) -> Floats:
+        own = self._influence[:, :, np.isin(np.nonzero(self._free.T)[0], equations)]
+        if self.robust:
+            resid = self._inflated_resid(sorted(self._bases))
+            return self._sum_variance(np.einsum("tec,te->tc", own, resid))
+        sigma = residual_covariance(self._resid, self._free)
+        return np.asarray(np.tensordot(own, sigma @ own, ([0, 1], [0, 1])))
 
 
 def _peaks(basis: Basis) -> Floats:

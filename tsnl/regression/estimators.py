@@ -69,7 +69,7 @@ class LeastSquares(NonlinearLeastSquares, saved_as="LeastSquares"):
     """Ordinary least squares, equation by equation."""
 
     def refit(self, regression: Regression) -> tuple[Floats, Estimator]:
-        return masked_least_squares(*regression), self
+        return masked_least_squares(*regression[:5]), self
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +83,7 @@ class FeasibleGLS(Estimator, saved_as="FeasibleGLS"):
     @classmethod
     def fit(cls, regression: Regression) -> tuple[Floats, Estimator]:
         """The coefficients, and their estimator."""
-        coefficients, sigma = feasible_gls(*regression)
+        coefficients, sigma = feasible_gls(*regression[:5])
         return coefficients, cls(sigma)
 
     def refit(self, regression: Regression) -> tuple[Floats, Estimator]:

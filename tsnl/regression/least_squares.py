@@ -32,13 +32,8 @@ class Regression(NamedTuple):
     free: Bools  # (terms, equations)
     terms: Sequence[str]
     names: Sequence[str]
-
-    def weighted(self, weights: Floats | None) -> "Regression":
-        """The regression whose plain sum of squares is this one's with `weights` on its rows."""
-        if weights is None:
-            return self
-        roots = np.sqrt(weights)[:, None]
-        return self._replace(design=self.design * roots, target=self.target * roots)
+    # (rows, equations, free coefficients), where a coefficient moves other equations' means too.
+    jacobian: Floats | None = None
 
 
 def least_squares(design: Floats, target: Floats, terms: Sequence[str], where: str = "") -> Floats:

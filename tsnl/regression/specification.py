@@ -9,13 +9,22 @@ from typing import Any
 import numpy as np
 
 from tsnl.base.arrays import Bools
-from tsnl.base.checks import MAX_LAG, Lags, check_integer, check_lags, check_limit, is_auto
+from tsnl.base.checks import (
+    MAX_LAG,
+    Lags,
+    check_choice,
+    check_integer,
+    check_lags,
+    check_limit,
+    is_auto,
+)
 from tsnl.base.errors import DataError, EstimationWarning, OptionError, listed, warn
 from tsnl.base.messages import remedy, use_model
 from tsnl.regression.least_squares import least_squares
 from tsnl.series.deterministic import read_deterministic
 from tsnl.series.labels import Labels
-from tsnl.series.regressors import Regressors, State, name_regressors, sample_state
+from tsnl.series.observations import Observations
+from tsnl.series.regressors import Reads, Regressors, name_regressors
 from tsnl.series.sample import Sample, read_sample
 
 RowsNeeded = Callable[[int], int]  # From the longest lag to the fewest rows that can be fitted.
@@ -23,6 +32,7 @@ RowsNeeded = Callable[[int], int]  # From the longest lag to the fewest rows tha
 DEFAULT_MAXLAGS = 12
 MAX_SERIES = 12_000
 _SERIES_AT_ONCE = 500
+_FEWEST_LEFT = 5
 
 _forgiving: ContextVar[bool] = ContextVar("forgiving_idle_exog", default=False)
 
@@ -58,14 +68,19 @@ class Specification:
         exog: Any = None,
         hold_back: int | None = None,
         maxlags: int | None = None,
+        missing: str = "raise",
     ) -> None:
-        self.sample = endog if isinstance(endog, Sample) else read_sample(endog, exog)
+        self.hold_back = None if hold_back is None else check_integer("hold_back", hold_back, 0)
+        drop = check_choice("missing", missing, ("raise", "drop")) == "drop"
+        given = isinstance(endog, Sample)
+        self.sample: Sample = (
+            endog if given else read_sample(endog, exog, drop, self.hold_back or 0)
+        )
         self.labels = Labels(self.sample.names, system)
         if isinstance(lags, str) and not is_auto(lags):
             raise OptionError(f"lags must be an order, a list of lags or 'auto'; got {lags!r}.")
         self.lags = None if is_auto(lags) else check_lags("lags", lags)
         self.deterministic = read_deterministic(trend, seasonal, self.sample.index)
-        self.hold_back = None if hold_back is None else check_integer("hold_back", hold_back, 0)
         self.maxlags = None if maxlags is None else check_integer("maxlags", maxlags, 1, MAX_LAG)
         self._check_series(owner)
 
@@ -78,7 +93,7 @@ class Specification:
             "seasonal": self.deterministic.period or False,
             "hold_back": self.hold_back,
             "maxlags": self.maxlags,
-        }
+        } | ({"missing": "drop"} if self.sample.drop_missing else {})
 
     def regressors(self, lags: Sequence[int], exog_lags: Sequence[int] = (0,)) -> Regressors:
         """The deterministic terms, `lags` of each series, and the user's regressors."""
@@ -86,15 +101,21 @@ class Specification:
         exog = [(column, lag) for lag in exog_lags for column in range(sample.n_regressors)]
         return name_regressors(self.deterministic, sample.names, lags, sample.exog_names, exog)
 
-    def state(self, first: int) -> State:
-        """The past of each row from `first` on."""
-        return sample_state(self.sample, self.deterministic, first)
+    def observations(self, first: int, reads: Reads) -> Observations:
+        """The rows from `first` on that a model with these `reads` can use."""
+        rows = Observations(self.sample, self.deterministic, first, reads)
+        if len(rows) < min(_FEWEST_LEFT, len(self.sample) - first):
+            raise DataError(
+                f"There are too few rows: missing values and zero weights leave {len(rows)} of "
+                f"{len(self.sample) - first:,}. Use fewer lags, or more of the data."
+            )
+        return rows
 
     def forgiven(self, regressors: Regressors, first: int) -> Bools:
         """The terms that `forgiving_idle_exog` leaves out of a fit on the rows from `first`."""
         if not _forgiving.get():
             return np.zeros(len(regressors.terms), np.bool_)
-        idle = regressors.idle(self.state(first))
+        idle = regressors.idle(self.observations(first, regressors.reads).state)
         if idle.any():
             names = listed(compress(regressors.terms, idle))
             warn(EstimationWarning(f"Left out, having no variation of their own yet: {names}."))
@@ -139,7 +160,7 @@ class Specification:
         )
 
     def _check_series(self, owner: str) -> None:
-        values, names = self.sample.values, self.sample.names
+        values, names = self.sample.observed, self.sample.names
         if len(names) > 1 and not self.labels.system:
             raise DataError(
                 f"{owner} takes one series, and the data have {len(names)} columns. "

@@ -1,9 +1,10 @@
 """What the bootstrap tells: intervals, the spread of the structure, and wider forecasts."""
 
+import copy
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -19,10 +20,11 @@ from tsnl.regression.covariance import Covariance, check_covariance
 from tsnl.results.coefficients import free_entries, free_index
 from tsnl.results.estimate import Estimate
 from tsnl.results.fit import Fit
+from tsnl.results.new_data import longer_sample, other_sample
 from tsnl.results.prediction import as_forecast
 from tsnl.results.resampling import Scheme, resample
 from tsnl.results.warnings import thin_support
-from tsnl.series.sample import read_future
+from tsnl.series.sample import Sample, read_future
 
 MOST_CHOICES_SHOWN = 30
 
@@ -52,7 +54,9 @@ class BootstrapResults:
 
         def aligned(refit: Fit) -> Draw:
             dynamics = refit.dynamics.aligned_to(source.dynamics, source.state)
-            return describe(refit.changed(dynamics=dynamics))
+            return describe(
+                refit if dynamics is refit.dynamics else refit.changed(dynamics=dynamics)
+            )
 
         self._draws, self.failures = resample(fit, aligned, scheme)
         self._unknown, self._doubts = self._beyond_signs()
@@ -120,7 +124,7 @@ class BootstrapResults:
         fit, steps = self._fit, check_integer("steps", steps)
         exog, sample = self._future_exog(steps, exog), fit.sample
         index, course = fit.course(len(sample), steps, exog)
-        skeleton = check_bounded(recurse(fit.dynamics, course), sample.values, "the forecast")
+        skeleton = check_bounded(recurse(fit.dynamics, course), sample.observed, "the forecast")
         each = -(-check_integer("paths", paths, 2) // len(self._draws))
         check_paths(steps, each * len(self._draws), len(sample.names))
         generator, parts = np.random.default_rng(check_seed(rng)), []
@@ -136,8 +140,16 @@ class BootstrapResults:
             course = drawn.course(len(sample), steps, exog)[1]
             errors = innovations if dynamics.n_regimes == len(innovations.sigmas) else pooled
             parts.append(recurse(dynamics, course, each, errors.shocks(dynamics, generator, True)))
-        mixed = check_bounded(np.hstack(parts), sample.values, "a simulated path")
+        mixed = check_bounded(np.hstack(parts), sample.observed, "a simulated path")
         return as_forecast(fit, len(sample), index, Simulated(skeleton[:, 0], mixed), "bootstrap")
+
+    def apply(self, new_data: Any, exog: Any = None) -> Self:
+        """The same draws, to forecast from the end of other data. See ``results.apply``."""
+        return self._on(other_sample(self._fit, new_data, exog, refit=False))
+
+    def append(self, new_data: Any, exog: Any = None) -> Self:
+        """As `apply`, on the data at hand followed by the rows `new_data` and `exog`."""
+        return self._on(longer_sample(self._fit, new_data, exog))
 
     def summary(self, alpha: float = 0.05) -> Summary:
         """The estimates with their bootstrap intervals, and how often each choice recurs."""
@@ -169,6 +181,11 @@ class BootstrapResults:
                 f"{unlike} draws have a structure of another shape and are not in the intervals."
             )
         return Summary(f"Bootstrap of {type(fit.procedure.model).__name__}", facts, tables, notes)
+
+    def _on(self, sample: Sample) -> Self:
+        moved: BootstrapResults = copy.copy(self)
+        moved._fit = self._fit.applied_to(sample)
+        return cast(Self, moved)
 
     def _beyond_signs(self) -> tuple[Bools, list[str]]:
         """The free coefficients that random signs cannot move, as their residuals are zero."""

@@ -38,6 +38,11 @@ def granger_causality(
     width = len(fit.sample.names)
     if not regressors.lags:
         raise OptionError("The model has no lags, so there is no Granger causality to test.")
+    if fit.dynamics.memory:
+        raise OptionError(
+            "Past errors carry the past of every series, so a test of the lags alone is no test of "
+            "Granger causality. Fit without ma_lags."
+        )
     tested = np.zeros(len(regressors.terms), bool)
     tested[regressors.lag_columns] = np.tile(np.isin(range(width), causing), len(regressors.lags))
     searched = fit.estimate.search.method != "none"
@@ -61,7 +66,7 @@ def granger_causality(
     # The whole system's degrees of freedom, as in Lütkepohl (2005), statsmodels and vars.
     freedom = {
         "mask": int(fit.freedom.sum()),
-        "unrestricted": width * (fit.nobs - len(tested)),
+        "unrestricted": width * (fit.nobs - regressors.error_columns.start),
         "double-selection": int((fit.nobs - free.sum(axis=0)).sum()),
     }[method]
     pvalue = float(fdtrc(count, freedom, statistic / count))
@@ -84,9 +89,12 @@ def _refitted(
     fit: Fit, regressors: Regressors, caused: list[int], tested: Bools, method: str
 ) -> tuple[Bools, Floats, Floats]:
     """The equations of `caused` by OLS, with every tested term in them."""
-    design, target = fit.dynamics.design(fit.state), fit.target[:, caused]
+    design, target = (
+        fit.used.weighted(part) for part in (fit.dynamics.design(fit.state), fit.target[:, caused])
+    )
     if method == "unrestricted":
         free = np.ones((len(tested), len(caused)), bool)
+        free[regressors.error_columns] = False
     else:
         free = _double_selection(design, target, tested, regressors.n_deterministic)
     if (size := int(free.sum(axis=0).max())) >= fit.nobs:

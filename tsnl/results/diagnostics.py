@@ -30,10 +30,11 @@ def diagnose(fit: Fit, lags: int | None) -> pd.DataFrame:
         )
     check_limit("The lags tested", lags, MAX_TESTED_LAGS, "Test fewer.")
     check_limit("Rows x lags tested", fit.nobs * lags, MAX_TESTED_CELLS, "Test fewer lags.")
-    design = fit.dynamics.design(fit.state)
+    design, errors = fit.errors.design, fit.innovation_resid
     rows: dict[tuple[str, str], object] = {}
     for equation, name in enumerate(fit.sample.names):
-        own, resid = design[:, fit.free[:, equation]], fit.resid[:, equation]
+        own, resid = design[:, fit.free[:, equation]], errors[:, equation]
+        own = own * _rescaling(fit, equation)[:, None]
         resid = resid / resid.std()
         squares = resid**2
         statistic, pvalue = jarque_bera(resid)[:2]
@@ -61,6 +62,12 @@ def diagnose(fit: Fit, lags: int | None) -> pd.DataFrame:
     return table if fit.labels.system else table.droplevel("variable")
 
 
+def _rescaling(fit: Fit, equation: int) -> Floats:
+    """What takes weighted rows to rows over their volatility, if there is any."""
+    ones = np.ones(fit.nobs)
+    return ones if fit.scales is None else 1 / fit.used.weighted(fit.scales[:, equation])
+
+
 def _lagged(values: Floats, lags: int) -> Floats:
     """Lags 1 to `lags`, with zeros before the start."""
     return np.column_stack([np.pad(values[:-lag], (lag, 0)) for lag in range(1, lags + 1)])
@@ -73,12 +80,13 @@ def _nonlinearity(
     count = int(
         np.clip(min(fit.dynamics.order, (fit.nobs - own.shape[1]) // 15), 1, NONLINEAR_LAGS)
     )
-    series, skip = fit.sample.values[:, equation], max(count - fit.first, 0)
+    series, skip = fit.sample.observed[:, equation], max(count - fit.first, 0)
     standard = (series - series.mean()) / series.std()
-    past = _lagged(standard, count)[fit.first + skip :]
+    past = _lagged(standard, count)[fit.used.positions[skip:]]
     products = [
         past[:, factors].prod(axis=1)
         for degree in (2, 3)
         for factors in combinations_with_replacement(range(count), degree)
     ]
-    return added_terms_test(resid[skip:], own[skip:], np.column_stack(products))
+    factors = fit.used.weighted(_rescaling(fit, equation))[skip:, None]
+    return added_terms_test(resid[skip:], own[skip:], factors * np.column_stack(products))

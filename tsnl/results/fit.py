@@ -11,15 +11,18 @@ import pandas as pd
 from tsnl.base.arrays import Bools, Floats, Ints
 from tsnl.base.checks import is_auto
 from tsnl.base.errors import DataError, EstimationError
+from tsnl.process.forecast import Reach
 from tsnl.process.innovations import Innovations, variances_differ
 from tsnl.process.recursion import Course, Memory, plan_course
 from tsnl.regression.covariance import Covariance, check_covariance
 from tsnl.regression.criteria import penalty
 from tsnl.regression.least_squares import Regression
 from tsnl.regression.specification import Specification
+from tsnl.regression.weights import volatility_weighted
 from tsnl.results.estimate import Estimate
 from tsnl.series.dates import in_step_with
-from tsnl.series.regressors import State, sample_state
+from tsnl.series.observations import Observations
+from tsnl.series.regressors import State
 from tsnl.series.sample import Sample
 
 
@@ -61,37 +64,60 @@ class Fit:
     def estimation(self) -> "Fit":
         return self.applied_from or self
 
+    @cached_property
+    def used(self) -> Observations:
+        """The rows used: those from `first` on that have all their values, and some weight."""
+        return Observations(self.sample, self.deterministic, self.first, self.dynamics.reads)
+
     @property
     def index(self) -> pd.Index:
         """The periods of the rows used."""
-        return self.sample.index[self.first :]
+        return self.sample.index[self.first :][self.used.rows]
 
     @property
     def nobs(self) -> int:
-        return len(self.sample) - self.first
+        return len(self.used)
 
     @property
     def target(self) -> Floats:
         """(rows, equations): the outcomes of the rows used."""
-        return self.sample.values[self.first :]
+        return self.used.target
+
+    @cached_property
+    def every_state(self) -> State:
+        """What was known before each row from `first` on, used or not."""
+        return self.dynamics.remembering(self.used.every, self.sample.values[self.first :])
 
     @cached_property
     def state(self) -> State:
         """What was known before each of the rows used."""
-        state = sample_state(self.sample, self.deterministic, self.first)
-        return self.dynamics.remembering(state, self.target)
+        return self.every_state.take(self.used.rows) if self.dynamics.memory else self.used.state
 
     @cached_property
+    def every_mean(self) -> Floats:
+        """The one-step mean of each of those rows; NaN if a value that it reads is missing."""
+        means = self.dynamics.mean(self.every_state)
+        if self.used.predictable is not None:
+            means[~self.used.predictable] = np.nan
+        return means
+
+    @cached_property
+    def every_resid(self) -> Floats:
+        return self.sample.values[self.first :] - self.every_mean
+
+    @property
     def fitted(self) -> Floats:
-        return self.dynamics.mean(self.state)
+        return self.every_mean[self.used.rows]
 
     @cached_property
     def resid(self) -> Floats:
-        return self.target - self.fitted
+        return self.every_resid[self.used.rows]
 
     @cached_property
     def ssr(self) -> Floats:
-        return np.asarray(np.einsum("ij,ij->j", self.resid, self.resid))
+        """Each equation's sum of squared residuals, under any weights."""
+        resid = self.used.weighted(self.resid)
+        return np.asarray(np.einsum("ij,ij->j", resid, resid))
 
     @cached_property
     def regimes(self) -> Ints:
@@ -115,7 +141,10 @@ class Fit:
 
     @cached_property
     def llf(self) -> float:
-        return self.estimate.error_model.loglikelihood(self.resid, self.regimes, self.scales)
+        scales, weights = self.scales, self.used.weights
+        if scales is None and weights is not None:  # A weight is then the row's precision.
+            scales = np.broadcast_to(weights[:, None] ** -0.5, self.resid.shape)
+        return self.estimate.error_model.loglikelihood(self.resid, self.regimes, scales)
 
     def criterion(self, name: str) -> float:
         """-2 llf, plus what ``"aic"``, ``"hq"`` or ``"bic"`` charges for the parameters."""
@@ -125,9 +154,17 @@ class Fit:
 
     @property
     def errors(self) -> Regression:
-        """The residuals, as the target of a regression on the design."""
-        design, terms = self.dynamics.design(self.state), self.dynamics.terms
-        return Regression(design, self.resid, self.free, terms, self.sample.names)
+        """The residuals, as the target of a regression on the design, both under any weights."""
+        used, jacobian = self.used, None
+        if self.dynamics.memory:
+            hidden = np.isnan(self.every_resid).any(axis=1)
+            design, jacobian = self.dynamics.derivatives(self.every_state, hidden)
+            design = design[used.rows]
+            jacobian = None if jacobian is None else used.weighted(jacobian[used.rows])
+        else:
+            design = self.dynamics.design(self.state)
+        parts = (used.weighted(design), used.weighted(self.resid), self.free)
+        return Regression(*parts, self.dynamics.terms, self.sample.names, jacobian)
 
     @cached_property
     def covariance(self) -> Covariance:
@@ -147,14 +184,14 @@ class Fit:
 
     @cached_property
     def volatility(self) -> Floats | None:
-        """(rows + 1, parts, series), if the error model has any."""
+        """(rows + 1, parts, series), for every row from `first` on, if the error model has any."""
         model = self.estimate.error_model
-        return None if model.start is None else model.filter(self.resid)
+        return None if model.start is None else model.filter(self.every_resid)
 
     @property
     def scales(self) -> Floats | None:
         """(rows, series): the scale of each row's errors, if that changes."""
-        return None if self.volatility is None else self.volatility[:-1, 0]
+        return None if self.volatility is None else self.volatility[:-1, 0][self.used.rows]
 
     @property
     def scaled_resid(self) -> Floats:
@@ -165,6 +202,11 @@ class Fit:
         if not self.labels.system:
             return self.resid
         return np.asarray(self.resid * np.sqrt(self.nobs / self.freedom))
+
+    @property
+    def innovation_resid(self) -> Floats:
+        """The residuals net of any volatility, or else of any weights: what tests are run on."""
+        return self.used.weighted(self.resid) if self.scales is None else self.resid / self.scales
 
     @cached_property
     def variances_differ(self) -> bool:
@@ -187,16 +229,26 @@ class Fit:
         if not lags and volatility is None:
             return None
         places = np.maximum(rows - self.first, 0)
-        errors = np.pad(self.resid, ((lags, 0), (0, 0)))[np.arange(lags)[:, None] + places]
+        errors = np.pad(np.nan_to_num(self.every_resid), ((lags, 0), (0, 0)))[
+            np.arange(lags)[:, None] + places
+        ]
         own = None if volatility is None else volatility[places]
         return Memory(errors, own, self.estimate.error_model.advance)
+
+    @property
+    def bounds(self) -> tuple[Floats, Floats] | None:
+        """Under ``clip=True``, the range of all the data seen."""
+        if not self.settings.get("clip"):
+            return None
+        reach = Reach.of(self.sample.observed, self.estimation.sample.observed)
+        return reach.low, reach.high
 
     def course(self, start: int, steps: int, exog: Any = None) -> tuple[pd.Index, Course]:
         """The dates and course of `steps` rows from row `start`, as in `plan_course`."""
         index, course = plan_course(
             self.sample, self.deterministic, self.dynamics, start, steps, exog
         )
-        return index, course._replace(memory=self.memory(np.array([start])))
+        return index, course._replace(memory=self.memory(np.array([start])), bounds=self.bounds)
 
     def applied_to(self, sample: Sample) -> "Fit":
         """The same estimate, set against `sample`."""
@@ -206,7 +258,8 @@ class Fit:
                 f"{order} rows back."
             )
         sample = replace(sample, index=in_step_with(self.estimation.sample.index, sample.index))
-        return Fit(self.procedure, self.estimate, sample, self.estimation)
+        source = self.estimation
+        return Fit(self.procedure, self.estimate, sample.with_weights_of(source.sample), source)
 
     def changed(self, **parts: Any) -> "Fit":
         """The fit to the same data, with other `parts` of the estimate."""
@@ -220,11 +273,14 @@ class Fit:
 
     def refit(self, sample: Sample, search: bool, seed: int) -> "Fit":
         """The fit to a bootstrap `sample`, with the structure searched for or kept."""
-        if not search:
-            state = sample_state(sample, self.deterministic, self.estimate.first)
-            target = sample.values[self.estimate.first :]
-            dynamics = self.dynamics.estimable_in(state)
-            design = dynamics.design(dynamics.remembering(state, target))
+        if not search and not self.dynamics.memory:
+            if self.settings.get("weights") == "volatility":
+                sample = volatility_weighted(sample, self.procedure.spec)
+            used = Observations(
+                sample, self.deterministic, self.estimate.first, self.dynamics.reads
+            )
+            dynamics = self.dynamics.estimable_in(used.state)
+            design, target = used.weighted(dynamics.design(used.state)), used.weighted(used.target)
             rows = Regression(design, target, dynamics.estimated, dynamics.terms, sample.names)
             if (found := self.estimate.estimator.refit(rows)) is not None:
                 dynamics = replace(dynamics, coefficients=found[0])

@@ -110,7 +110,7 @@ class Experiment:
 
         def mean_path(first: Floats | None) -> Floats:
             paths = recurse(fit.dynamics, course, len(rows) * self.paths, self._shocks(fit, first))
-            check_bounded(paths, fit.sample.values, "a simulated response")
+            check_bounded(paths, fit.sample.observed, "a simulated response")
             return paths.reshape(-1, len(rows), self.paths, width).mean(axis=2).swapaxes(0, 1)
 
         baseline = mean_path(None)
@@ -138,7 +138,7 @@ class Experiment:
         return shocks
 
     def _course(self, fit: Fit, rows: Ints) -> Course:
-        sample, order = self.origin.sample, fit.dynamics.order
+        sample, order = self.origin.sample.filled, fit.dynamics.order
         index = sample.index.append(future_index(sample.index, self.steps + 1))
         terms = fit.deterministic.values(index, sample.clock)
         check_paths(
@@ -151,7 +151,9 @@ class Experiment:
         exog = sample.exog[np.minimum(times, len(sample) - 1)]
         # Each draw's own errors on the data are what its moving-average terms remember.
         memory = self.origin.changed(dynamics=fit.dynamics, first=fit.first).memory(rows)
-        return Course(sample.values[times[:order]], terms[times[order:]], exog, memory)
+        return Course(
+            sample.values[times[:order]], terms[times[order:]], exog, memory, self.origin.bounds
+        )
 
 
 def design_experiment(
@@ -171,7 +173,11 @@ def design_experiment(
     rows = _history_rows(fit, histories)
     if not len(sizes) or not len(rows):
         raise OptionError("An impulse response needs at least one shock and one history.")
-    groups = {"all": 0 * rows, "regime": fit.regimes[rows - fit.first], "history": rows}[given]
+    groups = {
+        "all": 0 * rows,
+        "regime": fit.regimes[fit.used.positions.searchsorted(rows)],
+        "history": rows,
+    }[given]
     if paths is None:
         paths = max(10_000 // len(rows), 200 if given == "history" else 20)
     width, paths = len(fit.sample.names), check_integer("paths", paths, 2)
@@ -187,13 +193,13 @@ def design_experiment(
 def _history_rows(fit: Fit, histories: Any) -> Ints:
     if histories is None:
         stride = max(-(-fit.nobs // MOST_HISTORIES), 1)
-        starts = np.arange(fit.first, len(fit.sample), stride)
+        starts = np.arange(0, fit.nobs, stride)
         # Every fourth row would be one season alone. Golden-ratio offsets fall in with no cycle.
         offsets = np.arange(len(starts)) * (5**0.5 - 1) / 2 % 1
-        widths = np.minimum(stride, len(fit.sample) - starts)
-        return np.asarray(starts + (offsets * widths).astype(np.int64))
+        widths = np.minimum(stride, fit.nobs - starts)
+        return np.asarray(fit.used.positions[starts + (offsets * widths).astype(np.int64)])
     labels = histories if np.ndim(histories) else [histories]
     rows = np.unique([locate(fit.sample.index, label, "histories") for label in labels])
-    if len(rows) and not fit.first <= rows[0] <= rows[-1] < len(fit.sample):
+    if not np.isin(rows, fit.used.positions).all():
         raise OptionError("histories must be among the rows used, those of resid.")
     return rows.astype(np.int64)

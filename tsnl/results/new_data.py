@@ -15,7 +15,7 @@ def other_sample(fit: Fit, new_data: Any, exog: Any, refit: bool) -> Sample:
     fitted = fit.estimation.sample
     sample = read_like(fitted, new_data, exog)
     if refit:
-        return sample
+        return sample.with_weights_of(fitted)
     clock = fit.deterministic.rows_before(sample.index, fitted.index, is_dated(new_data))
     if fit.deterministic.counts_rows and restarts(fitted, sample):
         warn(

@@ -38,7 +38,7 @@ def forecast_from(
     index, course = fit.course(start, steps, exog)
     errors = partial(fit.innovations, method, by_regime)
     distribution = ModelDistribution(
-        fit.dynamics, course, errors, fit.sample.values, paths, check_seed(rng)
+        fit.dynamics, course, errors, fit.sample.observed, paths, check_seed(rng)
     )
     return as_forecast(fit, start, index, distribution, method)
 
@@ -49,7 +49,7 @@ def as_forecast(
     """`distribution`, with the data before row `start` as its history."""
     sample = fit.sample
     past = Table(sample.values[:start], sample.names, sample.index[:start], True, True)
-    reach = Reach.of(sample.values, fit.estimation.sample.values)
+    reach = Reach.of(sample.observed, fit.estimation.sample.observed)
     return Forecast(distribution, index, fit.labels, method, past, reach)
 
 
@@ -61,10 +61,12 @@ def predict(
     first = fit.first if start is None else locate(index, start, "start")
     last = max(length - 1, first) if end is None else locate(index, end, "end", last=True)
     if first < fit.first or last < first:
-        earliest = label(index[fit.first]) if fit.nobs else "the first period after the data"
+        earliest = (
+            label(index[fit.first]) if fit.first < length else "the first period after the data"
+        )
         raise OptionError(f"start must be {earliest} or later, and end no earlier than start.")
     origin = min(first, length) if check_flag("dynamic", dynamic) else length
-    within = fit.labels.rows(fit.fitted, fit.index).iloc[
+    within = fit.labels.rows(fit.every_mean, index[fit.first :]).iloc[
         first - fit.first : min(last + 1, origin) - fit.first
     ]
     if last < origin:
@@ -85,7 +87,7 @@ def simulate(
     rng: Seed,
 ) -> Any:
     """Series drawn from the fit."""
-    nobs = check_integer("nobs", fit.estimation.nobs if nobs is None else nobs)
+    nobs = check_integer("nobs", len(fit.estimation.every_mean) if nobs is None else nobs)
     paths = 1 if repetitions is None else check_integer("repetitions", repetitions)
     at_start = check_choice("anchor", anchor, ("start", "end")) == "start"
     method, by_regime = _draw_options(fit, method, by_regime)
@@ -100,12 +102,13 @@ def simulate(
     generator = np.random.default_rng(check_seed(rng))
     shocks = fit.innovations(method, by_regime).shocks(dynamics, generator, stratified=False)
     values = recurse(dynamics, course, paths, None if method == "skeleton" else shocks)
-    check_bounded(values, sample.values, "the simulated series")
+    check_bounded(values, sample.observed, "the simulated series")
     return label_paths(values, index, fit.labels, repetitions)
 
 
 def _draw_options(fit: Fit, method: str | None, by_regime: bool | str) -> tuple[str, bool | str]:
     if method is None:
-        method = "bootstrap" if fit.dynamics.linear_form() is None else "normal"
+        exact = fit.dynamics.linear_form() is not None and fit.estimate.error_model.start is None
+        method = "normal" if exact else "bootstrap"
     by_regime = "auto" if is_auto(by_regime) else check_flag("by_regime", by_regime)
     return check_choice("method", method, ("bootstrap", "normal", "skeleton")), by_regime

@@ -65,7 +65,10 @@ class RegimeResults(Results, ABC):
         if not self.nobs:
             raise DataError("The new data have only the rows that lags take, so no regime to draw.")
         variables, borders = self._dynamics.transition.variables, self._dynamics.transition.borders
-        values, series = stack(variables, self._fit.state), self.endog.iloc[self._fit.first :]
+        values, series = (
+            stack(variables, self._fit.state),
+            self.endog.iloc[self._fit.used.positions],
+        )
         names = [variable.name for variable in variables]
         if len(names) > 2:
             normal = borders[0] if len(borders) else np.eye(len(names) + 1)[0]

@@ -30,6 +30,14 @@ def fit_facts(fit: Fit) -> dict[str, Any]:
         "Series": len(fit.sample.names) if fit.labels.system else fit.sample.names[0]
     }
     facts |= {"Sample": span(fit.index), "Observations": fit.nobs}
+    if left_out := len(fit.every_mean) - fit.nobs:
+        facts["Rows left out"] = left_out
+    if weights := fit.settings.get("weights"):
+        facts["Weights"] = weights
+    if fit.estimate.error_model.start is not None:
+        facts["Volatility"] = fit.estimate.error_model.name
+    if fit.bounds is not None:
+        facts["Paths"] = "clipped to the data's range"
     if fit.applied_from is not None:
         facts["Estimated on"] = span(fit.applied_from.index)
     facts |= {"Parameters": fit.n_params, "Covariance": _covariance_name(fit.estimation)}
@@ -76,6 +84,12 @@ def coefficient_table(fit: Fit, alpha: float) -> pd.DataFrame:
         return table
     # A single series also shows a coefficient that was held fixed, with no standard error.
     return table.reindex(list(fit.dynamics.terms)).assign(coef=fit.dynamics.coefficients[:, 0])
+
+
+def volatility_tables(fit: Fit) -> dict[str, pd.DataFrame]:
+    """The parameters of the error model, if it has any."""
+    columns = fit.estimate.error_model.table()
+    return {"Volatility": pd.DataFrame(columns, list(fit.sample.names))} if columns else {}
 
 
 def bare_coefficients(fit: Fit) -> pd.DataFrame:

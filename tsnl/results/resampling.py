@@ -10,6 +10,7 @@ from tsnl.base.arrays import Floats
 from tsnl.base.checks import Seed, check_choice, check_flag, check_integer, check_limit, check_seed
 from tsnl.base.errors import EstimationError, EstimationWarning, TsnlError, held_warnings, warn
 from tsnl.base.parallel import run_tasks, task_seeds
+from tsnl.process.innovations import Innovations
 from tsnl.process.recursion import MAX_PATH_CELLS, Shocks, check_bounded, recurse
 from tsnl.results.fit import Fit
 from tsnl.series.regressors import State
@@ -55,7 +56,9 @@ def resample(
     """`statistic` of each refitted draw, and the reason for each draw that failed."""
     source = fit.estimation
     sample, first = source.sample, source.first
-    _, course = source.course(first, source.nobs)
+    # Series are drawn right through any gaps, which each draw then gets too.
+    whole = Fit(source.procedure, source.estimate, sample.filled) if sample.has_missing else source
+    _, course = whole.course(first, len(sample) - first)
     series_seed, *fit_seeds = task_seeds(scheme.seed, scheme.draws + 1)
     rng = np.random.default_rng(series_seed)
 
@@ -65,6 +68,7 @@ def resample(
             with held_warnings():
                 check_bounded(generated[:, None], None, "a bootstrap series")
                 values = np.vstack([sample.values[:first], generated])
+                values[np.isnan(sample.values)] = np.nan
                 drawn = replace(sample, values=values, drawn=True)
                 return statistic(source.refit(drawn, scheme.search, seed))
         except TsnlError as error:
@@ -103,13 +107,16 @@ def with_bands(
 
 
 def _shocks(source: Fit, method: str, rng: np.random.Generator) -> Shocks:
-    dynamics, innovations = source.dynamics, source.innovations("bootstrap")
-    if method == "residual":
+    dynamics, used, innovations = source.dynamics, source.used, source.innovations("bootstrap")
+    if method == "residual" and (used.weights is None or source.scales is not None):
         return innovations.shocks(dynamics, rng, stratified=False)
+    if method == "residual":
+        return _weighted_shocks(source, rng)
     # A draw need not be in the regime that the data were in, so rescale to the one it is in.
     scales = np.sqrt([np.diag(sigma) for sigma in innovations.sigmas])
     own = scales[innovations.regimes(dynamics, source.state)]
-    standardised = source.scaled_resid / np.where(own > 0, own, np.inf)
+    standardised = np.zeros(source.every_resid.shape)
+    standardised[used.rows] = source.scaled_resid / np.where(own > 0, own, np.inf)
 
     def wild(step: int, state: State) -> Floats:
         signs = 2.0 * rng.integers(2, size=(len(state.endog), 1)) - 1
@@ -117,3 +124,17 @@ def _shocks(source: Fit, method: str, rng: np.random.Generator) -> Shocks:
         return errors
 
     return wild
+
+
+def _weighted_shocks(source: Fit, rng: np.random.Generator) -> Shocks:
+    """Weighted residuals, resampled, and put back on the scale that each row's weight implies."""
+    used, dynamics = source.used, source.dynamics
+    assert used.weights is not None
+    regimes = source.regimes if dynamics.n_regimes > 1 and source.variances_differ else None
+    resid = used.weighted(source.scaled_resid)
+    draw = Innovations.from_residuals(resid, regimes, dynamics.n_regimes, True).shocks(
+        dynamics, rng, stratified=False
+    )
+    scales = np.full(len(source.every_resid), used.weights.mean() ** -0.5)
+    scales[used.rows] = used.weights**-0.5
+    return lambda step, state: draw(step, state) * scales[step]

@@ -87,7 +87,7 @@ class Results:
 
     @property
     def ssr(self) -> Any:
-        """The sum of squared residuals; in a system, for each equation."""
+        """The sum of squared residuals, under any weights; in a system, for each equation."""
         return self._fit.labels.each(self._fit.ssr)
 
     @property
@@ -96,8 +96,23 @@ class Results:
         return self._fit.labels.each(self._fit.estimation.ssr / self._fit.estimation.nobs)
 
     @property
+    def volatility(self) -> Any:
+        """The standard deviation of each row's error, given the errors before it."""
+        fit, sigma = self._fit, self._fit.innovations("normal", by_regime=False).sigmas[0]
+        scales = np.ones(fit.resid.shape) if fit.scales is None else fit.scales
+        return fit.labels.rows(scales * np.sqrt(np.diag(sigma)), fit.index)
+
+    @property
+    def weights(self) -> pd.Series:
+        """The weight of each of the rows used."""
+        weights = self._fit.used.weights
+        return pd.Series(
+            1.0 if weights is None else weights, self._fit.index, name="weight", copy=True
+        )
+
+    @property
     def llf(self) -> float:
-        """The Gaussian log likelihood, given the first rows, with one error covariance."""
+        """The Gaussian log likelihood, given the first rows, under any weights or volatility."""
         return self._fit.llf
 
     @property
@@ -150,6 +165,7 @@ class Results:
         fit = self._fit
         facts = report.fit_facts(fit) | self._structure_facts() | report.search_facts(fit)
         tables = self._structure_tables() | self._coefficient_tables(check_alpha(alpha))
+        tables |= report.volatility_tables(fit)
         notes = dict.fromkeys([*self.notes, *covariance_notes(fit), *self._summary_notes()])
         return Summary(f"{type(self.model).__name__} results", facts, tables, list(notes))
 
@@ -215,7 +231,8 @@ class Results:
             hold more than is needed; an array is matched by position.
         method : {"bootstrap", "normal", "skeleton"}, optional
             Future errors are resampled residuals, normal, or zero. The default is ``"normal"``
-            for a linear model, where it is exact, and ``"bootstrap"`` for any other.
+            for a linear model of constant variance, where it is exact,
+            and ``"bootstrap"`` for any other.
         paths : int
             Paths to simulate, where there is no closed form.
         by_regime : bool or "auto"
@@ -529,7 +546,7 @@ class Results:
         return results
 
 
-def fit_of(results: Results) -> Fit:
+def fit_of(results: Results | BootstrapResults) -> Fit:
     """The state behind `results`."""
     return results._fit  # noqa: SLF001 (the one way in for other parts, which users do not see)
 

@@ -100,7 +100,7 @@ class SystemResults(Results):
         first, second = self._two_blocks(causing, caused)
         ours, theirs = self._listed(first), self._listed(second)
         null = f"The errors of {ours} are uncorrelated with those of {theirs}."
-        resid = self._fit.estimation.resid
+        resid = self._fit.estimation.innovation_resid
         return residual_tests.instantaneous_causality(resid[:, first], resid[:, second], null)
 
     def test_normality(self) -> HypothesisTest:
@@ -111,7 +111,7 @@ class SystemResults(Results):
         HypothesisTest
             Its `table` holds the parts for skewness and kurtosis.
         """
-        return residual_tests.normality(self._fit.estimation.resid)
+        return residual_tests.normality(self._fit.estimation.innovation_resid)
 
     def plot_fevd(self, steps: int = 20, *, responses: Any = None, **options: Any) -> "Figure":
         """Draw `fevd`, which takes the `options`, for `responses` or the first six series.

@@ -86,18 +86,19 @@ class MaskedVARResults(LinearSystemResults):
         order = int(lags[free.any(axis=1)].max(initial=0))
         nlags = min(order + 10, fit.nobs - 1) if nlags is None else check_integer("nlags", nlags)
         adjusted = check_flag("adjusted", adjusted)
-        return residual_tests.portmanteau(fit.resid, nlags, order, int(free.sum()), adjusted)
+        count = int(free.sum() + fit.free[regressors.error_columns].sum())
+        return residual_tests.portmanteau(fit.innovation_resid, nlags, order, count, adjusted)
 
     def plot_mask(self, *, ax: "Axes | None" = None) -> "Figure":
         """Draw the terms of each equation, coloured by their standardised coefficients."""
         from tsnl.plots.subset import plot_mask
 
         fit, dynamics = self._fit.estimation, self._dynamics
-        spreads = dynamics.design(fit.state).std(axis=0)[:, None] / fit.sample.values.std(axis=0)
+        spreads = dynamics.design(fit.state).std(axis=0)[:, None] / fit.sample.observed.std(axis=0)
         sizes = by_term(self._fit, np.where(dynamics.mask, dynamics.coefficients * spreads, np.nan))
         regressors, width = dynamics.regressors, len(fit.sample.names)
         groups = [f"lag {lag}" for lag in regressors.lags for _ in range(width)]
-        groups += ["exog"] * len(regressors.exog)
+        groups += ["exog"] * len(regressors.exog) + [f"ma {lag}" for _, lag in regressors.errors]
         if not groups:
             raise EstimationError("The model has no lags and no exog, so there is no mask to draw.")
         return plot_mask(sizes.iloc[regressors.n_deterministic :], groups, ax)

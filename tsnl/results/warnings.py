@@ -68,7 +68,7 @@ def covariance_notes(fit: Fit) -> list[str]:
 
 def _check_residuals(fit: Fit) -> None:
     """Refuse a fit whose residuals are rounding error, since all its inference would be."""
-    target = fit.target
+    target = fit.used.weighted(fit.target)
     exact = fit.ssr <= 1e-26 * np.einsum("ij,ij->j", target, target)
     for name, is_exact, ssr in zip(fit.sample.names, exact, fit.ssr, strict=True):
         if is_exact:
@@ -83,8 +83,9 @@ def _check_residuals(fit: Fit) -> None:
 def _outliers(fit: Fit) -> list[str]:
     """A sentence on the residuals that dwarf the rest, if there are any."""
     found: list[tuple[float, str]] = []
+    weighted = fit.used.weighted(fit.resid)
     for column, name in enumerate(fit.sample.names):
-        sizes, freedom = np.abs(fit.resid[:, column]), int(fit.freedom[column])
+        sizes, freedom = np.abs(weighted[:, column]), int(fit.freedom[column])
         most = min(_MOST_OUTLIERS, freedom // 20 + 1, freedom - _FEWEST_OTHERS)
         peak = sizes.max() ** 2
         if most < 1 or peak * freedom < _OUTLYING**2 * (fit.ssr[column] - most * peak):

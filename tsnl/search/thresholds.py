@@ -148,8 +148,9 @@ def fewest_rows(n_rows: int, trim: float, n_regressors: int) -> int:
     return max(math.ceil(trim * n_rows - 1e-9), n_regressors + 1)
 
 
+@kernel
 def _grow(rows: Rows, start: int, stop: int) -> tuple[Floats, Ints, Floats]:
-    ssr, resid = np.zeros((2, len(rows.values) + 1))
+    ssr, resid = np.zeros(len(rows.values) + 1), np.zeros(len(rows.values) + 1)
     ranks = np.full(len(ssr), len(ssr))
     _run(rows, start, stop, ssr, ranks, resid)
     return ssr, ranks, resid
@@ -164,11 +165,13 @@ def recursive_residuals(rows: Rows) -> tuple[Floats, Bools]:
     return resid[1:], (ranks[:-1] < len(ranks)) & (ranks[1:] == ranks[:-1])
 
 
+@kernel
 def _regime_costs(rows: Rows, start: int, stop: int, min_rows: int) -> Floats:
     """By cut, the cost of a regime from `start` to there: infinite if it is small or collinear."""
     ssr, ranks, _ = _grow(rows, start, stop)
-    sizes = np.abs(np.arange(-start, len(ssr) - start))
-    ssr[sizes <= np.maximum(ranks, min_rows - 1)] = np.inf
+    for cut in range(len(ssr)):
+        if abs(cut - start) <= max(ranks[cut], min_rows - 1):
+            ssr[cut] = np.inf
     return ssr
 
 

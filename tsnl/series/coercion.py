@@ -1,7 +1,7 @@
 """Turn whatever the user passed into a table of finite numbers."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from numbers import Real
 from os import PathLike
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnl.base.arrays import Floats
+from tsnl.base.arrays import Bools, Floats
 from tsnl.base.checks import check_limit
 from tsnl.base.errors import DataError, shown
 from tsnl.base.messages import remedy
@@ -36,6 +36,9 @@ class Table(NamedTuple):
     def tail(self, rows: int) -> "Table":
         """The last `rows` rows."""
         return self._replace(values=self.values[-rows:], index=self.index[-rows:])
+
+
+_OR_DROP = " With missing='drop', a model leaves out the rows that they touch."
 
 
 def as_table(data: Any, what: str, stem: str) -> Table:
@@ -114,13 +117,20 @@ def is_dated(data: Any) -> bool:
     return _labelled(data, "the data")[1]
 
 
-def check_finite(table: Table, what: str) -> None:
-    """Refuse missing, infinite and absurdly large values, naming the first."""
+def check_finite(table: Table, what: str, excused: Callable[[Bools], Bools] | None = None) -> None:
+    """Refuse missing, infinite and absurdly large values, naming the first.
+
+    `excused` goes from where values are missing to where they may be.
+    """
     values = table.values
     if not values.size or (values.min() >= -LARGEST_VALUE and values.max() <= LARGEST_VALUE):
         return
-    bad = ~(np.abs(values) <= LARGEST_VALUE)
-    row, column = np.argwhere(bad)[0]
+    refused = bad = ~(np.abs(values) <= LARGEST_VALUE)
+    if excused is not None:
+        refused = bad & ~(np.isnan(values) & excused(np.isnan(values)))
+    if not refused.any():
+        return
+    row, column = np.argwhere(refused)[0]
     value, name = values[row, column], table.names[column]
     place = f"in {name!r} of {what} at {label(table.index[row])}"
     if np.isfinite(value):
@@ -140,7 +150,11 @@ def check_finite(table: Table, what: str) -> None:
             "Fill them or cut the sample; if they are market holidays, use " + drop + " on the "
             "levels, before any differencing."
         )
-    raise DataError(f"There is a missing value {place} ({bad.sum():,} in all). " + advice)
+    raise DataError(
+        f"There is a missing value {place} ({bad.sum():,} in all). "
+        + advice
+        + _OR_DROP * (excused is not None)
+    )
 
 
 def _are_positions(columns: pd.Index) -> bool:

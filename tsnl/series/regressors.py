@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import compress
 from typing import Any, NamedTuple
 
@@ -15,6 +16,8 @@ from tsnl.base.serialization import Saved
 from tsnl.search.collinear import estimable, standardize
 from tsnl.series.deterministic import Deterministic
 from tsnl.series.sample import Sample
+
+Reads = frozenset[tuple[int | None, int]]  # (outside column, or None for the series; lag)
 
 
 class State(NamedTuple):
@@ -55,14 +58,20 @@ def windows(values: Floats, first: int) -> Floats:
 
 @dataclass(frozen=True)
 class Regressors(Saved, saved_as="Regressors"):
-    """Columns of a regression: deterministic terms, each lag of every series, outside columns."""
+    """A regression's columns: deterministic terms, lags of every series, exog, past errors."""
 
     terms: tuple[str, ...]
     n_deterministic: int
     lags: tuple[int, ...]
     exog: tuple[tuple[int, int], ...] = ()  # (column of the sample's exog, lag)
+    errors: tuple[tuple[int, int], ...] = ()  # (series, lag): moving-average terms
 
-    @property
+    @cached_property
+    def reads(self) -> Reads:
+        """The observations that a row needs."""
+        return frozenset([*((None, lag) for lag in self.lags), *self.exog])
+
+    @cached_property
     def order(self) -> int:
         """The longest lag."""
         return max((*self.lags, *(lag for _, lag in self.exog)), default=0)
@@ -70,34 +79,64 @@ class Regressors(Saved, saved_as="Regressors"):
     @property
     def lag_columns(self) -> slice:
         """Where the lags of the series stand, lag by lag."""
-        return slice(self.n_deterministic, len(self.terms) - len(self.exog))
+        return slice(self.n_deterministic, self.error_columns.start - len(self.exog))
+
+    @property
+    def exog_columns(self) -> slice:
+        """Where the outside columns stand."""
+        return slice(self.lag_columns.stop, self.error_columns.start)
+
+    @property
+    def error_columns(self) -> slice:
+        """Where the past errors stand, lag by lag."""
+        return slice(len(self.terms) - len(self.errors), len(self.terms))
 
     @property
     def has_constant(self) -> bool:
         """Whether the first column is the constant."""
         return self.n_deterministic > 0 and self.terms[0] == "const"
 
-    @property
+    @cached_property
     def optional(self) -> Bools:
         """The trend, seasons and outside columns, which a regime can do without."""
         marks = np.ones(len(self.terms), np.bool_)
-        marks[self.lag_columns] = marks[: self.has_constant] = False
+        marks[self.lag_columns] = marks[self.error_columns] = marks[: self.has_constant] = False
         return marks
 
-    @property
+    @cached_property
     def by_priority(self) -> Ints:
         """The columns with the `optional` ones last, so that those give way where collinear."""
         return np.argsort(self.optional, kind="stable")
 
+    @cached_property
+    def n_optional(self) -> int:
+        """How many terms are `optional`."""
+        return int(self.optional.sum())
+
     def without(self, idle: Bools) -> "Regressors":
         """These regressors less the outside columns that are marked among the terms."""
-        exog = tuple(compress(self.exog, ~idle[self.lag_columns.stop :]))
+        if not idle.any():
+            return self
+        exog = tuple(compress(self.exog, ~idle[self.exog_columns]))
         return replace(self, terms=tuple(compress(self.terms, ~idle)), exog=exog)
 
     def without_lags(self) -> "Regressors":
         """The deterministic terms and the outside columns."""
-        terms = (*self.terms[: self.n_deterministic], *self.terms[self.lag_columns.stop :])
-        return replace(self, terms=terms, lags=())
+        terms = (*self.terms[: self.n_deterministic], *self.terms[self.exog_columns])
+        return replace(self, terms=terms, lags=(), errors=())
+
+    def with_errors(self, names: Sequence[str], lags: Sequence[int]) -> "Regressors":
+        """These regressors with those `lags` of every series' errors, in place of any they have."""
+        errors = tuple((series, lag) for lag in lags for series in range(len(names)))
+        own, added = (
+            self.terms[: self.error_columns.start],
+            [f"ma.L{lag}.{names[at]}" for at, lag in errors],
+        )
+        if taken := set(own) & set(added):
+            raise DataError(
+                f"The model has a term named {min(taken)!r}. Rename that column of exog."
+            )
+        return replace(self, terms=(*own, *added), errors=errors)
 
     def idle(self, state: State) -> Bools:
         """The outside terms that are zero in `state`, or spanned by the other such fixed terms."""
@@ -105,14 +144,14 @@ class Regressors(Saved, saved_as="Regressors"):
         if self.exog:
             design = standardize(fixed.matrix(state), self.has_constant)
             kept = estimable(design, np.arange(len(fixed.terms)) >= self.n_deterministic)
-            idle[self.lag_columns.stop :] = ~kept[self.n_deterministic :]
+            idle[self.exog_columns] = ~kept[self.n_deterministic :]
         return idle
 
     def exog_delays(self, used: Iterable[bool] | None = None) -> dict[int, int]:
         """The shortest lag of each outside column, among the terms marked `used`."""
         marks = [True] * len(self.terms) if used is None else list(used)
         delays: dict[int, int] = {}
-        for (column, lag), mark in zip(self.exog, marks[self.lag_columns.stop :], strict=True):
+        for (column, lag), mark in zip(self.exog, marks[self.exog_columns], strict=True):
             if mark:
                 delays[column] = min(lag, delays.get(column, lag))
         return delays
@@ -123,6 +162,14 @@ class Regressors(Saved, saved_as="Regressors"):
         blocks = coefficients[self.lag_columns].reshape(len(self.lags), width, width)
         matrices = np.zeros((max(self.lags, default=0), width, width))
         matrices[np.array(self.lags, np.int64) - 1] = blocks.transpose(0, 2, 1)
+        return matrices
+
+    def error_matrices(self, coefficients: Floats) -> Floats:
+        """(lags, equation, series): the same for past errors."""
+        width = coefficients.shape[1]
+        matrices = np.zeros((max((lag for _, lag in self.errors), default=0), width, width))
+        for (series, lag), row in zip(self.errors, coefficients[self.error_columns], strict=True):
+            matrices[lag - 1, :, series] = row
         return matrices
 
     def matrix(self, state: State) -> Floats:
@@ -138,6 +185,8 @@ class Regressors(Saved, saved_as="Regressors"):
             start += width
         for position, (column, lag) in enumerate(self.exog, start):
             matrix[:, position] = state.exog[:, lag, column]
+        for position, (series, lag) in enumerate(self.errors, start + len(self.exog)):
+            matrix[:, position] = 0 if state.errors is None else state.errors[:, lag - 1, series]
         return matrix
 
 

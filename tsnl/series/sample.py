@@ -1,13 +1,14 @@
 """The checked data of a model, and other data set beside them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tsnl.base.arrays import Floats
+from tsnl.base.arrays import Bools, Floats
 from tsnl.base.errors import DataError, listed
 from tsnl.base.messages import remedy
 from tsnl.base.serialization import Saved
@@ -20,10 +21,10 @@ _BY_POSITION = remedy("match by position", ", or pass an array to match rows by 
 
 @dataclass(frozen=True, eq=False)
 class Sample(Saved, saved_as="Sample"):
-    """Finite series on a regular index, with the outside columns that go with them.
+    """Series on a regular index, with the outside columns that go with them.
 
     The first `n_regressors` columns of `exog` are the user's regressors. Later ones, such as a
-    threshold variable, enter only where a family puts them.
+    threshold variable, enter only where a family puts them. A value is finite, or NaN if missing.
     """
 
     values: Floats  # (time, series)
@@ -34,29 +35,73 @@ class Sample(Saved, saved_as="Sample"):
     n_regressors: int = 0
     clock: int = 0  # The value of the trend one row before the first.
     drawn: bool = False  # Whether the bootstrap made the values.
+    drop_missing: bool = False  # Whether a row that a missing value touches is left out.
+    weights: Floats | None = None  # Of each row, in estimation.
 
     def __len__(self) -> int:
         return len(self.values)
 
-    def with_outside(self, data: Any, what: str, stem: str) -> "Sample":
+    @cached_property
+    def has_missing(self) -> bool:
+        """Whether any value is missing."""
+        return bool(np.isnan(self.values.sum() + self.exog.sum()))
+
+    @property
+    def observed(self) -> Floats:
+        """The series with means for their missing values, which leaves their ranges alone."""
+        return _filled(self.values) if self.has_missing else self.values
+
+    @property
+    def filled(self) -> "Sample":
+        """This sample with means for its missing values, for a simulation to run through."""
+        if not self.has_missing:
+            return self
+        return replace(self, values=self.observed, exog=_filled(self.exog))
+
+    def with_weights(self, weights: Any) -> "Sample":
+        """This sample with the user's `weights`, one for each row."""
+        if np.asarray(weights).dtype.kind == "b":
+            weights = (
+                weights.astype(float) if hasattr(weights, "astype") else np.array(weights, float)
+            )
+        table = _aligned(as_table(weights, "weights", "weights"), self.index, "weights")
+        check_finite(table, "weights")
+        if len(table.names) > 1 or table.values.min() < 0 or not table.values.any():
+            raise DataError("weights must be one column of numbers from 0 up, and not all be 0.")
+        return replace(self, weights=table.values[:, 0])
+
+    def with_weights_of(self, other: "Sample") -> "Sample":
+        """This sample with any weights of `other` on the same dates, and their mean elsewhere."""
+        if other.weights is None:
+            return self
+        known = same_kind(other.index, self.index)
+        rows = other.index.get_indexer(self.index) if known else np.full(len(self), -1)
+        usual = other.weights[other.weights > 0].mean()
+        return replace(self, weights=np.where(rows < 0, usual, other.weights[rows]))
+
+    def with_outside(self, data: Any, what: str, stem: str, spare: int = 0) -> "Sample":
         """This sample with `data` as further outside columns, the last of `exog_names`.
 
-        A column whose name is taken gets `stem` in front of it.
+        A column whose name is taken gets `stem` in front of it. `spare` is as in `read_sample`.
         """
         table = _aligned(as_table(data, what, stem), self.index, what)
-        check_finite(table, what)
+        check_finite(table, what, _excused(self.drop_missing, spare, ends=True))
         taken = {*self.names, *self.exog_names}
         names = [f"{stem}.{name}" if name in taken else name for name in table.names]
         exog = np.hstack([self.exog, table.values])
         return replace(self, exog=exog, exog_names=(*self.exog_names, *names))
 
 
-def read_sample(endog: Any, exog: Any = None) -> Sample:
-    """Check the user's series and regressors."""
-    sample = _bare_sample(as_table(endog, "the data", "y"))
+def read_sample(endog: Any, exog: Any = None, drop_missing: bool = False, spare: int = 0) -> Sample:
+    """Check the user's series and regressors.
+
+    A value that may never be read can be missing for now: one in the first `spare` rows, or at
+    either end of an outside column.
+    """
+    sample = _bare_sample(as_table(endog, "the data", "y"), drop_missing, spare)
     if exog is None:
         return sample
-    sample = sample.with_outside(exog, "exog", "x")
+    sample = sample.with_outside(exog, "exog", "x", spare)
     return replace(sample, n_regressors=len(sample.exog_names))
 
 
@@ -70,7 +115,8 @@ def read_like(fitted: Sample, endog: Any, exog: Any, follows: bool = False) -> S
         table = table._replace(index=future_index(fitted.index, len(table.index)))
     if len(table.names) == len(fitted.names) == 1:  # A model of one series applies to any other.
         table = table._replace(names=fitted.names)
-    sample = _bare_sample(_pick(table, fitted.names, "the new data"))
+    spare = len(table.index) if fitted.has_missing else 0
+    sample = _bare_sample(_pick(table, fitted.names, "the new data"), fitted.drop_missing, spare)
     if not fitted.exog_names:
         _refuse_exog(exog)
         return sample
@@ -83,7 +129,9 @@ def read_like(fitted: Sample, endog: Any, exog: Any, follows: bool = False) -> S
     table = _pick(_read_exog(exog, fitted, "exog"), fitted.exog_names, "exog")
     if follows and table.index.equals(pd.RangeIndex(len(sample))):  # As undated as the rows.
         table = table._replace(dated=False)
-    check_finite(_aligned(table, sample.index, "exog"), "exog")
+    check_finite(
+        _aligned(table, sample.index, "exog"), "exog", _excused(fitted.drop_missing, spare, True)
+    )
     return replace(
         sample, exog=table.values, exog_names=table.names, n_regressors=fitted.n_regressors
     )
@@ -95,7 +143,7 @@ def restarts(fitted: Sample, new: Sample) -> bool:
     if not numbered or new.index[0] != fitted.index[0]:
         return False
     rows = min(len(fitted), len(new))
-    slack = 1e-6 * np.ptp(fitted.values, axis=0)
+    slack = 1e-6 * np.ptp(fitted.observed, axis=0)
     return bool((np.abs(new.values[:rows] - fitted.values[:rows]) > slack).any())
 
 
@@ -118,7 +166,7 @@ def join(earlier: Sample, later: Sample) -> Sample:
             earlier.index.append(in_zone_of(earlier.index, index)), "the data with the new rows"
         ),
         exog=np.vstack([earlier.exog, later.exog]),
-    )
+    ).with_weights_of(earlier)
 
 
 def read_future(
@@ -155,10 +203,28 @@ def read_future(
     return table.index.append(rest), values
 
 
-def _bare_sample(table: Table) -> Sample:
+def _bare_sample(table: Table, drop_missing: bool, spare: int) -> Sample:
     index = check_index(table.index, "the data")
-    check_finite(table, "the data")
-    return Sample(table.values, table.names, index, np.empty((len(index), 0)))
+    check_finite(table, "the data", _excused(drop_missing, spare, ends=False))
+    outside = np.empty((len(index), 0))
+    return Sample(table.values, table.names, index, outside, drop_missing=drop_missing)
+
+
+def _excused(everywhere: bool, spare: int, ends: bool) -> Callable[[Bools], Bools]:
+    def excused(missing: Bools) -> Bools:
+        marks = np.full(missing.shape, everywhere)
+        marks[:spare] = True
+        if ends:
+            marks |= np.minimum.accumulate(missing) | np.minimum.accumulate(missing[::-1])[::-1]
+        return marks
+
+    return excused
+
+
+def _filled(values: Floats) -> Floats:
+    known = ~np.isnan(values)
+    means = np.where(known, values, 0).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
+    return np.where(known, values, means)
 
 
 def _refuse_exog(exog: Any) -> None:

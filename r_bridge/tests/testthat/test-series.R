@@ -77,7 +77,7 @@ test_that("a missing value of any type is an error that names its place", {
     expect_error(tsnl_ar(x, 2), "missing value .* at (5|1825) ", class = "tsnl_data_error")
   }
   expect_error(tsnl_ar(c(NA, values), 2), "with na.omit()", fixed = TRUE)
-  expect_error(tsnl_ar(values, 2, exog = c(NA, 2:count)), "missing value .* of exog")
+  expect_error(tsnl_ar(values, 2, exog = c(NA, NA, NA, 4:count)), "missing value .* of exog")
   expect_error(tsnl_ar(c(NA_character_, values), 2), "holds text")
   expect_error(tsnl_ar(c(Inf, values), 2), "infinite")
   expect_error(tsnl_ar(data.frame(replace(days[1:count], 3, NA), values), 2), "Row 3 .* no date")

@@ -1,16 +1,16 @@
 # An EXPAR in R. It is run after tsnl/r/estimate.R, whose functions it uses.
 
 family_model <- function(spec) {
-  centre <- if (spec$center) mean(spec$y) else 0
+  centre <- if (spec$center) mean(spec$y[spec$counted], na.rm = TRUE) else 0
   lagged <- outer(spec$rows, spec$lags, function(row, lag) spec$y[row - lag] - centre)
   squares <- (spec$y[spec$rows - spec$delay] - centre)^2
   base <- regressors(spec, centre)
   design_at <- function(gamma) {
-    cbind(base, lagged * exp(-outer(squares, rep_len(gamma, ncol(lagged)))))
+    spec$roots * cbind(base, lagged * exp(-outer(squares, rep_len(gamma, ncol(lagged)))))
   }
-  target <- spec$y[spec$rows, , drop = FALSE] - centre
+  target <- spec$roots * (spec$y[spec$rows, , drop = FALSE] - centre)
   again <- function(fit) if (spec$use_nls) list(nls = with_nls(spec, c(target), design_at))
-  model <- new_model(spec, design_at(spec$gamma), again = again)
+  model <- new_model(spec, design_at(spec$gamma) / spec$roots, again = again)
   model$target <- target
   # The derivatives of the mean in each estimated gamma, by the complex step, which is exact.
   model$more_columns <- function(coefs) {

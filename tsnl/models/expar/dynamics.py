@@ -6,7 +6,7 @@ import numpy as np
 
 from tsnl.base.arrays import Bools, Floats
 from tsnl.process.dynamics import Dynamics
-from tsnl.series.regressors import Regressors, State
+from tsnl.series.regressors import Reads, Regressors, State
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +30,10 @@ class ExponentialDynamics(Dynamics, saved_as="ExponentialDynamics"):
     @property
     def exog_delays(self) -> dict[int, int]:
         return self.regressors.exog_delays()
+
+    @property
+    def reads(self) -> Reads:
+        return self.regressors.reads | {(None, self.delay)}
 
     @property
     def estimated(self) -> Bools:

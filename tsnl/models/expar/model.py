@@ -78,7 +78,7 @@ class EXPAR(Model[EXPARResults]):
     center : bool
         Model the series less its mean, since the exponent depends on the level. Fitted values
         and forecasts are on the original scale either way.
-    trend, seasonal, exog, hold_back, maxlags
+    trend, seasonal, exog, hold_back, maxlags, missing
         As in `AR`.
 
     References
@@ -109,9 +109,10 @@ class EXPAR(Model[EXPARResults]):
         exog: Any = None,
         hold_back: int | None = None,
         maxlags: int | None = None,
+        missing: str = "raise",
     ) -> None:
         shared: dict[str, Any] = {"exog": exog, "hold_back": hold_back, "maxlags": maxlags}
-        super().__init__(endog, lags, trend=trend, seasonal=seasonal, **shared)
+        super().__init__(endog, lags, trend=trend, seasonal=seasonal, missing=missing, **shared)
         if self._spec.lags == ():
             raise OptionError(
                 "EXPAR needs at least one lag. For a model without, use " + use_model("AR") + "."
@@ -130,6 +131,9 @@ class EXPAR(Model[EXPARResults]):
         conditions: bool | Iterable[str] = False,
         criterion: str = "bic",
         padded: bool = False,
+        weights: Any = None,
+        volatility: str = "constant",
+        clip: bool = False,
         cov_type: str = "nonrobust",
         cov_kwds: Mapping[str, Any] | None = None,
         rng: Seed = 0,
@@ -149,6 +153,11 @@ class EXPAR(Model[EXPARResults]):
         padded : bool
             Put zeros before the series and regress on the first rows too, leaving them out of
             the sum of squares. This biases the estimates; it replicates the 2002 paper.
+        weights, volatility
+            As in `AR.fit`.
+        clip : bool
+            Keep the mean of each simulated step within the range of the data, so that no path of a
+            forecast, a response or a bootstrap can explode.
         cov_type : {"nonrobust", "HC0", "HC1", "HC2", "HC3", "HAC", "regime"}
             The covariance of the coefficients, gamma among them.
         cov_kwds : dict, optional
@@ -181,7 +190,18 @@ class EXPAR(Model[EXPARResults]):
         own["conditions"] = read_conditions(conditions, self._shape.count_gammas(2) > 1)
         own["criterion"] = check_choice("criterion", criterion, CRITERIA)
         own["padded"] = check_flag("padded", padded)
-        return self._fit(fit_settings(method, cov_type, cov_kwds, rng, **own))
+        return self._fit(
+            fit_settings(
+                method,
+                cov_type,
+                cov_kwds,
+                rng,
+                weights,
+                volatility,
+                clip=check_flag("clip", clip),
+                **own,
+            )
+        )
 
     @classmethod
     def process(
@@ -253,7 +273,8 @@ class EXPAR(Model[EXPARResults]):
         )
         regressors = self._spec.regressors(lags)
         regressors = regressors.without(self._spec.forgiven(regressors, first))
-        problem = GammaSearch(self._spec, self._shape, regressors, delay, first, settings)
+        rows = self._spec.observations(first, regressors.reads | {(None, delay)})
+        problem = GammaSearch(self._spec, self._shape, regressors, delay, rows, settings)
         method, rng = settings["method"], np.random.default_rng(settings["rng"])
         estimator: Estimator = NonlinearLeastSquares()
         if method.startswith("indirect"):
@@ -266,7 +287,7 @@ class EXPAR(Model[EXPARResults]):
             if solution is None or np.isinf(found.loss):
                 raise problem.no_fit()
             dynamics = problem.dynamics(solution.coefs, found.gamma)
-            criterion, path, evaluations = "ssr", found.path * problem.unit**2, found.evaluations
+            criterion, path, evaluations = "ssr", found.path * problem.ssr_unit, found.evaluations
             starts, hits = found.starts, found.hits
         warn_of_doubts(problem, dynamics)
         if problem.fixed and not details and not method.startswith("indirect"):

@@ -62,7 +62,7 @@ class EXPARResults(Results):
     def limit_cycle(self) -> LimitCycle:
         """The conditions for a limit cycle, and the skeleton's behaviour, period and range."""
         source = self._fit.estimation
-        return trace_limit_cycle(self._dynamics, source.state, source.sample.values[:, 0])
+        return trace_limit_cycle(self._dynamics, source.state, source.sample.observed[:, 0])
 
     def profile(self, n_points: int = 200) -> pd.DataFrame:
         """The least sum of squares as gamma runs over its bounds, evenly in logs.
@@ -89,7 +89,7 @@ class EXPARResults(Results):
             ssr = np.array([[regression.ssr(np.where(a, g, held)) for a in axes] for g in gammas])
         index = pd.Index(gammas / square, name="gamma")
         return pd.DataFrame(
-            np.where(np.isinf(ssr), np.nan, ssr * square), index, self._gammas.index
+            np.where(np.isinf(ssr), np.nan, ssr * problem.ssr_unit), index, self._gammas.index
         )
 
     def plot_profile(self, *, ax: "Axes | None" = None) -> "Figure":

@@ -18,6 +18,7 @@ from tsnl.results.fit import Fit
 from tsnl.search.exponential import least_squares as searches
 from tsnl.search.exponential.least_squares import Found, Range
 from tsnl.search.exponential.regression import ExponentialRegression
+from tsnl.series.observations import Observations
 from tsnl.series.regressors import Regressors
 
 # Of gamma times the mean square. Below lies a cubic model, and above lie fits to a few rows.
@@ -40,27 +41,37 @@ class GammaSearch:
         shape: Shape,
         regressors: Regressors,
         delay: int,
-        first: int,
+        rows: Observations,
         settings: Mapping[str, Any],
     ) -> None:
         self.spec, self.shape, self.settings, self.fixed = spec, shape, settings, shape.fixed
-        self.regressors, self.delay, self.first = regressors, delay, first
+        self.regressors, self.delay, self.rows, first = regressors, delay, rows, rows.first
         self.n_gammas = shape.count_gammas(len(regressors.lags))
         self.terms = name_terms(self.regressors, self.n_gammas)
         self._check_terms()
-        values = spec.sample.values[:, 0]
-        self.center = float(values.mean()) if shape.center else 0.0
-        self.unit = _root_mean_square(values - self.center, spec.sample.names[0])
+        values, weights = spec.sample.values[:, 0], spec.sample.weights
+        counted = values[~np.isnan(values) & (True if weights is None else weights > 0)]
+        self.center = float(counted.mean()) if shape.center else 0.0
+        self.unit = _root_mean_square(counted - self.center, spec.sample.names[0])
         self.series = (values - self.center) / self.unit
         if settings["method"].startswith("indirect"):
             # A chaotic candidate's simulations would blow the last bits up into the estimate.
             self.series = np.ldexp(
                 np.rint(np.ldexp(self.series, _SIMULATED_BITS)), -_SIMULATED_BITS
             )
-        start = first
+        whole = (
+            len(rows) == len(values) - first
+            and rows.weights is None
+            and len(counted) == len(values)
+        )
+        if not whole and (settings["padded"] or settings["method"].startswith("indirect")):
+            raise OptionError(
+                "Padding and indirect inference need every row, with no weights. Use "
+                "method='profile' without padded."
+            )
         if settings["padded"]:
-            self.series, start = np.r_[np.zeros(first), self.series], 0
-        self.regression = self._regression(start)
+            self.series = np.r_[np.zeros(first), self.series]
+        self.regression = self._regression()
         self.span = self._span()
 
     @classmethod
@@ -68,7 +79,7 @@ class GammaSearch:
         """That which gave `fit`."""
         dynamics, procedure = cast(ExponentialDynamics, fit.dynamics), fit.procedure
         shape = Shape(*(procedure.options[name] for name in Shape._fields))
-        structure = (dynamics.regressors, dynamics.delay, fit.estimate.first)
+        structure = (dynamics.regressors, dynamics.delay, fit.estimation.used)
         return cls(procedure.spec, shape, *structure, fit.settings)
 
     def _check_terms(self) -> None:
@@ -79,20 +90,29 @@ class GammaSearch:
                 f"The model has a term named {min(taken)!r}. Rename that column of exog."
             )
 
-    def _regression(self, start: int) -> ExponentialRegression:
-        """On the sample's rows from `start`, which is 0 if zeros stand in for the rows before."""
-        first, series, lags = self.first, self.series, self.regressors.lags
-        fixed = self.regressors.without_lags()
-        other = fixed.matrix(self.spec.state(start))
-        lagged = np.column_stack([series[first - lag : -lag] for lag in lags])
+    def _regression(self) -> ExponentialRegression:
+        """On the rows used, or if zeros stand in for those before the sample, on all its rows."""
+        first, series, lags = self.rows.first, self.series, self.regressors.lags
+        padded, fixed = self.settings["padded"], self.regressors.without_lags()
+        rows = self.spec.observations(0, fixed.reads) if padded else self.rows
+        target = rows.relatively_weighted(series[first:][rows.rows])
+        other = rows.relatively_weighted(fixed.matrix(rows.state))
+        lagged = np.column_stack([series[first - lag : -lag] for lag in lags])[rows.rows]
+        lagged = rows.relatively_weighted(lagged)
         terms = [*fixed.terms, *self.regressors.terms[self.regressors.lag_columns]]
         # This names the terms if they are collinear.
-        least_squares(np.hstack([other, lagged]), series[first:], terms)
-        squares = series[first - self.delay : -self.delay] ** 2
+        least_squares(np.hstack([other, lagged]), target, terms)
+        squares = series[first - self.delay : -self.delay][rows.rows] ** 2
         conditions = tuple(self.settings["conditions"])
         return ExponentialRegression(
-            series[first:], other, lagged, squares, lags, conditions, first - start
+            target, other, lagged, squares, lags, conditions, first * padded
         )
+
+    @property
+    def ssr_unit(self) -> float:
+        """What takes the searches' sums of squares to the data's units and weights."""
+        weights = self.rows.weights
+        return self.unit**2 * (1.0 if weights is None else float(weights.mean()))
 
     def _span(self) -> Range:
         if self.shape.gamma_bounds is None:
@@ -181,7 +201,7 @@ class GammaSearch:
         dynamics = ExponentialDynamics(
             coefficients[:, None], self.regressors, self.delay, self.center, held
         )
-        design = dynamics.design(self.spec.state(self.first))
+        design = dynamics.design(self.rows.state)
         least_squares(design[:, : len(coefs)], design[:, 0], self.terms)
         free = held if self.fixed else _adds_rank(design, len(coefs), self.terms)
         deterministic = self.spec.deterministic

@@ -34,20 +34,24 @@ def select(
     given = [] if isinstance(shape.delay, str) else [shape.delay]
     first = spec.first_row(max(*lag_sets[-1], *given, 1), rows_needed)
     method = "grid" if settings["method"] == "grid" else "profile"
-    nobs, rng = len(spec.sample) - first, np.random.default_rng(settings["rng"])
+    reads = spec.regressors(lag_sets[-1]).reads | {
+        (None, lag) for lag in given or range(1, lag_sets[-1][-1] + 1)
+    }
+    used = spec.observations(first, reads)
+    nobs, rng = len(used), np.random.default_rng(settings["rng"])
     rows, evaluations = {}, 0
     for lags in lag_sets:
         regressors = spec.regressors(lags)
         # The common rows may miss a dummy that the final fit has.
-        regressors = regressors.without(regressors.idle(spec.state(first)))
+        regressors = regressors.without(regressors.idle(used.state))
         for delay in given or range(1, max(lags) + 1):
-            problem = GammaSearch(spec, shape, regressors, delay, first, settings)
+            problem = GammaSearch(spec, shape, regressors, delay, used, settings)
             found = problem.search(method, 1, rng)
             evaluations += found.evaluations
-            ssr = found.loss * problem.unit**2
+            ssr = found.loss * problem.ssr_unit
             size = spec.n_fixed_terms + 2 * len(lags) + (not problem.fixed) + 1
             with np.errstate(divide="ignore"):  # An exact fit is refused once it has won.
-                deviance = nobs * (np.log(2 * np.pi * ssr / nobs) + 1)
+                deviance = used.deviance(ssr)
             criteria = {name: deviance + price * size for name, price in penalties(nobs).items()}
             rows[lags, delay] = {"ssr": ssr, **criteria}
     lags, delay = first_best(rows, lambda key: rows[key][settings["criterion"]], CRITERION_ROUNDING)

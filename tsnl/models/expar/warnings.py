@@ -18,8 +18,7 @@ def warn_of_doubts(problem: GammaSearch, dynamics: ExponentialDynamics) -> None:
         _warn_of_bounds(problem, dynamics)
         _warn_of_binding_conditions(problem, dynamics)
         _warn_if_unidentified(problem, dynamics)
-    spec = problem.spec
-    cycle = trace_limit_cycle(dynamics, spec.state(problem.first), spec.sample.values[:, 0])
+    cycle = trace_limit_cycle(dynamics, problem.rows.state, problem.spec.sample.observed[:, 0])
     if cycle.behaviour == "explosive":
         warn(
             ExplosiveWarning(

@@ -67,7 +67,7 @@ class PartitionedVAR(Model[PartitionedVARResults]):
         shortest lag take the future values of those chosen as `exog`.
     max_groups : int, optional
         The most groups that ``"auto"`` considers: by default 10.
-    trend, seasonal, exog, hold_back, maxlags
+    trend, seasonal, exog, hold_back, maxlags, missing
         As in `AR`. Every equation holds `exog`, unlagged.
 
     References
@@ -101,6 +101,7 @@ class PartitionedVAR(Model[PartitionedVARResults]):
         exog: Any = None,
         hold_back: int | None = None,
         maxlags: int | None = None,
+        missing: str = "raise",
     ) -> None:
         super().__init__(
             endog,
@@ -110,6 +111,7 @@ class PartitionedVAR(Model[PartitionedVARResults]):
             exog=exog,
             hold_back=hold_back,
             maxlags=maxlags,
+            missing=missing,
         )
         if self._spec.lags == ():
             raise OptionError("lags must hold at least one lag, at which the predictors enter.")
@@ -123,6 +125,8 @@ class PartitionedVAR(Model[PartitionedVARResults]):
         *,
         criterion: str = "bic",
         exact: bool = False,
+        weights: Any = None,
+        volatility: str = "constant",
         cov_type: str = "nonrobust",
         cov_kwds: Mapping[str, Any] | None = None,
         rng: Seed = 0,
@@ -141,12 +145,23 @@ class PartitionedVAR(Model[PartitionedVARResults]):
         exact : bool
             Finish by integer programming, which proves that no other choice among the last
             step's candidate sets is better. For up to about 150 series.
+        weights, volatility
+            As in `AR.fit`.
         cov_type, cov_kwds, rng
             As in `AR.fit`. Nothing here is random.
         """
         search = _search_settings(method, criterion)
         search["exact"] = check_flag("exact", exact)
-        return self._fit(fit_settings(cov_type=cov_type, cov_kwds=cov_kwds, rng=rng, **search))
+        return self._fit(
+            fit_settings(
+                cov_type=cov_type,
+                cov_kwds=cov_kwds,
+                rng=rng,
+                weights=weights,
+                volatility=volatility,
+                **search,
+            )
+        )
 
     def selection_table(
         self,
@@ -242,9 +257,9 @@ class PartitionedVAR(Model[PartitionedVARResults]):
             "last_step_proven": found.proven,
             "selection": table,
         }
-        idle = self._spec.forgiven(problem.regressors, len(self._spec.sample) - len(problem.design))
-        structure = (problem.regressors, problem.design, problem.mask(found) & ~idle[:, None])
-        return restricted_estimate(self._spec.sample, *structure, search, details=details)
+        idle = self._spec.forgiven(problem.regressors, problem.rows.first)
+        mask = problem.mask(found) & ~idle[:, None]
+        return restricted_estimate(problem.rows, problem.regressors, mask, search, details=details)
 
     def _auto_table(self, settings: dict[str, Any]) -> tuple[pd.DataFrame, int]:
         counts = self._space.auto_counts if self._space.n_groups is None else [self._space.n_groups]

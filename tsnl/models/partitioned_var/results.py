@@ -181,8 +181,8 @@ class PartitionedVARResults(MaskedVARResults):
         mask = np.ones((len(regressors.terms), len(own_lags)), bool)
         if own := [np.diag([lag in lags for lags in own_lags]) for lag in regressors.lags]:
             mask[regressors.lag_columns] = np.vstack(own)
-        design = regressors.matrix(spec.state(self._fit.estimate.first))
-        estimate = restricted_estimate(spec.sample, regressors, design, mask, Search())
+        rows = spec.observations(self._fit.estimate.first, regressors.reads)
+        estimate = restricted_estimate(rows, regressors, mask, Search())
         return Fit(self._fit.procedure, estimate)
 
     def _path_name(self) -> str:

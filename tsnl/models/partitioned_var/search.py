@@ -63,8 +63,8 @@ class PartitionProblem:
         self.regressors = name_regressors(
             space.spec.deterministic, sample.names, panel_lags, sample.exog_names, exog
         )
-        self.design = self.regressors.matrix(space.spec.state(first))
-        self.target = sample.values[first:]
+        self.rows = space.spec.observations(first, self.regressors.reads)
+        self.design, self.target = self.rows.matrices(self.regressors)
         self._is_fixed = np.zeros(len(self.regressors.terms), bool)
         self._is_fixed[: self.regressors.n_deterministic] = True
         self._is_fixed[self.regressors.lag_columns.stop :][: sample.n_regressors] = True

@@ -31,7 +31,7 @@ from tsnl.regimes.checks import read_coefs
 from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.hyperplanes import MAX_HYPERPLANES, Hyperplanes
 from tsnl.regimes.selection import best_of, criteria_table, while_improving
-from tsnl.regimes.variables import ThresholdVariable, named_variables, read_threshold_lags
+from tsnl.regimes.variables import ThresholdVariable, named_variables, read_threshold_lags, reads_of
 from tsnl.regression.criteria import CRITERIA
 from tsnl.regression.estimators import LeastSquares
 from tsnl.results.estimate import Estimate, Search
@@ -60,7 +60,7 @@ class SEMTAR(Model[SEMTARResults]):
 
     Parameters
     ----------
-    endog, lags, trend, seasonal, exog, hold_back, maxlags
+    endog, lags, trend, seasonal, exog, hold_back, maxlags, missing
         As in `AR`. Every term shifts. ``lags="auto"`` takes the best subset for a linear
         autoregression.
     threshold_lags : int, list of int or str, or "auto"
@@ -101,6 +101,7 @@ class SEMTAR(Model[SEMTARResults]):
         exog: Any = None,
         hold_back: int | None = None,
         maxlags: int | None = None,
+        missing: str = "raise",
     ) -> None:
         super().__init__(
             endog,
@@ -110,6 +111,7 @@ class SEMTAR(Model[SEMTARResults]):
             exog=exog,
             hold_back=hold_back,
             maxlags=maxlags,
+            missing=missing,
         )
         self._threshold_lags = read_threshold_lags(self._spec.sample, threshold_lags)
         if "offset" in (self._threshold_lags or ()):
@@ -140,6 +142,9 @@ class SEMTAR(Model[SEMTARResults]):
         iterations: int | None = None,
         construction: str = "auto",
         reestimate: bool = True,
+        weights: Any = None,
+        volatility: str = "constant",
+        clip: bool = False,
         cov_type: str = "nonrobust",
         cov_kwds: Mapping[str, Any] | None = None,
         rng: Seed = 0,
@@ -163,6 +168,11 @@ class SEMTAR(Model[SEMTARResults]):
             the better of the two; without `reestimate` it is ``"static"``.
         reestimate : bool
             After a hyperplane is added, search each again given the others until none moves.
+        weights, volatility
+            As in `AR.fit`.
+        clip : bool
+            Keep the mean of each simulated step within the range of the data, so that no path of a
+            forecast, a response or a bootstrap can explode.
         cov_type, cov_kwds
             As in `AR.fit`. ``cov_type="regime"`` gives each regime its own error variance.
         rng : int or numpy.random.Generator
@@ -183,7 +193,18 @@ class SEMTAR(Model[SEMTARResults]):
         if construction == "full" and method == "exact":
             raise OptionError("construction='full' is a form of GRASP, not of the exact search.")
         method = "grasp" if construction == "full" else method
-        return self._fit(fit_settings(method, cov_type, cov_kwds, rng, **own))
+        return self._fit(
+            fit_settings(
+                method,
+                cov_type,
+                cov_kwds,
+                rng,
+                weights,
+                volatility,
+                clip=check_flag("clip", clip),
+                **own,
+            )
+        )
 
     @classmethod
     def process(
@@ -234,16 +255,18 @@ class SEMTAR(Model[SEMTARResults]):
         count = 1 if self._n_hyperplanes is None else self._n_hyperplanes
         return (count + 1) * (n_regressors + 1)
 
-    def _regression(self, lags: tuple[int, ...], variables: Variables) -> Autoregression:
+    def _regression(
+        self, lags: tuple[int, ...], variables: Variables, first: int = 0
+    ) -> Autoregression:
         regressors = self._spec.regressors(lags)
         check_has_terms(regressors)
         first = self._spec.first_row(
-            max(regressors.order, *(variable.lag for variable in variables)),
+            max(first, regressors.order, *(variable.lag for variable in variables)),
             lambda order: self._rows_needed(self._spec.n_fixed_terms + min(order, len(lags))),
         )
-        return Autoregression(
-            self._spec, regressors.without(self._spec.forgiven(regressors, first)), first
-        )
+        regressors = regressors.without(self._spec.forgiven(regressors, first))
+        rows = self._spec.observations(first, regressors.reads | reads_of(variables))
+        return Autoregression(rows, regressors)
 
     def _estimate(self, settings: dict[str, Any]) -> Estimate:
         tables: dict[str, Any] = {}
@@ -255,6 +278,7 @@ class SEMTAR(Model[SEMTARResults]):
             tests = tsay_tests(regression, subsets(variables, len(regression.target)))
             variables = list(tests)[most_significant(list(tests.values()))]
             tables["threshold_lags"] = combined(tests).table
+            regression = self._regression(lags, variables, regression.first)
         if self._hyperplanes is not None:
             best = fit_hyperplanes(regression, variables, self._hyperplanes, searched=False)
             record = Search("subset", criterion) if tables else Search()

@@ -44,7 +44,9 @@ def fit_hyperplanes(
     used = np.ones((len(hyperplanes) + 1, len(regressors.terms)), np.bool_)
     shape = RegimeDynamics(np.zeros((used.size, 1)), regressors, transition, used)
     shape = shape.estimable_in(regression.state)
-    design, target = shape.design(regression.state), regression.target
+    design, target = map(
+        regression.used.weighted, (shape.design(regression.state), regression.target)
+    )
     for plane, upper in enumerate(transition.sides(regression.state).sum(axis=1).tolist(), 1):
         size = max(int(shape.used[plane].sum()), 1)
         if min(upper, len(target) - upper) < size:
@@ -55,7 +57,7 @@ def fit_hyperplanes(
     coefficients = least_squares(design, target, shape.terms)
     resid = target - design @ coefficients
     fitted = replace(shape, coefficients=coefficients[:, None])
-    return Candidate(fitted, float(resid @ resid), len(target))
+    return Candidate(fitted, float(resid @ resid), regression.used)
 
 
 def warn_of_regimes(candidate: Candidate, regression: Autoregression) -> None:
@@ -125,9 +127,8 @@ class SemtarSearch:
     def record(self, winner: Candidate) -> Search:
         """How `winner` was found."""
         count, exact = winner.dynamics.n_regimes.bit_length() - 1, self._search.settings.exact
-        unit = np.ptp(self._regression.target) / np.ptp(self._regression.rows[:, -1])
         earlier = np.array(self._search.path[: self._path_lengths[count] - 1])
-        path = np.append(unit**2 * earlier, winner.ssr)
+        path = np.append(self._regression.unit**2 * earlier, winner.ssr)
         proven = exact and len(self._path_lengths) <= 2
         evaluations, seed = self._search.sweeps.evaluations, None if exact else self._seed
         method, (_, starts, hits) = "exact" if exact else "grasp", self._solutions[count]
@@ -138,7 +139,7 @@ class SemtarSearch:
         for plane, upper in enumerate(
             winner.dynamics.transition.sides(self._regression.state).sum(axis=1), 1
         ):
-            if min(upper, winner.nobs - upper) == self._min_rows:
+            if min(upper, len(winner.rows) - upper) == self._min_rows:
                 warn_of_trim(f"A side of hyperplane {plane}", self._trim)
 
     def _fit(self, planes: list[Plane]) -> Candidate:

@@ -20,7 +20,8 @@ family_model <- function(spec) {
         return(Inf)
       }
       fit_on <- function(terms) {
-        .lm.fit(base[rows, terms, drop = FALSE], spec$y[spec$rows][rows], tol = 1e-12)
+        design <- (base * spec$roots)[rows, terms, drop = FALSE]
+        .lm.fit(design, (spec$y[spec$rows] * spec$roots)[rows], tol = 1e-12)
       }
       needed <- spec$specified[own, ] & spec$required
       fit <- fit_on(spec$specified[own, ])

@@ -2,7 +2,13 @@
 
 from typing import cast
 
-from tsnl.models.r_check import MOST_ROWS_SEARCHED, RCheck, start_check, threshold_variables
+from tsnl.models.r_check import (
+    MOST_ROWS_SEARCHED,
+    RCheck,
+    is_plain,
+    start_check,
+    threshold_variables,
+)
 from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.rows import least_rows
 from tsnl.regimes.thresholds import Thresholds
@@ -17,6 +23,7 @@ def check_setar(fit: Fit) -> RCheck:
     is_small = fit.nobs <= MOST_ROWS_SEARCHED
     suits_tsdyn = (
         dynamics.n_regimes <= 3
+        and is_plain(fit)
         and dynamics.used[:, dynamics.regressors.lag_columns].any(axis=1).all()
         and values["trend"] != "t"
         and not (values["period"] or values["exog_lags"])

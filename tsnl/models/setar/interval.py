@@ -12,7 +12,7 @@ from tsnl.regimes.arranged import Arranged
 from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.thresholds import Thresholds
 from tsnl.search.thresholds import ssr_profile
-from tsnl.series.regressors import State
+from tsnl.series.observations import Observations
 
 _FEWEST_NEIGHBOURS = 20
 
@@ -31,12 +31,15 @@ def critical_value(alpha: float) -> float:
 
 
 def likelihood_ratios(
-    dynamics: RegimeDynamics[Thresholds], state: State, target: Floats, trim: float, robust: bool
+    dynamics: RegimeDynamics[Thresholds], rows: Observations, trim: float, robust: bool
 ) -> list[Profile]:
     """For each threshold with the others held: nobs (SSR - least SSR) / least SSR."""
-    arranged = Arranged(dynamics.regressors, dynamics.transition.variables[0], state, target)
+    state, target = rows.state, rows.target[:, 0]
+    arranged = Arranged(
+        dynamics.regressors, dynamics.transition.variables[0], state, target, rows.weights
+    )
     values, min_rows = arranged.values, arranged.min_rows(dynamics.specified, trim)
-    squares = ((target - dynamics.mean(state)[:, 0]) ** 2)[arranged.order]
+    squares = (rows.weighted(target - dynamics.mean(state)[:, 0]) ** 2)[arranged.order]
     edges = arranged.edges(dynamics.transition.thresholds)
     profiles = []
     for which, threshold in enumerate(dynamics.transition.thresholds):

@@ -11,6 +11,7 @@ from tsnl.base.checks import (
     Seed,
     check_array,
     check_choice,
+    check_flag,
     check_integer,
     check_lags,
     is_auto,
@@ -56,7 +57,7 @@ class SETAR(Model[SETARResults]):
 
     Parameters
     ----------
-    endog, lags, trend, seasonal, exog, hold_back, maxlags
+    endog, lags, trend, seasonal, exog, hold_back, maxlags, missing
         As in `AR`. Every term has its own coefficient in each regime. ``lags="auto"`` takes the
         best subset for a linear autoregression.
     delay : int or "auto"
@@ -99,6 +100,7 @@ class SETAR(Model[SETARResults]):
         exog: Any = None,
         hold_back: int | None = None,
         maxlags: int | None = None,
+        missing: str = "raise",
     ) -> None:
         super().__init__(
             endog,
@@ -108,6 +110,7 @@ class SETAR(Model[SETARResults]):
             exog=exog,
             hold_back=hold_back,
             maxlags=maxlags,
+            missing=missing,
         )
         self._spec.sample, self._outside = read_outside(self._spec.sample, threshold_variable)
         self._delay = read_delay(delay, self._outside)
@@ -122,6 +125,9 @@ class SETAR(Model[SETARResults]):
         method: str = "exact",
         *,
         criterion: str = "bic",
+        weights: Any = None,
+        volatility: str = "constant",
+        clip: bool = False,
         cov_type: str = "nonrobust",
         cov_kwds: Mapping[str, Any] | None = None,
         rng: Seed = 0,
@@ -134,12 +140,28 @@ class SETAR(Model[SETARResults]):
             The search is exact for any number of thresholds.
         criterion : {"bic", "hq", "aic"}
             What chooses the lags and the number of regimes, where they are ``"auto"``.
+        weights, volatility
+            As in `AR.fit`.
+        clip : bool
+            Keep the mean of each simulated step within the range of the data, so that no path of a
+            forecast, a response or a bootstrap can explode.
         cov_type, cov_kwds, rng
             As in `AR.fit`. ``cov_type="regime"`` gives each regime its own error variance.
         """
         check_choice("method", method, ("exact",))
         check_choice("criterion", criterion, CRITERIA)
-        return self._fit(fit_settings(method, cov_type, cov_kwds, rng, criterion=criterion))
+        return self._fit(
+            fit_settings(
+                method,
+                cov_type,
+                cov_kwds,
+                rng,
+                weights,
+                volatility,
+                clip=check_flag("clip", clip),
+                criterion=criterion,
+            )
+        )
 
     @classmethod
     def process(
@@ -201,15 +223,15 @@ class SETAR(Model[SETARResults]):
     def _rows_needed(self, n_regressors: int) -> int:
         return (self._n_regimes or 2) * (n_regressors + 1)
 
-    def _search(self, lags: tuple[int, ...]) -> ThresholdSearch:
+    def _search(self, lags: tuple[int, ...], delay: int | None, first: int = 0) -> ThresholdSearch:
         own = [lags if each is None else tuple(each) for each in self._regime_lags or [None]]
         regressors = self._spec.regressors(sorted({lag for each in own for lag in each}))
         check_has_terms(regressors)
         longest = self._spec.maxlags or regressors.order
-        variables = delay_candidates(self._spec.sample, self._delay, self._outside, longest)
+        variables = delay_candidates(self._spec.sample, delay, self._outside, longest)
         count = max(map(len, own))
         first = self._spec.first_row(
-            max(regressors.order, variables[-1].lag),
+            max(regressors.order, variables[-1].lag, first),
             lambda order: self._rows_needed(self._spec.n_fixed_terms + min(order, count)),
         )
         regressors = regressors.without(self._spec.forgiven(regressors, first))
@@ -224,7 +246,7 @@ class SETAR(Model[SETARResults]):
         lags: tuple[int, ...] = ()
         if self._regime_lags is None or None in self._regime_lags:
             lags = choose_lags(self._spec, settings["criterion"], self._rows_needed, tables)
-        search = self._search(lags)
+        search = self._search(lags, self._delay)
         if self._n_regimes is None:
             tried = while_improving(search.growing(), settings["criterion"])
             tables["n_regimes"] = criteria_table(tried, range(1, len(tried) + 1), "n_regimes")
@@ -233,6 +255,10 @@ class SETAR(Model[SETARResults]):
         best = best_of(tried, settings["criterion"])
         if self._delay is None:
             tables["delay"] = search.delay_table(self._n_regimes or max(best.dynamics.n_regimes, 2))
+        if self._delay is None and self._spec.sample.has_missing:
+            # The other delays may have cost rows that the chosen one can use.
+            search = self._search(lags, best.dynamics.transition.variables[0].lag, search.first)
+            best = search.best(best.dynamics.n_regimes) or search.refuse(best.dynamics.n_regimes)
         search.warn_of_doubts(best.dynamics)
         record = Search()
         if self._thresholds is None or tables:

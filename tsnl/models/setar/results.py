@@ -100,8 +100,7 @@ class SETARResults(RegimeResults):
             raise EstimationError("No threshold was estimated, so none has an interval or profile.")
         robust = self.cov_type != "nonrobust" if robust is None else check_flag("robust", robust)
         source, trim = self._fit.estimation, self._fit.procedure.options["trim"]
-        target = source.target[:, 0]
-        profiles = likelihood_ratios(self._dynamics, source.state, target, trim, robust)
+        profiles = likelihood_ratios(self._dynamics, source.used, trim, robust)
         return dict(zip(self._structure_values(), profiles, strict=True))
 
     def _rules(self) -> list[str]:

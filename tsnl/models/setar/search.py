@@ -17,7 +17,7 @@ from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.rows import least_rows
 from tsnl.regimes.selection import Candidate, best_of, criteria_table
 from tsnl.regimes.thresholds import Thresholds
-from tsnl.regimes.variables import ThresholdVariable, check_varying
+from tsnl.regimes.variables import ThresholdVariable, check_varying, reads_of
 from tsnl.regression.specification import Specification
 from tsnl.series.regressors import Regressors
 
@@ -40,9 +40,10 @@ class ThresholdSearch:
         thresholds: Floats | None,
         trim: float,
     ) -> None:
-        self._spec, self._regressors, self._variables = spec, regressors, variables
+        self._regressors, self._variables = regressors, variables
         self._used, self._thresholds, self._trim = used, thresholds, trim
-        self._state, self._target = spec.state(first), spec.sample.values[first:, 0]
+        self._rows = spec.observations(first, regressors.reads | reads_of(variables))
+        self._state, self._target = self._rows.state, self._rows.target[:, 0]
         self._fits: dict[int, list[Candidate]] = {}
         self.first, self.evaluations = first, 0
 
@@ -74,7 +75,7 @@ class ThresholdSearch:
         table = criteria_table(fits, (group[0].lag for group in groups), "delay")
         tests = {}
         with suppress(DataError, EstimationError):  # The tests inform, and do not choose.
-            tests = tsay_tests(Autoregression(self._spec, self._regressors, self.first), groups)
+            tests = tsay_tests(Autoregression(self._rows, self._regressors), groups)
         table["tsay"] = [tests[group].statistic if group in tests else np.nan for group in groups]
         table["pvalue"] = [tests[group].pvalue if group in tests else np.nan for group in groups]
         return table
@@ -101,7 +102,7 @@ class ThresholdSearch:
                 warn_of_trim(f"Regime {regime + 1}", self._trim)
 
     def _arrange(self, variable: ThresholdVariable) -> Arranged:
-        return Arranged(self._regressors, variable, self._state, self._target)
+        return Arranged(self._regressors, variable, self._state, self._target, self._rows.weights)
 
     def _by_delay(self, n_regimes: int) -> list[Candidate]:
         if n_regimes not in self._fits:
@@ -123,6 +124,4 @@ class ThresholdSearch:
             self.evaluations += cuts.evaluations
         else:
             self.evaluations += 1
-        return Candidate(
-            *arranged.fit(used, thresholds, self._thresholds is None), len(self._target)
-        )
+        return Candidate(*arranged.fit(used, thresholds, self._thresholds is None), self._rows)

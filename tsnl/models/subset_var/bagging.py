@@ -15,6 +15,7 @@ from tsnl.process.linear import LinearDynamics
 from tsnl.regression.covariance import Covariance
 from tsnl.regression.estimators import Estimator
 from tsnl.regression.least_squares import Regression, feasible_gls, masked_least_squares
+from tsnl.regression.weights import smoothed_sizes
 from tsnl.results.estimate import Search
 from tsnl.search.subset_problem import Candidates, Subset
 from tsnl.series.regressors import Regressors
@@ -23,8 +24,6 @@ from tsnl.series.regressors import Regressors
 SURCHARGE = 0.5
 # The weight of a row that was not drawn. It keeps a dummy for that row estimable.
 _UNDRAWN = 1e-3
-_VOLATILITY_ROWS = 12  # The standard deviation of the smoothing window.
-_LEAST_VOLATILITY = 0.2  # As a share of the mean, so that no calm spell takes over.
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,14 +97,12 @@ def draw_counts(nobs: int, block: int | None, rng: np.random.Generator) -> Float
 
 def local_volatility(selector: Selector, design: Floats, target: Floats) -> Floats:
     """(rows, equations): smoothed absolute errors of each series' own autoregression; mean 1."""
-    from scipy.ndimage import gaussian_filter1d
-
     space, errors = selector.space, np.empty(target.shape)
     for equation, own in enumerate(space.own.T):
         spare = (len(design) - space.keep[:, equation].sum()) // 4
         used = space.keep[:, equation] | (own & (np.cumsum(own) <= spare))
         fit = Candidates(design[:, :0], design[:, used])
         errors[:, equation] = fit.net(target[:, [equation]])[0][:, 0]
-    smooth = gaussian_filter1d(np.abs(errors), _VOLATILITY_ROWS, axis=0, mode="reflect")
+    smooth = smoothed_sizes(errors)
     means = smooth.mean(axis=0)
-    return np.asarray(np.maximum(smooth / np.where(means > 0, means, 1), _LEAST_VOLATILITY))
+    return np.divide(smooth, means, out=np.ones(smooth.shape), where=means > 0)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tsnl.base.checks import (
     Lags,
@@ -17,6 +18,7 @@ from tsnl.base.checks import (
 from tsnl.base.errors import EstimationWarning, OptionError, warn
 from tsnl.models.base import Model, fit_settings
 from tsnl.models.family import Family
+from tsnl.models.moving_average import read_ma_lags
 from tsnl.models.order_selection import common_rows, select_order
 from tsnl.models.restricted import ESTIMATORS, restricted_estimate
 from tsnl.models.subset_var.bagging import bag
@@ -72,7 +74,10 @@ class SubsetVAR(Model[SubsetVARResults]):
         Deterministic terms and columns of `exog` that it may drop. By default they all stay.
     exog_lags : int or list of int
         The lags of `exog`: 0 up to an order, or those listed, where 0 is the current value.
-    trend, seasonal, exog, hold_back, maxlags
+    ma_lags : int or list of int
+        Moving-average candidates: these lags of every series' errors, as terms such as
+        ``"ma.L1.gdp"``, or together ``"ma"``. A `mask` that names none of them gets them all.
+    trend, seasonal, exog, hold_back, maxlags, missing
         As in `AR`.
 
     Examples
@@ -95,11 +100,13 @@ class SubsetVAR(Model[SubsetVARResults]):
         exclude: Any = None,
         optional: Any = None,
         exog_lags: int | Sequence[int] = 0,
+        ma_lags: Lags = 0,
         trend: str = "c",
         seasonal: bool | int = False,
         exog: Any = None,
         hold_back: int | None = None,
         maxlags: int | None = None,
+        missing: str = "raise",
     ) -> None:
         super().__init__(
             endog,
@@ -109,11 +116,13 @@ class SubsetVAR(Model[SubsetVARResults]):
             exog=exog,
             hold_back=hold_back,
             maxlags=maxlags,
+            missing=missing,
         )
         self._structure = check_choice("structure", structure, ("equation", "shared"))
         self._exog_lags = read_exog_lags(exog_lags, self._spec.sample.n_regressors)
         self._auto_lags = self._spec.lags is None
-        self._candidates = candidate_terms(self._spec, self._exog_lags)
+        self._ma_lags = read_ma_lags(ma_lags)
+        self._candidates = candidate_terms(self._spec, self._exog_lags, self._ma_lags)
         self._spec.lags = self._candidates.lags
         self._terms = terms = Terms(self._candidates, self._spec.sample)
         given = {"mask": mask, "keep": keep, "exclude": exclude, "optional": optional}
@@ -134,6 +143,8 @@ class SubsetVAR(Model[SubsetVARResults]):
         hq_constant: float = 1.0,
         moves: int | None = None,
         restarts: int = 1,
+        weights: Any = None,
+        volatility: str = "constant",
         cov_type: str = "nonrobust",
         cov_kwds: Mapping[str, Any] | None = None,
         n_jobs: int = 1,
@@ -167,6 +178,8 @@ class SubsetVAR(Model[SubsetVARResults]):
             In each run of threshold accepting; by default 50 per candidate, and at least 10,000.
         restarts : int
             The runs of threshold accepting, each from a random mask.
+        weights, volatility
+            As in `AR.fit`.
         cov_type, cov_kwds
             As in `AR.fit`.
         n_jobs : int
@@ -191,19 +204,22 @@ class SubsetVAR(Model[SubsetVARResults]):
             remedy = "Use method='threshold-accepting', or fewer lags."
             most = int(self._space.n_free.max())
             check_limit("The candidates in an exact search", most, MAX_EXACT, remedy)
-        return self._fit(fit_settings(method, cov_type, cov_kwds, rng, **options))
+        return self._fit(
+            fit_settings(method, cov_type, cov_kwds, rng, weights, volatility, **options)
+        )
 
     process = staticmethod(var_process)
 
     def _options(self) -> dict[str, Any]:
         own = {"structure": self._structure, "exog_lags": list(self._exog_lags)}
+        own |= {"ma_lags": list(self._ma_lags)} if self._ma_lags else {}
         return super()._options() | own | self._choices | ({"lags": "auto"} if self._orders else {})
 
     @property
     def _orders(self) -> range:
         """The orders that "auto" chooses among, if series are named and no lag is searched."""
         space, lagged = self._space, self._candidates.lag_columns
-        if not self._auto_lags or (space.allowed & ~space.keep)[lagged].any():
+        if self._ma_lags or not self._auto_lags or (space.allowed & ~space.keep)[lagged].any():
             return range(0)
         least, most = (
             self._terms.longest_lag_named(*self._choices.values()),
@@ -215,6 +231,13 @@ class SubsetVAR(Model[SubsetVARResults]):
             else range(0)
         )
 
+    def _keeping(self, estimate: Estimate) -> dict[str, Any]:
+        if not self._ma_lags:  # Bagging has no structure but its search.
+            return {}
+        dynamics = estimate.dynamics
+        mask = pd.DataFrame(dynamics.estimated, dynamics.terms, self._spec.sample.names)
+        return dict.fromkeys(self._choices) | {"mask": mask}
+
     def _estimate(self, settings: dict[str, Any]) -> Estimate:
         if self._orders:
             return self._estimate_order(settings)
@@ -223,21 +246,25 @@ class SubsetVAR(Model[SubsetVARResults]):
             self._warn_of_kept_lags()
         how = settings["method"], settings["estimator"], self._structure == "shared"
         first = self._spec.first_row(regressors.order, lambda order: space.rows_needed(order, *how))
-        design, target = regressors.matrix(self._spec.state(first)), sample.values[first:]
+        rows = self._spec.observations(first, regressors.reads)
         space = space.without(self._spec.forgiven(regressors, first) & space.keep.any(axis=1))
         mask, search = space.keep, Search()
         if space.n_free.any():
+            design, target = rows.matrices(regressors)
             # These name any collinear terms among those that must be fitted together.
             needed = space.allowed if settings["method"] == "exact" else space.keep
+            needed = needed & (np.arange(len(needed)) < regressors.error_columns.start)[:, None]
             masked_least_squares(design, target, needed, regressors.terms, sample.names)
             shared = self._structure == "shared"
             selector = Selector(space, settings, shared, regressors.terms, sample.names)
+            if self._ma_lags:
+                return selector.with_errors(rows, regressors)
             if settings["bag"]:
                 check_integer("block", settings["block"] or 1, 1, len(design) // 2)
                 dynamics, estimator, search = bag(selector, regressors, design, target)
                 return Estimate(dynamics, first, estimator, search)
             mask, search = selector.select(design, target)
-        return restricted_estimate(sample, regressors, design, mask, search, settings["estimator"])
+        return restricted_estimate(rows, regressors, mask, search, settings["estimator"])
 
     def _estimate_order(self, settings: dict[str, Any]) -> Estimate:
         """Compare the orders on common rows, and fit the best on all that it allows."""
@@ -275,6 +302,10 @@ class SubsetVAR(Model[SubsetVARResults]):
         resamples = check_integer("bag", resamples, 0)
         if resamples == 1:
             raise OptionError("bag is the number of resamples: 0 for none, or at least 2; got 1.")
+        if resamples and self._ma_lags:
+            raise OptionError(
+                "Resampled rows lose their past errors, so bag cannot go with ma_lags."
+            )
         if resamples and not self._space.n_free.any():
             raise OptionError(
                 "bag averages over searches, and this model leaves no term to search for."

@@ -47,6 +47,8 @@ class SubsetVARResults(MaskedVARResults):
             "Lag coefficients": f"{free.sum():,} of {free.size:,}",
             "Estimator": settings["estimator"].upper(),
         }
+        if len(errors := self._fit.free[dynamics.regressors.error_columns]):
+            facts["MA coefficients"] = f"{errors.sum():,} of {errors.size:,}"
         if self.search.method not in ("none", "order"):
             shared = self._fit.procedure.options["structure"] == "shared"
             facts["Mask"] = "shared" if shared else "by equation"
@@ -59,11 +61,12 @@ class SubsetVARResults(MaskedVARResults):
 
     def _structure_tables(self) -> dict[str, pd.DataFrame]:
         fit = self._fit.estimation
+        squares = (fit.resid**2).sum(axis=0)
         columns = {
             "terms": self._fit.free.sum(axis=0),
             "df resid": self._fit.freedom,
-            "std dev of errors": np.sqrt(fit.ssr / self._fit.freedom),
-            "R-squared": 1 - fit.ssr / fit.nobs / fit.target.var(axis=0),
+            "std dev of errors": np.sqrt(squares / self._fit.freedom),
+            "R-squared": 1 - squares / fit.nobs / fit.target.var(axis=0),
         }
         return {
             "Equations": pd.DataFrame(columns, pd.Index(self._fit.sample.names, name="equation"))

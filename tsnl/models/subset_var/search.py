@@ -10,6 +10,8 @@ import numpy as np
 from tsnl.base.arrays import Bools, Floats
 from tsnl.base.errors import BoundaryWarning, DataError, warn
 from tsnl.base.parallel import progress_bar, run_tasks, task_seeds
+from tsnl.models.moving_average import Arma
+from tsnl.models.restricted import restricted_estimate
 from tsnl.models.subset_var.criteria import AFPE_CONSTANTS, Pricing
 from tsnl.models.subset_var.terms import Space
 from tsnl.regression.least_squares import (
@@ -17,11 +19,13 @@ from tsnl.regression.least_squares import (
     log_determinant,
     masked_least_squares,
 )
-from tsnl.results.estimate import Search
+from tsnl.results.estimate import Estimate, Search
 from tsnl.search.subset import greedy_subset, threshold_accepting
 from tsnl.search.subset_exact import exact_subset
 from tsnl.search.subset_problem import Candidates, Subset
 from tsnl.search.ties import CRITERION_ROUNDING, ROUNDING, first_best, stable_order
+from tsnl.series.observations import Observations
+from tsnl.series.regressors import Regressors
 
 METHODS = ("threshold-accepting", "greedy", "exact")
 _MOST_PASSES = 20
@@ -59,6 +63,21 @@ class Selector:
         mask = np.hstack([subset.mask for subset in found])
         self._warn_if_full(mask, len(design))
         return mask, self.record(found)
+
+    def with_errors(self, rows: Observations, regressors: Regressors) -> Estimate:
+        """The search and the fit, where `regressors` end with moving-average candidates."""
+        arma, space = Arma(rows, regressors, self.settings["estimator"] == "fgls"), self.space
+        errors = np.arange(len(space.keep))[:, None] >= regressors.error_columns.start
+        plain = replace(self, space=replace(space, allowed=space.allowed & (space.keep | ~errors)))
+
+        def select(design: Floats, target: Floats, with_errors: bool) -> tuple[Bools, Search]:
+            return (self if with_errors else plain).select(design, target)
+
+        tried, search = arma.search(select, self._system_loss, space.keep | self.shared)
+        if (best := tried[-1]).dynamics.memory:
+            return arma.estimate(best, search, {})
+        mask, estimator = best.dynamics.mask, self.settings["estimator"]
+        return restricted_estimate(rows, regressors, mask, search, estimator)
 
     def search(self, design: Floats, target: Floats, block: list[int], seed: int) -> Subset:
         """The search in one of `blocks`, with a column of the mask for each of its equations."""
@@ -134,7 +153,8 @@ class Selector:
 
     def _system_loss(self, resid: Floats, mask: Bools) -> float:
         nobs, sigma = len(resid), resid.T @ resid / len(resid)
-        loss = nobs * log_determinant(sigma, "GLS")
+        together = self.joint or self.shared
+        loss = nobs * (log_determinant(sigma, "GLS") if together else np.log(np.diag(sigma)).sum())
         for equation, chosen in enumerate(mask[~self.space.fixed].T):
             pricing = self._pricing(nobs, [equation])
             loss += self._term_prices(pricing)[chosen].sum() + pricing.of_sizes()[chosen.sum()]

@@ -22,15 +22,19 @@ MAX_CANDIDATES = 10_000
 _ROWS_TO_SEARCH = 10  # Beyond those that the kept terms take.
 
 
-def candidate_terms(spec: Specification, exog_lags: Sequence[int] = (0,)) -> Regressors:
+def candidate_terms(
+    spec: Specification, exog_lags: Sequence[int] = (0,), ma_lags: Sequence[int] = ()
+) -> Regressors:
     """Every term that could be chosen. Under ``lags="auto"`` they reach up to `maxlags`."""
     lags = spec.lags
     if lags is None:
         longest = spec.longest_candidate(lambda order: spec.n_fixed_terms + order + 1)
         lags = check_lags("maxlags", longest)
-    count = len(lags) * len(spec.sample.names) + len(exog_lags) * spec.sample.n_regressors
+    count = (len(lags) + len(ma_lags)) * len(spec.sample.names) + len(
+        exog_lags
+    ) * spec.sample.n_regressors
     check_limit("The candidate terms", count, MAX_CANDIDATES, "Use fewer lags or series.")
-    return spec.regressors(lags, exog_lags)
+    return spec.regressors(lags, exog_lags).with_errors(spec.sample.names, ma_lags)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,11 +87,15 @@ class Terms:
             self._lags[row] = lag
             outside[sample.exog_names[column]].append(row)
             outside[f"L{lag}.{sample.exog_names[column]}"].append(row)
+        self._error_rows = regressors.error_columns
+        for row, (series_at, lag) in enumerate(regressors.errors, self._error_rows.start):
+            self._lags[row], self._own[row, series_at] = lag, True
         deterministic = self._terms[: regressors.n_deterministic]
         groups: dict[str, Sequence[int]] = {
-            "exog": rows[self._lag_rows.stop :],
+            "exog": rows[regressors.exog_columns],
             "seasonal": [row for row, term in enumerate(deterministic) if term.startswith("s(")],
         }
+        groups |= {"ma": rows[self._error_rows]} if regressors.errors else {}
         series = {name: rows[self._lag_rows][at::width] for at, name in enumerate(self._names)}
         terms = {term: [row] for row, term in enumerate(self._terms) if term not in outside}
         # Where meanings share a name, the last holds in a saved fit; a new fit is refused.
@@ -109,8 +117,11 @@ class Terms:
             if isinstance(mask, pd.DataFrame):
                 self._check_complete(mask)
                 given[np.isin(self._terms, mask.index)] = False
-            chosen = self._flags("mask", mask) | given
+            chosen = self._flags("mask", mask)
+            given[self._error_rows] &= not chosen[self._error_rows].any()
+            chosen = chosen | given
             return Space(chosen, chosen, self._own, self._lags)
+        given[self._error_rows] = False
         kept, barred = self._flags("keep", keep), self._flags("exclude", exclude)
         for row, equation in np.argwhere(kept & barred)[:1]:
             raise OptionError(
@@ -189,7 +200,10 @@ class Terms:
                     )
 
     def _marks(self, rows: Sequence[int] | None) -> Bools:
-        return self._own if rows is None else np.isin(np.arange(len(self._terms)), rows)[:, None]
+        places = np.arange(len(self._terms))[:, None]
+        return (
+            self._own & (places < self._error_rows.start) if rows is None else np.isin(places, rows)
+        )
 
     def _named(self, what: str, name: str) -> Bools:
         if name in self._meanings:

@@ -42,7 +42,7 @@ class VAR(Model[VARResults]):
         to `maxlags`. The results keep that comparison in `selection`.
     exog_lags : int or list of int
         The lags of `exog`: 0 up to an order, or those listed, where 0 is the current value.
-    trend, seasonal, exog, hold_back, maxlags
+    trend, seasonal, exog, hold_back, maxlags, missing
         As in `AR`.
 
     Examples
@@ -66,9 +66,10 @@ class VAR(Model[VARResults]):
         exog: Any = None,
         hold_back: int | None = None,
         maxlags: int | None = None,
+        missing: str = "raise",
     ) -> None:
         shared: dict[str, Any] = {"exog": exog, "hold_back": hold_back, "maxlags": maxlags}
-        super().__init__(endog, lags, trend=trend, seasonal=seasonal, **shared)
+        super().__init__(endog, lags, trend=trend, seasonal=seasonal, missing=missing, **shared)
         self._exog_lags = read_exog_lags(exog_lags, self._spec.sample.n_regressors)
 
     def fit(
@@ -76,6 +77,8 @@ class VAR(Model[VARResults]):
         method: str = "order",
         *,
         criterion: str = "bic",
+        weights: Any = None,
+        volatility: str = "constant",
         cov_type: str = "nonrobust",
         cov_kwds: Mapping[str, Any] | None = None,
         rng: Seed = 0,
@@ -88,12 +91,16 @@ class VAR(Model[VARResults]):
             The orders are compared on the same rows. To choose single terms, use `SubsetVAR`.
         criterion : {"bic", "hq", "aic", "fpe"}
             What chooses the order.
+        weights, volatility
+            As in `AR.fit`.
         cov_type, cov_kwds, rng
             As in `AR.fit`.
         """
         check_choice("method", method, ("order",))
         check_choice("criterion", criterion, (*CRITERIA, "fpe"))
-        return self._fit(fit_settings(method, cov_type, cov_kwds, rng, criterion=criterion))
+        return self._fit(
+            fit_settings(method, cov_type, cov_kwds, rng, weights, volatility, criterion=criterion)
+        )
 
     def _options(self) -> dict[str, Any]:
         return super()._options() | {"exog_lags": list(self._exog_lags)}
@@ -112,5 +119,5 @@ class VAR(Model[VARResults]):
         regressors, count = spec.regressors(lags, self._exog_lags), len(lags)
         first = spec.first_row(regressors.order, lambda p: fixed + min(p, count) * width + 1)
         mask = np.tile(~spec.forgiven(regressors, first)[:, None], width)
-        design = regressors.matrix(spec.state(first))
-        return restricted_estimate(spec.sample, regressors, design, mask, search, details=details)
+        rows = spec.observations(first, regressors.reads)
+        return restricted_estimate(rows, regressors, mask, search, details=details)
