@@ -41,4 +41,4 @@ def search_rows(regressors: Regressors, standard: Floats, terms: Bools | None = 
 def least_rows(regressors: Regressors, used: Bools, n_rows: int, trim: float) -> int:
     """The rows that each regime must have, even if it keeps no optional term."""
     required = used & ~regressors.optional if regressors.n_optional else used
-    return fewest_rows(n_rows, trim, max(map(np.count_nonzero, np.atleast_2d(required))))
+    return fewest_rows(n_rows, trim, int(max(map(np.count_nonzero, np.atleast_2d(required)))))
