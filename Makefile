@@ -1,4 +1,4 @@
-# Every target sets up what it needs under .env/. ONLY=name narrows test, bench and replicate.
+# Every target sets up what it needs under .env/. ONLY=name narrows test, bench, replicate and skill.
 
 PYTHON ?= python3
 R_ENV := $(CURDIR)/.env/r
@@ -6,7 +6,7 @@ R_ENV := $(CURDIR)/.env/r
 WITH_R := PATH="$(R_ENV)/bin:$$PATH" R_HOME="$(R_ENV)/lib/R" RPY2_CFFI_MODE=ABI \
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 MPLBACKEND=Agg
 
-.PHONY: demo test lint generate vignettes check-r check-install bench replicate clean
+.PHONY: demo test lint generate vignettes check-r check-install bench replicate skill clean
 
 demo: .env/py/ready
 	MPLBACKEND=Agg .env/py/bin/python vignettes/demo.py output/demo
@@ -38,6 +38,10 @@ bench: .env/r/ready
 
 replicate: .env/r/ready
 	$(WITH_R) python -m benchmarks replication $(ONLY)
+
+# FRED_MD is the path of a CSV file of transformed monthly series. Without it that part is skipped.
+skill: .env/r/ready
+	$(WITH_R) TSNL_FRED_MD="$(or $(FRED_MD),$(TSNL_FRED_MD))" python -m benchmarks skill $(ONLY)
 
 clean:
 	rm -rf .env output

@@ -9,7 +9,7 @@ import importlib
 import pkgutil
 import sys
 
-REFERENCE_HEADINGS = {"speed": "Peer", "replication": "Paper"}
+REFERENCE_HEADINGS = {"speed": "Peer", "replication": "Paper", "skill": "Peers"}
 VERDICTS = {True: "met", False: "MISSED", None: ""}
 
 

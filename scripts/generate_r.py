@@ -116,9 +116,10 @@ def help_page(family, foreign):
         lines.append(comment(f"* `{name}`: {in_r(summary)}", "  "))
     if parts["References"]:
         lines.append(comment(f"@references {in_r(' '.join(parts['References']))}", "  "))
-    options = {"lags": 2, **family.example}
-    given = ", ".join(f"{name} = {literal(value)}" for name, value in options.items())
-    example = f"fit <- {family.r_name}({DATA[family.system]}, {given})"
+    options = {"lags": 2} if "lags" in family.model_arguments else {}
+    options |= family.example
+    given = "".join(f", {name} = {literal(value)}" for name, value in options.items())
+    example = f"fit <- {family.r_name}({DATA[family.system]}{given})"
     return [*lines, "#' @examples", f"#' {example}", "#' summary(fit)", "#' @export"]
 
 

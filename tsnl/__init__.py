@@ -22,6 +22,8 @@ from tsnl.io import datasets
 from tsnl.io.reader import read_data
 from tsnl.models.ar.model import AR
 from tsnl.models.ar.results import ARResults
+from tsnl.models.auto.model import Auto
+from tsnl.models.auto.results import AutoResults
 from tsnl.models.expar.model import EXPAR
 from tsnl.models.expar.results import EXPARResults
 from tsnl.models.loading import load
@@ -51,6 +53,8 @@ __all__ = [
     "SETAR",
     "VAR",
     "ARResults",
+    "Auto",
+    "AutoResults",
     "BacktestResults",
     "BootstrapResults",
     "BoundaryWarning",

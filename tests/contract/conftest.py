@@ -40,7 +40,10 @@ class Case:
         return self.model().fit()
 
 
-@pytest.fixture(scope="session", params=FAMILIES)
+@pytest.fixture(
+    scope="session",
+    params=[name for name, own in FAMILIES.items() if "lags" in own.model_arguments],
+)
 def case(request):
     return Case(request.param)
 

@@ -24,6 +24,7 @@ from tsnl.models.loading import load
 from tsnl.process.forecast import Forecast
 from tsnl.results.results import Results
 
+_DEFAULT_FORECASTER = "auto"
 _COLUMNS = {"mean_se": "se", "mean_ci_lower": "lower", "mean_ci_upper": "upper"}
 
 
@@ -105,13 +106,28 @@ def _is_saved_fit(path: Path) -> bool:
     return False
 
 
+def _leaves_all_open(args: Namespace, options: Options) -> bool:
+    """Whether no flag names a model, an option of one, or a scale that only those have."""
+    named = args.model or args.lags or len(options.given) > len(options.for_forecast)
+    return not named and (args.scale == "levels" or args.transform not in (None, ["auto"]))
+
+
 def _fit(args: Namespace, options: Options) -> tuple[Study, Results]:
+    if args.command == "forecast" and _leaves_all_open(args, options):
+        args.model = _DEFAULT_FORECASTER
     options.check([args.model] if args.model else [], forecasts=args.command == "forecast")
-    single = args.model is not None and not FAMILIES[args.model].system
+    single = args.model is not None and not FAMILIES[args.model].takes_several
     study = load_study(args, options.columns, single)
     if args.model is None:
         study.choose_transform(args.transform, seasonal=options.leaves_seasons_open)
         results = choose_model(study, choose_seasons(study, options))
+    elif "transform" in FAMILIES[args.model].model_arguments:
+        # It chooses its own scale and seasons, after any transformation that is asked for.
+        asked = args.transform not in (None, ["auto"])
+        study.choose_transform(args.transform if asked or study.codes else ["none"])
+        own = {"transform": "none"} if args.transform == ["none"] else {}
+        results = options.fit(args.model, study.endog, study.outside, **own)
+        study.notes += results.summary().notes[len(results.notes) :][:1]
     else:
         study.choose_transform(args.transform)
         warn_of_seasons(study, options, args.model)

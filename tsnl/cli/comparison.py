@@ -112,7 +112,7 @@ def run_comparison(study: Study, options: Options, args: Namespace) -> Compariso
         refit=args.refit or math.ceil(origins / _FITS),
         exog=study.outside.loc[data.index] if options.columns else None,
         transform=study.transform if in_levels else None,
-        by_column=[name for name in fitted if study.system and not FAMILIES[name].system],
+        by_column=[name for name in fitted if study.system and not FAMILIES[name].takes_several],
         levels=(0.9,),
         n_jobs=args.jobs,
         rng=options.seed,
@@ -148,7 +148,7 @@ def _try_options(study: Study, options: Options, models: list[str], start: int) 
     train = study.endog.loc[: study.levels.index[start - 1]]
     for model in models:
         if model == REFERENCE or options.of(model):
-            data = train if FAMILIES[model].system else train.iloc[:, 0]
+            data = train if FAMILIES[model].takes_several else train.iloc[:, 0]
             try:
                 with held_warnings(), forgiving_idle_exog():
                     competitor(options, model)(data, study.outside)

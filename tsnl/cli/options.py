@@ -98,7 +98,8 @@ class Options:
     def fit(self, model: str, endog: Any, outside: pd.DataFrame | None, **defaults: Any) -> Results:
         """Fit `model`, with `defaults` where no option says otherwise."""
         family = FAMILIES[model]
-        options = {"lags": "auto", **family.required} | defaults | self.of(model)
+        options = {"lags": "auto"} if "lags" in family.model_arguments else {}
+        options = {**options, **family.required} | defaults | self.of(model)
         for name in _COLUMN_OPTIONS:
             if outside is not None and options.get(name) not in (None, *self.exog):
                 options[name] = outside.loc[endog.index, list(map(str, as_list(options[name])))]
@@ -116,4 +117,8 @@ def _takes(model: str, name: str) -> bool:
 
 def rivals(system: bool) -> dict[str, Callable[[list[int]], Mapping[str, Any]]]:
     """The families that are set against the autoregression, with their `Family.rival`."""
-    return {name: own.rival for name, own in FAMILIES.items() if own.rival and own.system == system}
+    return {
+        name: own.rival
+        for name, own in FAMILIES.items()
+        if own.rival and (own.panels or own.system == system)
+    }

@@ -124,8 +124,8 @@ def _losses(comparison: Comparison, shown: list[str]) -> str:
 def _outlook(comparison: Comparison, model: str, shown: list[str]) -> str:
     """The fan chart and the summary of `model`, fitted to the whole sample."""
     study, options = comparison.study, comparison.options
-    shown = shown if FAMILIES[model].system else shown[:1]
-    endog = study.endog if FAMILIES[model].system else study.endog[shown[0]]
+    shown = shown if FAMILIES[model].takes_several else shown[:1]
+    endog = study.endog if FAMILIES[model].takes_several else study.endog[shown[0]]
     try:
         with held_warnings() as held:
             fit = competitor(options, model)(endog, study.outside)

@@ -14,10 +14,11 @@ from tsnl.base.hypothesis import HypothesisTest
 from tsnl.base.summary import format_value
 from tsnl.cli.messages import MODEL_FLAGS
 from tsnl.cli.options import FAMILIES, Options, rivals
-from tsnl.cli.seasons import Seasons, candidate_periods, find_seasons
+from tsnl.cli.seasons import Seasons, find_seasons
 from tsnl.cli.study import Study
 from tsnl.results.results import Results
 from tsnl.search.ties import first_best
+from tsnl.series.deterministic import candidate_periods
 
 SIZE = 0.05
 ADJUSTED = "adjusted p-value"
@@ -149,7 +150,9 @@ def _choose_for_one(study: Study, options: Options) -> tuple[str, dict[str, Any]
     lags = linear_lags(options, endog, study.outside)
     longest = max([1, *lags])
     candidates: dict[str, dict[str, Any]] = {"ar": {"lags": lags}} | {
-        model: dict(rival(lags)) for model, rival in rivals(False).items()
+        model: dict(rival(lags))
+        for model, rival in rivals(False).items()
+        if FAMILIES[model].nests_ar
     }
     for model, defaults in candidates.items():
         try:

@@ -58,11 +58,12 @@ class Model(ABC, Generic[FamilyResults]):
         maxlags: int | None = None,
         missing: str = "raise",
     ) -> None:
+        family = family_of(type(self))
         self._spec = Specification(
             type(self).__name__,
             endog,
             lags,
-            system=family_of(type(self)).system,
+            system=None if family.panels else family.system,
             trend=trend,
             seasonal=seasonal,
             exog=exog,

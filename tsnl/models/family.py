@@ -39,6 +39,8 @@ class Family:
         Tells R how to estimate a fit again.
     system : bool
         Whether it takes several series.
+    panels : bool
+        Whether, being for one series, it also takes several.
     required : dict
         What the command line passes for arguments that have no default, `lags` aside.
     rival : callable, optional
@@ -46,6 +48,8 @@ class Family:
         enters it. Without this it takes part only by name.
     nests_ar : bool
         Whether that autoregression is a special case of it, under those options.
+    members : callable, optional
+        From promising lags to the options under which `Auto` tries it as a member.
     default_for : range
         The numbers of series for which ``tsnl fit`` picks it, with `default_options`.
     outside : str, optional
@@ -63,9 +67,11 @@ class Family:
     example: Mapping[str, Any] = field(default_factory=dict)
     r_check: Callable[[Fit], RCheck] = check_linear
     system: bool = False
+    panels: bool = False
     required: Mapping[str, Any] = field(default_factory=dict)
     rival: Callable[[list[int]], Mapping[str, Any]] | None = None
     nests_ar: bool = False
+    members: Callable[[list[int]], list[dict[str, Any]]] | None = None
     default_for: range = range(0)
     default_options: Mapping[str, Any] = field(default_factory=dict)
     outside: str | None = None
@@ -80,6 +86,11 @@ class Family:
             raise OptionError(f"The saved name {self.name!r} belongs to {full_name(taken.model)}.")
         _DECLARED[self.name] = _BY_CLASS[model] = replace(self, model=model)
         return model
+
+    @property
+    def takes_several(self) -> bool:
+        """Whether it can be given more than one series."""
+        return self.system or self.panels
 
     @property
     def command(self) -> str:

@@ -20,7 +20,7 @@ from tsnl.search.collinear import standardize
 from tsnl.search.filters import invert_moving_average
 from tsnl.search.ties import CRITERION_ROUNDING, first_best, first_least
 from tsnl.series.observations import Observations
-from tsnl.series.regressors import Regressors, State, windows
+from tsnl.series.regressors import Regressors, State, latest, windows
 
 # From a design, a target and whether past errors may be chosen, to a mask and its search.
 Select = Callable[[Floats, Floats, bool], tuple[Bools, Search]]
@@ -200,8 +200,7 @@ class Arma:
         return np.asarray(np.linalg.inv(factor).T / scale[:, None])
 
     def _state(self, errors: Floats) -> State:
-        padded = np.pad(errors, ((self._memory, 0), (0, 0)))
-        return self._rows.every._replace(errors=windows(padded, self._memory)[:, 1:])
+        return self._rows.every._replace(memory=latest(errors, self._memory)[:-1])
 
     def _design(self, errors: Floats) -> Floats:
         return self._rows.weighted(self._regressors.matrix(self._state(errors))[self._rows.rows])

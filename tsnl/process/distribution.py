@@ -68,7 +68,9 @@ class ModelDistribution(Distribution):
         self._dynamics, self._course, self._data = dynamics, course, data
         self._find_innovations, self._n_paths, self._seed = innovations, paths, seed
         self._skeleton = check_bounded(recurse(dynamics, course), data, "the forecast")[:, 0]
-        horizon = dynamics.linear_horizon if course.bounds is None else 1
+        horizon = (
+            dynamics.linear_horizon if course.bounds is None else min(dynamics.linear_horizon, 1)
+        )
         self._linear_steps = int(min(len(self._skeleton), horizon))
 
     def skeleton(self) -> Floats:
@@ -104,6 +106,8 @@ class ModelDistribution(Distribution):
     @cached_property
     def _deviation(self) -> Floats:
         width = self._skeleton.shape[1]
+        if not self._linear_steps:
+            return self._skeleton[:0]
         # Under volatility, the scale of every error after the first depends on the path.
         steady = self._course.memory is None or self._course.memory.volatility is None
         if steady and (form := self._dynamics.linear_form()) is not None:

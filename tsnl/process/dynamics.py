@@ -9,6 +9,7 @@ import numpy as np
 from tsnl.base.arrays import Bools, Floats, Ints
 from tsnl.base.serialization import Saved
 from tsnl.process.linear_form import LinearForm
+from tsnl.series.observations import Observations
 from tsnl.series.regressors import Reads, State
 
 
@@ -80,15 +81,29 @@ class Dynamics(Saved, ABC):
 
     @property
     def memory(self) -> int:
-        """How many past errors the mean reads from `State.errors`."""
+        """How many numbers for each series it keeps in `State.memory`, such as past errors."""
         return 0
 
-    def remembering(self, state: State, target: Floats) -> State:
-        """`state`, of consecutive rows with the outcomes `target`, with the errors before each.
+    def recall(self, rows: Observations) -> Floats:
+        """(rows + 1, parts, series): the memory before every row, and after the last."""
+        return np.zeros((len(rows.every.endog) + 1, self.memory, len(rows.sample.names)))
 
-        An error before the first row is zero, and so is one that a missing value hides.
-        """
-        return state
+    def carry(self, state: State, outcomes: Floats, errors: Floats) -> Floats:
+        """(paths, parts, series): the memory after a step. By default, the latest errors."""
+        assert state.memory is not None
+        return np.concatenate([errors[:, None], state.memory[:, :-1]], axis=1)
+
+    def outcomes(self, means: Floats, errors: Floats) -> Floats:
+        """What `errors` make of `means`. A model in logs multiplies where others add."""
+        return means + errors
+
+    def errors(self, outcomes: Floats, means: Floats) -> Floats:
+        """The errors that `outcomes` imply, on the scale that the error model describes."""
+        return outcomes - means
+
+    def log_jacobian(self, outcomes: Floats) -> float:
+        """What takes the log likelihood of `errors` to that of `outcomes`."""
+        return 0.0
 
     def derivatives(self, state: State, hidden: Bools) -> tuple[Floats, Floats | None]:
         """The design and any `Regression.jacobian` of consecutive rows, some `hidden` by gaps."""

@@ -13,7 +13,8 @@ from tsnl.process.linear_form import LinearForm
 from tsnl.process.stability import dominant_eigenvalue, participation
 from tsnl.search.filters import invert_moving_average
 from tsnl.search.ties import stable_order
-from tsnl.series.regressors import Reads, Regressors, State, windows
+from tsnl.series.observations import Observations
+from tsnl.series.regressors import Reads, Regressors, State, latest
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,13 +65,11 @@ class LinearDynamics(Dynamics, saved_as="LinearDynamics"):
         own = self.mask[self.regressors.error_columns].any()
         return max(lag for _, lag in self.regressors.errors) if own else 0
 
-    def remembering(self, state: State, target: Floats) -> State:
-        if not self.memory:
-            return state
-        rest = target - self.mean(state._replace(errors=None))
+    def recall(self, rows: Observations) -> Floats:
+        """An error before the first row is zero, and so is one that a missing value hides."""
+        rest = rows.sample.values[rows.first :] - self.mean(rows.every)
         errors = invert_moving_average(rest[:, :, None], self.error_matrices)[:, :, 0]
-        padded = np.pad(errors, ((self.memory, 0), (0, 0)))
-        return state._replace(errors=windows(padded, self.memory)[:, 1:])
+        return latest(errors, self.memory)
 
     def derivatives(self, state: State, hidden: Bools) -> tuple[Floats, Floats | None]:
         design, width = self.design(state), self.mask.shape[1]

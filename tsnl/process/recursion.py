@@ -25,7 +25,7 @@ Shocks = Callable[[int, State], Floats]  # From the step and its state to (paths
 class Memory(NamedTuple):
     """What a path carries besides its values. One entry serves all paths, or each has its own."""
 
-    errors: Floats  # (memory, paths, series), oldest first
+    kept: Floats | None  # (paths, parts, series): that of the dynamics.
     volatility: Floats | None  # (paths, parts, series)
     advance: Callable[[Floats, Floats], Floats]  # From volatility and errors to the next.
 
@@ -93,12 +93,11 @@ def recurse(
         course.deterministic, (steps, paths, course.deterministic.shape[2])
     )
     exog = np.broadcast_to(course.exog, (order + steps, paths, course.exog.shape[2]))
-    errors, volatility, memory = None, None, course.memory
-    if memory is not None:
-        errors = np.zeros((len(memory.errors) + steps, paths, width))
-        errors[:-steps] = memory.errors
-        if memory.volatility is not None and shocks is not None:
-            volatility = np.broadcast_to(memory.volatility, (paths, *memory.volatility.shape[1:]))
+    kept, volatility, advance = course.memory or Memory(None, None, np.add)
+    kept, volatility = (
+        None if part is None else np.broadcast_to(part, (paths, *part.shape[1:]))
+        for part in (kept, None if shocks is None else volatility)
+    )
     with np.errstate(all="ignore"):
         for step in range(steps):
             now = order + step
@@ -106,19 +105,17 @@ def recurse(
                 deterministic[step],
                 values[step:now][::-1].transpose(1, 0, 2),
                 exog[step : now + 1][::-1].transpose(1, 0, 2),
-                None if errors is None else errors[step : step - steps][::-1].transpose(1, 0, 2),
+                kept,
                 volatility,
             )
-            values[now] = dynamics.mean(state)
-            if course.bounds is not None:
-                values[now] = values[now].clip(*course.bounds)
-            if shocks is None:
-                continue
-            values[now] += (drawn := shocks(step, state))
-            if errors is not None and memory is not None:
-                errors[step - steps] = drawn
-                if volatility is not None:
-                    volatility = memory.advance(volatility, errors[step - steps])
+            means = dynamics.mean(state)
+            means = means if course.bounds is None else means.clip(*course.bounds)
+            errors = np.zeros(()) if shocks is None else shocks(step, state)
+            values[now] = means if shocks is None else dynamics.outcomes(means, errors)
+            if course.memory is not None and step + 1 < steps:
+                errors = np.broadcast_to(errors, means.shape)
+                kept = None if kept is None else dynamics.carry(state, values[now], errors)
+                volatility = None if volatility is None else advance(volatility, errors)
     return values[order:]
 
 

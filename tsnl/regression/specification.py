@@ -53,7 +53,8 @@ def forgiving_idle_exog() -> Iterator[None]:
 class Specification:
     """The arguments that all models share, and the regressors and rows that follow from them.
 
-    `owner` names the model or test in errors, and `system` says whether it takes several series.
+    `owner` names the model or test in errors, and `system` says whether it takes several series;
+    None leaves that to the data.
     """
 
     def __init__(
@@ -62,7 +63,7 @@ class Specification:
         endog: Any,
         lags: Lags,
         *,
-        system: bool = False,
+        system: bool | None = False,
         trend: str = "c",
         seasonal: bool | int = False,
         exog: Any = None,
@@ -76,7 +77,8 @@ class Specification:
         self.sample: Sample = (
             endog if given else read_sample(endog, exog, drop, self.hold_back or 0)
         )
-        self.labels = Labels(self.sample.names, system)
+        several = len(self.sample.names) > 1
+        self.labels = Labels(self.sample.names, several if system is None else system)
         if isinstance(lags, str) and not is_auto(lags):
             raise OptionError(f"lags must be an order, a list of lags or 'auto'; got {lags!r}.")
         self.lags = None if is_auto(lags) else check_lags("lags", lags)

@@ -10,6 +10,7 @@ from tsnl.base.serialization import Saved
 from tsnl.process.dynamics import Dynamics
 from tsnl.process.error_model import ErrorModel
 from tsnl.regression.estimators import Estimator
+from tsnl.series.deterministic import Deterministic
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,3 +56,4 @@ class Estimate(Saved, saved_as="EstimatedModel"):
     search: Search = field(default_factory=Search)
     details: dict[str, Any] = field(default_factory=dict)  # The family's own tables and arrays.
     error_model: ErrorModel = field(default_factory=ErrorModel)
+    deterministic: Deterministic | None = None  # If the fit chose these terms, and not the user.

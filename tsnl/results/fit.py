@@ -55,7 +55,10 @@ class Fit:
     ) -> None:
         self.procedure, self.estimate, self.applied_from = procedure, estimate, applied_from
         self.dynamics, self.settings = estimate.dynamics, procedure.settings
-        self.labels, self.deterministic = procedure.spec.labels, procedure.spec.deterministic
+        self.labels, self.deterministic = (
+            procedure.spec.labels,
+            estimate.deterministic or procedure.spec.deterministic,
+        )
         self.sample = procedure.spec.sample if sample is None else sample
         self.first = estimate.first if len(self.sample) > estimate.first else self.dynamics.order
         self.notes: tuple[str, ...] = ()
@@ -84,9 +87,15 @@ class Fit:
         return self.used.target
 
     @cached_property
+    def recalled(self) -> Floats:
+        """The dynamics' memory before each row from `first` on, and after the last."""
+        return self.dynamics.recall(self.used)
+
+    @cached_property
     def every_state(self) -> State:
         """What was known before each row from `first` on, used or not."""
-        return self.dynamics.remembering(self.used.every, self.sample.values[self.first :])
+        every = self.used.every
+        return every._replace(memory=self.recalled[:-1]) if self.dynamics.memory else every
 
     @cached_property
     def state(self) -> State:
@@ -103,7 +112,7 @@ class Fit:
 
     @cached_property
     def every_resid(self) -> Floats:
-        return self.sample.values[self.first :] - self.every_mean
+        return self.dynamics.errors(self.sample.values[self.first :], self.every_mean)
 
     @property
     def fitted(self) -> Floats:
@@ -144,7 +153,8 @@ class Fit:
         scales, weights = self.scales, self.used.weights
         if scales is None and weights is not None:  # A weight is then the row's precision.
             scales = np.broadcast_to(weights[:, None] ** -0.5, self.resid.shape)
-        return self.estimate.error_model.loglikelihood(self.resid, self.regimes, scales)
+        own = self.estimate.error_model.loglikelihood(self.resid, self.regimes, scales)
+        return own + self.dynamics.log_jacobian(self.target)
 
     def criterion(self, name: str) -> float:
         """-2 llf, plus what ``"aic"``, ``"hq"`` or ``"bic"`` charges for the parameters."""
@@ -224,16 +234,13 @@ class Fit:
         return Innovations.from_residuals(resid, regimes, n_regimes, method == "bootstrap")
 
     def memory(self, rows: Ints) -> Memory | None:
-        """The errors and the volatility that paths carry, if they start in these `rows`."""
-        lags, volatility = self.dynamics.memory, self.volatility
-        if not lags and volatility is None:
+        """The memory and the volatility that paths carry, if they start in these `rows`."""
+        if not self.dynamics.memory and self.volatility is None:
             return None
         places = np.maximum(rows - self.first, 0)
-        errors = np.pad(np.nan_to_num(self.every_resid), ((lags, 0), (0, 0)))[
-            np.arange(lags)[:, None] + places
-        ]
-        own = None if volatility is None else volatility[places]
-        return Memory(errors, own, self.estimate.error_model.advance)
+        kept = self.recalled[places] if self.dynamics.memory else None
+        volatility = None if self.volatility is None else self.volatility[places]
+        return Memory(kept, volatility, self.estimate.error_model.advance)
 
     @property
     def bounds(self) -> tuple[Floats, Floats] | None:

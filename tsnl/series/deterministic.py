@@ -11,14 +11,17 @@ from tsnl.base.arrays import Floats, Ints
 from tsnl.base.checks import MAX_DESIGN_CELLS, MAX_LAG, check_choice, check_integer, check_limit
 from tsnl.base.errors import DataError, OptionError
 from tsnl.base.messages import remedy
+from tsnl.base.serialization import Saved
 from tsnl.base.summary import label
 from tsnl.series.dates import as_dates, rows_between, same_kind, span
 
 _PERIODS = {"quarter": 4, "month": 12, "weekday": 5, "day": 7, "hour": 24}
+_UNDATED_PERIODS = (4, 7, 12, 24)
+_DAYS_IN_YEAR = 365.25
 
 
 @dataclass(frozen=True)
-class Deterministic:
+class Deterministic(Saved, saved_as="Deterministic"):
     """Terms that depend on time alone. The trend is 1 in the first row of the fitted data."""
 
     trend: str = "c"
@@ -93,6 +96,25 @@ def read_deterministic(trend: str, seasonal: Any, index: pd.Index) -> Determinis
 def seasonal_period(index: pd.Index) -> int:
     """The number of seasons that the dates imply; 1 if they imply none."""
     return _PERIODS.get(_calendar(index), 1)
+
+
+def candidate_periods(index: pd.Index, cycles: float = 3) -> list[int]:
+    """The seasons of a year, a week or a day that `index` may have, and spans `cycles` times."""
+    periods = list(_UNDATED_PERIODS)
+    if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+        # Counted as periods, days reach beyond the 292 years of older pandas' time spans.
+        dated = isinstance(index, pd.DatetimeIndex)
+        days = (
+            index.tz_localize(None).to_period("D") if dated else index.asfreq("D", "start")
+        ).asi8
+        per_day = int(np.median(np.unique(days, return_counts=True)[1]))
+        if np.median(np.diff(days)) >= 6:
+            periods = [round(_DAYS_IN_YEAR * (len(days) - 1) / int(days[-1] - days[0]))]
+        elif per_day > 1:
+            periods = [per_day, per_day * index.day_of_week.nunique()]
+        else:
+            periods = [seasonal_period(index)]
+    return [period for period in periods if 1 < period <= min(len(index) / cycles, 400)]
 
 
 def _calendar(index: pd.Index) -> str:

@@ -32,7 +32,7 @@ class Observations:
     def __init__(
         self, sample: Sample, deterministic: Deterministic, first: int, reads: Reads
     ) -> None:
-        self.sample, self.first = sample, first
+        self.sample, self.deterministic, self.first = sample, deterministic, first
         self.every = sample_state(sample, deterministic, first)
         weights = None if sample.weights is None else sample.weights[first:]
         self.rows: slice | Ints = slice(None)

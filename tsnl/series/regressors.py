@@ -29,7 +29,7 @@ class State(NamedTuple):
     deterministic: Floats  # (rows, terms)
     endog: Floats  # (rows, order, series); [:, j - 1] is y(t - j)
     exog: Floats  # (rows, order + 1, columns); [:, j] is x(t - j)
-    errors: Floats | None = None  # (rows, memory, series); [:, j - 1] is e(t - j)
+    memory: Floats | None = None  # (rows, parts, series); for a moving average, e(t - 1), ...
     volatility: Floats | None = None  # (rows, parts, series); [:, 0] is the scale of e(t)
 
     def take(self, rows: slice | Ints) -> "State":
@@ -54,6 +54,11 @@ def windows(values: Floats, first: int) -> Floats:
     if not shape[0] or not shape[2]:
         return np.empty(shape)
     return as_strided(values[first:], shape, (row, -row, column), writeable=False)
+
+
+def latest(errors: Floats, count: int) -> Floats:
+    """(rows + 1, count, series): the latest `errors` before each row, and after the last."""
+    return windows(np.pad(errors, ((count, 1), (0, 0))), count)[:, 1:]
 
 
 @dataclass(frozen=True)
@@ -186,7 +191,7 @@ class Regressors(Saved, saved_as="Regressors"):
         for position, (column, lag) in enumerate(self.exog, start):
             matrix[:, position] = state.exog[:, lag, column]
         for position, (series, lag) in enumerate(self.errors, start + len(self.exog)):
-            matrix[:, position] = 0 if state.errors is None else state.errors[:, lag - 1, series]
+            matrix[:, position] = 0 if state.memory is None else state.memory[:, lag - 1, series]
         return matrix
 
 

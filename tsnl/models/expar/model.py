@@ -52,6 +52,7 @@ from tsnl.series.regressors import name_regressors
     r_check=check_expar,
     rival=lambda lags: {"lags": lags or [1], "delay": "auto"},
     nests_ar=True,
+    members=lambda lags: [{"lags": lags, "delay": delay} for delay in (1, 2)],
     method_options=tuple({name: None for own in METHOD_OPTIONS.values() for name in own}),
     on_demand=("limit_cycle",),
 )

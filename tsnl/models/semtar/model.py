@@ -51,6 +51,10 @@ MAX_ITERATIONS = 100_000
     r_check=check_semtar,
     rival=lambda lags: {"lags": lags or [1]},
     nests_ar=True,
+    members=lambda lags: [
+        {"lags": lags, "threshold_lags": 2, "n_hyperplanes": "auto"},
+        {"lags": lags, "threshold_lags": 3, "iterations": 10},
+    ],
 )
 class SEMTAR(Model[SEMTARResults]):
     """A self-exciting multivariate threshold autoregression.

@@ -47,6 +47,9 @@ from tsnl.series.labels import Labels
     r_check=check_setar,
     rival=lambda lags: {"lags": lags or [1], "delay": "auto"},
     nests_ar=True,
+    members=lambda lags: [
+        {"lags": lags, "delay": "auto", "n_regimes": "auto", "maxlags": 4, "trim": 0.1}
+    ],
     outside="threshold_variable",
 )
 class SETAR(Model[SETARResults]):

@@ -1,0 +1,1 @@
+"""How well Auto forecasts, on real and simulated series."""
