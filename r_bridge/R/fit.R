@@ -105,7 +105,10 @@ print.tsnl_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
     cat("\nHyperplanes, above which the weighted sum is at least the offset:\n")
     print(x$hyperplanes, digits = digits)
   }
-  if (length(coef(x)) > most_coefficients_printed) {
+  if (length(x[["members"]])) {
+    cat("\nMembers:\n")
+    print(x$members, digits = digits, na.print = "")
+  } else if (length(coef(x)) > most_coefficients_printed) {
     cat("\n", length(coef(x)), " coefficients; see coef() and summary().\n", sep = "")
   } else {
     cat("\nCoefficients:\n")

@@ -82,3 +82,13 @@ def test_future_regressors(run, walks, dated):
 def test_a_saved_fit_ignores_no_flag(run, flag):
     run.ok("fit lynx --model ar --transform none --save fit.json")
     assert "can no longer change it" in run.error(f"forecast fit.json {flag}")
+
+
+def test_auto_is_the_default_until_a_model_option_is_given(run):
+    default = run.json("forecast us_macro --columns realgdp --steps 3")
+    expected = tsnl.Auto(tsnl.datasets.us_macro()["realgdp"]).fit().forecast(3)
+    np.testing.assert_allclose(default["tables"]["Forecast"]["mean"], expected)
+    assert "Auto chose logs and differences" in default["notes"]
+    assert run.json("forecast us_macro --columns realgdp unemp")["facts"]["Model"] == "Auto"
+    for flags in ("--lags auto", "--trend ct", "--scale transformed"):
+        assert run.json(f"forecast us_macro --columns realgdp {flags}")["facts"]["Model"] == "AR"

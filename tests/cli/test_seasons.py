@@ -68,6 +68,11 @@ def test_air_passengers_are_forecast_far_better_than_by_last_year(run, r):
     index = pd.period_range("1949-01", periods=144, freq="M", name="month")
     passengers = pd.Series(r("c(AirPassengers)"), index, name="passengers")
     passengers.to_csv("air.csv")
-    ahead = run.json("forecast air.csv --end 1958 --steps 24")["tables"]["Forecast"]
+    ahead = run.json("forecast air.csv --end 1958 --steps 24 --lags auto")["tables"]["Forecast"]
     actual, last_year = passengers.to_numpy()[120:], np.tile(passengers["1958"], 2)
     assert np.linalg.norm(ahead["mean"] - actual) < 0.5 * np.linalg.norm(last_year - actual)
+    ahead = run.json("forecast air.csv --end 1958 --steps 24")["tables"]["Forecast"]
+    past = "window(AirPassengers, end = c(1958, 12))"
+    for rival in ("ets", "auto.arima"):
+        theirs = r(f"c(forecast::forecast(forecast::{rival}({past}), 24)$mean)")
+        assert np.linalg.norm(ahead["mean"] - actual) < 0.7 * np.linalg.norm(theirs - actual)

@@ -12,13 +12,16 @@ def returns():
 
 def test_the_adaptive_filter_follows_its_formula_through_append(returns):
     fit = tsnl.AR(returns[:900], 1).fit(volatility="adaptive")
-    later, start = fit.append(returns[900:]), fit.resid.abs().mean()
+    later, sizes = fit.append(returns[900:]), fit.resid.abs()
+    start = sizes.mean()
+    for _ in range(4):
+        start = sizes.clip(upper=8 * start).mean()
     scales, level = [start], start
     for error in later.resid:
         size = min(abs(error), 8 * scales[-1])
         scales.append(0.15 * level + 0.2 * size + 0.65 * scales[-1])
         level += 0.01 * (size - level)
-    innovations = fit.resid / scales[: fit.nobs]
+    innovations = (fit.resid / scales[: fit.nobs]).clip(-8, 8)
     np.testing.assert_allclose(
         later.volatility, np.sqrt(np.mean(innovations**2)) * np.array(scales[:-1])
     )
@@ -69,3 +72,13 @@ def test_clipped_paths_stay_within_reach():
     paths = clipped.get_forecast(8).paths
     assert low - reach < paths.min() < paths.max() < high + reach
     assert clipped.get_forecast(8).skeleton.between(low, high).all()
+
+
+def test_an_old_outlier_does_not_move_the_interval():
+    data = tsnl.AR.process([0.0]).simulate(300, rng=0)
+    spiked = data.mask(data.index == 50, 300.0)
+    clean, found = (
+        tsnl.AR(own, 0, trend="n").fit(volatility="adaptive").get_forecast(1).conf_int(0.1)
+        for own in (data, spiked)
+    )
+    np.testing.assert_allclose(found, clean, rtol=0.1)

@@ -40,6 +40,10 @@ class ErrorModel(Saved, saved_as="ErrorModel"):
         states = accumulate(resid[:, None], self.advance, initial=start[None])
         return np.concatenate(list(states))
 
+    def draws(self, innovations: Floats) -> Floats:
+        """What paths resample, given the `innovations` of the estimation."""
+        return innovations
+
     def n_params(self, width: int, n_regimes: int) -> int:
         """The parameters that it adds to a model of `width` series."""
         return width * (width + 1) // 2 * (n_regimes if self.by_regime else 1)

@@ -27,16 +27,22 @@ class Adaptive(ErrorModel, saved_as="AdaptiveVolatility"):
 
     mean_size: Floats  # Of each series' errors in the estimation.
     draw_size: Floats  # The mean capped size of an innovation.
+    ceiling: Floats  # The largest scale of the estimation, above which no path's scale rises.
 
     name: ClassVar[str] = "adaptive"
 
     @classmethod
     def of(cls, resid: Floats, used: slice | Ints) -> Self:
         """That of consecutive errors, of which the rows `used` were fitted."""
-        model = cls(np.abs(resid[used]).mean(axis=0), np.ones(resid.shape[1]))
-        innovations = (resid / model.filter(resid)[:-1, 0])[used]
+        sizes = np.abs(resid[used])
+        size = sizes.mean(axis=0)
+        for _ in range(4):  # Each round divides what an outlier adds by about rows / cap.
+            size = np.minimum(sizes, _CAP * size).mean(axis=0)
+        model = cls(size, size, size)
+        scales = model.filter(resid)[:, 0]
+        innovations = model.draws((resid / scales[:-1])[used])
         sizes = np.minimum(np.abs(innovations - innovations.mean(axis=0)), _CAP)
-        return replace(model, draw_size=sizes.mean(axis=0))
+        return cls(size, sizes.mean(axis=0), scales.max(axis=0))
 
     @property
     def start(self) -> Floats:
@@ -48,12 +54,18 @@ class Adaptive(ErrorModel, saved_as="AdaptiveVolatility"):
         size = np.minimum(np.abs(errors), _CAP * scale) / self.draw_size
         later = np.empty(volatility.shape)
         later[:, 0] = scale + _ADAPTIVE[0] * (level - scale) + _ADAPTIVE[1] * (size - scale)
-        later[:, 0] = np.maximum(later[:, 0], _ADAPTIVE[3] * self.mean_size)
+        # Unbounded, a run of large draws would make the mean of a series in logs explode.
+        highest = np.maximum(scale, self.ceiling)
+        later[:, 0] = later[:, 0].clip(_ADAPTIVE[3] * self.mean_size, highest)
         later[:, 1] = level + _ADAPTIVE[2] * (size - level)
         return later
 
     def filter(self, resid: Floats) -> Floats:
         return adaptive_scales(np.ascontiguousarray(resid), self.mean_size, _ADAPTIVE, _CAP)
+
+    def draws(self, innovations: Floats) -> Floats:
+        # Centring an uncapped outlier would move every other draw, and so the whole interval.
+        return innovations.clip(-_CAP, _CAP)
 
 
 @dataclass(frozen=True, eq=False)

@@ -230,6 +230,7 @@ class Fit:
         source, n_regimes = self.estimation, self.dynamics.n_regimes
         separate = n_regimes > 1 and (source.variances_differ if is_auto(by_regime) else by_regime)
         resid = source.scaled_resid if source.scales is None else source.resid / source.scales
+        resid = self.estimate.error_model.draws(resid)
         regimes = source.regimes if separate else None
         return Innovations.from_residuals(resid, regimes, n_regimes, method == "bootstrap")
 

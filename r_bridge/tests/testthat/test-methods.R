@@ -161,3 +161,27 @@ test_that("a dummy for one period has no robust standard error", {
     expect_identical(names(which(is.na(diag(covariance)))), "war")
   }
 })
+
+test_that("Auto forecasts a seasonal ts in its own units", {
+  fit <- tsnl_auto(window(AirPassengers, end = c(1959, 12)))
+  expect_identical(unname(fit$choices[, "seasons"]), 12)
+  expect_equal(sum(fit$members[, "weight"]), 1)
+  error <- forecast(fit, h = 12)$mean - window(AirPassengers, start = 1960)
+  expect_lt(sqrt(mean(error^2)), 25)
+  expect_output(print(fit), "Theta")
+  expect_output(print(summary(fit)), "Auto chose logs")
+  expect_equal(tsnl_append(fit, window(AirPassengers, start = 1960))$nobs, fit$nobs + 12)
+})
+
+test_that("weights and missing values are those of lm", {
+  y <- replace(lynx10, 50, NA)
+  weights <- replace(seq(1, 3, length.out = length(y)), 70:75, 0)
+  fit <- tsnl_ar(y, 1, missing = "drop", weights = weights, volatility = "adaptive")
+  theirs <- lm(y[-1] ~ y[-length(y)], weights = weights[-1])
+  expect_equal(unname(coef(fit)), unname(coef(theirs)))
+  expect_equal(unname(vcov(fit)), unname(vcov(theirs)))
+  expect_identical(tsp(residuals(fit)), c(1822, 1934, 1))
+  expect_identical(which(is.na(augment(fit)$.resid)), c(49L, 50L, 69:74))
+  expect_equal(coef(update(tsnl_load(tsnl_save(fit, tempfile())))), coef(fit))
+  expect_s3_class(forecast(fit, h = 2), "forecast")
+})

@@ -37,6 +37,7 @@ class Choice(NamedTuple):
     seasons: Seasons
     gain_from_log: float
     adf: float
+    levels: Floats  # The series or its logs, less the seasons, with straight lines through gaps.
 
     @property
     def smoothed(self) -> float:
@@ -53,11 +54,14 @@ def choose(
     difference: bool | None,
 ) -> Choice:
     """The scale for `values`. Seasons stay if significant at `size`; None leaves a step open."""
-    positive = bool(values.min() > 0)
+    known = np.flatnonzero(~np.isnan(values))
+    span, rest = slice(known[0], known[-1] + 1), (known[0], len(values) - known[-1] - 1)
+    values, season = values[span], season[span]
+    positive = bool(np.nanmin(values) > 0)
     logs = [False, True][: 1 + positive] if log is None else [log]
     found, losses = {}, {}
     for own in logs:
-        series = np.log(values) if own else values
+        series = filled(np.log(values) if own else values, season, period)
         seasons = estimate_seasons(series, season, period)
         if seasons.pvalue <= size < 1:
             # A cycle of about the seasons' length fools that test, and not this one.
@@ -68,10 +72,12 @@ def choose(
             )
         if seasons.pvalue > size:
             seasons = Seasons(np.zeros(len(seasons.effects)), seasons.pvalue, 0.0)
-        ratio, ssr, rows = _dickey_fuller(series - seasons.effects[season])
-        losses[own] = rows / 2 * math.log(ssr) + (np.log(values[-rows:]).sum() if own else 0)
+        levels = series - seasons.effects[season]
+        ratio, ssr, rows = _dickey_fuller(levels)
+        losses[own] = rows / 2 * math.log(ssr) + (series[-rows:].sum() if own else 0)
         differenced = ratio > stationary_below(len(values)) if difference is None else difference
-        found[own] = Choice(own, differenced, seasons, math.nan, ratio)
+        levels = np.pad(levels, rest, constant_values=np.nan)
+        found[own] = Choice(own, differenced, seasons, math.nan, ratio, levels)
     if len(logs) == 1:
         return found[logs[0]]
     gain, moving = float(losses[False] - losses[True]), found[True]
@@ -100,7 +106,8 @@ def choose_period(sample: Sample, seasonal: Any) -> tuple[Deterministic, float]:
     def loss(terms: Deterministic) -> float:
         """The BIC of all series about their trends."""
         season, total = seasons_of(terms.values(sample.index, sample.clock)), 0.0
-        for series in interpolated(sample.values).T:
+        for values in sample.values.T:
+            series = filled(values, season, terms.period)
             changes = np.diff(
                 series - estimate_seasons(series, season, terms.period).effects[season]
             )
@@ -117,13 +124,14 @@ def seasons_of(deterministic: Floats) -> Ints:
     return np.asarray(deterministic @ np.arange(deterministic.shape[1])).astype(np.int64)
 
 
-def interpolated(values: Floats) -> Floats:
-    """`values` with straight lines through their gaps, which serve only for these choices."""
-    rows, known = np.arange(len(values)), ~np.isnan(values)
-    if known.all():
-        return values
-    pairs = zip(values.T, known.T, strict=True)
-    return np.column_stack([np.interp(rows, rows[own], series[own]) for series, own in pairs])
+def filled(series: Floats, season: Ints, period: int) -> Floats:
+    """`series` with its gaps filled by straight lines and the seasons, to serve these choices."""
+    rows, known = np.arange(len(series)), ~np.isnan(series)
+    whole, effects = series, np.zeros(len(series))
+    for _ in range(0 if known.all() else 3):
+        whole = np.interp(rows, rows[known], (series - effects)[known]) + effects
+        effects = estimate_seasons(whole, season, period).effects[season]
+    return whole
 
 
 def estimate_seasons(series: Floats, season: Ints, period: int) -> Seasons:

@@ -7,9 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from tsnl.base.arrays import Bools, Floats
-from tsnl.base.errors import EstimationError
-from tsnl.models.auto.choices import seasons_of
-from tsnl.models.auto.filtering import LinearMembers, advance_paths, follow_sample
+from tsnl.models.auto.filtering import LinearMembers, advance, follow_sample
 from tsnl.models.auto.scale import EXOG_LAGS, Scale, exog_windows
 from tsnl.process.dynamics import Dynamics
 from tsnl.series.observations import Observations
@@ -62,16 +60,18 @@ class PoolDynamics(Dynamics, saved_as="AutoDynamics"):
         return 0 if self.scale.log.any() else 1 if self.searched else math.inf
 
     def design(self, state: State) -> Floats:
-        raise EstimationError(
-            "A pool of forecasts has no one regression. Use its members' families."
-        )
+        """Only the shrunk autoregression's constant and lags, which stand in for the pool's."""
+        assert state.memory is not None
+        design = np.zeros((len(state.memory), len(self.names)))
+        design[:, 0], design[:, 1 : 1 + self.n_lags] = 1, state.memory[:, 1 : 1 + self.n_lags, 0]
+        return design
 
     def mean(self, state: State) -> Floats:
         assert state.memory is not None
         scale, outside = self.scale, self._outside(state.exog)
         lags, expected = state.memory[:, 1 : 1 + self.n_lags], state.memory[:, 1 + self.n_lags :]
         if outside is not None:
-            expected = expected + self._from_outside(outside)
+            expected = expected + self._from_outside(outside, len(lags))
         pooled = np.einsum("rms,ms->rs", expected, self.shares)
         if len(cross := self.coefficients[self._slopes[..., 0].size :]):
             recent = lags[:, : len(cross) // lags.shape[2]].reshape(len(lags), -1)
@@ -84,7 +84,7 @@ class PoolDynamics(Dynamics, saved_as="AutoDynamics"):
         levels = (
             pooled * scale.unit + scale.offsets(outside) + scale.difference * state.memory[:, 0]
         )
-        return scale.unlinked(levels + scale.seasons[seasons_of(state.deterministic)])
+        return scale.unlinked(levels + scale.effects(state.deterministic))
 
     def outcomes(self, means: Floats, errors: Floats) -> Floats:
         return self.scale.unlinked(self.scale.linked(means) + errors * self.spread)
@@ -103,10 +103,14 @@ class PoolDynamics(Dynamics, saved_as="AutoDynamics"):
         )
         changes = levels - self.scale.difference * state.memory[:, 0]
         values = (changes - self.scale.offsets(outside)) / self.scale.unit
-        later = np.empty(state.memory.shape)
-        before = np.require(state.memory, requirements=("C", "W"))
-        advance_paths(before, later, levels, values, self._from_outside(outside), self._members)
-        return later
+        before, values, added = (
+            np.require(np.moveaxis(part, 0, -1), requirements=("C", "W"))
+            for part in (state.memory, values, self._from_outside(outside, len(values)))
+        )
+        later = np.empty(before.shape)
+        later[0] = levels.T
+        advance(before, later, values, added, self._members)
+        return np.moveaxis(later, -1, 0)
 
     def recall(self, rows: Observations) -> Floats:
         sample, scale = rows.sample, self.scale
@@ -114,9 +118,10 @@ class PoolDynamics(Dynamics, saved_as="AutoDynamics"):
         outside = self._outside(exog_windows(sample))
         offsets = np.broadcast_to(scale.offsets(outside), levels.shape).copy()
         limits = np.array([scale.unit, scale.low, scale.high, scale.difference])
-        memory = np.zeros((len(sample) + 1, self.memory, len(sample.names)))
-        follow_sample(memory, levels, offsets, limits, self._from_outside(outside), self._members)
-        return memory[rows.first :]
+        memory = np.zeros((len(sample) + 1, self.memory, len(sample.names), 1))
+        added = self._from_outside(outside, len(sample))[..., None].copy()
+        follow_sample(memory, np.array(levels, order="C"), offsets, limits, added, self._members)
+        return memory[rows.first :, :, :, 0]
 
     @property
     def _n_exog(self) -> int:
@@ -139,10 +144,9 @@ class PoolDynamics(Dynamics, saved_as="AutoDynamics"):
     def _outside(self, exog: Floats) -> Floats | None:
         return self.scale.outside(exog) if self._n_exog else None
 
-    def _from_outside(self, outside: Floats | None) -> Floats:
-        """(rows, members, series): what the outside columns add; one row of zeros without any."""
+    def _from_outside(self, outside: Floats | None, rows: int) -> Floats:
+        """(rows, members, series): what the outside columns add; empty without any."""
         if outside is None:
-            return np.zeros((1, *self.thetas.shape))
+            return np.zeros((rows, 0, 0))
         columns = outside.reshape(len(outside), -1, outside.shape[3])
-        found = np.einsum("rks,mks->rms", columns, self._slopes[:, 1 + self.n_lags :])
-        return np.ascontiguousarray(found)
+        return np.asarray(np.einsum("rks,mks->rms", columns, self._slopes[:, 1 + self.n_lags :]))

@@ -10,9 +10,10 @@ import pandas as pd
 
 from tsnl.base.arrays import Bools, Floats, Ints
 from tsnl.base.errors import DataError, EstimationError
-from tsnl.models.auto.choices import Choice, choose, choose_period, interpolated, seasons_of
+from tsnl.models.auto.choices import Choice, choose, choose_period, seasons_of
 from tsnl.models.auto.dynamics import PoolDynamics
 from tsnl.models.auto.linear import MA_VALUES, Members, Training
+from tsnl.models.auto.outliers import explained, outliers
 from tsnl.models.auto.scale import EXOG_LAGS, Scale, exog_windows, fit_scale
 from tsnl.models.auto.validation import Trial, try_searched
 from tsnl.regression.covariance import Covariance
@@ -56,14 +57,19 @@ def fit_pool(sample: Sample, seasonal: Any, log: bool | None, difference: bool |
             f"{np.count_nonzero(~np.isnan(counted[:, series]))}."
         )
     terms, size = choose_period(replace(sample, values=counted), seasonal)
-    season, whole = seasons_of(terms.values(sample.index, sample.clock)), interpolated(counted)
-    choices = [choose(own, season, terms.period, size, log, difference) for own in whole.T]
+    season = seasons_of(terms.values(sample.index, sample.clock))
+    wild = np.column_stack([outliers(own, season) for own in counted.T])
+    tame = np.where(wild, np.nan, counted)
+    choices = [choose(own, season, terms.period, size, log, difference) for own in tame.T]
+    wild &= ~explained(sample.exog, EXOG_LAGS)[:, None]
+    weights = given[:, None] * ~(wild | np.isnan(counted))
+    weights[1:] *= (weights[:-1] > 0) | ~np.array([own.difference for own in choices])
     if not any(own.seasons.n_params for own in choices):
         flat = [own._replace(seasons=own.seasons._replace(effects=np.zeros(1))) for own in choices]
         choices, tried, terms = flat, terms.period, Deterministic()
     else:
         tried = terms.period
-    scale, values = fit_scale(sample, terms.values(sample.index, sample.clock), choices, given)
+    scale, values = fit_scale(sample, terms.values(sample.index, sample.clock), choices, weights)
     order, width = max(2, min(LONGEST_LAG, len(sample) // 4)), len(sample.names)
     n_cross = min(next((n for most, n in _CROSS_LAGS.items() if 1 < width <= most), 0), order)
     cross = latest(np.nan_to_num(values), n_cross)[:-1]
@@ -71,9 +77,9 @@ def fit_pool(sample: Sample, seasonal: Any, log: bool | None, difference: bool |
     members, trials = [], []
     for at, choice in enumerate(choices):
         own = outside[..., at].reshape(len(sample), -1)
-        training = Training(values[:, at], order, own, cross, given)
+        training = Training(values[:, at], order, own, cross, weights[:, at])
         no_drift = -scale.centre[at] / scale.unit[at] if choice.difference else None
-        trend = _trend(whole[:, at], choice, season, tried) / scale.unit[at]
+        trend = _trend(choice, tried) / scale.unit[at]
         members.append(
             training.members(no_drift, trend, scale.unit[at] * choice.log, choice.smoothed)
         )
@@ -87,7 +93,7 @@ def fit_pool(sample: Sample, seasonal: Any, log: bool | None, difference: bool |
     dynamics = _pooled(sample, scale, order, members, trials, sizes)
     first = max(order, dynamics.order, int(np.argmax(~np.isnan(sample.values), axis=0).max()) + 1)
     details = {
-        "choices": _choice_table(sample, choices, tried),
+        "choices": _choice_table(sample, choices, tried).assign(outliers=wild.sum(axis=0)),
         "members": _member_table(sample, dynamics, trials),
     }
     estimator = Pooling(np.minimum(np.rint(sizes), (len(sample) - first) // 2).astype(np.int64))
@@ -97,14 +103,14 @@ def fit_pool(sample: Sample, seasonal: Any, log: bool | None, difference: bool |
     return Estimate(dynamics, first, estimator, search, details, deterministic=terms)
 
 
-def _trend(values: Floats, choice: Choice, season: Ints, period: int) -> float:
+def _trend(choice: Choice, period: int) -> float:
     """The slope of a straight line through the series, on the scale of its levels.
 
     In logs that is the line's slope over the recent size of the series, so growth is not projected
     to compound.
     """
-    effects = choice.seasons.effects[season % len(choice.seasons.effects)]
-    values = values / np.exp(effects) if choice.log else values - effects
+    values = choice.levels[~np.isnan(choice.levels)]
+    values = np.exp(values) if choice.log else values
     time = np.arange(len(values)) - (len(values) - 1) / 2
     slope = float(time @ (values - values.mean()) / (time @ time))
     if not choice.log:

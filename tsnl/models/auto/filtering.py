@@ -19,41 +19,31 @@ class LinearMembers(NamedTuple):
 
 
 @kernel
-def _advance(
+def advance(
     before: Floats, after: Floats, values: Floats, outside: Floats, members: LinearMembers
 ) -> None:
-    """Fill the lags and expectations of `after`, given one more row of working `values`."""
+    """Fill the lags and expectations of `after`, given one more row of working `values`.
+
+    Paths run along the last axis of each array, so that the innermost loops are long.
+    """
     slopes, thetas, _, orders = members
-    n_lags, width = slopes.shape[1] - 1, len(values)
+    n_lags, (width, paths) = slopes.shape[1] - 1, values.shape
     for s in range(width):
-        after[1, s] = values[s]
-    for lag in range(2, n_lags + 1):
-        for s in range(width):
-            after[lag, s] = before[lag - 1, s]
-    for m in range(len(orders)):
-        place = 1 + n_lags + m
-        for s in range(width):
-            error = values[s] - before[place, s] - outside[m, s]
-            after[place, s] = slopes[m, 0, s] + thetas[m, s] * error
-        for lag in range(1, orders[m] + 1):
-            for s in range(width):
-                after[place, s] += slopes[m, lag, s] * after[lag, s]
-
-
-@kernel
-def advance_paths(
-    before: Floats,
-    after: Floats,
-    levels: Floats,
-    values: Floats,
-    outside: Floats,
-    members: LinearMembers,
-) -> None:
-    """The memory of each path after one step."""
-    for path in range(len(before)):
-        for s in range(values.shape[1]):
-            after[path, 0, s] = levels[path, s]
-        _advance(before[path], after[path], values[path], outside[path % len(outside)], members)
+        for p in range(paths):
+            after[1, s, p] = values[s, p]
+        for lag in range(2, n_lags + 1):
+            for p in range(paths):
+                after[lag, s, p] = before[lag - 1, s, p]
+        for m in range(len(orders)):
+            place, constant, theta = 1 + n_lags + m, slopes[m, 0, s], thetas[m, s]
+            for p in range(paths):
+                after[place, s, p] = constant + theta * (values[s, p] - before[place, s, p])
+            for p in range(paths if outside.size else 0):
+                after[place, s, p] -= theta * outside[m, s, p]
+            for lag in range(1, orders[m] + 1):
+                slope = slopes[m, lag, s]
+                for p in range(paths):
+                    after[place, s, p] += slope * after[lag, s, p]
 
 
 @kernel
@@ -70,21 +60,22 @@ def follow_sample(
     `limits` holds each series' unit, its two clipping points, and whether it is differenced.
     """
     rows, width = levels.shape
-    start, values = members.slopes.shape[1], np.empty(width)
+    start, values = members.slopes.shape[1], np.empty((width, 1))
     for s in range(width):
-        memory[0, 0, s] = np.nan
+        memory[0, 0, s, 0] = np.nan
         for m in range(len(members.orders)):
-            memory[0, start + m, s] = members.slopes[m, 0, s]
+            memory[0, start + m, s, 0] = members.slopes[m, 0, s]
     for t in range(rows):
-        known = outside[t % len(outside)]
         for s in range(width):
-            base = offsets[t, s] + (memory[t, 0, s] if limits[3, s] else 0.0)
+            base = offsets[t, s] + (memory[t, 0, s, 0] if limits[3, s] else 0.0)
             value, level = (levels[t, s] - base) / limits[0, s], levels[t, s]
             if math.isnan(value):
                 value = 0.0
                 for m in range(len(members.orders)):
-                    value += members.shares[m, s] * (memory[t, start + m, s] + known[m, s])
+                    known = outside[t, m, s, 0] if outside.size else 0.0
+                    value += members.shares[m, s] * (memory[t, start + m, s, 0] + known)
                 if math.isnan(level):
                     level = base + value * limits[0, s]
-            values[s], memory[t + 1, 0, s] = min(max(value, limits[1, s]), limits[2, s]), level
-        _advance(memory[t], memory[t + 1], values, known, members)
+            values[s, 0] = min(max(value, limits[1, s]), limits[2, s])
+            memory[t + 1, 0, s, 0] = level
+        advance(memory[t], memory[t + 1], values, outside[t], members)

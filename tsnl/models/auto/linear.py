@@ -18,8 +18,8 @@ N_LINEAR = len(MA_VALUES) + 2  # The autoregression comes first, and Theta last.
 
 _HALF_LIFE = 180  # Rows, after which a row counts half.
 _CROSS_TIGHTNESS = 0.06
-_DRIFT_PENALTY = 30.0  # As many rows as this show no drift.
-_DRIFT_DOUBT = 10.0  # The squared t ratio at which Theta keeps half of its trend.
+_DRIFT_PENALTY = 100.0  # Without evidence of a drift, it is as if this many rows showed none.
+_DRIFT_DOUBT = 7.0  # The squared t ratio at which Theta keeps half of its trend.
 _SMOOTHING = np.linspace(0.05, 1, 20)
 
 
@@ -62,8 +62,8 @@ class Training:
         slopes, thetas = np.zeros((N_LINEAR, len(self._penalties))), np.r_[0, MA_VALUES, 0]
         shares, penalties, prior = np.zeros(N_LINEAR), self._penalties.copy(), 0.0
         if no_drift is not None:
-            thetas[-1], slopes[-1, 0], prior = self._theta(no_drift, trend, convexity)
-            penalties[0] = _DRIFT_PENALTY
+            thetas[-1], share, prior = self._theta(no_drift, trend, convexity)
+            slopes[-1, 0], penalties[0] = prior + share * trend, _DRIFT_PENALTY * (1 - share)
         elif smoothed:
             slopes[-1, 1], thetas[-1] = (
                 1,
@@ -127,13 +127,13 @@ class Training:
         return np.array(slopes), shares / shares.sum()
 
     def _theta(self, no_drift: float, trend: float, convexity: float) -> tuple[float, float, float]:
-        """Exponential smoothing with part of the trend: its theta and drift, and a flat drift."""
+        """Exponential smoothing with part of the trend: its theta, that part, and a flat drift."""
         theta, variance = self._smoothing(self.values - no_drift - trend)
         square = len(self.values) * trend**2
         share = square / (square + _DRIFT_DOUBT * (1 + theta) ** 2 * variance)
         theta, variance = self._smoothing(self.values - no_drift - share * trend)
         flat = no_drift - convexity * (1 + theta) ** 2 * variance / 2
-        return theta, flat + share * trend, flat
+        return theta, share, flat
 
     def _smoothing(self, changes: Floats) -> tuple[float, float]:
         """The best theta for `changes`, with the first level estimated, and the variance."""

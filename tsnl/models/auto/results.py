@@ -14,6 +14,10 @@ from tsnl.results.results import Results
 _MOST_SERIES_SHOWN = 12
 
 
+def _in_turn(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
 class AutoResults(Results):
     """A fitted `Auto`. See `Results` for what every model has.
 
@@ -64,6 +68,8 @@ class AutoResults(Results):
             )
         if is_auto(options["seasonal"]) and self.choices["seasons p-value"].notna().any():
             notes.append("Seasons stay where their F test is significant, and are shrunk if weak.")
+        if self.choices["outliers"].any():
+            notes.append("Outliers were left out of the estimates. The latest rows count as given.")
         notes.append(
             f"A searched model joins if its held-out squared errors are {LEAST_GAIN:.0%} below the "
             f"shrunk AR's, with a t above {LEAST_RATIO:g}; a subset AR needs less. One that is not "
@@ -89,7 +95,7 @@ class AutoResults(Results):
         )
         pooled = ", ".join(f"{name} {w / len(choices):.0%}" for name, w in weights.items() if w > 0)
         return (
-            f"Auto chose {', '.join(steps) or 'to leave the data as they are'}, and pools {pooled}."
+            f"Auto chose {_in_turn(steps) or 'to leave the data as they are'}, and pools {pooled}."
         )
 
     def _choices(self) -> dict[str, Any]:

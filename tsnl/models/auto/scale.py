@@ -45,12 +45,17 @@ class Scale(Saved, saved_as="AutoScale"):
 
     def unlinked(self, linked: Floats) -> Floats:
         """The inverse of `linked`, in place."""
-        linked[:, self.log] = np.exp(linked[:, self.log])
+        if self.log.any():
+            linked[:, self.log] = np.exp(linked[:, self.log])
         return linked
 
     def levels(self, values: Floats, deterministic: Floats) -> Floats:
         """The levels of (rows, series) `values`."""
-        return self.linked(values) - self.seasons[seasons_of(deterministic)]
+        return self.linked(values) - self.effects(deterministic)
+
+    def effects(self, deterministic: Floats) -> Floats:
+        """Each row's seasonal effects."""
+        return self.seasons if len(self.seasons) == 1 else self.seasons[seasons_of(deterministic)]
 
     def outside(self, exog: Floats) -> Floats:
         """(rows, lags, columns, series): standardised `exog`, differenced for a series that is."""
@@ -73,7 +78,7 @@ def exog_windows(sample: Sample) -> Floats:
 def fit_scale(
     sample: Sample, deterministic: Floats, choices: Sequence[Choice], weights: Floats
 ) -> tuple[Scale, Floats]:
-    """The scale that `choices` lead to, and the clipped working values, with NaN in gaps."""
+    """The scale that `choices` lead to, and the clipped working values, given weights by series."""
     log, difference = (
         np.array([getattr(own, n) for own in choices]) for n in ("log", "difference")
     )
@@ -83,9 +88,10 @@ def fit_scale(
     scale = Scale(
         log, difference, floor, seasons, unset, unset, unset, unset, blank, blank + 1, blank
     )
-    levels = scale.levels(sample.values, deterministic)
+    levels = np.column_stack([own.levels for own in choices])
+    levels = np.where(weights > 0, scale.levels(sample.values, deterministic), levels)
     values = np.where(difference, np.diff(levels, axis=0, prepend=np.nan), levels)
-    counted = np.where(weights[:, None] > 0, values, np.nan)
+    counted = np.where(weights > 0, values, np.nan)
     centre, unit = np.nanmean(counted, axis=0), np.nanstd(counted, axis=0)
     for series in np.flatnonzero(~(unit > 1e-12 * np.nanmax(np.abs(levels), axis=0)))[:1]:
         raise DataError(
@@ -98,12 +104,12 @@ def fit_scale(
         spread = np.where(np.ptp(raw, axis=0) > 0, raw.std(axis=0), np.inf)
         scale = replace(scale, exog_centre=raw.mean(axis=0), exog_unit=spread)
         outside = scale.outside(exog_windows(sample))
-        effects = [_effect(own, outside[..., at], weights) for at, own in enumerate(values.T)]
+        effects = [
+            _effect(own, outside[..., at], weights[:, at]) for at, own in enumerate(values.T)
+        ]
         scale = replace(scale, exog_effect=np.column_stack(effects))
         values = values - (outside[:, 0] * scale.exog_effect).sum(axis=1)
-    quartiles = np.nanpercentile(
-        np.where(weights[:, None] > 0, values, np.nan), [25, 50, 75], axis=0
-    )
+    quartiles = np.nanpercentile(np.where(weights > 0, values, np.nan), [25, 50, 75], axis=0)
     reach = _CLIP * np.maximum(quartiles[2] - quartiles[0], 0.25)
     low, high = quartiles[1] - reach, quartiles[1] + reach
     return replace(scale, centre=centre, unit=unit, low=low, high=high), values.clip(low, high)

@@ -53,7 +53,7 @@ MAX_ITERATIONS = 100_000
     nests_ar=True,
     members=lambda lags: [
         {"lags": lags, "threshold_lags": 2, "n_hyperplanes": "auto"},
-        {"lags": lags, "threshold_lags": 3, "iterations": 10},
+        {"lags": lags, "threshold_lags": 3, "iterations": 4},
     ],
 )
 class SEMTAR(Model[SEMTARResults]):
