@@ -77,7 +77,7 @@ FITS = {
         lambda y, x: tsnl.PartitionedVAR(y, "auto", "auto", maxlags=2).fit("bottom-up"),
     ),
 }
-DRAWS = {"draws": 5, "method": "residual"}
+DRAWS = {"draws": 5, "method": "residual", "interval": "percentile"}
 # Each takes the fit, the rows that were kept back, and the outside columns.
 USES = {
     "params": lambda fit, y, x: fit.params,
@@ -101,7 +101,7 @@ OWN_USES = {
     "semtar": ["hyperplanes", "regime_params", "t_test('h1.L9.sunspots = 0').pvalue"],
     "expar": ["profile(9)", "limit_cycle.path[:9]", "wald_test('L1.lynx = 1').statistic"],
     "subset": [
-        "fevd(3, draws=5, method='residual')['lower']",
+        "fevd(3, draws=5, method='residual', interval='percentile')['lower']",
         "fevd(3, kind='generalized', normalize=False)['fevd']",
         "test_causality('realinv')",
         "test_causality('realinv', 'cpi', method='double-selection')",

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from tsnl.base.arrays import Bools, Floats
-from tsnl.base.errors import EstimationError
+from tsnl.base.errors import EstimationError, EstimationWarning, warn
 from tsnl.base.hypothesis import HypothesisTest
 
+FEWEST_WAVES = 5
 BARTLETT_NOTE = (
     "The variance estimate with equal weights on the autocovariances was not positive, so "
     "Bartlett's weights are used, at the same horizon."
@@ -53,9 +54,11 @@ def clark_west(small: Floats, large: Floats, horizon: int, null: str) -> Hypothe
     return HypothesisTest(name, null, statistic, pvalue, "normal", (), details, None, notes)
 
 
-def giacomini_white(difference: Floats, horizon: int, null: str) -> HypothesisTest:
+def giacomini_white(
+    difference: Floats, horizon: int, null: str, method: str = "auto"
+) -> HypothesisTest:
     """The test that a constant and the last known loss difference do not predict the next."""
-    from scipy.special import chdtrc
+    from scipy.special import chdtrc, fdtrc
 
     usable_origins(difference, horizon, "loss differences", 2 * horizon + 3)
     later, known = difference[horizon:], difference[:-horizon]
@@ -64,12 +67,38 @@ def giacomini_white(difference: Floats, horizon: int, null: str) -> HypothesisTe
     )
     scale = _spread(difference[~np.isnan(difference)])
     moments = np.where(used[:, None], np.c_[later, later * known / scale] / scale, 0)
-    covariance, notes = _long_run_sum(moments, horizon)
-    total = moments.sum(axis=0)
-    statistic = float(total @ np.linalg.solve(covariance, total))
     details = _details(used, horizon) | {"Mean loss difference": later[used].mean()}
-    name, pvalue = "Giacomini-White test", float(chdtrc(2, statistic))
-    return HypothesisTest(name, null, statistic, pvalue, "chi2", (2,), details, None, notes)
+    name, total = "Giacomini-White test", moments.sum(axis=0)
+    if method == "uncentered" or (method == "auto" and horizon == 1):
+        covariance, notes = _long_run_sum(moments, horizon)
+        statistic = float(total @ np.linalg.solve(covariance, total))
+        pvalue = float(chdtrc(2, statistic))
+        return HypothesisTest(name, null, statistic, pvalue, "chi2", (2,), details, None, notes)
+    waves, notes = max(int(used.sum()) // (horizon + 1), 2), ()
+    wald = float(total @ np.linalg.solve(_cosine_sum(moments[used], waves), total))
+    statistic, freedom = wald * (waves - 1) / (2 * waves), (2, waves - 1)
+    if waves < FEWEST_WAVES:
+        notes = (
+            f"At horizon {horizon}, {used.sum()} forecasts are too few to estimate the variance "
+            "well, so the test has little power. Use a shorter horizon, or an earlier start.",
+        )
+        warn(EstimationWarning(notes[0]))
+    pvalue = float(fdtrc(*freedom, statistic))
+    return HypothesisTest(name, null, statistic, pvalue, "F", freedom, details, None, notes)
+
+
+def pooled_losses(losses: Floats) -> Floats:
+    """(origin, model), from (origin, model, series): the mean over series, each in its own scale.
+
+    A series' scale is its mean loss over these models, so it favours none of them. At each origin
+    only the series count that all of the models forecast.
+    """
+    known = ~np.isnan(losses).any(axis=1, keepdims=True)
+    filled = np.where(known, losses, 0)
+    scales = filled.mean(axis=1).sum(axis=0) / np.maximum(known.sum(axis=(0, 1)), 1)
+    counts = known.sum(axis=2)
+    totals = (filled / np.where(scales > 0, scales, 1)).sum(axis=2)
+    return np.asarray(totals / np.where(counts > 0, counts, np.nan))
 
 
 def mincer_zarnowitz(error: Floats, forecast: Floats, horizon: int, null: str) -> HypothesisTest:
@@ -131,6 +160,17 @@ def _long_run_sum(moments: Floats, horizon: int) -> tuple[Floats, tuple[str, ...
         if sizes.all() and np.linalg.eigvalsh(covariance / np.outer(sizes, sizes))[0] > 1e-12:
             return covariance, notes
     raise EstimationError("The errors vary too little over the origins for this test.")
+
+
+def _cosine_sum(moments: Floats, waves: int) -> Floats:
+    """The covariance of the sum of the rows, from their slowest `waves`, which no mean moves."""
+    from scipy.fft import dct
+
+    slow = dct(moments, axis=0, norm="ortho")[1 : waves + 1]
+    sizes = np.linalg.norm(slow, axis=0)
+    if not sizes.all() or np.linalg.svd(slow / sizes, compute_uv=False)[-1] < 1e-7:
+        raise EstimationError("The errors vary too little over the origins for this test.")
+    return np.asarray(len(moments) * slow.T @ slow / waves)
 
 
 def _spread(values: Floats) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Floats
-from tsnl.base.checks import Seed, check_choice, check_integer, check_number, check_seed
+from tsnl.base.checks import Seed, check_choice, check_flag, check_integer, check_number, check_seed
 from tsnl.base.errors import EstimationError, OptionError
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.evaluation import comparisons
@@ -30,9 +30,10 @@ class Inference:
         b: str,
         horizon: int = 1,
         *,
-        variable: str | None = None,
+        variable: Any = None,
         loss: str = "squared",
         alternative: str = "two-sided",
+        pooled: bool = False,
     ) -> HypothesisTest:
         """Test for equal expected loss, as R's ``forecast::dm.test`` does.
 
@@ -51,13 +52,19 @@ class Inference:
             What is compared.
         alternative : {"two-sided", "less", "greater"}
             ``"less"`` says that `a` has the smaller loss.
+        pooled : bool
+            Test the mean loss over a panel's series, or over a list of them in `variable`. Each
+            series' losses are divided by their mean over the models, so units do not matter.
+            Series may be correlated in any way.
         """
         check_choice("alternative", alternative, ("two-sided", "less", "greater"))
-        horizon, difference = (
+        horizon, losses = (
             self._horizon(horizon),
-            self._difference(a, b, horizon, variable, loss),
+            self._losses([a, b], horizon, variable, loss, pooled),
         )
-        null = f"{a!r} and {b!r} have the same expected {_loss_name(loss)}{self._of(variable)}"
+        whose = ", pooled over the series" if pooled else self._of(variable)
+        null = f"{a!r} and {b!r} have the same expected {_loss_name(loss)}{whose}"
+        difference = comparisons.loss_difference(*losses.T)
         return comparisons.diebold_mariano(difference, horizon, alternative, null)
 
     def clark_west(
@@ -87,13 +94,23 @@ class Inference:
         *,
         variable: str | None = None,
         loss: str = "squared",
+        method: str = "auto",
     ) -> HypothesisTest:
         """Test for equal conditional predictive ability (Giacomini and White 2006).
 
         The instruments are a constant and the last loss difference known at the origin. Models
-        may be nested, but the window must be rolling or the parameters fixed. The arguments are
-        those of `diebold_mariano`.
+        may be nested, but the window must be rolling or the parameters fixed.
+
+        Parameters
+        ----------
+        a, b, horizon, variable, loss
+            As in `diebold_mariano`.
+        method : {"auto", "cosine", "uncentered"}
+            The variance comes from slow cosine transforms, with an F test; or from autocovariances
+            about zero, with a chi-squared test. Beyond one step the second cannot reject a model
+            that is far worse, so ``"auto"`` takes it at one step only.
         """
+        check_choice("method", method, ("auto", "cosine", "uncentered"))
         horizon, difference = (
             self._horizon(horizon),
             self._difference(a, b, horizon, variable, loss),
@@ -102,7 +119,7 @@ class Inference:
             f"Given the past, {a!r} and {b!r} have the same expected {_loss_name(loss)}"
             f"{self._of(variable)}"
         )
-        test = comparisons.giacomini_white(difference, horizon, null)
+        test = comparisons.giacomini_white(difference, horizon, null, method)
         if self._plan.window is None and self._plan.refit:
             note = "The test's theory needs a rolling window or refit=False; this window expands."
             return replace(test, notes=(*test.notes, note))
@@ -129,19 +146,20 @@ class Inference:
         horizon: int = 1,
         *,
         models: Any = None,
-        variable: str | None = None,
+        variable: Any = None,
         loss: str = "squared",
         alpha: float = 0.1,
         method: str = "wild",
         draws: int = 999,
         block: int | None = None,
         rng: Seed = 0,
+        pooled: bool = False,
     ) -> pd.DataFrame:
         """The models that cannot be told from the best (Hansen, Lunde and Nason 2011).
 
         Parameters
         ----------
-        horizon, variable, loss
+        horizon, variable, loss, pooled
             As in `diebold_mariano`.
         models : list of str, optional
             By default, all that have this loss.
@@ -168,10 +186,12 @@ class Inference:
         check_choice("method", method, ("wild", "stationary"))
         block = None if block is None else check_integer("block", block)
         values = self._record.loss(check_choice("loss", loss, LOSSES))
-        names = self._scored(values, models, horizon, variable)
+        each = self._pool(variable) if check_flag("pooled", pooled) else [variable]
+        scored = [self._scored(values, models, horizon, one) for one in each]
+        names = [name for name in scored[0] if all(name in own for own in scored)]
         if len(names) < 2:
             raise OptionError(f"A confidence set needs two models or more; there are {names}.")
-        losses = self._select(values, names, horizon, variable)
+        losses = self._losses(names, horizon, variable, loss, pooled)
         mean, pvalues = confidence_set(
             losses, self._horizon(horizon), method, draws, block, check_seed(rng)
         )
@@ -221,9 +241,25 @@ class Inference:
                 )
         return chosen.T
 
-    def _difference(self, a: str, b: str, horizon: Any, variable: Any, loss: str) -> Floats:
+    def _pool(self, variables: Any) -> list[str]:
+        """The series to pool."""
+        columns = dict.fromkeys(self._labels.columns(variables))
+        if len(columns) < 2:
+            raise OptionError(f"pooled=True needs two series or more; got {len(columns)}.")
+        return [self._labels.names[column] for column in columns]
+
+    def _losses(
+        self, models: list[str], horizon: Any, variable: Any, loss: str, pooled: bool = False
+    ) -> Floats:
+        """(origin, model) losses at one horizon, of one variable or pooled over several."""
         values = self._record.loss(check_choice("loss", loss, LOSSES))
-        return comparisons.loss_difference(*self._select(values, [a, b], horizon, variable).T)
+        if not check_flag("pooled", pooled):
+            return self._select(values, models, horizon, variable)
+        each = [self._select(values, models, horizon, name) for name in self._pool(variable)]
+        return comparisons.pooled_losses(np.stack(each, axis=2))
+
+    def _difference(self, a: str, b: str, horizon: Any, variable: Any, loss: str) -> Floats:
+        return comparisons.loss_difference(*self._losses([a, b], horizon, variable, loss).T)
 
 
 def _loss_name(loss: str) -> str:

@@ -4,6 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from tsnl.plots.base import COLOURS, colour, literal, panels, whole_ticks
+from tsnl.plots.impulse import draw_bands
 
 REST_COLOUR = "#BBBBBB"
 
@@ -12,14 +13,16 @@ def plot_shares(shares: pd.DataFrame) -> Figure:
     """A panel for each response: stacked shares, or lines where there are bands.
 
     `shares` is indexed by horizon, response and impulse, has the column `fevd`, and may have
-    `lower` and `upper`. If impulses outnumber the colours, the smallest are summed.
+    `lower` and `upper`, by alpha too. The smallest impulses are summed if colours run out.
     """
     means = shares["fevd"].groupby("impulse", sort=False).mean()
     shown = [name for name in means.index if name in means.nlargest(len(COLOURS)).index]
     responses = list(shares.groupby("response", sort=False))
     figure, axes = panels(len(responses))
     for (response, cell), panel in zip(responses, axes, strict=True):
-        wide = cell.droplevel("response").unstack("impulse")
+        rows = cell.reset_index()
+        once = rows.drop_duplicates(["horizon", "impulse"])
+        wide = once.pivot(index="horizon", columns="impulse", values=["fevd"])
         layers = [(literal(name), colour(at), wide["fevd"][name]) for at, name in enumerate(shown)]
         if len(shown) < len(means):
             layers.append(("all others", REST_COLOUR, wide["fevd"].drop(columns=shown).sum(axis=1)))
@@ -31,8 +34,8 @@ def plot_shares(shares: pd.DataFrame) -> Figure:
                 panel.bar(wide.index, share, 0.9, bottom, color=shade, label=label)
                 bottom = bottom + share
         for position, name in enumerate(shown if "lower" in shares else ()):
-            band = wide["lower"][name], wide["upper"][name]
-            panel.fill_between(wide.index, *band, color=colour(position), alpha=0.15, linewidth=0)
+            own = rows[rows["impulse"] == name].drop(columns=["center", "dropped"], errors="ignore")
+            draw_bands(panel, own, colour(position))
         panel.set_title(literal(response), loc="left", fontsize="medium")
         panel.set_ylim(bottom=0)
         whole_ticks(panel)

@@ -10,23 +10,32 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Bools, Floats
-from tsnl.base.checks import Seed, check_alpha, check_integer, check_limit, check_seed
+from tsnl.base.checks import Seed, check_alpha, check_flag, check_integer, check_limit, check_seed
 from tsnl.base.errors import EstimationError, EstimationWarning, OptionError, TsnlError, warn
 from tsnl.base.summary import Summary
 from tsnl.process.distribution import Simulated
 from tsnl.process.forecast import Forecast
 from tsnl.process.recursion import MAX_PATH_CELLS, check_bounded, check_paths, recurse
 from tsnl.regression.covariance import Covariance, check_covariance
+from tsnl.results.bands import Levels, band
 from tsnl.results.coefficients import free_entries, free_index
 from tsnl.results.estimate import Estimate
 from tsnl.results.fit import Fit
+from tsnl.results.linear_draws import LinearDraws, coefficient_intervals, linear_draws
 from tsnl.results.new_data import longer_sample, other_sample
 from tsnl.results.prediction import as_forecast
 from tsnl.results.resampling import Scheme, resample
+from tsnl.results.scope import Scope, choose_interval
 from tsnl.results.warnings import thin_support
 from tsnl.series.sample import Sample, read_future
 
 MOST_CHOICES_SHOWN = 30
+_KINDS = {
+    "percentile": "percentile intervals",
+    "corrected": "intervals, corrected for the bias of the coefficients",
+    "unrestricted": "intervals of the model with the dropped terms put back, corrected for bias",
+    "debiased": "debiased intervals, and percentile ones for the terms that have no center",
+}
 
 
 class Draw(NamedTuple):
@@ -46,10 +55,13 @@ class BootstrapResults:
         Why each draw that could not be fitted failed.
     """
 
-    def __init__(self, fit: Fit, scheme: Scheme, describe: Callable[[Fit], Draw]) -> None:
+    def __init__(
+        self, fit: Fit, scheme: Scheme, describe: Callable[[Fit], Draw], scope: Scope | None
+    ) -> None:
         size = scheme.draws * fit.dynamics.coefficients.size
         check_limit("Draws x coefficients", size, MAX_PATH_CELLS, "Use fewer draws.")
         self._fit, self._scheme, source = fit, scheme, fit.estimation
+        self._scope, self._interval = scope, choose_interval(source, scope, scheme.interval)
         self._structure = describe(source).structure
 
         def aligned(refit: Fit) -> Draw:
@@ -98,9 +110,24 @@ class BootstrapResults:
                 totals[name] = _add(totals[name], counts) if name in totals else counts
         return {name: total / len(self._draws) for name, total in totals.items()}
 
-    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Percentile intervals for the free coefficients."""
-        return _percentiles(self.params, alpha)
+    @property
+    def interval(self) -> str:
+        """The kind of interval that `conf_int` gives."""
+        return self._interval
+
+    def conf_int(self, alpha: float = 0.05, *, dropped: bool = False) -> pd.DataFrame:
+        """Intervals for the free coefficients, of the kind that `interval` names.
+
+        Parameters
+        ----------
+        alpha : float
+            They cover 1 - alpha.
+        dropped : bool
+            Include the candidate terms that a linear model's search dropped.
+        """
+        return self._intervals(check_alpha(alpha), check_flag("dropped", dropped))[
+            ["lower", "upper"]
+        ]
 
     def structure_conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Percentile intervals for the columns of `structure`."""
@@ -161,14 +188,16 @@ class BootstrapResults:
             "Search run again": scheme.search,
             "Seed": scheme.seed,
         }
-        tables, notes = {}, [f"Intervals are {100 * (1 - alpha):g}% percentile intervals."]
+        tables, notes = {}, [f"Intervals are {100 * (1 - alpha):g}% {_KINDS[self._interval]}."]
         notes += self._doubts
         if self._structure and len(self._alike) > 1:
             estimates = np.array(list(self._structure.values()))
-            tables["Structure"] = _spread(self.structure, estimates, alpha)
+            ends = _percentiles(self.structure, alpha)
+            tables["Structure"] = _spread(self.structure, estimates, ends)
         if len(self._alike) > 1:
             estimates = free_entries(fit, fit.dynamics.coefficients)
-            tables["Coefficients"] = _spread(self.params, estimates, alpha)
+            tables["Coefficients"] = _spread(self.params, estimates, self._intervals(alpha, False))
+            notes += self._linear.doubts if self._linear else []
         for name, shares in self.frequencies.items():
             shares = shares.T.stack() if isinstance(shares, pd.DataFrame) else shares
             if scheme.search and not shares.isin((0, 1)).all():
@@ -181,6 +210,35 @@ class BootstrapResults:
                 f"{unlike} draws have a structure of another shape and are not in the intervals."
             )
         return Summary(f"Bootstrap of {type(fit.procedure.model).__name__}", facts, tables, notes)
+
+    @cached_property
+    def _linear(self) -> LinearDraws | None:
+        """Further draws, behind a linear model's intervals."""
+        if self._scope is None or self._interval == "percentile":
+            return None
+        return linear_draws(self._fit.estimation, self._scope, self._interval, self._scheme)
+
+    def _intervals(self, alpha: float, dropped: bool) -> pd.DataFrame:
+        """`lower` and `upper`, after any `center`."""
+        searched = self._fit.estimate.search.method != "none"
+        if dropped and searched and self._interval not in ("unrestricted", "debiased"):
+            raise OptionError(
+                "Dropped terms have intervals under interval='unrestricted' or 'debiased', in a "
+                f"linear model without ma_lags; these are {self._interval!r}."
+            )
+        if self._interval == "percentile":
+            return _percentiles(self.params, alpha)
+        fit, index, levels = self._fit, free_index(self._fit), Levels(np.array([alpha]))
+        blocks = self._scheme.blocks(fit.estimation)
+        if (linear := self._linear) is None:
+            estimates = free_entries(fit, fit.dynamics.coefficients)
+            ends = band(self._params, levels, blocks, estimate=estimates)[:, 0]
+            return pd.DataFrame(ends.T, index, ["lower", "upper"])
+        table = coefficient_intervals(linear, levels)
+        if len(missing := index.difference(table.index, sort=False)):
+            table = pd.concat([_percentiles(self.params[missing], alpha), table])[table.columns]
+        table.loc[index[np.broadcast_to(self._unknown, len(index))]] = np.nan
+        return table if dropped else table.loc[index]
 
     def _on(self, sample: Sample) -> Self:
         moved: BootstrapResults = copy.copy(self)
@@ -244,6 +302,6 @@ def _percentiles(draws: pd.DataFrame, alpha: float) -> pd.DataFrame:
     return pd.DataFrame(ends.reshape(2, -1).T, draws.columns, ["lower", "upper"])
 
 
-def _spread(draws: pd.DataFrame, estimates: Floats, alpha: float) -> pd.DataFrame:
+def _spread(draws: pd.DataFrame, estimates: Floats, intervals: pd.DataFrame) -> pd.DataFrame:
     table = pd.DataFrame({"estimate": estimates, "std err": draws.std()}, draws.columns)
-    return pd.concat([table, _percentiles(draws, alpha)], axis=1)
+    return pd.concat([table, intervals], axis=1)

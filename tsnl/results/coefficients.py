@@ -1,5 +1,6 @@
 """Inference on the coefficients, with the structure taken as given."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from tsnl.base.arrays import Bools, Floats
 from tsnl.base.checks import check_flag
 from tsnl.regression.restrictions import read_restrictions, wald_statistic
 from tsnl.results.fit import Fit
+from tsnl.series.labels import Labels
 
 
 def uses_t(fit: Fit) -> bool:
@@ -37,11 +39,16 @@ def pvalues(fit: Fit) -> Floats:
 
 def free_index(fit: Fit) -> pd.Index:
     """The labels of the free coefficients: terms, or in a system (equation, term)."""
-    equations, terms = np.nonzero(fit.free.T)
-    names = np.array(fit.dynamics.terms, object)[terms].tolist()
-    if not fit.labels.system:
+    return term_index(fit.labels, fit.dynamics.terms, fit.free)
+
+
+def term_index(labels: Labels, terms: Sequence[str], marked: Bools) -> pd.Index:
+    """The same for the coefficients that are `marked`."""
+    equations, rows = np.nonzero(marked.T)
+    names = np.array(terms, object)[rows].tolist()
+    if not labels.system:
         return pd.Index(names)
-    owners = np.array(fit.sample.names, object)[equations].tolist()
+    owners = np.array(labels.names, object)[equations].tolist()
     return pd.MultiIndex.from_arrays([owners, names], names=["equation", "term"])
 
 

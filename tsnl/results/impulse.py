@@ -1,19 +1,20 @@
 """Impulse responses: in closed form for a linear model, and by simulation for any other."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from tsnl.base.arrays import Floats, Ints
-from tsnl.base.checks import check_array, check_choice, check_flag, check_integer
-from tsnl.base.errors import EstimationError, OptionError
-from tsnl.process.innovations import Innovations
+from tsnl.base.arrays import Bools, Floats, Ints
+from tsnl.base.checks import check_array, check_choice, check_flag, check_integer, check_number
+from tsnl.base.errors import EstimationError, EstimationWarning, OptionError, warn
 from tsnl.process.recursion import Course, Shocks, check_bounded, check_paths, recurse
-from tsnl.regression.least_squares import full_rank_correlation
 from tsnl.results.fit import Fit
+from tsnl.results.impact import own_impacts
+from tsnl.results.linear_draws import Propagate, propagator
+from tsnl.results.response_bands import Findings
 from tsnl.series.dates import future_index, locate
-from tsnl.series.labels import dataset, storable
+from tsnl.series.labels import storable
 from tsnl.series.regressors import State
 
 if TYPE_CHECKING:
@@ -21,27 +22,6 @@ if TYPE_CHECKING:
 
 KINDS = ("orthogonal", "generalized", "unit")
 MOST_HISTORIES = 1000  # A longer sample is thinned evenly, unless the user names the histories.
-
-
-def impact_matrices(fit: Fit, kind: str) -> Floats:
-    """(regime, response, impulse): the errors that each impulse stands for.
-
-    One matrix serves all regimes, unless the error model gives each its own covariance.
-    """
-    source = fit.estimation
-    regimes = source.regimes if fit.estimate.error_model.by_regime else None
-    errors = Innovations.from_residuals(source.scaled_resid, regimes, fit.dynamics.n_regimes, False)
-    return np.array([_impact(sigma, kind) for sigma in errors.sigmas])
-
-
-def _impact(sigma: Floats, kind: str) -> Floats:
-    deviation = np.sqrt(np.diag(sigma))
-    if kind == "unit":
-        return np.eye(len(sigma))
-    if kind == "generalized":
-        return np.asarray(sigma / deviation)
-    correlation = full_rank_correlation(sigma, "An orthogonal response, unlike a generalized one,")
-    return np.asarray(deviation[:, None] * np.linalg.cholesky(correlation))
 
 
 @dataclass(frozen=True)
@@ -56,35 +36,52 @@ class Experiment:
     rows: Ints  # The rows in which a shock hits.
     groups: Ints  # The group that each of those is averaged in.
     paths: int
-    cumulative: bool
     seed: int
+    impulses: list[int]
+    responses: list[int]
+    summed: Bools  # Which of the responses are cumulated.
+    impact: float | None  # What an impulse is to move its own series by.
+    by_regime: bool  # Whether each regime has its own standard deviations.
 
-    def responses(self, fit: Fit) -> Floats:
+    is_share: ClassVar[bool] = False
+
+    def of(self, fit: Fit, impacts: Floats) -> Floats:
         """(group, size, horizon, response, impulse) under the parameters of `fit`."""
-        impact, labels = impact_matrices(fit, self.kind), np.unique(self.groups)
         if (form := fit.dynamics.linear_form()) is not None:
-            with np.errstate(all="ignore"):
-                unit = form.moving_average(self.steps + 1) @ impact[0]
-            sized = self.sizes[:, None, None, None] * check_bounded(unit, None, "the response")
-            responses = np.repeat(sized[None], len(labels), axis=0)
-        else:
-            # A draw with longer lags than the fit cannot start from the earliest rows.
-            usable = self.rows >= fit.dynamics.order
-            if not usable.any():
-                raise EstimationError(
-                    "Its lags reach back before the data from every one of the histories. Name "
-                    "later histories, or use search=False."
-                )
-            each = self._by_history(fit, impact, self.rows[usable])
-            responses = np.full((len(labels), *each.shape[1:]), np.nan)
-            for position, label in enumerate(labels):
-                if (members := self.groups[usable] == label).any():
-                    responses[position] = each[members].mean(axis=0)
-        return responses.cumsum(axis=2) if self.cumulative else responses
+            return np.asarray(self.of_linear(propagator(form), impacts[:1])[0])
+        # A draw with longer lags than the fit cannot start from the earliest rows.
+        usable, labels = self.rows >= fit.dynamics.order, np.unique(self.groups)
+        if not usable.any():
+            raise EstimationError(
+                "Its lags reach back before the data from every one of the histories. Name "
+                "later histories, or use search=False."
+            )
+        each = self._by_history(fit, self._errors(impacts), self.rows[usable])
+        responses = np.full((len(labels), *each.shape[1:]), np.nan)
+        for position, label in enumerate(labels):
+            if (members := self.groups[usable] == label).any():
+                responses[position] = each[members].mean(axis=0)
+        return self._shown(responses)
 
-    def label(self, arrays: dict[str, Floats], one_size: bool) -> "xr.Dataset":
-        """Arrays shaped as `responses`, with their coordinates."""
-        sample = self.origin.sample
+    def of_linear(self, propagate: Propagate, impacts: Floats) -> Floats:
+        """The same for each of many linear models, in which one group stands for all."""
+        unit = self._shown(propagate(self._errors(impacts), self.steps + 1))
+        return np.asarray(self.sizes[:, None, None, None] * unit[:, None, None])
+
+    @property
+    def in_deviations(self) -> bool:
+        """Whether the shocks are measured in standard deviations."""
+        return self.kind != "unit" and self.impact is None
+
+    @property
+    def cells(self) -> int:
+        """The numbers that one linear model's responses take."""
+        width = len(self.origin.sample.names)
+        return len(self.sizes) * (self.steps + 1) * width * len(self.impulses)
+
+    def label(self, found: Findings, one_size: bool) -> "xr.Dataset":
+        """Arrays shaped as those of `of`, with their coordinates."""
+        sample, names = self.origin.sample, np.array(self.origin.sample.names, object)
         groups = (
             storable(sample.index[self.rows])
             if self.given == "history"
@@ -94,18 +91,41 @@ class Experiment:
             self.given: groups,
             "shock": self.sizes,
             "horizon": np.arange(self.steps + 1),
-            "response": list(sample.names),
-            "impulse": list(sample.names),
+            "response": names[self.responses].tolist(),
+            "impulse": names[self.impulses].tolist(),
         }
-        variables = {name: (tuple(coords), values) for name, values in arrays.items()}
-        labelled = dataset(variables, coords, kind=self.kind, cumulative=int(self.cumulative))
+        attrs = {"kind": self.kind, "cumulative": int(self.summed.any()), "size": self._size}
+        if self.summed.any():
+            attrs["cumulated"] = ", ".join(names[self.responses][self.summed])
         single = ["all"] * (self.given == "all") + ["shock"] * one_size
-        return labelled.squeeze(single, drop=True).transpose("horizon", "response", "impulse", ...)
+        labelled = found.labelled(coords, attrs).squeeze(single, drop=True)
+        return labelled.transpose("horizon", "response", "impulse", ...)
+
+    @property
+    def _size(self) -> str:
+        if not self.in_deviations:
+            return f"{self.impact or 1:g} in the impulse's own units"
+        if self.origin.dynamics.n_regimes == 1:
+            return "one standard deviation"
+        whose = " of the regime that it hits in" if self.by_regime else ", pooled over regimes"
+        return "one standard deviation" + whose
+
+    def _errors(self, impacts: Floats) -> Floats:
+        """The columns of the chosen impulses, at any impact that was asked for."""
+        if self.impact is not None:
+            impacts = self.impact * impacts / own_impacts(impacts)
+        return impacts[..., self.impulses]
+
+    def _shown(self, responses: Floats) -> Floats:
+        chosen = responses[..., self.responses, :]
+        if not self.summed.any():
+            return chosen
+        return np.where(self.summed[:, None], chosen.cumsum(axis=-3), chosen)
 
     def _by_history(self, fit: Fit, impact: Floats, rows: Ints) -> Floats:
         """Koop, Pesaran and Potter's response: the mean path with the shock, less that without."""
-        width = impact.shape[1]
-        responses = np.empty((len(rows), len(self.sizes), self.steps + 1, width, width))
+        width, count = impact.shape[1:]
+        responses = np.empty((len(rows), len(self.sizes), self.steps + 1, width, count))
         course = self._course(fit, np.repeat(rows, self.paths))
 
         def mean_path(first: Floats | None) -> Floats:
@@ -164,8 +184,13 @@ def design_experiment(
     given: str,
     histories: Any,
     paths: int | None,
-    cumulative: bool,
     seed: int,
+    *,
+    cumulative: Any = False,
+    impulses: Any = None,
+    responses: Any = None,
+    impact: float | None = None,
+    by_regime: bool | None = None,
 ) -> Experiment:
     """The user's arguments, checked."""
     steps, sizes = check_integer("steps", steps, 0), check_array("shock", shock).ravel()
@@ -183,11 +208,50 @@ def design_experiment(
     width, paths = len(fit.sample.names), check_integer("paths", paths, 2)
     linear = fit.dynamics.linear_form() is not None
     kept = len(np.unique(groups)) if linear else len(rows)
-    check_paths(steps + 1, kept * len(sizes) * width, width)
+    hit, seen = _read_series(fit, "impulses", impulses), _read_series(fit, "responses", responses)
+    check_paths(steps + 1, kept * len(sizes) * len(hit), width)
     if not linear:
         check_paths(steps + 1, len(rows) * paths, width)
-    kind, cumulative = check_choice("kind", kind, KINDS), check_flag("cumulative", cumulative)
-    return Experiment(fit, steps, kind, sizes, given, rows, groups, paths, cumulative, seed)
+    if isinstance(cumulative, str) or np.ndim(cumulative):
+        summed = np.isin(seen, fit.labels.columns(cumulative))
+    else:
+        summed = np.full(len(seen), check_flag("cumulative, unless it names series,", cumulative))
+    if impact is not None and not (impact := check_number("impact", impact)):
+        raise OptionError("impact is what an impulse moves its own series by, so it cannot be 0.")
+    own = fit.estimate.error_model.by_regime if by_regime is None else by_regime
+    shocks = hit, seen, summed, impact, check_flag("by_regime", own)
+    kind = check_choice("kind", kind, KINDS)
+    return Experiment(fit, steps, kind, sizes, given, rows, groups, paths, seed, *shocks)
+
+
+def warn_of_regimes(experiment: Experiment, size_was_chosen: bool) -> None:
+    """Say where a regime model's responses may not be the ones that the user has in mind."""
+    fit = experiment.origin.estimation
+    if fit.dynamics.n_regimes == 1:
+        return
+    state = fit.state
+    if (fit.dynamics.regime(state._replace(exog=state.exog[::-1])) != fit.regimes).any():
+        warn(
+            EstimationWarning(
+                "The regimes depend on an outside variable, which keeps its observed path whatever "
+                "the shock. No shock can switch regimes through it, so the responses may show no "
+                "asymmetry in sign or size. If it responds to the series, model it too."
+            )
+        )
+    pooled = experiment.in_deviations and not experiment.by_regime
+    if pooled and not size_was_chosen and fit.variances_differ:
+        warn(
+            EstimationWarning(
+                "The errors' variance differs by regime, and the shock is one standard deviation "
+                "pooled over regimes. Pass by_regime=True for each one's own, or False to keep it."
+            )
+        )
+
+
+def _read_series(fit: Fit, what: str, names: Any) -> list[int]:
+    if not (columns := fit.labels.columns(names)):
+        raise OptionError(f"{what} must name at least one series.")
+    return list(dict.fromkeys(columns))
 
 
 def _history_rows(fit: Fit, histories: Any) -> Ints:

@@ -1,66 +1,108 @@
 """Fit a model again to series that it generates itself."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 
 from tsnl.base.arrays import Floats
-from tsnl.base.checks import Seed, check_choice, check_flag, check_integer, check_limit, check_seed
+from tsnl.base.checks import Seed, check_choice, check_flag, check_integer, check_seed
 from tsnl.base.errors import EstimationError, EstimationWarning, TsnlError, held_warnings, warn
 from tsnl.base.parallel import run_tasks, task_seeds
+from tsnl.process.dynamics import Dynamics
 from tsnl.process.innovations import Innovations
-from tsnl.process.recursion import MAX_PATH_CELLS, Shocks, check_bounded, recurse
+from tsnl.process.recursion import Shocks, check_bounded, recurse
 from tsnl.results.fit import Fit
-from tsnl.series.regressors import State
 
 Statistic = TypeVar("Statistic")
 
 MAX_DRAWS = 1_000_000
+METHODS = ("residual", "wild", "block")
+INTERVALS = ("auto", "corrected", "unrestricted", "debiased", "percentile")
 _CELLS_AT_ONCE = 20_000_000
 
 
 @dataclass(frozen=True)
 class Scheme:
-    """How to draw."""
+    """How to draw, and what kind of interval to make of the draws."""
 
     draws: int
     method: str
     search: bool
     n_jobs: int
     seed: int
+    interval: str
+
+    def blocks(self, source: Fit) -> float | None:
+        """How many blocks the rows of `source` make, if blocks are drawn."""
+        return source.nobs / block_length(source.nobs) if self.method == "block" else None
+
+    def generator(self, purpose: int) -> np.random.Generator:
+        """Random numbers apart from those of the series, and of any other `purpose`."""
+        return np.random.default_rng([self.seed, purpose])
 
 
-def read_scheme(draws: int, method: str, search: bool, n_jobs: int, rng: Seed) -> Scheme:
+def read_scheme(
+    draws: int, method: str, search: bool, n_jobs: int, rng: Seed, interval: str = "auto"
+) -> Scheme:
     """The user's arguments, checked."""
     return Scheme(
         check_integer("draws", draws, 2, MAX_DRAWS),
-        check_choice("The bootstrap's method", method, ("residual", "wild")),
+        check_choice("The bootstrap's method", method, METHODS),
         check_flag("search", search),
-        n_jobs,
+        check_integer("n_jobs", n_jobs, -1),
         check_seed(rng),
+        check_choice("interval", interval, INTERVALS),
     )
 
 
-def read_bands(draws: int, method: str, search: bool, n_jobs: int, rng: Seed) -> Scheme | None:
+def read_bands(
+    draws: int, method: str, search: bool, n_jobs: int, rng: Seed, interval: str
+) -> Scheme | None:
     """The same where no draws mean no bands."""
     if not check_integer("draws", draws, 0):
         return None
-    return read_scheme(draws, method, search, n_jobs, rng)
+    return read_scheme(draws, method, search, n_jobs, rng, interval)
+
+
+def batches(count: int, cells: int, at_once: int = _CELLS_AT_ONCE) -> Iterator[slice]:
+    """`count` draws of `cells` numbers each, in parts that are easy to hold."""
+    size = max(at_once // max(cells, 1), 1)
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def block_length(nobs: int) -> int:
+    """A tenth of the rows. In a long sample fewer will do, and more blocks give steadier bands."""
+    return max(min(nobs // 10, int(2 * nobs**0.5)), 1)
+
+
+def draw_series(source: Fit, scheme: Scheme, dynamics: Dynamics) -> Iterator[Floats]:
+    """Batches of (rows from `source.first` on, draws, series), with the errors of `source`."""
+    sample, first = source.sample, source.first
+    # Series are drawn right through any gaps, which each draw then gets too.
+    whole = Fit(source.procedure, source.estimate, sample.filled) if sample.has_missing else source
+    _, course = whole.course(first, len(sample) - first)
+    rng = np.random.default_rng(task_seeds(scheme.seed, 1)[0])
+    for part in batches(scheme.draws, sample.values.size):
+        count = part.stop - part.start
+        yield recurse(dynamics, course, count, _shocks(source, scheme.method, count, rng))
 
 
 def resample(
     fit: Fit, statistic: Callable[[Fit], Statistic], scheme: Scheme
 ) -> tuple[list[Statistic], list[str]]:
     """`statistic` of each refitted draw, and the reason for each draw that failed."""
+    return resample_from(fit.dynamics, fit, lambda draw, _: statistic(draw), scheme)
+
+
+def resample_from(
+    dynamics: Dynamics, fit: Fit, statistic: Callable[[Fit, int], Statistic], scheme: Scheme
+) -> tuple[list[Statistic], list[str]]:
+    """The same for series from other `dynamics`, and a statistic that takes a seed too."""
     source = fit.estimation
     sample, first = source.sample, source.first
-    # Series are drawn right through any gaps, which each draw then gets too.
-    whole = Fit(source.procedure, source.estimate, sample.filled) if sample.has_missing else source
-    _, course = whole.course(first, len(sample) - first)
-    series_seed, *fit_seeds = task_seeds(scheme.seed, scheme.draws + 1)
-    rng = np.random.default_rng(series_seed)
+    seeds = iter(task_seeds(scheme.seed, scheme.draws + 1)[1:])
 
     def refit(task: tuple[Floats, int]) -> Statistic | TsnlError:
         generated, seed = task
@@ -70,16 +112,13 @@ def resample(
                 values = np.vstack([sample.values[:first], generated])
                 values[np.isnan(sample.values)] = np.nan
                 drawn = replace(sample, values=values, drawn=True)
-                return statistic(source.refit(drawn, scheme.search, seed))
+                return statistic(source.refit(drawn, scheme.search, seed), seed)
         except TsnlError as error:
             return error
 
     outcomes: list[Statistic | TsnlError] = []
-    at_once = max(_CELLS_AT_ONCE // sample.values.size, 1)
-    for start in range(0, scheme.draws, at_once):
-        seeds = fit_seeds[start : start + at_once]
-        series = recurse(source.dynamics, course, len(seeds), _shocks(source, scheme.method, rng))
-        tasks = [(series[:, draw], seed) for draw, seed in enumerate(seeds)]
+    for series in draw_series(source, scheme, dynamics):
+        tasks = [(one, next(seeds)) for one in series.swapaxes(0, 1)]
         outcomes += run_tasks(refit, tasks, scheme.n_jobs, "Bootstrap")
     failures = [str(outcome) for outcome in outcomes if isinstance(outcome, TsnlError)]
     if failures:
@@ -92,21 +131,7 @@ def resample(
     return [outcome for outcome in outcomes if not isinstance(outcome, TsnlError)], failures
 
 
-def with_bands(
-    name: str, fit: Fit, statistic: Callable[[Fit], Floats], scheme: Scheme | None, alpha: float
-) -> dict[str, Floats]:
-    """`statistic` under `name`, and from any draws its percentile band as `lower` and `upper`."""
-    arrays = {name: statistic(fit)}
-    if scheme is not None:
-        size = scheme.draws * arrays[name].size
-        check_limit("Draws x values", size, MAX_PATH_CELLS, "Use fewer draws or steps.")
-        values = np.stack(resample(fit, statistic, scheme)[0])
-        quantile = np.nanquantile if np.isnan(values).any() else np.quantile
-        arrays["lower"], arrays["upper"] = quantile(values, [alpha / 2, 1 - alpha / 2], axis=0)
-    return arrays
-
-
-def _shocks(source: Fit, method: str, rng: np.random.Generator) -> Shocks:
+def _shocks(source: Fit, method: str, paths: int, rng: np.random.Generator) -> Shocks:
     dynamics, used, innovations = source.dynamics, source.used, source.innovations("bootstrap")
     if method == "residual" and (used.weights is None or source.scales is not None):
         return innovations.shocks(dynamics, rng, stratified=False)
@@ -115,26 +140,57 @@ def _shocks(source: Fit, method: str, rng: np.random.Generator) -> Shocks:
     # A draw need not be in the regime that the data were in, so rescale to the one it is in.
     scales = np.sqrt([np.diag(sigma) for sigma in innovations.sigmas])
     own = scales[innovations.regimes(dynamics, source.state)]
-    standardised = np.zeros(source.every_resid.shape)
-    standardised[used.rows] = source.scaled_resid / np.where(own > 0, own, np.inf)
+    resid = source.scaled_resid / np.where(own > 0, own, np.inf)
+    draw = (
+        _signed(source, resid, paths, rng)
+        if method == "wild"
+        else _blocks(source, resid, paths, rng)
+    )
+    return lambda step, state: draw(step) * scales[innovations.regimes(dynamics, state)]
 
-    def wild(step: int, state: State) -> Floats:
-        signs = 2.0 * rng.integers(2, size=(len(state.endog), 1)) - 1
-        errors: Floats = signs * standardised[step] * scales[innovations.regimes(dynamics, state)]
-        return errors
 
-    return wild
+def _signed(
+    source: Fit, resid: Floats, paths: int, rng: np.random.Generator
+) -> Callable[[int], Floats]:
+    """Each row's own residuals, with a random sign on each path."""
+    placed = np.zeros(source.every_resid.shape)
+    placed[source.used.rows] = resid
+    return lambda step: (2.0 * rng.integers(2, size=(paths, 1)) - 1) * placed[step]
+
+
+def _blocks(
+    source: Fit, resid: Floats, paths: int, rng: np.random.Generator
+) -> Callable[[int], Floats]:
+    """Overlapping blocks of rows, centred by position (Brüggemann, Jentsch and Trenkler 2016)."""
+    resid, scales = source.used.weighted(resid), _row_scales(source)
+    length = block_length(len(resid))
+    choices = len(resid) - length + 1
+    means = [resid[place : place + choices].mean(axis=0) for place in range(length)]
+    starts = rng.integers(choices, size=(len(scales) // length + 1, paths))
+
+    def draw(step: int) -> Floats:
+        block, place = divmod(step, length)
+        return np.asarray((resid[starts[block] + place] - means[place]) * scales[step])
+
+    return draw
+
+
+def _row_scales(source: Fit) -> Floats:
+    """The scale that each row's weight implies. A row that was left out gets a usual one."""
+    used, scales = source.used, np.ones(len(source.every_resid))
+    if used.weights is not None:
+        scales[:] = used.weights.mean() ** -0.5
+        scales[used.rows] = used.weights**-0.5
+    return scales
 
 
 def _weighted_shocks(source: Fit, rng: np.random.Generator) -> Shocks:
     """Weighted residuals, resampled, and put back on the scale that each row's weight implies."""
     used, dynamics = source.used, source.dynamics
-    assert used.weights is not None
     regimes = source.regimes if dynamics.n_regimes > 1 and source.variances_differ else None
     resid = used.weighted(source.scaled_resid)
     draw = Innovations.from_residuals(resid, regimes, dynamics.n_regimes, True).shocks(
         dynamics, rng, stratified=False
     )
-    scales = np.full(len(source.every_resid), used.weights.mean() ** -0.5)
-    scales[used.rows] = used.weights**-0.5
+    scales = _row_scales(source)
     return lambda step, state: draw(step, state) * scales[step]

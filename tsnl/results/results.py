@@ -11,16 +11,19 @@ from tsnl.base.messages import call
 from tsnl.base.summary import Summary
 from tsnl.process.forecast import Forecast
 from tsnl.results import coefficients, prediction, report
+from tsnl.results.bands import read_levels
 from tsnl.results.bootstrap import BootstrapResults, Draw
 from tsnl.results.coefficients import by_term
 from tsnl.results.diagnostics import diagnose
 from tsnl.results.estimate import Search
 from tsnl.results.fit import Fit
-from tsnl.results.impulse import design_experiment
+from tsnl.results.impulse import design_experiment, warn_of_regimes
 from tsnl.results.new_data import longer_sample, other_sample
 from tsnl.results.prediction import DEFAULT_PATHS
-from tsnl.results.resampling import read_bands, read_scheme, with_bands
+from tsnl.results.resampling import read_bands, read_scheme
+from tsnl.results.response_bands import measure_with_bands
 from tsnl.results.saving import to_text
+from tsnl.results.scope import Scope
 from tsnl.results.warnings import covariance_notes
 from tsnl.series.dates import span
 from tsnl.series.sample import Sample
@@ -349,6 +352,7 @@ class Results:
         search: bool = True,
         n_jobs: int = 1,
         rng: Seed = 0,
+        interval: str = "auto",
     ) -> BootstrapResults:
         """Fit the model again to series drawn from it.
 
@@ -356,22 +360,29 @@ class Results:
         ----------
         draws : int
             The number of series.
-        method : {"residual", "wild"}
-            Resample the residuals, by regime where their variances differ; or keep each in its
-            row with a random sign, which allows for heteroskedasticity.
+        method : {"residual", "wild", "block"}
+            Resample the residuals, by regime where their variances differ; keep each in its row
+            with a random sign, which allows for heteroskedasticity; or resample blocks of rows,
+            which keeps clusters of volatility.
         search : bool
-            Run the search again in every draw, so that intervals allow for selection.
+            Run the search again in every draw. That shows how stable the structure is, and widens
+            forecasts. It does not mend the interval of a term that the search tends to drop.
         n_jobs : int
             Workers, through joblib. The result does not depend on it.
         rng : int or numpy.random.Generator
             The seed.
+        interval : {"auto", "corrected", "unrestricted", "debiased", "percentile"}
+            ``"corrected"`` removes the estimator's bias, with the structure as fitted. After a
+            linear model's search, ``"unrestricted"`` does so in the model with every candidate
+            term, and ``"debiased"`` works with more terms than rows; ``"auto"`` takes the one of
+            these three that suits the fit. ``"percentile"`` takes the draws as they are.
 
         Returns
         -------
         BootstrapResults
         """
-        scheme = read_scheme(draws, method, search, n_jobs, rng)
-        return BootstrapResults(self._fit, scheme, self._describe)
+        scheme = read_scheme(draws, method, search, n_jobs, rng, interval)
+        return BootstrapResults(self._fit, scheme, self._describe, self._scope())
 
     def irf(
         self,
@@ -381,14 +392,20 @@ class Results:
         shock: Any = 1.0,
         given: str = "all",
         histories: Any = None,
-        cumulative: bool = False,
+        cumulative: Any = False,
         paths: int | None = None,
         draws: int = 0,
-        alpha: float = 0.05,
+        alpha: Any = 0.05,
         method: str = "residual",
         search: bool | None = None,
         n_jobs: int = 1,
         rng: Seed = 0,
+        impulses: Any = None,
+        responses: Any = None,
+        impact: float | None = None,
+        by_regime: bool | None = None,
+        interval: str = "auto",
+        joint: bool = False,
     ) -> "xr.Dataset":
         """Impulse responses at horizons 0 to `steps`.
 
@@ -410,31 +427,49 @@ class Results:
             add a dimension of that name.
         histories : list of periods, optional
             The periods in which the shock hits. By default all, thinned evenly to 1,000.
-        cumulative : bool
-            Sum over horizons, which gives the response of the level for differenced data.
+        cumulative : bool, str or list of str
+            Sum over horizons, for all series or those named: the response of a differenced
+            series' level.
         paths : int, optional
             Paths for each history; by default at least 10,000 in all.
         draws : int
-            Bootstrap draws for percentile bands; 0 for none.
-        alpha : float
-            The bands cover 1 - alpha.
-        method, search, n_jobs, rng
-            As in `bootstrap`. By default a nonlinear model is searched again in each draw, and a
-            linear one keeps its terms.
+            Bootstrap draws for bands; 0 for none.
+        alpha : float or list of float
+            The bands cover 1 - alpha. A list adds the dimension `alpha`, from the same draws.
+        method, n_jobs, rng, interval
+            As in `bootstrap`.
+        search : bool, optional
+            Search again in each draw; by default, if the model is nonlinear. A linear model's
+            bands read it only under ``interval="percentile"``.
+        impulses, responses : str or list of str, optional
+            The series to shock and to follow; by default all.
+        impact : float, optional
+            Scale each impulse, in every draw too, to move its own series by this much at once.
+        by_regime : bool, optional
+            Whether a standard deviation is that of the regime in which the shock hits, and not
+            pooled. By default it is, if the model gives each regime its own covariance.
+        joint : bool
+            Make each band hold its whole path over the horizons (sup-t), and not each point.
 
         Returns
         -------
         xarray.Dataset
-            `irf`, with `lower` and `upper` if there are draws, by (horizon, response, impulse).
+            `irf` by (horizon, response, impulse). Draws add `lower`, `upper` and, unless they
+            are plain percentiles, the `center` that they stand about. After a linear model's
+            search, `dropped` marks the zeros that it caused. `attrs` name the shock's `size`
+            and the `interval`.
         """
-        fit, seed, alpha = self._fit, check_seed(rng), check_alpha(alpha)
+        fit, seed, levels = self._fit, check_seed(rng), read_levels(alpha, joint)
+        shocks = {"impulses": impulses, "responses": responses, "cumulative": cumulative}
+        shocks |= {"impact": impact, "by_regime": by_regime}
         experiment = design_experiment(
-            fit, steps, kind, shock, given, histories, paths, cumulative, seed
+            fit, steps, kind, shock, given, histories, paths, seed, **shocks
         )
         search = fit.dynamics.linear_form() is None if search is None else search
-        scheme = read_bands(draws, method, search, n_jobs, seed)
-        arrays = with_bands("irf", fit, experiment.responses, scheme, alpha)
-        return experiment.label(arrays, one_size=np.ndim(shock) == 0)
+        scheme = read_bands(draws, method, search, n_jobs, seed, interval)
+        warn_of_regimes(experiment, by_regime is not None)
+        found = measure_with_bands("irf", fit, self._scope(), experiment, scheme, levels)
+        return experiment.label(found, one_size=np.ndim(shock) == 0)
 
     def diagnostics(self, lags: int | None = None) -> pd.DataFrame:
         """Test each equation's residuals from the estimation.
@@ -487,11 +522,13 @@ class Results:
         """Draw `irf`, which takes the `options`; of a system, the series named or the first six."""
         from tsnl.plots.impulse import plot_responses
 
+        labels, shown = self._fit.labels, {"responses": responses, "impulses": impulses}
         shown = {
-            "response": self._fit.labels.panels(responses, 6),
-            "impulse": self._fit.labels.panels(impulses, 6),
+            role: [labels.names[column] for column in labels.panels(names, 6)]
+            for role, names in shown.items()
         }
-        return plot_responses(self.irf(steps, **options).isel(shown).to_dataframe())
+        found = self.irf(steps, **shown, **options)
+        return plot_responses(found.to_dataframe(), found.attrs)
 
     # What a family may add.
 
@@ -516,8 +553,12 @@ class Results:
         return [
             "Standard errors take the structure as given; "
             + call("bootstrap")
-            + " allows for the search."
+            + " gives intervals that allow for the search."
         ]
+
+    def _scope(self) -> Scope | None:
+        """For an autoregression or a VAR: the terms that it has, and those it might have had."""
+        return None
 
     def _structure_values(self) -> dict[str, float]:
         """The structure's real-valued parameters, whose spread the bootstrap reports.

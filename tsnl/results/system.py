@@ -1,6 +1,5 @@
 """The results of any system of series, and those of a linear one."""
 
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,16 +7,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from tsnl.base.arrays import Floats
-from tsnl.base.checks import Seed, check_alpha, check_choice, check_flag, check_integer, check_seed
+from tsnl.base.checks import Seed, check_choice, check_flag, check_integer, check_seed
 from tsnl.base.errors import OptionError, listed
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.process.recursion import check_paths
 from tsnl.process.stability import companion_eigenvalues, dominant_eigenvalue
 from tsnl.results import residual_tests
-from tsnl.results.resampling import read_bands, with_bands
+from tsnl.results.bands import read_levels
+from tsnl.results.resampling import read_bands
+from tsnl.results.response_bands import measure_with_bands
 from tsnl.results.results import Results
-from tsnl.results.variance_decomposition import variance_shares
-from tsnl.series.labels import dataset
+from tsnl.results.variance_decomposition import Decomposition
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -42,11 +42,13 @@ class SystemResults(Results):
         kind: str = "orthogonal",
         normalize: bool = True,
         draws: int = 0,
-        alpha: float = 0.05,
+        alpha: Any = 0.05,
         method: str = "residual",
         search: bool = False,
         n_jobs: int = 1,
         rng: Seed = 0,
+        interval: str = "auto",
+        joint: bool = False,
     ) -> "xr.Dataset":
         """The share of each impulse in the variance of forecast errors, 1 to `steps` ahead.
 
@@ -61,29 +63,26 @@ class SystemResults(Results):
             not depend on the order.
         normalize : bool
             Scale generalized shares to sum to one, as Diebold and Yilmaz (2012) do.
-        draws : int
-            Bootstrap draws for percentile bands; 0 for none.
-        alpha : float
-            The bands cover 1 - alpha.
-        method, search, n_jobs, rng
-            As in `bootstrap`, except that by default the draws keep the fit's terms.
+        draws, alpha, method, n_jobs, rng, interval, joint
+            As in `irf`.
+        search : bool
+            As in `irf`, except that by default the draws keep the fit's structure.
 
         Returns
         -------
         xarray.Dataset
-            `fevd`, with `lower` and `upper` if there are draws, by (horizon, response, impulse).
+            `fevd` by (horizon, response, impulse), and the other variables of `irf`.
         """
         steps, names = check_integer("steps", steps), list(self._fit.sample.names)
         kind = check_choice("kind", kind, ("orthogonal", "generalized"))
-        normalize, alpha = check_flag("normalize", normalize), check_alpha(alpha)
+        normalize, levels = check_flag("normalize", normalize), read_levels(alpha, joint)
         check_paths(steps, len(names), len(names))
-        seed = check_seed(rng)
-        shares = partial(variance_shares, steps=steps, kind=kind, normalize=normalize, seed=seed)
-        scheme = read_bands(draws, method, search, n_jobs, seed)
-        arrays = with_bands("fevd", self._fit, shares, scheme, alpha)
+        seed, by_regime = check_seed(rng), self._fit.estimate.error_model.by_regime
+        shares = Decomposition(steps, kind, normalize, seed, by_regime, steps * len(names) ** 2)
+        scheme = read_bands(draws, method, search, n_jobs, seed, interval)
+        found = measure_with_bands("fevd", self._fit, self._scope(), shares, scheme, levels)
         coords = {"horizon": np.arange(1, steps + 1), "response": names, "impulse": names}
-        variables = {name: (tuple(coords), values) for name, values in arrays.items()}
-        return dataset(variables, coords, kind=kind)
+        return found.labelled(coords, {"kind": kind}).transpose(*coords, ...)
 
     def test_inst_causality(self, causing: Any, caused: Any = None) -> HypothesisTest:
         """Test that the errors of two groups of series are uncorrelated.

@@ -17,6 +17,7 @@ from tsnl.models.restricted import restricted_estimate
 from tsnl.results.estimate import Search
 from tsnl.results.fit import Fit
 from tsnl.results.resampling import read_scheme, resample
+from tsnl.results.scope import Scope
 from tsnl.results.var import MaskedVARResults
 from tsnl.search.ties import ROUNDING, count_at_least, stable_order
 
@@ -184,6 +185,13 @@ class PartitionedVARResults(MaskedVARResults):
         rows = spec.observations(self._fit.estimate.first, regressors.reads)
         estimate = restricted_estimate(rows, regressors, mask, Search())
         return Fit(self._fit.procedure, estimate)
+
+    def _scope(self) -> Scope:
+        dynamics, regressors = self._dynamics, self._dynamics.regressors
+        lags = np.zeros(len(regressors.terms), np.int64)
+        lags[regressors.lag_columns] = np.repeat(regressors.lags, dynamics.mask.shape[1])
+        lags[regressors.exog_columns] = [lag for _, lag in regressors.exog]
+        return Scope(dynamics, regressors, dynamics.mask | np.isin(lags, self.lags)[:, None])
 
     def _path_name(self) -> str:
         return f"Sum of predictability, by {self.search.criterion}"

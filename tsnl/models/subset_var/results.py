@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from tsnl.models.subset_var.bagging import Bagging, default_block
+from tsnl.models.subset_var.terms import Terms
 from tsnl.results.coefficients import by_term
+from tsnl.results.scope import Scope, generous_lags
 from tsnl.results.var import MaskedVARResults
 
 _LEAST_INCLUSION_SHOWN = 0.2
@@ -36,6 +38,19 @@ class SubsetVARResults(MaskedVARResults):
     @property
     def _bagged(self) -> bool:
         return bool(self._fit.settings.get("bag"))
+
+    def _scope(self) -> Scope:
+        dynamics, procedure = self._dynamics, self._fit.procedure
+        plain = procedure.settings.get("estimator", "ols") == "ols" and not self._bagged
+        if self.search.method == "none":
+            return Scope(dynamics, least_squares=plain)
+        regressors, spec, options = dynamics.regressors, procedure.spec, procedure.options
+        if self.selection is not None:
+            lags = generous_lags(self.selection, regressors.lags)
+            regressors = spec.regressors(lags, options["exog_lags"])
+        choices = (options.get(name) for name in ("mask", "keep", "exclude", "optional"))
+        allowed = Terms(regressors, spec.sample).space(*choices).allowed
+        return Scope(dynamics, regressors, allowed, plain)
 
     def _structure_facts(self) -> dict[str, Any]:
         dynamics, settings = self._dynamics, self._fit.settings

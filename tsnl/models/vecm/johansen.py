@@ -7,19 +7,30 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Floats
-from tsnl.base.checks import Lags, Seed, check_choice, check_flag, check_number
-from tsnl.base.errors import DataError, ExplosiveWarning, OptionError, held_warnings, warn
+from tsnl.base.checks import Lags, Seed, check_choice, check_flag, check_integer, check_number
+from tsnl.base.errors import (
+    DataError,
+    EstimationWarning,
+    ExplosiveWarning,
+    OptionError,
+    held_warnings,
+    warn,
+)
 from tsnl.base.hypothesis import HypothesisTest
+from tsnl.base.parallel import task_seeds
 from tsnl.models.subset_var.model import SubsetVAR
 from tsnl.models.subset_var.results import SubsetVARResults
 from tsnl.models.subset_var.search import METHODS
 from tsnl.models.subset_var.terms import Terms, candidate_terms
+from tsnl.models.vecm.rank_bootstrap import ErrorCorrection, drawn_statistics
 from tsnl.process.linear import LinearDynamics
 from tsnl.regression.least_squares import orthonormal_basis
 from tsnl.regression.specification import Specification
 from tsnl.results.coefficients import by_term
 from tsnl.results.fit import Fit
+from tsnl.results.resampling import MAX_DRAWS
 from tsnl.results.results import fit_of
+from tsnl.search.ties import count_at_least
 from tsnl.series.sample import Sample, read_sample
 
 # For each case: the model's deterministic terms, and the one that is confined to the relations.
@@ -68,6 +79,13 @@ _SURFACES = {
     ),
 }
 _MOST_SERIES_CHECKED = 12
+_MOST_REGRESSORS = 0.2  # As a share of the rows.
+_MOST_EXCESS = {False: 0.25, True: 0.75}  # Without the small-sample adjustment, and with it.
+# The cases whose limits need the levels to grow, with the case that does not.
+_WITHOUT_DRIFT = {"c": ("rc", "a drift"), "ct": ("rt", "a quadratic trend")}
+_CLEAR_DRIFT = 0.001
+_FEWEST_FOR_THIRDS = 60
+_MOST_SCALE_RATIO = 1.8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,13 +125,15 @@ def johansen_test(
     adjusted: bool = False,
     alpha: float = 0.05,
     rng: Seed = 0,
+    draws: int = 0,
 ) -> JohansenTest:
     """Test the cointegration rank, with a chosen subset of the lagged differences.
 
     The differences are regressed on the levels at t - 1 and on lagged differences. One set of
     those is shared by all equations. It is chosen first without the levels, and then extended
     with them: a single search with the levels favours terms that make them look significant.
-    P-values are asymptotic, from Doornik's (1998) gamma approximation.
+    Without `draws`, p-values are asymptotic, from Doornik's (1998) gamma approximation, and a
+    warning says where they are unsafe.
 
     Parameters
     ----------
@@ -140,6 +160,10 @@ def johansen_test(
         Reinsel and Ahn (1992) do. Without it the test rejects too often in small samples.
     alpha : float
         The level of the tests that decide `rank`.
+    draws : int
+        For bootstrap p-values, the series to draw from the model estimated under each rank
+        (Cavaliere, Rahbek and Taylor 2012). They keep the chosen terms, and each row's residuals
+        with a random sign.
 
     Returns
     -------
@@ -152,6 +176,12 @@ def johansen_test(
     terms, confined = _CASES[check_choice("trend", trend, _CASES)]
     if seasonal and trend == "n":
         raise OptionError("Seasonal dummies need a constant. Use trend='rc' or 'c'.")
+    draws = check_integer("draws", draws, 0, MAX_DRAWS)
+    if draws and (draws + 1) * alpha <= 1:
+        raise OptionError(
+            f"With {draws} draws no p-value is below alpha={alpha:g}. Use at least "
+            f"{int(1 / alpha):,} draws."
+        )
     sample = read_sample(endog, exog)
     model = {"lags": lags, "trend": terms, "seasonal": seasonal, "keep": keep, "exclude": exclude}
     with held_warnings() as held:
@@ -164,7 +194,21 @@ def johansen_test(
     stochastic = int(fit.free[len(fit.deterministic.terms) :, 0].sum())
     rows = fit.nobs - stochastic * check_flag("adjusted", adjusted)
     details = {"Observations": fit.nobs, "Trend": trend, "Small-sample adjustment": adjusted}
-    return _outcome(fit, _rank_table(eigenvalues, rows, trend), beta, details, alpha)
+    table, notes = _rank_table(eigenvalues, rows, trend), []
+    if draws:
+        details |= {"Draws": draws, "Seed": fit.settings["rng"]}
+        notes = _bootstrap_pvalues(table, _as_arrays(fit, sample, confined, beta), details)
+    rank = int(np.argmax([*(table["trace pvalue"] >= alpha), True]))
+    if not draws:
+        notes = _limit_doubts(fit, eigenvalues, trend, rank, stochastic, adjusted)
+    if stochastic > _MOST_REGRESSORS * fit.nobs:
+        notes.append(
+            f"With {stochastic} regressors in {fit.nobs} rows the test can reject far too often, "
+            "even with draws. Use fewer series or lags."
+        )
+    for note in notes:
+        warn(EstimationWarning(note))
+    return _outcome(fit, table, beta, details | {f"Rank at {100 * alpha:g}%": rank}, rank, notes)
 
 
 def limit_pvalues(statistics: Floats, common_trends: Floats, test: str, trend: str) -> Floats:
@@ -213,17 +257,23 @@ def _error_correction(
     return SubsetVAR(with_levels, **options).fit(method, **settings)
 
 
-def _reduced_rank(fit: Fit, confined: str | None) -> tuple[Floats, pd.DataFrame]:
-    """The squared canonical correlations of differences and levels, and the levels' vectors."""
-    dynamics, names = cast(LinearDynamics, fit.dynamics), fit.sample.names
-    period = fit.deterministic.period
-    design, terms = dynamics.design(fit.state), list(dynamics.terms)
+def _split_terms(fit: Fit, confined: str | None) -> tuple[Floats, list[int], list[int]]:
+    """The design with centred seasons, and its columns of the short run and of the long run."""
+    dynamics, period = cast(LinearDynamics, fit.dynamics), fit.deterministic.period
+    design, terms = dynamics.design(fit.state), dynamics.terms
     if period:
         end = dynamics.regressors.n_deterministic
         design[:, end - period + 1 : end] -= 1 / period
-    levels = list(range(len(terms) - len(names), len(terms)))
+    levels = range(len(terms) - len(fit.sample.names), len(terms))
     long_run = [*levels, *([terms.index(confined)] if confined else [])]
-    short_run = [row for row in np.flatnonzero(dynamics.mask[:, 0]) if row not in long_run]
+    short_run = [int(row) for row in np.flatnonzero(dynamics.mask[:, 0]) if row not in long_run]
+    return design, short_run, long_run
+
+
+def _reduced_rank(fit: Fit, confined: str | None) -> tuple[Floats, pd.DataFrame]:
+    """The squared canonical correlations of differences and levels, and the levels' vectors."""
+    design, short_run, long_run = _split_terms(fit, confined)
+    terms, names = fit.dynamics.terms, fit.sample.names
 
     def beyond_short_run(columns: Floats, labels: list[str]) -> tuple[Floats, Floats]:
         joined = np.hstack([design[:, short_run], columns])
@@ -255,35 +305,89 @@ def _rank_table(eigenvalues: Floats, nobs: int, trend: str) -> pd.DataFrame:
     return table
 
 
+def _as_arrays(
+    fit: Fit, levels: Sample, confined: str | None, beta: pd.DataFrame
+) -> ErrorCorrection:
+    design, short_run, long_run = _split_terms(fit, confined)
+    regressors, width = cast(LinearDynamics, fit.dynamics).regressors, len(levels.names)
+    lagged = range(len(regressors.terms))[regressors.lag_columns]
+    lags, series = np.divmod(np.flatnonzero(np.isin(lagged, short_run)), width)
+    return ErrorCorrection(
+        levels.values,
+        design[:, [column for column in short_run if column not in lagged]],
+        design[:, long_run[width:]],
+        np.array(regressors.lags, np.int64)[lags],
+        series,
+        beta.to_numpy(),
+    )
+
+
+def _bootstrap_pvalues(
+    table: pd.DataFrame, model: ErrorCorrection, details: dict[str, Any]
+) -> list[str]:
+    """Put them in `table`, and give a sentence on any rank that keeps its asymptotic ones."""
+    observed, draws, notes = -np.log1p(-table["eigenvalue"].to_numpy()), details["Draws"], []
+    for rank, seed in enumerate(task_seeds(details["Seed"], len(table))):
+        drawn = drawn_statistics(model, rank, draws, np.random.default_rng(seed))
+        if drawn is None:
+            notes.append(
+                f"The model of rank {rank} is explosive, so that rank's p-values are asymptotic."
+            )
+            continue
+        for test, part in (("trace", slice(rank, None)), ("max-eigen", slice(rank, rank + 1))):
+            as_large = count_at_least(drawn[:, part].sum(axis=1), observed[part].sum())
+            table.loc[rank, f"{test} pvalue"] = (1 + as_large) / (1 + draws)
+    return notes
+
+
+def _limit_doubts(
+    fit: Fit, eigenvalues: Floats, trend: str, rank: int, stochastic: int, adjusted: bool
+) -> list[str]:
+    """A sentence on each thing that makes the asymptotic p-values unsafe."""
+    from scipy.special import chdtrc
+
+    width, causes = len(eigenvalues), []
+    # About how many standard deviations too large the trace statistic of rank 0 is.
+    excess = width * stochastic / fit.nobs
+    if width > _MOST_SERIES_CHECKED or excess > _MOST_EXCESS[bool(adjusted)]:
+        causes.append(f"{fit.nobs} rows are few for {width} series and {stochastic} regressors")
+    if trend in _WITHOUT_DRIFT:
+        case, growth = _WITHOUT_DRIFT[trend]
+        rank, confined = min(rank, width - 1), _reduced_rank(fit, _CASES[case][1])[0]
+        ratio = fit.nobs * (np.log1p(-eigenvalues) - np.log1p(-confined))[rank:].sum()
+        if chdtrc(width - rank, max(ratio, 0)) > _CLEAR_DRIFT:
+            causes.append(
+                f"trend={trend!r} assumes {growth} in the levels, and they show none clearly "
+                f"(trend={case!r} does not)"
+            )
+    if fit.nobs >= _FEWEST_FOR_THIRDS:
+        thirds = np.array([np.abs(part).mean(axis=0) for part in np.array_split(fit.resid, 3)])
+        if (thirds.max(axis=0) > _MOST_SCALE_RATIO * thirds.min(axis=0)).any():
+            causes.append("the errors' variance shifts over the sample")
+    if not causes:
+        return []
+    return [f"The asymptotic p-values may be far too small: {'; '.join(causes)}. Pass draws=499."]
+
+
 def _outcome(
     fit: Fit,
     table: pd.DataFrame,
     beta: pd.DataFrame,
     details: dict[str, Any],
-    alpha: float,
+    rank: int,
+    notes: list[str],
 ) -> JohansenTest:
     lagged = by_term(fit, fit.free).iloc[
         cast(LinearDynamics, fit.dynamics).regressors.lag_columns, 0
     ]
     terms = tuple(lagged.index[lagged])
-    rank = int(np.argmax([*(table["trace pvalue"] >= alpha), True]))
-    details = details | {
-        f"Rank at {100 * alpha:g}%": rank,
-        "Lagged differences": list(terms) or "none",
-    }
-    notes = []
-    if len(table) > _MOST_SERIES_CHECKED:
-        notes.append(
-            f"With more than {_MOST_SERIES_CHECKED} common trends the p-values are extrapolated, "
-            "and in a sample of usual length the test rejects far too often."
-        )
     return JohansenTest(
         "Johansen cointegration test",
         "The series are not cointegrated.",
         float(table["trace"].iloc[0]),
         float(table["trace pvalue"].iloc[0]),
-        "Johansen trace",
-        details=details,
+        "bootstrap" if "Draws" in details else "Johansen trace",
+        details=details | {"Lagged differences": list(terms) or "none"},
         table=table,
         notes=tuple(notes),
         rank=rank,

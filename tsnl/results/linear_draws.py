@@ -1,0 +1,212 @@
+"""The draws behind the intervals of a linear model, as coefficients and as responses."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from tsnl.base.arrays import Bools, Floats
+from tsnl.base.checks import check_limit
+from tsnl.base.errors import EstimationWarning, warn
+from tsnl.process.linear import LinearDynamics
+from tsnl.process.linear_form import LinearForm
+from tsnl.process.recursion import MAX_PATH_CELLS, check_bounded
+from tsnl.process.stability import dominant_eigenvalue
+from tsnl.results.bands import Levels, band
+from tsnl.results.bias_correction import corrected_draws, lag_rows
+from tsnl.results.coefficients import term_index
+from tsnl.results.debiasing import row_influences
+from tsnl.results.doubts import changing_variance
+from tsnl.results.fit import Fit
+from tsnl.results.impact import impacts_of, own_impacts, reweighted_impacts, unbiased_impacts
+from tsnl.results.resampling import Scheme
+from tsnl.results.scope import Scope, widened
+
+# From errors (models, series, impulse) and a number of steps to (models, step, series, impulse).
+Propagate = Callable[[Floats, int], Floats]
+
+_NEAR_UNIT_ROOT = 4  # A root within this many 1 / rows of 1 cannot be told from it.
+_MOST_DEBIASED_ROOT = 0.8
+
+
+class LinearDraws(ABC):
+    """Draws about a centre. `source` is the fit whose residuals they rest on."""
+
+    source: Fit
+    dynamics: LinearDynamics
+    covered: Bools  # (terms, equations): the coefficients that have draws.
+    count: int
+    doubts: list[str]
+    blocks: float | None = None  # As `band` takes it.
+
+    def __init__(self, scheme: Scheme) -> None:
+        self.scheme = scheme
+
+    @abstractmethod
+    def coefficients(self, equation: int) -> tuple[Floats, Floats]:
+        """The centre (terms) and the draws (draws, terms) of one equation."""
+
+    @abstractmethod
+    def propagate(self, part: slice | None, errors: Floats, steps: int) -> Floats:
+        """The responses of those draws, or for None of the centre. See `Propagate`."""
+
+    def impacts(self, kind: str) -> tuple[Floats, Floats]:
+        """The impact matrix of the centre, and of each draw."""
+        rng = self.scheme.generator(2)
+        draws = reweighted_impacts(self.source, kind, False, self.count, rng)[:, 0]
+        return unbiased_impacts(self.source, kind, draws)
+
+    def _has_root_above(self, coefficients: Floats, modulus: float) -> bool:
+        matrices = self.dynamics.regressors.lag_matrices(coefficients)
+        return len(matrices) > 0 and dominant_eigenvalue(matrices, modulus) is not None
+
+
+class CorrectedDraws(LinearDraws):
+    """Refits without the bias of the slopes."""
+
+    def __init__(
+        self, source: Fit, dynamics: LinearDynamics, scheme: Scheme, least_squares: bool
+    ) -> None:
+        super().__init__(scheme)
+        size = scheme.draws * dynamics.coefficients.size
+        check_limit("Draws x coefficients", size, MAX_PATH_CELLS, "Use fewer draws.")
+        self.source, self.dynamics, self.covered = source, dynamics, dynamics.mask
+        self._found = corrected_draws(source, dynamics, scheme, least_squares)
+        self.count, self.blocks = len(self._found.draws), scheme.blocks(source)
+        self.doubts = changing_variance(source) if scheme.method == "residual" else []
+        if self._has_root_above(self._found.centre, max(1 - _NEAR_UNIT_ROOT / source.nobs, 0.8)):
+            self.doubts.append(
+                "The model has a root on or near the unit circle. If the series have a unit root, "
+                "intervals cover too little, above all at long horizons. Take differences, or "
+                "test for cointegration and use a VECM."
+            )
+
+    def coefficients(self, equation: int) -> tuple[Floats, Floats]:
+        return self._found.centre[:, equation], self._found.draws[:, :, equation]
+
+    def propagate(self, part: slice | None, errors: Floats, steps: int) -> Floats:
+        draws = self._found.centre[None] if part is None else self._found.draws[part]
+        pushes = np.zeros((len(errors), steps, *errors.shape[1:]))
+        pushes[:, 0] = errors
+        if self.dynamics.memory:
+            direct = np.array([self.dynamics.regressors.error_matrices(one) for one in draws])
+            pushes[:, 1 : direct.shape[1] + 1] = direct[:, : steps - 1] @ errors[:, None]
+        return _filtered(lag_rows(self.dynamics, draws), pushes)
+
+    def impacts(self, kind: str) -> tuple[Floats, Floats]:
+        if self.blocks is None:
+            return super().impacts(kind)
+        if kind == "orthogonal" and not _have_full_rank(self._found.sigmas):
+            return super().impacts(kind)  # Blocks repeat rows, and leave a wide panel too few.
+        return unbiased_impacts(self.source, kind, impacts_of(self._found.sigmas, kind))
+
+
+class DebiasedDraws(LinearDraws):
+    """The searched fit plus each row's influence, under random multipliers.
+
+    Responses are linear in the corrections: products of so many noisy terms would swamp them.
+    """
+
+    def __init__(self, source: Fit, dynamics: LinearDynamics, scheme: Scheme) -> None:
+        super().__init__(scheme)
+        self.source, self.dynamics, self.count = source, dynamics, scheme.draws
+        size = scheme.draws * source.nobs
+        check_limit("Draws x rows", size, MAX_PATH_CELLS, "Use fewer draws.")
+        fixed = source.dynamics.estimated.all(axis=1)
+        fixed[dynamics.regressors.lag_columns] = False
+        self.covered = dynamics.mask & ~fixed[:, None]
+        design = source.used.weighted(dynamics.design(source.state))
+        self._influences = row_influences(design, fixed, self.covered.any(axis=1), dynamics.terms)
+        self._resid = source.used.weighted(source.resid)
+        noise = scheme.generator(3).standard_normal((scheme.draws, source.nobs))
+        self._multipliers = 1 + noise * np.sqrt(source.nobs / source.freedom.mean())
+        self.doubts = []
+        if self._has_root_above(dynamics.coefficients, _MOST_DEBIASED_ROOT):
+            self.doubts.append(
+                f"The model has a root above {_MOST_DEBIASED_ROOT}, and debiased intervals cover "
+                "too little in persistent series. Take differences, or use so few series and lags "
+                "that there are two rows for each term."
+            )
+
+    def coefficients(self, equation: int) -> tuple[Floats, Floats]:
+        parts = self._influences * self._resid[:, [equation]]
+        fitted = self.dynamics.coefficients[:, equation]
+        return fitted + parts.sum(axis=0), fitted + self._multipliers @ parts
+
+    def propagate(self, part: slice | None, errors: Floats, steps: int) -> Floats:
+        multipliers = np.ones((1, len(self._resid))) if part is None else self._multipliers[part]
+        changes = self._influences.T @ (multipliers[:, :, None] * self._resid) * self.covered
+        rows = lag_rows(self.dynamics, self.dynamics.coefficients[None])
+        pushes = np.zeros((len(errors), steps, *errors.shape[1:]))
+        pushes[:, 0] = errors
+        plain, change = _filtered(rows, pushes), lag_rows(self.dynamics, changes)
+        for step in range(1, steps):
+            pushes[:, step] = _from_past(change, plain, step)
+        return _filtered(rows, pushes)
+
+
+def linear_draws(source: Fit, scope: Scope, interval: str, scheme: Scheme) -> LinearDraws:
+    """The draws for this kind of `interval`, with a warning of each doubt about them."""
+    draws: LinearDraws
+    if interval == "debiased":
+        draws = DebiasedDraws(*widened(source, scope, refit=False), scheme)
+    elif interval == "unrestricted":
+        draws = CorrectedDraws(*widened(source, scope, refit=True), scheme, True)
+    else:
+        draws = CorrectedDraws(source, scope.dynamics, scheme, scope.least_squares)
+        if scope.searched:
+            draws.doubts.append(
+                "These intervals take the chosen terms as given, so they cover too little where "
+                "the search may have dropped an effect."
+            )
+    for doubt in draws.doubts:
+        warn(EstimationWarning(doubt))
+    return draws
+
+
+def coefficient_intervals(draws: LinearDraws, levels: Levels) -> pd.DataFrame:
+    """`center`, `lower` and `upper` of each coefficient that has draws."""
+    rows, labels = [], draws.source.labels
+    for equation, covered in enumerate(draws.covered.T):
+        centre, drawn = draws.coefficients(equation)
+        ends = band(drawn[:, covered], levels, draws.blocks)[:, 0]
+        rows.append(np.column_stack([centre[covered], *ends]))
+    index = term_index(labels, draws.dynamics.terms, draws.covered)
+    return pd.DataFrame(np.vstack(rows), index, ["center", "lower", "upper"])
+
+
+def propagator(form: LinearForm) -> Propagate:
+    """That of one model."""
+    return partial(_through, form)
+
+
+def _through(form: LinearForm, errors: Floats, steps: int) -> Floats:
+    with np.errstate(all="ignore"):
+        responses = form.moving_average(steps) @ errors[0]
+    return check_bounded(responses, None, "the response")[None]
+
+
+def _filtered(rows: Floats, pushes: Floats) -> Floats:
+    """(models, step, series, impulse): `pushes` passed through the lags in companion `rows`."""
+    paths = pushes.copy()
+    with np.errstate(all="ignore"):
+        for step in range(1, paths.shape[1]):
+            paths[:, step] += _from_past(rows, paths, step)
+    check_bounded(
+        paths.swapaxes(0, 1).reshape(paths.shape[1], len(paths), -1), None, "a draw's response"
+    )
+    return paths
+
+
+def _from_past(rows: Floats, paths: Floats, step: int) -> Floats:
+    count, _, width, impulses = paths.shape
+    reach = min(step, rows.shape[2] // width)
+    past = paths[:, step - reach : step][:, ::-1].reshape(count, reach * width, impulses)
+    return rows[:, :, : reach * width] @ past
+
+
+def _have_full_rank(sigmas: Floats) -> bool:
+    correlations = impacts_of(sigmas, "generalized") / np.sqrt(own_impacts(sigmas)).swapaxes(1, 2)
+    return bool(np.linalg.eigvalsh(correlations).min() > 1e-12)

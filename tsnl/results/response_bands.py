@@ -1,0 +1,163 @@
+"""A measure of responses, such as `irf` or `fevd`, with its bands and the zeros of a search."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+import numpy as np
+
+from tsnl.base.arrays import Bools, Floats
+from tsnl.base.checks import check_limit
+from tsnl.base.errors import EstimationWarning, warn
+from tsnl.process.recursion import MAX_PATH_CELLS
+from tsnl.results.bands import Levels, band
+from tsnl.results.doubts import heavy_tails
+from tsnl.results.fit import Fit
+from tsnl.results.impact import impact_matrices, reweighted_impacts
+from tsnl.results.linear_draws import LinearDraws, Propagate, linear_draws, propagator
+from tsnl.results.resampling import Scheme, batches, resample_from
+from tsnl.results.scope import Scope, choose_interval
+from tsnl.series.labels import dataset
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class Measure(Protocol):
+    """A function of a model's responses, whose last axes are (horizon, response, impulse)."""
+
+    @property
+    def kind(self) -> str: ...
+
+    @property
+    def by_regime(self) -> bool: ...
+
+    @property
+    def cells(self) -> int:
+        """The numbers that one linear model's responses take."""
+
+    @property
+    def is_share(self) -> bool:
+        """Whether it is a share of a sum of squares."""
+
+    @property
+    def in_deviations(self) -> bool:
+        """Whether it grows with the errors' standard deviation."""
+
+    def of(self, fit: Fit, impacts: Floats) -> Floats:
+        """Its value in `fit`, with one impact matrix or one for each regime."""
+
+    def of_linear(self, propagate: Propagate, impacts: Floats) -> Floats:
+        """Its value in each of many linear models, with an impact matrix for each."""
+
+
+class Findings(NamedTuple):
+    """Arrays by name. `lower` and `upper` have a first axis for the `levels`."""
+
+    arrays: dict[str, Any]
+    levels: Levels
+    attrs: dict[str, Any]
+
+    def labelled(self, coords: dict[str, Any], attrs: dict[str, Any]) -> "xr.Dataset":
+        """The arrays with their coordinates."""
+        shape, variables = tuple(map(len, coords.values())), {}
+        for name, values in self.arrays.items():
+            if name in ("lower", "upper") and self.levels.listed:
+                each = [np.broadcast_to(one, shape) for one in values]
+                variables[name] = ((*coords, "alpha"), np.stack(each, axis=-1))
+            else:
+                one = values[0] if name in ("lower", "upper") else values
+                variables[name] = (tuple(coords), np.broadcast_to(one, shape).copy())
+        if self.levels.listed and "lower" in variables:
+            coords = coords | {"alpha": self.levels.alphas}
+        return dataset(variables, coords, **attrs, **self.attrs)
+
+
+def measure_with_bands(
+    name: str,
+    fit: Fit,
+    scope: Scope | None,
+    measure: Measure,
+    scheme: Scheme | None,
+    levels: Levels,
+) -> Findings:
+    """`measure` under `name`, with what else `irf` returns."""
+    impacts, source = impact_matrices(fit, measure.kind, measure.by_regime), fit.estimation
+    arrays: dict[str, Any] = {name: measure.of(fit, impacts)}
+    attrs: dict[str, Any] = {}
+    if scheme is not None:
+        size = scheme.draws * arrays[name].size
+        check_limit("Draws x values", size, MAX_PATH_CELLS, "Use fewer draws, steps or series.")
+        interval = choose_interval(source, scope, scheme.interval)
+        attrs = {"interval": interval, "joint": int(levels.joint)}
+        if scope is None or interval == "percentile":
+            ends = _refitted_band(source, measure, arrays[name], scheme, levels, interval)
+        else:
+            draws = linear_draws(source, scope, interval, scheme)
+            ends, centre = _linear_band(draws, measure, levels)
+            arrays["center"] = centre
+        lower, upper = ends.clip(0, 1) if measure.is_share else ends
+        arrays = {name: arrays[name], "lower": lower, "upper": upper} | arrays
+        for doubt in heavy_tails(source) if measure.in_deviations else ():
+            warn(EstimationWarning(doubt))
+    if scope is not None and scope.searched:
+        arrays["dropped"] = _dropped(scope, measure, impacts, arrays[name])
+    return Findings(arrays, levels, attrs)
+
+
+def _refitted_band(
+    source: Fit, measure: Measure, estimate: Floats, scheme: Scheme, levels: Levels, interval: str
+) -> Floats:
+    """The band of any model, from the measure of each refit."""
+    plain, shock = interval == "percentile", (measure.kind, measure.by_regime)
+
+    def measured(draw: Fit, seed: int) -> Floats:
+        if plain or scheme.method != "wild":
+            return measure.of(draw, impact_matrices(draw, *shock))
+        return measure.of(draw, reweighted_impacts(draw, *shock, 1, np.random.default_rng(seed))[0])
+
+    values = np.stack(resample_from(source.dynamics, source, measured, scheme)[0])
+    if not plain:
+        return band(values, levels, scheme.blocks(source), estimate=estimate)
+    if scheme.method == "wild" and measure.kind != "unit":
+        warn(
+            EstimationWarning(
+                "Random signs leave the errors' covariance as it is, so these percentile bands "
+                "are far too narrow at impact. Use interval='auto'."
+            )
+        )
+    return band(values, levels, method="linear")
+
+
+def _linear_band(draws: LinearDraws, measure: Measure, levels: Levels) -> tuple[Floats, Floats]:
+    """The ends, and the centre."""
+    impact, impacts = draws.impacts(measure.kind)
+    centre = measure.of_linear(partial(draws.propagate, None), impact[None])[0]
+    cells = 3 * measure.cells + draws.covered.size + draws.source.resid.size
+    parts = batches(draws.count, cells)
+    values = np.concatenate(
+        [measure.of_linear(partial(draws.propagate, part), impacts[part]) for part in parts]
+    )
+    ends = band(values, levels, draws.blocks)
+    if measure.is_share:
+        # Noise adds to every square: once in the centre, and again in each draw.
+        bias = values.mean(axis=0) - centre
+        ends -= 2 * np.array([bias.clip(min=0), bias.clip(max=0)])[:, None]
+    return ends, centre
+
+
+def _dropped(scope: Scope, measure: Measure, impacts: Floats, values: Floats) -> Bools:
+    """Where `values` are zero, and would not be with every term that was open to the search."""
+    dropped: Bools = values == 0
+    if dropped.any():
+        dropped &= (
+            measure.of_linear(propagator(scope.widest.linear_form()), np.abs(impacts))[0] != 0
+        )
+    if dropped.any():
+        warn(
+            EstimationWarning(
+                f"{dropped.sum():,} of the {dropped.size:,} values are exactly zero because the "
+                "search dropped every path from the impulse; `dropped` marks them. That is no "
+                "evidence of no effect: see the bands that draws= gives."
+            )
+        )
+    return dropped
