@@ -13,17 +13,25 @@
 #' @param given Average over `"all"` histories or those of each `"regime"`, or keep each
 #'   `"history"`.
 #' @param histories The periods in which the shock hits, as times of the data; by default all.
-#' @param cumulative Whether to sum over horizons.
+#' @param cumulative Whether to sum over horizons, or the series to sum.
 #' @param paths Paths for each history; by default at least 10,000 in all.
-#' @param draws Bootstrap draws for percentile bands; 0 for none.
-#' @param alpha The bands cover `1 - alpha`.
-#' @param search Whether each draw runs the search again; by default, for a nonlinear model.
+#' @param draws Bootstrap draws for bands; 0 for none.
+#' @param alpha The bands cover `1 - alpha`. Several values add the column `alpha`.
+#' @param search Whether each draw runs the search again; by default, for a nonlinear model. A
+#'   linear model's bands read it only under `interval = "percentile"`.
+#' @param impact Scale each impulse, in every draw too, to move its own series by this much at once.
+#' @param by_regime Whether a standard deviation is that of the regime in which the shock hits, and
+#'   not pooled. By default it is, if the model gives each regime its own covariance.
+#' @param joint Whether each band holds its whole path over the horizons, and not each point.
 #' @param normalize Whether generalized shares are scaled to sum to one.
 #' @param x Responses or shares.
-#' @param responses,impulses The series to draw; by default the first four.
+#' @param responses,impulses The series to follow and to shock. By default all are computed, and
+#'   the first four are drawn.
 #' @param ... Passed to [plot()]. Elsewhere, a name from vars is answered with tsnl's.
 #' @return A data frame with `horizon`, `response`, `impulse`, and `irf` or `fevd`. Draws add
-#'   `lower` and `upper`; several shocks, regimes or histories add a column of that name.
+#'   `lower`, `upper` and, in a linear model, the band's own `center`; several shocks, regimes or
+#'   histories add a column of that name. After a linear model's search, `dropped` marks the zeros
+#'   that it caused. The attributes `size` and `interval` name the shock's size and the kind of band.
 #' @examples
 #' set.seed(1)
 #' responses <- tsnl_irf(tsnl_ar(log10(lynx), lags = 2), steps = 12, draws = 99)
@@ -32,22 +40,31 @@
 #' @export
 tsnl_irf <- function(fit, steps = 20, kind = "orthogonal", shock = 1, given = "all",
                      histories = NULL, cumulative = FALSE, paths = NULL, draws = 0, alpha = 0.05,
-                     method = "residual", search = NULL, n_jobs = 1, rng = NULL, ...) {
+                     method = "residual", search = NULL, n_jobs = 1, rng = NULL, ...,
+                     impulses = NULL, responses = NULL, impact = NULL, by_regime = NULL,
+                     interval = "auto", joint = FALSE) {
   histories <- read_periods(histories, "histories", check_fit(fit)$form)
-  table <- ask_fit(fit, "irf", .arguments = own_arguments(except = "fit"))
+  arguments <- own_arguments(except = "fit")
+  table <- ask_responses(fit, "irf", arguments)
   if (given == "history") {
     table$history <- restore_time(table$history, fit$form)
   }
-  structure(table, class = c("tsnl_responses", class(table)))
+  table
 }
 
 #' @rdname tsnl_irf
 #' @export
 tsnl_fevd <- function(fit, steps = 20, kind = "orthogonal", normalize = TRUE, draws = 0,
                       alpha = 0.05, method = "residual", search = FALSE, n_jobs = 1, rng = NULL,
-                      ...) {
-  table <- call_method(check_var(fit), "fevd", own_arguments(except = "fit"))
-  structure(table, class = c("tsnl_responses", class(table)))
+                      ..., interval = "auto", joint = FALSE) {
+  arguments <- own_arguments(except = "fit")
+  ask_responses(check_var(fit), "fevd", arguments)
+}
+
+ask_responses <- function(fit, measure, arguments) {
+  found <- ask_fit(fit, "irf", .arguments = c(list(measure = measure), arguments))
+  classes <- list(class = c("tsnl_responses", class(found$table)))
+  do.call(structure, c(list(found$table), found$attrs, classes))
 }
 
 #' @rdname tsnl_irf
@@ -79,16 +96,27 @@ plot_response <- function(part, value, title, ...) {
   empty_plot(part$horizon, limits, list(xlab = "Horizon", ylab = measure, main = title), ...)
   graphics::abline(h = 0, col = "grey60")
   for (line in seq_along(curves)) {
-    curve <- curves[[line]]
-    if (!is.null(curve$lower)) {
-      graphics::polygon(
-        c(curve$horizon, rev(curve$horizon)), c(curve$lower, rev(curve$upper)),
-        col = grDevices::adjustcolor(colours[line], 0.2), border = NA
-      )
-    }
-    graphics::lines(curve$horizon, curve[[value]], col = colours[line], lwd = 2)
+    draw_curve(curves[[line]], value, colours[line])
   }
   if (has_legend) {
     top_legend(names(curves), col = colours, lwd = 2)
   }
+}
+
+# A line in its bands, with their center dashed, and circles on the zeros that a search caused.
+draw_curve <- function(rows, value, colour) {
+  bands <- if (is.null(rows$alpha)) list(rows) else split(rows, rows$alpha)
+  for (band in if (!is.null(rows$lower)) bands) {
+    graphics::polygon(
+      c(band$horizon, rev(band$horizon)), c(band$lower, rev(band$upper)),
+      col = grDevices::adjustcolor(colour, 0.2), border = NA
+    )
+  }
+  curve <- bands[[1]]
+  graphics::lines(curve$horizon, curve[[value]], col = colour, lwd = 2)
+  if (!is.null(curve$center)) {
+    graphics::lines(curve$horizon, curve$center, col = colour, lty = 2)
+  }
+  zeros <- curve$horizon[curve$dropped]
+  graphics::points(zeros, 0 * zeros, col = colour, bg = "white", pch = 21)
 }

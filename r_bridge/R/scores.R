@@ -109,14 +109,18 @@ tsnl_combine <- function(backtest, models = NULL, weights = "equal", name = NULL
 #' @param backtest The result of [tsnl_backtest()].
 #' @param a,b,small,large,model Names of models.
 #' @param horizon The steps ahead.
-#' @param variable The series, in a system.
+#' @param variable The series, in a system; if `pooled`, those to pool, by default all.
+#' @param pooled Whether to test the mean loss over a panel's series. Each series' losses are divided
+#'   by their mean over the models, so units do not matter.
 #' @param loss `"squared"`, `"absolute"` or `"crps"`.
 #' @param alternative `"two.sided"`; `"less"` says that `a` has the smaller loss, and `"greater"`
 #'   that `b` has.
 #' @param models The candidates; by default all that have this loss.
 #' @param alpha The set holds the best models with probability `1 - alpha`.
-#' @param method Bootstrap by a random sign for each block (`"wild"`), or by resampling blocks
-#'   (`"stationary"`), which drops good models too often where forecasts are few.
+#' @param method For the confidence set, bootstrap by a random sign for each block (`"wild"`), or by
+#'   resampling blocks (`"stationary"`), which drops good models too often where forecasts are few.
+#'   For Giacomini and White's test, take the variance from slow cosine transforms (`"cosine"`) or
+#'   from autocovariances about zero (`"uncentered"`), which `"auto"` does at one step only.
 #' @param draws,block The bootstrap's draws and block length.
 #' @param rng A seed. By default it is drawn from R's generator, so [set.seed()] governs it.
 #' @return An `htest`. The confidence set is a data frame with each model's mean `loss`, its
@@ -128,7 +132,7 @@ tsnl_combine <- function(backtest, models = NULL, weights = "equal", name = NULL
 #' tsnl_model_confidence_set(backtest, rng = 1)
 #' @export
 tsnl_diebold_mariano_test <- function(backtest, a, b, horizon = 1, variable = NULL,
-                                      loss = "squared", alternative = "two.sided") {
+                                      loss = "squared", alternative = "two.sided", pooled = FALSE) {
   alternative <- sub("two.sided", "two-sided", alternative, fixed = TRUE)
   test_backtest("diebold_mariano", own_arguments(), substitute(backtest))
 }
@@ -142,7 +146,7 @@ tsnl_clark_west_test <- function(backtest, small, large, horizon = 1, variable =
 #' @rdname tsnl_diebold_mariano_test
 #' @export
 tsnl_giacomini_white_test <- function(backtest, a, b, horizon = 1, variable = NULL,
-                                      loss = "squared") {
+                                      loss = "squared", method = "auto") {
   test_backtest("giacomini_white", own_arguments(), substitute(backtest))
 }
 
@@ -156,7 +160,7 @@ tsnl_mincer_zarnowitz_test <- function(backtest, model, horizon = 1, variable = 
 #' @export
 tsnl_model_confidence_set <- function(backtest, horizon = 1, models = NULL, variable = NULL,
                                       loss = "squared", alpha = 0.1, method = "wild", draws = 999,
-                                      block = NULL, rng = NULL) {
+                                      block = NULL, rng = NULL, pooled = FALSE) {
   ask_backtest(backtest, "model_confidence_set", own_arguments(except = "backtest"))
 }
 

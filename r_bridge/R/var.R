@@ -59,7 +59,8 @@ tsnl_roots <- function(fit) {
 #' Johansen's test of the cointegration rank
 #'
 #' The lagged differences are chosen by a subset search, with the levels unrestricted, so the choice
-#' favours no rank. P-values are asymptotic.
+#' favours no rank. Without `draws`, p-values are asymptotic, and a warning says where they are
+#' unsafe.
 #'
 #' @inheritParams tsnl_subset_var
 #' @param endog The series in levels.
@@ -74,6 +75,7 @@ tsnl_roots <- function(fit) {
 #' @param adjusted Whether to scale the statistics for a small sample, as Reinsel and Ahn do.
 #' @param ... Not used. A name from urca is answered with tsnl's.
 #' @param alpha The level of the tests that decide the rank.
+#' @param draws For bootstrap p-values, the series to draw from the model under each rank.
 #' @return An `htest` of rank 0. It also has a `table` of every rank, the chosen `rank`, the
 #'   relations `beta`, and the `terms` that were chosen.
 #' @examples
@@ -82,7 +84,7 @@ tsnl_roots <- function(fit) {
 #' @export
 tsnl_johansen_test <- function(endog, lags, trend = "c", seasonal = FALSE, exog = NULL, keep = NULL,
                                exclude = NULL, method = "threshold-accepting", criterion = "hq",
-                               adjusted = FALSE, alpha = 0.05, rng = NULL, ...) {
+                               adjusted = FALSE, alpha = 0.05, rng = NULL, ..., draws = 0) {
   test_data("johansen_test", own_arguments(), substitute(endog))
 }
 

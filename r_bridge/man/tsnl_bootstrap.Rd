@@ -12,10 +12,11 @@ tsnl_bootstrap(
   method = "residual",
   search = TRUE,
   n_jobs = 1,
-  rng = NULL
+  rng = NULL,
+  interval = "auto"
 )
 
-\method{confint}{tsnl_bootstrap}(object, parm, level = 0.95, ...)
+\method{confint}{tsnl_bootstrap}(object, parm, level = 0.95, ..., dropped = FALSE)
 
 \method{vcov}{tsnl_bootstrap}(object, ...)
 }
@@ -25,7 +26,8 @@ tsnl_bootstrap(
 \item{draws}{The number of series.}
 
 \item{method}{\code{"residual"} resamples the residuals, by regime where their variances differ.
-\code{"wild"} keeps each in its row with a random sign, which allows for heteroskedasticity.}
+\code{"wild"} keeps each in its row with a random sign, which allows for heteroskedasticity.
+\code{"block"} resamples blocks of rows, which keeps clusters of volatility.}
 
 \item{search}{Whether to run the search again in each draw.}
 
@@ -33,13 +35,20 @@ tsnl_bootstrap(
 
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
 
+\item{interval}{\code{"corrected"} removes the estimator's bias, with the structure as fitted. After a
+linear model's search, \code{"unrestricted"} does so in the model with every candidate term, and
+\code{"debiased"} works with more terms than rows; \code{"auto"} takes the one of these three that suits
+the fit. \code{"percentile"} takes the draws as they are.}
+
 \item{object}{A bootstrap.}
 
 \item{parm}{Names or positions of coefficients, or of the columns of \code{structure}.}
 
-\item{level}{The coverage of the percentile intervals.}
+\item{level}{The coverage of the intervals.}
 
 \item{...}{Not used.}
+
+\item{dropped}{Whether to include the candidate terms that a linear model's search dropped.}
 }
 \value{
 A list of class \code{tsnl_bootstrap}: \code{params} and \code{structure} (thresholds, hyperplanes or
@@ -47,9 +56,11 @@ gamma) with a row for each draw, the \code{frequencies} of each discrete choice,
 any \code{failures}.
 }
 \description{
-Draws series from the fit and fits the model to each, so that intervals allow for the choice of
-lags, thresholds or terms. \link[=predict.tsnl_fit]{predict()} and \link[=forecast.tsnl_fit]{forecast()} of
-the result allow for that too; in a later session they first repeat the draws from the seed.
+Draws series from the fit and fits the model to each, to show how stable the choice of lags,
+thresholds or terms is. \link[=predict.tsnl_fit]{predict()} and \link[=forecast.tsnl_fit]{forecast()} of the
+result allow for that choice. \code{confint()} is corrected for bias and, in a linear model, allows
+for terms that the search dropped. In a later session these may first repeat the draws from the
+seed.
 }
 \examples{
 set.seed(1)

@@ -15,7 +15,8 @@ tsnl_diebold_mariano_test(
   horizon = 1,
   variable = NULL,
   loss = "squared",
-  alternative = "two.sided"
+  alternative = "two.sided",
+  pooled = FALSE
 )
 
 tsnl_clark_west_test(backtest, small, large, horizon = 1, variable = NULL)
@@ -26,7 +27,8 @@ tsnl_giacomini_white_test(
   b,
   horizon = 1,
   variable = NULL,
-  loss = "squared"
+  loss = "squared",
+  method = "auto"
 )
 
 tsnl_mincer_zarnowitz_test(backtest, model, horizon = 1, variable = NULL)
@@ -41,7 +43,8 @@ tsnl_model_confidence_set(
   method = "wild",
   draws = 999,
   block = NULL,
-  rng = NULL
+  rng = NULL,
+  pooled = FALSE
 )
 }
 \arguments{
@@ -51,19 +54,24 @@ tsnl_model_confidence_set(
 
 \item{horizon}{The steps ahead.}
 
-\item{variable}{The series, in a system.}
+\item{variable}{The series, in a system; if \code{pooled}, those to pool, by default all.}
 
 \item{loss}{\code{"squared"}, \code{"absolute"} or \code{"crps"}.}
 
 \item{alternative}{\code{"two.sided"}; \code{"less"} says that \code{a} has the smaller loss, and \code{"greater"}
 that \code{b} has.}
 
+\item{pooled}{Whether to test the mean loss over a panel's series. Each series' losses are divided
+by their mean over the models, so units do not matter.}
+
+\item{method}{For the confidence set, bootstrap by a random sign for each block (\code{"wild"}), or by
+resampling blocks (\code{"stationary"}), which drops good models too often where forecasts are few.
+For Giacomini and White's test, take the variance from slow cosine transforms (\code{"cosine"}) or
+from autocovariances about zero (\code{"uncentered"}), which \code{"auto"} does at one step only.}
+
 \item{models}{The candidates; by default all that have this loss.}
 
 \item{alpha}{The set holds the best models with probability \code{1 - alpha}.}
-
-\item{method}{Bootstrap by a random sign for each block (\code{"wild"}), or by resampling blocks
-(\code{"stationary"}), which drops good models too often where forecasts are few.}
 
 \item{draws, block}{The bootstrap's draws and block length.}
 

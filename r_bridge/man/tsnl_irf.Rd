@@ -21,7 +21,13 @@ tsnl_irf(
   search = NULL,
   n_jobs = 1,
   rng = NULL,
-  ...
+  ...,
+  impulses = NULL,
+  responses = NULL,
+  impact = NULL,
+  by_regime = NULL,
+  interval = "auto",
+  joint = FALSE
 )
 
 tsnl_fevd(
@@ -35,7 +41,9 @@ tsnl_fevd(
   search = FALSE,
   n_jobs = 1,
   rng = NULL,
-  ...
+  ...,
+  interval = "auto",
+  joint = FALSE
 )
 
 \method{plot}{tsnl_responses}(x, responses = NULL, impulses = NULL, ...)
@@ -56,18 +64,20 @@ for responses only: 1 in the data's units, with the other errors at zero.}
 
 \item{histories}{The periods in which the shock hits, as times of the data; by default all.}
 
-\item{cumulative}{Whether to sum over horizons.}
+\item{cumulative}{Whether to sum over horizons, or the series to sum.}
 
 \item{paths}{Paths for each history; by default at least 10,000 in all.}
 
-\item{draws}{Bootstrap draws for percentile bands; 0 for none.}
+\item{draws}{Bootstrap draws for bands; 0 for none.}
 
-\item{alpha}{The bands cover \code{1 - alpha}.}
+\item{alpha}{The bands cover \code{1 - alpha}. Several values add the column \code{alpha}.}
 
 \item{method}{\code{"residual"} resamples the residuals, by regime where their variances differ.
-\code{"wild"} keeps each in its row with a random sign, which allows for heteroskedasticity.}
+\code{"wild"} keeps each in its row with a random sign, which allows for heteroskedasticity.
+\code{"block"} resamples blocks of rows, which keeps clusters of volatility.}
 
-\item{search}{Whether each draw runs the search again; by default, for a nonlinear model.}
+\item{search}{Whether each draw runs the search again; by default, for a nonlinear model. A
+linear model's bands read it only under \code{interval = "percentile"}.}
 
 \item{n_jobs}{Threads, or -1 for one on each core. The result does not depend on it.}
 
@@ -75,15 +85,30 @@ for responses only: 1 in the data's units, with the other errors at zero.}
 
 \item{...}{Passed to \code{\link[=plot]{plot()}}. Elsewhere, a name from vars is answered with tsnl's.}
 
+\item{responses, impulses}{The series to follow and to shock. By default all are computed, and
+the first four are drawn.}
+
+\item{impact}{Scale each impulse, in every draw too, to move its own series by this much at once.}
+
+\item{by_regime}{Whether a standard deviation is that of the regime in which the shock hits, and
+not pooled. By default it is, if the model gives each regime its own covariance.}
+
+\item{interval}{\code{"corrected"} removes the estimator's bias, with the structure as fitted. After a
+linear model's search, \code{"unrestricted"} does so in the model with every candidate term, and
+\code{"debiased"} works with more terms than rows; \code{"auto"} takes the one of these three that suits
+the fit. \code{"percentile"} takes the draws as they are.}
+
+\item{joint}{Whether each band holds its whole path over the horizons, and not each point.}
+
 \item{normalize}{Whether generalized shares are scaled to sum to one.}
 
 \item{x}{Responses or shares.}
-
-\item{responses, impulses}{The series to draw; by default the first four.}
 }
 \value{
 A data frame with \code{horizon}, \code{response}, \code{impulse}, and \code{irf} or \code{fevd}. Draws add
-\code{lower} and \code{upper}; several shocks, regimes or histories add a column of that name.
+\code{lower}, \code{upper} and, in a linear model, the band's own \code{center}; several shocks, regimes or
+histories add a column of that name. After a linear model's search, \code{dropped} marks the zeros
+that it caused. The attributes \code{size} and \code{interval} name the shock's size and the kind of band.
 }
 \description{
 In a nonlinear model a response is the expected path after a history with the shock, less that

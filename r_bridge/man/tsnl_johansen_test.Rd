@@ -17,7 +17,8 @@ tsnl_johansen_test(
   adjusted = FALSE,
   alpha = 0.05,
   rng = NULL,
-  ...
+  ...,
+  draws = 0
 )
 }
 \arguments{
@@ -45,6 +46,8 @@ a free constant and a trend in the relations only (\code{"rt"}), or both free (\
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
 
 \item{...}{Not used. A name from urca is answered with tsnl's.}
+
+\item{draws}{For bootstrap p-values, the series to draw from the model under each rank.}
 }
 \value{
 An \code{htest} of rank 0. It also has a \code{table} of every rank, the chosen \code{rank}, the
@@ -52,7 +55,8 @@ relations \code{beta}, and the \code{terms} that were chosen.
 }
 \description{
 The lagged differences are chosen by a subset search, with the levels unrestricted, so the choice
-favours no rank. P-values are asymptotic.
+favours no rank. Without \code{draws}, p-values are asymptotic, and a warning says where they are
+unsafe.
 }
 \examples{
 levels <- log(tsnl_data("us_macro")[, c("realgdp", "realcons", "realinv")])

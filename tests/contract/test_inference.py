@@ -50,11 +50,18 @@ def test_with_the_structure_kept_the_bootstrap_agrees_with_the_formula(case, met
     options = {"gamma": 0.02, "center": False} if case.name == "EXPAR" else {}
     data = case.model(case.data - case.data.mean(), **options).fit().simulate(rng=0)
     res = case.model(data, **options).fit(cov_type="HC0" if method == "wild" else "nonrobust")
-    boot = res.bootstrap(200, method=method, search=False)
+    boot = res.bootstrap(200, method=method, search=False, interval="percentile")
     ratio = boot.bse / np.sqrt(np.diag(res.cov_params()))
     assert 0.8 < ratio.median() < 1.2
     assert boot.frequencies["terms"].isin([0, 1]).to_numpy().all()
     np.testing.assert_allclose(boot.conf_int(0.1)["lower"], boot.params.quantile(0.05))
+
+
+@pytest.mark.parametrize("method", ["wild", "block"])
+def test_every_method_has_bands_at_impact(case, method):
+    own = case.results.irf(0, draws=12, paths=2, method=method, search=False)
+    own = own.isel(response=0, impulse=0)
+    assert 0.05 < (own["upper"] - own["lower"]) / own["irf"] < 1
 
 
 def test_the_bootstrap_searches_again_and_widens_the_forecast(case):

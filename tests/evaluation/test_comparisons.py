@@ -11,6 +11,7 @@ from scipy import stats
 from statsmodels.stats import multivariate
 
 import tsnl
+from tsnl.evaluation import comparisons
 
 MODELS = {
     "small": lambda y: tsnl.AR(y, 1, trend="ct"),
@@ -106,7 +107,13 @@ def test_giacomini_white(bt, errors, y):
     assert not test.notes
     total = moments(2).sum(axis=0)
     expected = total @ np.linalg.solve(overlap_sum(moments(2), 2), total)
-    assert bt.giacomini_white("small", "large", 2).statistic == pytest.approx(expected)
+    old = bt.giacomini_white("small", "large", 2, method="uncentered")
+    assert old.statistic == pytest.approx(expected)
+    # Hotelling's test, with the 19 slowest cosine transforms of the 57 rows as its sample.
+    waves = np.cos(np.pi * np.outer(np.arange(1, 20), np.arange(57) + 0.5) / 57) @ moments(2)
+    hotelling = total @ np.linalg.solve(2 * waves.T @ waves / 19, total) * 18 / 38
+    test = bt.giacomini_white("small", "large", 2)
+    assert_allclose([test.statistic, test.pvalue], [hotelling, stats.f.sf(hotelling, 2, 18)])
     expanding = tsnl.backtest(y, MODELS, start=100).giacomini_white("small", "large")
     assert "rolling window" in expanding.notes[0]
 
@@ -202,3 +209,35 @@ def test_constant_forecasts_and_long_horizons_are_refused(y):
     for call in (lambda: bt.mincer_zarnowitz("naive", 7), lambda: bt.model_confidence_set(7)):
         with pytest.raises(tsnl.EstimationError, match="At horizon 7"):
             call()
+
+
+def test_giacomini_white_rejects_a_far_worse_model_and_warns_of_few_forecasts():
+    error = np.random.default_rng(0).normal(size=(60, 2)) + np.array([5, 0])
+    difference = error[:, 0] ** 2 - error[:, 1] ** 2
+    assert comparisons.giacomini_white(difference, 6, "").pvalue < 0.001
+    with pytest.warns(tsnl.EstimationWarning, match="little power"):
+        comparisons.giacomini_white(difference[:30], 6, "")
+
+
+def test_pooled_tests_average_losses_in_each_series_own_scale():
+    data = tsnl.VAR.process([0.5 * np.eye(3)]).simulate(90, rng=0)
+    models = {"naive": "naive", "mean": "mean"}
+    plain, scaled = (tsnl.backtest(y, models, start=40) for y in (data, data * [1, 1e4, 1e-4]))
+    y = data.to_numpy()
+    means = y.cumsum(axis=0)[39:-1] / np.arange(40, 90)[:, None]
+    losses = (y[40:] - np.array([y[39:-1], means])) ** 2
+    losses /= losses.mean(axis=(0, 1))
+    for names, count in ((None, 3), (["y1", "y2"], 2)):
+        expected = stats.ttest_rel(*losses[:, :, :count].mean(axis=2))
+        test = scaled.diebold_mariano("naive", "mean", variable=names, pooled=True)
+        assert_allclose([test.statistic, test.pvalue], expected)
+    table = scaled.model_confidence_set(pooled=True)
+    assert_allclose(table["loss"], losses.mean(axis=(1, 2)))
+    assert_allclose(table["pvalue"], plain.model_confidence_set(pooled=True)["pvalue"])
+    with pytest.raises(tsnl.OptionError, match="two series or more"):
+        plain.diebold_mariano("naive", "mean", variable="y1", pooled=True)
+
+
+def test_pooling_skips_a_series_where_any_model_lacks_it():
+    losses = np.array([[[1, 10], [3, 30]], [[1, np.nan], [3, 99]], [[np.nan, 1], [1, np.nan]]])
+    assert_allclose(comparisons.pooled_losses(losses), [[0.5, 1.5], [0.5, 1.5], [np.nan] * 2])

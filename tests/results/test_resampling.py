@@ -32,7 +32,7 @@ def test_bands_equal_those_of_a_plain_bootstrap(method):
     responses = plain_draws(method)
     squares = (responses**2).cumsum(axis=1)
     shares = squares / squares.sum(axis=3, keepdims=True)
-    options = {"draws": 1500, "alpha": 0.2, "method": method}
+    options = {"draws": 1500, "alpha": 0.2, "method": method, "interval": "percentile"}
     for bands, draws in ((FIT.irf(2, **options), responses), (FIT.fevd(3, **options), shares)):
         lower, upper = np.quantile(draws, [0.1, 0.9], axis=0)
         slack = 0.12 * (upper - lower) + 1e-12  # Some four standard errors of the difference.

@@ -87,8 +87,11 @@ def simulate(fit: Results, nsim: Any, exog: Any, **options: Any) -> dict[str, An
     return timed(drawn.set_axis(list(fit_of(fit).sample.names) * repetitions, axis=1))
 
 
-def bootstrap(fit: Results, **options: Any) -> dict[str, Any]:
+def bootstrap(fit: Results, conf_int: dict[str, Any] | None = None, **options: Any) -> Any:
+    """The draws; or, given the arguments of `conf_int`, their intervals."""
     drawn = _bootstrap(fit, json.dumps(options, default=str))
+    if conf_int is not None:
+        return matrix(drawn.conf_int(**conf_int))
     frequencies = {
         name: matrix(shares) if isinstance(shares, pd.DataFrame) else shares
         for name, shares in drawn.frequencies.items()
@@ -98,18 +101,23 @@ def bootstrap(fit: Results, **options: Any) -> dict[str, Any]:
         "structure": matrix(drawn.structure.astype(float), row_names=False),
         "frequencies": frequencies,
         "failures": np.array(drawn.failures, str),
+        "interval": drawn.interval,
         "report": drawn.summary(),
     }
 
 
-def irf(fit: Results, histories: Any, **options: Any) -> pd.DataFrame:
-    periods = histories and list(read_time(histories, fit_of(fit).sample.index))
-    table = fit.irf(histories=periods, **options).to_dataframe().reset_index()
+def irf(fit: Results, measure: str, **options: Any) -> dict[str, Any]:
+    """What the `measure` ``irf`` or ``fevd`` gives: a table, and its attributes."""
+    if options.get("histories"):
+        options["histories"] = list(read_time(options["histories"], fit_of(fit).sample.index))
+    found = getattr(fit, measure)(**options)
+    table = found.to_dataframe().reset_index()
     if "history" in table:
         # xarray holds periods and zoned times as plain timestamps.
         rows = pd.Index(storable(fit_of(fit).sample.index)).get_indexer(table["history"])
         table["history"] = times(fit_of(fit).sample.index[rows])
-    return table
+    said = {name: found.attrs[name] for name in ("size", "interval") if name in found.attrs}
+    return {"table": table, "attrs": said}
 
 
 def data_test(test_name: str, **arguments: Any) -> Any:

@@ -4,47 +4,44 @@ from itertools import compress
 
 import numpy as np
 
-from tsnl.base.arrays import Bools
+from tsnl.base.arrays import Floats
 from tsnl.base.errors import listed
 from tsnl.results.fit import Fit
 
 _WINDOW = 10  # The earlier rows whose errors are set against each row's.
 _LEVEL = 0.005
-_MOST_KURTOSIS = 8
 
 
-def changing_variance(source: Fit) -> list[str]:
-    """A sentence if the size of the errors follows that of those before them."""
+def doubts_of_independence(source: Fit) -> list[str]:
+    """A sentence if the errors, net of any weights or volatility, are not alike in all rows."""
+    if not (names := _changing(source, source.innovation_resid)):
+        return []
+    return [
+        f"The errors' variance changes over time in {names}, which method='residual' does not "
+        "allow for. Use method='wild' or 'block'."
+    ]
+
+
+def doubts_of_impact(source: Fit) -> list[str]:
+    """A sentence if the sample may tell little of the errors' usual standard deviation."""
+    if not (names := _changing(source, source.resid)):
+        return []
+    return [
+        f"Volatility clusters in {names}, so bands for a shock of one standard deviation can cover "
+        "too little in the first steps, by any method. Give the shock a size with impact."
+    ]
+
+
+def _changing(source: Fit, resid: Floats) -> str:
+    """The series in which the size of an error follows that of those before it."""
     from scipy.special import ndtri
 
-    sizes = np.abs(source.innovation_resid)
+    sizes = np.abs(resid)
     if len(sizes) < 4 * _WINDOW:
-        return []
+        return ""
     totals = sizes.cumsum(axis=0)
     before = totals[_WINDOW:-1] - totals[: -_WINDOW - 1]
     before, after = (part - part.mean(axis=0) for part in (before, sizes[_WINDOW + 1 :]))
-    spreads = np.sqrt((before**2).mean(axis=0) * (after**2).sum(axis=0))
+    spreads = np.sqrt((before**2).mean(axis=0)) * np.linalg.norm(after, axis=0)
     changing = (before * after).sum(axis=0) > -ndtri(_LEVEL / sizes.shape[1]) * spreads
-    if not changing.any():
-        return []
-    return [
-        f"The errors' variance changes over time in {_named(source, changing)}, which "
-        "method='residual' does not allow for. Use method='wild' or 'block'."
-    ]
-
-
-def heavy_tails(source: Fit) -> list[str]:
-    """A sentence if a few errors decide the size of a standard deviation."""
-    squares = source.resid**2
-    heavy = (squares**2).mean(axis=0) > _MOST_KURTOSIS * squares.mean(axis=0) ** 2
-    if not heavy.any():
-        return []
-    return [
-        f"The errors of {_named(source, heavy)} have a kurtosis above {_MOST_KURTOSIS}, so bands "
-        "for a shock of one standard deviation cover too little at impact. Give the shock a size "
-        "with impact=."
-    ]
-
-
-def _named(source: Fit, marked: Bools) -> str:
-    return listed(compress(source.sample.names, marked), 4)
+    return listed(compress(source.sample.names, changing), 4)

@@ -18,7 +18,7 @@ from tsnl.results.bands import Levels, band
 from tsnl.results.bias_correction import corrected_draws, lag_rows
 from tsnl.results.coefficients import term_index
 from tsnl.results.debiasing import row_influences
-from tsnl.results.doubts import changing_variance
+from tsnl.results.doubts import doubts_of_independence
 from tsnl.results.fit import Fit
 from tsnl.results.impact import impacts_of, own_impacts, reweighted_impacts, unbiased_impacts
 from tsnl.results.resampling import Scheme
@@ -75,7 +75,7 @@ class CorrectedDraws(LinearDraws):
         self.source, self.dynamics, self.covered = source, dynamics, dynamics.mask
         self._found = corrected_draws(source, dynamics, scheme, least_squares)
         self.count, self.blocks = len(self._found.draws), scheme.blocks(source)
-        self.doubts = changing_variance(source) if scheme.method == "residual" else []
+        self.doubts = doubts_of_independence(source) if scheme.method == "residual" else []
         if self._has_root_above(self._found.centre, max(1 - _NEAR_UNIT_ROOT / source.nobs, 0.8)):
             self.doubts.append(
                 "The model has a root on or near the unit circle. If the series have a unit root, "

@@ -10,7 +10,7 @@ from tsnl.base.checks import check_limit
 from tsnl.base.errors import EstimationWarning, warn
 from tsnl.process.recursion import MAX_PATH_CELLS
 from tsnl.results.bands import Levels, band
-from tsnl.results.doubts import heavy_tails
+from tsnl.results.doubts import doubts_of_impact
 from tsnl.results.fit import Fit
 from tsnl.results.impact import impact_matrices, reweighted_impacts
 from tsnl.results.linear_draws import LinearDraws, Propagate, linear_draws, propagator
@@ -97,7 +97,7 @@ def measure_with_bands(
             arrays["center"] = centre
         lower, upper = ends.clip(0, 1) if measure.is_share else ends
         arrays = {name: arrays[name], "lower": lower, "upper": upper} | arrays
-        for doubt in heavy_tails(source) if measure.in_deviations else ():
+        for doubt in doubts_of_impact(source) if measure.in_deviations else ():
             warn(EstimationWarning(doubt))
     if scope is not None and scope.searched:
         arrays["dropped"] = _dropped(scope, measure, impacts, arrays[name])
@@ -157,7 +157,7 @@ def _dropped(scope: Scope, measure: Measure, impacts: Floats, values: Floats) ->
             EstimationWarning(
                 f"{dropped.sum():,} of the {dropped.size:,} values are exactly zero because the "
                 "search dropped every path from the impulse; `dropped` marks them. That is no "
-                "evidence of no effect: see the bands that draws= gives."
+                "evidence of no effect: pass draws for bands."
             )
         )
     return dropped

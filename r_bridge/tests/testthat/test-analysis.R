@@ -69,6 +69,32 @@ test_that("a bootstrap covers the threshold, and repeats under set.seed()", {
   expect_s3_class(forecast(boot, 2, paths = 18), "forecast")
 })
 
+test_that("intervals are corrected, but for those of a bootstrap that 0.1.0 saved", {
+  boot <- tsnl_bootstrap(fits$ar, 39, rng = 1)
+  expect_equal(confint(boot), confint(boot, level = 0.95 + 1e-12), tolerance = 1e-8)
+  percentiles <- t(apply(boot$params, 2, quantile, c(0.025, 0.975)))
+  expect_gt(max(abs(confint(boot) - percentiles)), 1e-3)
+  old <- boot
+  old$interval <- old$arguments$interval <- NULL
+  expect_same_numbers(confint(old), percentiles)
+  expect_same(predict(old, 2, paths = 78, rng = 1)$se, predict(boot, 2, paths = 78, rng = 1)$se)
+  chosen <- tsnl_bootstrap(tsnl_ar(log10(lynx), "auto", maxlags = 4), 9, rng = 1)
+  expect_identical(rownames(confint(chosen, dropped = TRUE)), c("const", paste0("L", 1:4, ".y")))
+})
+
+test_that("responses are selected and scaled, with several bands", {
+  responses <- suppressWarnings(tsnl_irf(
+    fits$subset_var, 4,
+    draws = 19, alpha = c(0.1, 0.32), r = 1,
+    impulses = "realinv", impact = 0.25, cumulative = "realgdp", joint = TRUE
+  ))
+  own <- responses[responses$response == "realinv" & responses$horizon == 0, ]
+  expect_same_numbers(own[c("irf", "lower", "upper")], rep(0.25, 6))
+  expect_identical(own$alpha, c(0.1, 0.32))
+  expect_match(attr(responses, "size"), "0.25")
+  expect_gt(with_null_device(plot(responses)), 5)
+})
+
 test_that("profiles are least at the estimates", {
   curve <- profile(fits$setar)
   expect_equal(curve$value[which.min(curve$statistic)], fits$setar$thresholds)

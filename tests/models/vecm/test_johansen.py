@@ -7,6 +7,8 @@ from statsmodels.tsa.coint_tables import c_sja, c_sjt
 from statsmodels.tsa.vector_ar.vecm import coint_johansen
 
 import tsnl
+from tsnl.base.errors import held_warnings
+from tsnl.models.vecm import johansen, rank_bootstrap
 from tsnl.models.vecm.johansen import limit_pvalues
 
 CA_JO = """
@@ -106,9 +108,55 @@ def test_a_planted_relation_and_its_short_run_term_are_found():
         ({"trend": "n", "seasonal": True}, "need a constant"),
         ({"exclude": "const"}, "only lagged differences"),
         ({"exclude": "exog"}, "only lagged differences"),
+        ({"draws": 9}, "at least 20 draws"),
         ({"lags": 200}, "largest feasible lag"),
     ],
 )
 def test_bad_options(levels, options, message):
     with pytest.raises(tsnl.TsnlError, match=message):
         tsnl.johansen_test(levels, **{"lags": 2} | options)
+
+
+@pytest.mark.parametrize("trend", ["n", "rc", "c", "rt", "ct"])
+def test_a_draw_with_all_signs_positive_is_the_data(levels, trend, monkeypatch):
+    class Heads:
+        def integers(self, _, size):
+            return np.ones(size)
+
+    drawn = []
+
+    def with_heads(model, rank, draws, _):
+        drawn.append(rank_bootstrap.drawn_statistics(model, rank, draws, Heads()))
+        return drawn[-1]
+
+    monkeypatch.setattr(johansen, "drawn_statistics", with_heads)
+    options = {"seasonal": trend != "n", "exog": np.arange(len(levels)) == 90, "draws": 20}
+    test = tsnl.johansen_test(levels, [1, 3], trend=trend, exclude="L1.realinv", **options)
+    assert_allclose(drawn, np.tile(-np.log1p(-test.table["eigenvalue"]), (3, 20, 1)), rtol=1e-6)
+
+
+def test_the_bootstrap_agrees_with_the_limit_in_a_long_sample():
+    rng = np.random.default_rng(0)
+    data = rng.normal(size=(600, 3)).cumsum(axis=0)
+    data[:, 0] = data[:, 1] + rng.normal(size=600)
+    with held_warnings() as held:
+        limit, drawn = (tsnl.johansen_test(data, 1, trend="rc", draws=n) for n in (0, 600))
+    assert not held
+    assert drawn.rank == 1
+    # Beyond the true rank, the limit is not that of the statistic.
+    assert_allclose(drawn.table[:2], limit.table[:2], atol=0.06)
+    assert drawn.pvalue == 1 / 601
+    moved = tsnl.johansen_test(data * [1e-3, 1, 1e4] + [0, 1e7, 0], 1, trend="rc", draws=600)
+    assert_allclose(moved.table, drawn.table, rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("width", "drift", "scale", "cause"),
+    [(2, 0, 1, "assumes a drift"), (12, 1, 1, "rows are few"), (2, 2, 3, "variance shifts")],
+)
+def test_unsafe_asymptotic_pvalues_are_named(width, drift, scale, cause):
+    steps = np.random.default_rng(0).normal(size=(300, width))
+    steps[200:] *= scale
+    with pytest.warns(tsnl.EstimationWarning, match=cause):
+        test = tsnl.johansen_test((steps + drift).cumsum(axis=0), 1, method="none")
+    assert ";" not in test.notes[0]

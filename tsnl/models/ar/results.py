@@ -41,7 +41,9 @@ class ARResults(Results):
         elif lags is None:
             longest = spec.longest_candidate(lambda order: spec.n_fixed_terms + order + 2)
             lags = tuple(range(1, max([longest, *self.lags]) + 1))
-        regressors = spec.regressors(lags).with_errors(spec.sample.names, self.ma_lags)
+        # One lag stands for moving-average candidates that were all dropped.
+        errors = self.ma_lags or [1] * ("ma_lags" in self._fit.procedure.options)
+        regressors = spec.regressors(lags).with_errors(spec.sample.names, errors)
         return Scope(dynamics, regressors, np.ones((len(regressors.terms), 1), np.bool_))
 
     def _structure_facts(self) -> dict[str, Any]:
