@@ -234,6 +234,8 @@ class BootstrapResults:
             estimates = free_entries(fit, fit.dynamics.coefficients)
             ends = band(self._params, levels, blocks, estimate=estimates)[:, 0]
             return pd.DataFrame(ends.T, index, ["lower", "upper"])
+        for doubt in linear.doubts:
+            warn(EstimationWarning(doubt))
         table = coefficient_intervals(linear, levels)
         if len(missing := index.difference(table.index, sort=False)):
             table = pd.concat([_percentiles(self.params[missing], alpha), table])[table.columns]

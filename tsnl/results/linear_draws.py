@@ -9,7 +9,6 @@ import pandas as pd
 
 from tsnl.base.arrays import Bools, Floats
 from tsnl.base.checks import check_limit
-from tsnl.base.errors import EstimationWarning, warn
 from tsnl.process.linear import LinearDynamics
 from tsnl.process.linear_form import LinearForm
 from tsnl.process.recursion import MAX_PATH_CELLS, check_bounded
@@ -148,7 +147,7 @@ class DebiasedDraws(LinearDraws):
 
 
 def linear_draws(source: Fit, scope: Scope, interval: str, scheme: Scheme) -> LinearDraws:
-    """The draws for this kind of `interval`, with a warning of each doubt about them."""
+    """The draws for this kind of `interval`. Whoever uses them warns of their `doubts`."""
     draws: LinearDraws
     if interval == "debiased":
         draws = DebiasedDraws(*widened(source, scope, refit=False), scheme)
@@ -161,8 +160,6 @@ def linear_draws(source: Fit, scope: Scope, interval: str, scheme: Scheme) -> Li
                 "These intervals take the chosen terms as given, so they cover too little where "
                 "the search may have dropped an effect."
             )
-    for doubt in draws.doubts:
-        warn(EstimationWarning(doubt))
     return draws
 
 

@@ -89,15 +89,16 @@ def measure_with_bands(
         check_limit("Draws x values", size, MAX_PATH_CELLS, "Use fewer draws, steps or series.")
         interval = choose_interval(source, scope, scheme.interval)
         attrs = {"interval": interval, "joint": int(levels.joint)}
+        doubts = doubts_of_impact(source) if measure.in_deviations else []
         if scope is None or interval == "percentile":
             ends = _refitted_band(source, measure, arrays[name], scheme, levels, interval)
         else:
             draws = linear_draws(source, scope, interval, scheme)
             ends, centre = _linear_band(draws, measure, levels)
-            arrays["center"] = centre
+            arrays["center"], doubts = centre, draws.doubts + doubts
         lower, upper = ends.clip(0, 1) if measure.is_share else ends
         arrays = {name: arrays[name], "lower": lower, "upper": upper} | arrays
-        for doubt in doubts_of_impact(source) if measure.in_deviations else ():
+        for doubt in doubts:
             warn(EstimationWarning(doubt))
     if scope is not None and scope.searched:
         arrays["dropped"] = _dropped(scope, measure, impacts, arrays[name])
@@ -157,7 +158,7 @@ def _dropped(scope: Scope, measure: Measure, impacts: Floats, values: Floats) ->
             EstimationWarning(
                 f"{dropped.sum():,} of the {dropped.size:,} values are exactly zero because the "
                 "search dropped every path from the impulse; `dropped` marks them. That is no "
-                "evidence of no effect: pass draws for bands."
+                "evidence of no effect, and bands allow for one."
             )
         )
     return dropped

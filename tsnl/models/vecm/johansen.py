@@ -81,9 +81,11 @@ _SURFACES = {
 _MOST_SERIES_CHECKED = 12
 _MOST_REGRESSORS = 0.2  # As a share of the rows.
 _MOST_EXCESS = {False: 0.25, True: 0.75}  # Without the small-sample adjustment, and with it.
-# The cases whose limits need the levels to grow, with the case that does not.
-_WITHOUT_DRIFT = {"c": ("rc", "a drift"), "ct": ("rt", "a quadratic trend")}
+# The cases whose limits need the levels to grow, with the case that does not and the
+# degree of the differences' trend.
+_WITHOUT_DRIFT = {"c": ("rc", "a drift", 0), "ct": ("rt", "a quadratic trend", 1)}
 _CLEAR_DRIFT = 0.001
+_WAVES = 20
 _FEWEST_FOR_THIRDS = 60
 _MOST_SCALE_RATIO = 1.8
 
@@ -200,7 +202,7 @@ def johansen_test(
         notes = _bootstrap_pvalues(table, _as_arrays(fit, sample, confined, beta), details)
     rank = int(np.argmax([*(table["trace pvalue"] >= alpha), True]))
     if not draws:
-        notes = _limit_doubts(fit, eigenvalues, trend, rank, stochastic, adjusted)
+        notes = _limit_doubts(fit, trend, stochastic, adjusted)
     if stochastic > _MOST_REGRESSORS * fit.nobs:
         notes.append(
             f"With {stochastic} regressors in {fit.nobs} rows the test can reject far too often, "
@@ -340,22 +342,16 @@ def _bootstrap_pvalues(
     return notes
 
 
-def _limit_doubts(
-    fit: Fit, eigenvalues: Floats, trend: str, rank: int, stochastic: int, adjusted: bool
-) -> list[str]:
-    """A sentence on each thing that makes the asymptotic p-values unsafe."""
-    from scipy.special import chdtrc
-
-    width, causes = len(eigenvalues), []
+def _limit_doubts(fit: Fit, trend: str, stochastic: int, adjusted: bool) -> list[str]:
+    """A sentence on what makes the asymptotic p-values unsafe, if anything does."""
+    width, causes = len(fit.sample.names), []
     # About how many standard deviations too large the trace statistic of rank 0 is.
     excess = width * stochastic / fit.nobs
     if width > _MOST_SERIES_CHECKED or excess > _MOST_EXCESS[bool(adjusted)]:
         causes.append(f"{fit.nobs} rows are few for {width} series and {stochastic} regressors")
     if trend in _WITHOUT_DRIFT:
-        case, growth = _WITHOUT_DRIFT[trend]
-        rank, confined = min(rank, width - 1), _reduced_rank(fit, _CASES[case][1])[0]
-        ratio = fit.nobs * (np.log1p(-eigenvalues) - np.log1p(-confined))[rank:].sum()
-        if chdtrc(width - rank, max(ratio, 0)) > _CLEAR_DRIFT:
+        case, growth, degree = _WITHOUT_DRIFT[trend]
+        if not _grows(fit.target, degree):
             causes.append(
                 f"trend={trend!r} assumes {growth} in the levels, and they show none clearly "
                 f"(trend={case!r} does not)"
@@ -367,6 +363,17 @@ def _limit_doubts(
     if not causes:
         return []
     return [f"The asymptotic p-values may be far too small: {'; '.join(causes)}. Pass draws=499."]
+
+
+def _grows(changes: Floats, degree: int) -> bool:
+    """Whether the mean (0) or the slope (1) of any series' `changes` dwarfs their slow swings."""
+    from scipy.fft import dct
+    from scipy.special import stdtrit
+
+    waves = dct(changes, axis=0, norm="ortho")[degree:]
+    slow = waves[1 : min(_WAVES, len(changes) // 4) + 2]
+    critical = -stdtrit(len(slow), _CLEAR_DRIFT / changes.shape[1] / 2)
+    return bool((waves[0] ** 2 > critical**2 * (slow**2).mean(axis=0)).any())
 
 
 def _outcome(
