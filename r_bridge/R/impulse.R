@@ -31,7 +31,7 @@
 #' @return A data frame with `horizon`, `response`, `impulse`, and `irf` or `fevd`. Draws add
 #'   `lower`, `upper` and, in a linear model, the band's own `center`; several shocks, regimes or
 #'   histories add a column of that name. After a linear model's search, `dropped` marks the zeros
-#'   that it caused. The attributes `size` and `interval` name the shock's size and the kind of band.
+#'   that it caused. The attributes `size` and `interval` name the shock's size and the band.
 #' @examples
 #' set.seed(1)
 #' responses <- tsnl_irf(tsnl_ar(log10(lynx), lags = 2), steps = 12, draws = 99)

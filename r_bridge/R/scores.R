@@ -110,8 +110,8 @@ tsnl_combine <- function(backtest, models = NULL, weights = "equal", name = NULL
 #' @param a,b,small,large,model Names of models.
 #' @param horizon The steps ahead.
 #' @param variable The series, in a system; if `pooled`, those to pool, by default all.
-#' @param pooled Whether to test the mean loss over a panel's series. Each series' losses are divided
-#'   by their mean over the models, so units do not matter.
+#' @param pooled Whether to test the mean loss over a panel's series. Each series' losses are
+#'   divided by their mean over the models, so units do not matter.
 #' @param loss `"squared"`, `"absolute"` or `"crps"`.
 #' @param alternative `"two.sided"`; `"less"` says that `a` has the smaller loss, and `"greater"`
 #'   that `b` has.

@@ -61,8 +61,8 @@ tsnl_model_confidence_set(
 \item{alternative}{\code{"two.sided"}; \code{"less"} says that \code{a} has the smaller loss, and \code{"greater"}
 that \code{b} has.}
 
-\item{pooled}{Whether to test the mean loss over a panel's series. Each series' losses are divided
-by their mean over the models, so units do not matter.}
+\item{pooled}{Whether to test the mean loss over a panel's series. Each series' losses are
+divided by their mean over the models, so units do not matter.}
 
 \item{method}{For the confidence set, bootstrap by a random sign for each block (\code{"wild"}), or by
 resampling blocks (\code{"stationary"}), which drops good models too often where forecasts are few.

@@ -108,7 +108,7 @@ the fit. \code{"percentile"} takes the draws as they are.}
 A data frame with \code{horizon}, \code{response}, \code{impulse}, and \code{irf} or \code{fevd}. Draws add
 \code{lower}, \code{upper} and, in a linear model, the band's own \code{center}; several shocks, regimes or
 histories add a column of that name. After a linear model's search, \code{dropped} marks the zeros
-that it caused. The attributes \code{size} and \code{interval} name the shock's size and the kind of band.
+that it caused. The attributes \code{size} and \code{interval} name the shock's size and the band.
 }
 \description{
 In a nonlinear model a response is the expected path after a history with the shock, less that

@@ -32,7 +32,7 @@ from tsnl.series.sample import Sample, read_future
 MOST_CHOICES_SHOWN = 30
 _KINDS = {
     "percentile": "percentile intervals",
-    "corrected": "intervals, corrected for the bias of the coefficients",
+    "corrected": "intervals, corrected for bias",
     "unrestricted": "intervals of the model with the dropped terms put back, corrected for bias",
     "debiased": "debiased intervals, and percentile ones for the terms that have no center",
 }
@@ -194,6 +194,8 @@ class BootstrapResults:
             estimates = np.array(list(self._structure.values()))
             ends = _percentiles(self.structure, alpha)
             tables["Structure"] = _spread(self.structure, estimates, ends)
+            if self._interval != "percentile":
+                notes.append("Those of the structure are percentiles of the draws.")
         if len(self._alike) > 1:
             estimates = free_entries(fit, fit.dynamics.coefficients)
             tables["Coefficients"] = _spread(self.params, estimates, self._intervals(alpha, False))
@@ -232,8 +234,8 @@ class BootstrapResults:
         blocks = self._scheme.blocks(fit.estimation)
         if (linear := self._linear) is None:
             estimates = free_entries(fit, fit.dynamics.coefficients)
-            ends = band(self._params, levels, blocks, estimate=estimates)[:, 0]
-            return pd.DataFrame(ends.T, index, ["lower", "upper"])
+            ends = band(np.nan_to_num(self._params), levels, blocks, estimate=estimates)[:, 0]
+            return pd.DataFrame(np.where(self._unknown, np.nan, ends).T, index, ["lower", "upper"])
         for doubt in linear.doubts:
             warn(EstimationWarning(doubt))
         table = coefficient_intervals(linear, levels)

@@ -15,7 +15,7 @@ from tsnl.results.fit import Fit
 from tsnl.results.impact import impact_matrices, reweighted_impacts
 from tsnl.results.linear_draws import LinearDraws, Propagate, linear_draws, propagator
 from tsnl.results.resampling import Scheme, batches, resample_from
-from tsnl.results.scope import Scope, choose_interval
+from tsnl.results.scope import Scope, choose_interval, marking_paths
 from tsnl.series.labels import dataset
 
 if TYPE_CHECKING:
@@ -150,9 +150,12 @@ def _dropped(scope: Scope, measure: Measure, impacts: Floats, values: Floats) ->
     """Where `values` are zero, and would not be with every term that was open to the search."""
     dropped: Bools = values == 0
     if dropped.any():
-        dropped &= (
-            measure.of_linear(propagator(scope.widest.linear_form()), np.abs(impacts))[0] != 0
+        chosen = marking_paths(scope.dynamics.regressors, scope.dynamics.mask)
+        ours, widest = (
+            measure.of_linear(propagator(model.linear_form()), np.abs(impacts))[0] != 0
+            for model in (chosen, scope.widest)
         )
+        dropped &= widest & ~ours
     if dropped.any():
         warn(
             EstimationWarning(

@@ -553,7 +553,7 @@ class Results:
         return [
             "Standard errors take the structure as given; "
             + call("bootstrap")
-            + " gives intervals that allow for the search."
+            + " allows for the search."
         ]
 
     def _scope(self) -> Scope | None:

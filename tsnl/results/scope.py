@@ -33,14 +33,20 @@ class Scope(NamedTuple):
 
     @property
     def widest(self) -> LinearDynamics:
-        """The model with every open term, and equal coefficients that mark where it has paths."""
+        """The model with every open term, whose coefficients only mark where it has paths."""
         if self.regressors is None or self.allowed is None:
             return self.dynamics
-        return LinearDynamics(self.allowed / len(self.allowed), self.regressors, self.allowed)
+        return marking_paths(self.regressors, self.allowed)
 
     @property
     def searched(self) -> bool:
         return self.allowed is not None
+
+
+def marking_paths(regressors: Regressors, mask: Bools) -> LinearDynamics:
+    """Positive coefficients on `mask`, under which a response neither explodes nor underflows."""
+    lagged = np.maximum(mask[regressors.lag_columns].sum(axis=0), 1)
+    return LinearDynamics(mask / lagged, regressors, mask)
 
 
 def generous_lags(selection: Any, chosen: Sequence[int]) -> tuple[int, ...]:

@@ -32,6 +32,9 @@ test_that("causality in a full VAR is the F test of one equation", {
   expect_same(sort(Mod(1 / tsnl_roots(fit))), sort(Mod(eigen(companion)$values)))
 })
 
+# On these data tsnl rightly warns of dropped paths and of changing variance.
+without_doubts <- function(code) suppressWarnings(code, classes = "tsnl_estimation_warning")
+
 test_that("the responses of an autoregression are its moving-average weights", {
   responses <- tsnl_irf(fits$ar, 6, kind = "unit", shock = c(1, -2))
   weights <- c(1, ARMAtoMA(coef(fits$ar)[-1], lag.max = 6))
@@ -46,10 +49,10 @@ test_that("histories are named, and come back, as times of the data", {
 })
 
 for_each_fit("it has responses, diagnostics and a bootstrap", function(fit) {
-  responses <- tsnl_irf(fit, 2, paths = 4, rng = 1)
+  responses <- without_doubts(tsnl_irf(fit, 2, paths = 4, rng = 1))
   expect_equal(nrow(responses), 3 * length(fit$series)^2)
   expect_equal(nrow(tsnl_diagnostics(fit)), 4 * length(fit$series))
-  boot <- tsnl_bootstrap(fit, 5, rng = 1)
+  boot <- without_doubts(tsnl_bootstrap(fit, 5, rng = 1))
   expect_identical(colnames(boot$params), names(coef(fit)))
   printed <- boot$report$tables$Coefficients[c("lower", "upper")]
   expect_same_numbers(confint(boot, names(coef(fit))), printed)
@@ -83,7 +86,7 @@ test_that("intervals are corrected, but for those of a bootstrap that 0.1.0 save
 })
 
 test_that("responses are selected and scaled, with several bands", {
-  responses <- suppressWarnings(tsnl_irf(
+  responses <- without_doubts(tsnl_irf(
     fits$subset_var, 4,
     draws = 19, alpha = c(0.1, 0.32), r = 1,
     impulses = "realinv", impact = 0.25, cumulative = "realgdp", joint = TRUE
@@ -92,6 +95,7 @@ test_that("responses are selected and scaled, with several bands", {
   expect_same_numbers(own[c("irf", "lower", "upper")], rep(0.25, 6))
   expect_identical(own$alpha, c(0.1, 0.32))
   expect_match(attr(responses, "size"), "0.25")
+  expect_warning(tsnl_irf(fits$subset_var, 2), "search dropped", class = "tsnl_estimation_warning")
   expect_gt(with_null_device(plot(responses)), 5)
 })
 
@@ -104,7 +108,7 @@ test_that("profiles are least at the estimates", {
 })
 
 test_that("variance shares sum to one", {
-  shares <- tsnl_fevd(fits$subset_var, 3, draws = 9, rng = 1)
+  shares <- without_doubts(tsnl_fevd(fits$subset_var, 3, draws = 9, rng = 1))
   expect_same_numbers(tapply(shares$fevd, shares[c("horizon", "response")], sum), rep(1, 9))
   expect_gt(with_null_device(plot(shares, responses = "realinv")), 5)
 })
