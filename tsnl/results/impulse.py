@@ -43,7 +43,7 @@ class Experiment:
     impact: float | None  # What an impulse is to move its own series by.
     by_regime: bool  # Whether each regime has its own standard deviations.
 
-    is_share: ClassVar[bool] = False
+    squares: ClassVar[None] = None
 
     def of(self, fit: Fit, impacts: Floats) -> Floats:
         """(group, size, horizon, response, impulse) under the parameters of `fit`."""

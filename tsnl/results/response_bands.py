@@ -1,5 +1,6 @@
 """A measure of responses, such as `irf` or `fevd`, with its bands and the zeros of a search."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
@@ -36,8 +37,8 @@ class Measure(Protocol):
         """The numbers that one linear model's responses take."""
 
     @property
-    def is_share(self) -> bool:
-        """Whether it is a share of a sum of squares."""
+    def squares(self) -> Callable[[Propagate, Floats], Floats] | None:
+        """If it is a share: like `of_linear`, the sums of squares, with their total last."""
 
     @property
     def in_deviations(self) -> bool:
@@ -96,7 +97,7 @@ def measure_with_bands(
             draws = linear_draws(source, scope, interval, scheme)
             ends, centre = _linear_band(draws, measure, levels)
             arrays["center"], doubts = centre, draws.doubts + doubts
-        lower, upper = ends.clip(0, 1) if measure.is_share else ends
+        lower, upper = ends if measure.squares is None else ends.clip(0, 1)
         arrays = {name: arrays[name], "lower": lower, "upper": upper} | arrays
         for doubt in doubts:
             warn(EstimationWarning(doubt))
@@ -131,19 +132,24 @@ def _refitted_band(
 
 def _linear_band(draws: LinearDraws, measure: Measure, levels: Levels) -> tuple[Floats, Floats]:
     """The ends, and the centre."""
-    impact, impacts = draws.impacts(measure.kind)
-    centre = measure.of_linear(partial(draws.propagate, None), impact[None])[0]
-    cells = 3 * measure.cells + draws.covered.size + draws.source.resid.size
-    parts = batches(draws.count, cells)
-    values = np.concatenate(
-        [measure.of_linear(partial(draws.propagate, part), impacts[part]) for part in parts]
-    )
-    ends = band(values, levels, draws.blocks)
-    if measure.is_share:
-        # Noise adds to every square: once in the centre, and again in each draw.
-        bias = values.mean(axis=0) - centre
-        ends -= 2 * np.array([bias.clip(min=0), bias.clip(max=0)])[:, None]
-    return ends, centre
+    (impact, impacts), find = draws.impacts(measure.kind), measure.squares or measure.of_linear
+    centre = find(partial(draws.propagate, None), impact[None])[0]
+    parts = batches(draws.count, 3 * measure.cells + draws.covered.size + draws.source.resid.size)
+    values = np.concatenate([find(partial(draws.propagate, part), impacts[part]) for part in parts])
+    if measure.squares is None:
+        return band(values, levels, draws.blocks), centre
+    # Noise adds to every square: once in the centre, and again in each draw.
+    bias = values.mean(axis=0) - centre
+    total, totals = _total(centre, bias), _total(values, 2 * bias)
+    ends, shift = band(values[..., :-1] / totals, levels, draws.blocks), bias[..., :-1] / total
+    # One square is too skewed to be shifted as a whole, so only the end that gains room moves.
+    ends -= 2 * np.array([shift.clip(min=0), shift.clip(max=0)])[:, None]
+    return ends, (centre[..., :-1] / total - shift).clip(0, 1)
+
+
+def _total(squares: Floats, bias: Floats) -> Floats:
+    """The forecast variance less its `bias`. It is never below that of the first step."""
+    return np.maximum((squares - bias)[..., -1:], squares[..., :1, :, -1:])
 
 
 def _dropped(scope: Scope, measure: Measure, impacts: Floats, values: Floats) -> Bools:

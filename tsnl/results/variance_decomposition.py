@@ -24,7 +24,6 @@ class Decomposition:
     by_regime: bool
     cells: int
 
-    is_share: ClassVar[bool] = True
     in_deviations: ClassVar[bool] = False
 
     def of(self, fit: Fit, impacts: Floats) -> Floats:
@@ -40,10 +39,15 @@ class Decomposition:
         return np.asarray((parts / parts.sum(axis=4, keepdims=True)).mean(axis=(0, 1)))
 
     def of_linear(self, propagate: Propagate, impacts: Floats) -> Floats:
+        squares = self.squares(propagate, impacts)
+        return np.asarray(squares[..., :-1] / squares[..., -1:])
+
+    def squares(self, propagate: Propagate, impacts: Floats) -> Floats:
+        """Each impulse's part in the variance, and last the total that shares are taken of."""
         responses = propagate(impacts, self.steps)
-        parts: Floats = (responses**2).cumsum(axis=1)
-        if self.normalize or self.kind == "orthogonal":
-            return np.asarray(parts / parts.sum(axis=3, keepdims=True))
-        # A generalized impact times its own standard deviation is a column of the covariance.
-        weights = propagate(np.eye(impacts.shape[1]) * own_impacts(impacts), self.steps)
-        return np.asarray(parts / (responses * weights).sum(axis=3, keepdims=True).cumsum(axis=1))
+        parts = whole = responses**2
+        if not self.normalize and self.kind == "generalized":
+            # A generalized impact times its own standard deviation is a column of the covariance.
+            deviations = np.eye(impacts.shape[1]) * own_impacts(impacts)
+            whole = responses * propagate(deviations, self.steps)
+        return np.concatenate([parts, whole.sum(axis=3, keepdims=True)], axis=3).cumsum(axis=1)
