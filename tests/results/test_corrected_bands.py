@@ -168,3 +168,5 @@ def test_errors_that_a_method_does_not_allow_for_are_named():
         wild.irf(1, draws=9)
     assert "variance changes over time in 'a', 'b'" in str(held[0])
     assert "Volatility clusters" in str(held[1])
+    assert "variance changes" in wild.test_whiteness().notes[0]
+    assert not calm.test_whiteness().notes

@@ -99,3 +99,9 @@ def test_where_terms_cannot_be_put_back_it_says_so():
     persistent = tsnl.SubsetVAR(SMALL.cumsum(), 1).fit()
     with pytest.warns(tsnl.EstimationWarning, match="root above"):
         persistent.irf(1, draws=5, interval="debiased")
+
+
+def test_a_test_of_causality_warns_of_persistence():
+    assert not tsnl.VAR(SMALL, 1).fit().test_causality("y2").notes
+    with pytest.warns(tsnl.EstimationWarning, match="persistent for 199 rows"):
+        assert tsnl.VAR(SMALL.cumsum(), 1).fit().test_causality("y2").notes

@@ -51,7 +51,10 @@ def band(
     median, plain = found[0], found[1:].reshape(2, len(tails), *draws.shape[1:])
     ends, factor = plain, np.ones(plain.shape[1:])
     if estimate is not None:
-        ends, median = _median_unbiased(draws, estimate, tails)
+        # Percentiles cannot pass the last draw, which a large bias calls for. A shift can.
+        shift, (ends, median) = 2 * (estimate - median), _median_unbiased(draws, estimate, tails)
+        ends[0] = np.where(shift < 0, np.minimum(ends[0], plain[0] + shift), ends[0])
+        ends[1] = np.where(shift > 0, np.maximum(ends[1], plain[1] + shift), ends[1])
     if blocks is not None:
         widening = stdtrit(blocks - 1, tails) / ndtri(tails) / np.sqrt(1 - 1 / blocks)
         factor = factor * widening.reshape(shape)

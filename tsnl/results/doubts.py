@@ -14,7 +14,7 @@ _LEVEL = 0.005
 
 def doubts_of_independence(source: Fit) -> list[str]:
     """A sentence if the errors, net of any weights or volatility, are not alike in all rows."""
-    if not (names := _changing(source, source.innovation_resid)):
+    if not (names := changing_series(source, source.innovation_resid)):
         return []
     return [
         f"The errors' variance changes over time in {names}, which method='residual' does not "
@@ -24,7 +24,7 @@ def doubts_of_independence(source: Fit) -> list[str]:
 
 def doubts_of_impact(source: Fit) -> list[str]:
     """A sentence if the sample may tell little of the errors' usual standard deviation."""
-    if not (names := _changing(source, source.resid)):
+    if not (names := changing_series(source, source.resid)):
         return []
     return [
         f"Volatility clusters in {names}, so bands for a shock of one standard deviation can cover "
@@ -32,7 +32,7 @@ def doubts_of_impact(source: Fit) -> list[str]:
     ]
 
 
-def _changing(source: Fit, resid: Floats) -> str:
+def changing_series(source: Fit, resid: Floats) -> str:
     """The series in which the size of an error follows that of those before it."""
     from scipy.special import ndtri
 

@@ -1,21 +1,27 @@
 """The results that all VARs share, whichever of their coefficients are zero."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from tsnl.base.checks import check_choice, check_flag, check_integer
-from tsnl.base.errors import EstimationError
+from tsnl.base.errors import EstimationError, EstimationWarning, warn
 from tsnl.base.hypothesis import HypothesisTest
+from tsnl.base.messages import call
 from tsnl.process.linear import LinearDynamics
+from tsnl.process.stability import dominant_eigenvalue
 from tsnl.results import causality, residual_tests
 from tsnl.results.coefficients import by_term
+from tsnl.results.doubts import changing_series
 from tsnl.results.system import LinearSystemResults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_PERSISTENT = 15  # A root within this many 1 / rows of 1 about doubles the size of a Wald test.
 
 
 class MaskedVARResults(LinearSystemResults):
@@ -61,8 +67,14 @@ class MaskedVARResults(LinearSystemResults):
         null = (
             f"The past of {self._listed(causes)} does not help to predict {self._listed(effects)}."
         )
-        return causality.granger_causality(
-            self._fit.estimation, self._dynamics.regressors, effects, causes, kind, method, null
+        source, regressors = self._fit.estimation, self._dynamics.regressors
+        test = causality.granger_causality(source, regressors, effects, causes, kind, method, null)
+        if dominant_eigenvalue(self.coefs, max(1 - _PERSISTENT / source.nobs, 0.8)) is None:
+            return test
+        return _doubted(
+            test,
+            f"The series are persistent for {source.nobs} rows, so this test rejects too often. "
+            "Take differences, or see the bands of " + call("irf") + ".",
         )
 
     def test_whiteness(self, nlags: int | None = None, *, adjusted: bool = False) -> HypothesisTest:
@@ -87,7 +99,14 @@ class MaskedVARResults(LinearSystemResults):
         nlags = min(order + 10, fit.nobs - 1) if nlags is None else check_integer("nlags", nlags)
         adjusted = check_flag("adjusted", adjusted)
         count = int(free.sum() + fit.free[regressors.error_columns].sum())
-        return residual_tests.portmanteau(fit.innovation_resid, nlags, order, count, adjusted)
+        test = residual_tests.portmanteau(fit.innovation_resid, nlags, order, count, adjusted)
+        if not (names := changing_series(fit, fit.innovation_resid)):
+            return test
+        return _doubted(
+            test,
+            f"The errors' variance changes over time in {names}, so this test rejects too often. "
+            "Fit with volatility='garch'.",
+        )
 
     def plot_mask(self, *, ax: "Axes | None" = None) -> "Figure":
         """Draw the terms of each equation, coloured by their standardised coefficients."""
@@ -115,3 +134,8 @@ class MaskedVARResults(LinearSystemResults):
     def _path_name(self) -> str:
         """What `search.path` measures."""
         return self.search.criterion
+
+
+def _doubted(test: HypothesisTest, doubt: str) -> HypothesisTest:
+    warn(EstimationWarning(doubt))
+    return replace(test, notes=(*test.notes, doubt))

@@ -88,13 +88,13 @@ def run():
             f"{what}, asymptotic",
             null[:, 0],
             other[:, 0],
-            not null[:, 1].any(),
+            null[:, 1].mean() < 0.5,
             warnings=null[:, 1],
         )
         yield rejection_row(
             f"{what}, {DRAWS} draws",
             null[:, 2],
             other[:, 2],
-            not null[:, 3].all(),
+            null[:, 3].mean() < 0.5,
             warnings=null[:, 3],
         )

@@ -1,29 +1,37 @@
-"""Bootstrap intervals of a model that is refitted draw by draw, from 99 draws."""
+"""Bootstrap intervals of a model that is searched again draw by draw, from 99 draws."""
+
+import numpy as np
 
 import tsnl
 from benchmarks.replication.calibration.study import coverage_row, repeat, scored
 
 RUNS, DRAWS = 150, 99
-# Each regime's constant and slope, and the rows.
-DESIGNS = {"SETAR": ([[1, 0.4], [-1, -0.3]], 200), "Persistent SETAR": ([[0, 0.9], [0, 0.5]], 100)}
 
 
-def setar(blocks, rows, interval):
-    """The slopes of both regimes, with the threshold searched for."""
-    process = tsnl.SETAR.process(blocks, 0.0)
+def slopes():
+    process = tsnl.SETAR.process([[1, 0.4], [-1, -0.3]], 0.0)
 
     def one(rng):
-        fit = tsnl.SETAR(process.simulate(rows, rng=rng), 1).fit()
-        ends = fit.bootstrap(DRAWS, interval=interval, rng=rng).conf_int()
-        return scored(*ends.to_numpy()[[1, 3]].T, [blocks[0][1], blocks[1][1]])
+        drawn = tsnl.SETAR(process.simulate(200, rng=rng), 1).fit().bootstrap(DRAWS, rng=rng)
+        return scored(*drawn.conf_int().to_numpy()[[1, 3]].T, [0.4, -0.3])
 
-    return repeat(RUNS, one)
+    return coverage_row("SETAR, T=200: both regimes' slopes", repeat(RUNS, one), 0.9)
+
+
+def responses(interval, runs):
+    """Both regimes have the slope 0.9, so the true responses are known, and no threshold is."""
+    process, steps = tsnl.AR.process([0.9]), np.array([1, 4, 8])
+
+    def one(rng):
+        fit = tsnl.SETAR(process.simulate(100, rng=rng), 1).fit()
+        band = fit.irf(8, kind="unit", paths=4, draws=DRAWS, interval=interval, rng=rng)
+        return scored(*(band[end].values.ravel()[steps] for end in ("lower", "upper")), 0.9**steps)
+
+    what = f"SETAR with slopes of 0.9, T=100, interval={interval!r}: steps 1, 4, 8"
+    return coverage_row(what, repeat(runs, one), 0.9 if interval == "auto" else None)
 
 
 def run():
-    for name, (blocks, rows) in DESIGNS.items():
-        for interval in ("auto", "percentile"):
-            what = f"{name}, T={rows}: both regimes' slopes, interval={interval!r}"
-            yield coverage_row(
-                what, setar(blocks, rows, interval), 0.88 if interval == "auto" else None
-            )
+    yield slopes()
+    yield responses("auto", RUNS)
+    yield responses("percentile", 60)

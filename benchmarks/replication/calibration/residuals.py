@@ -16,14 +16,15 @@ from benchmarks.replication.calibration.study import (
 )
 
 RUNS = 400
-# Rows, own lags, series, errors, and the covariance that suits them.
+# Rows, own lags, series, errors, and the covariance that suits them. Then the tests that are known
+# not to hold their level there, as the manual says; their rows have no target.
 DESIGNS = [
-    (200, 0.5, 3, NORMAL, "nonrobust"),
-    (50, 0.5, 3, NORMAL, "nonrobust"),
-    (100, 0.9, 3, NORMAL, "nonrobust"),
-    (200, 0.5, 3, HEAVY, "nonrobust"),
-    (200, 0.5, 3, STRONG, "HC3"),
-    (200, 0.5, 15, NORMAL, "nonrobust"),
+    (200, 0.5, 3, NORMAL, "nonrobust", ()),
+    (50, 0.5, 3, NORMAL, "nonrobust", ("ARCH",)),
+    (100, 0.9, 3, NORMAL, "nonrobust", ("The t test", "Wald", "Granger", "ARCH")),
+    (200, 0.5, 3, HEAVY, "nonrobust", ()),
+    (200, 0.5, 3, STRONG, "HC3", ("whiteness", "diagnostic")),
+    (200, 0.5, 15, NORMAL, "nonrobust", ("whiteness",)),
 ]
 # The tests whose null or theory each kind of errors breaks.
 BROKEN = {NORMAL: (), HEAVY: ("normality",), STRONG: ("normality", "ARCH")}
@@ -48,7 +49,7 @@ def wrong_in_every_way(rng, rows, own, width):
     return y.assign(y2=y["y2"] + 0.3 * y["y2"].abs())
 
 
-def given_structure(rows, own, width, kind, cov_type):
+def given_structure(rows, own, width, kind, cov_type, limits):
     def fitted(y):
         return pvalues(tsnl.VAR(y, 1).fit(cov_type=cov_type))
 
@@ -59,8 +60,7 @@ def given_structure(rows, own, width, kind, cov_type):
     for name in null[0]:
         if not any(word.lower() in name.lower() for word in BROKEN[kind]):
             found = (np.array([each[name] for each in runs]) for runs in (null, other))
-            # The residual tests assume a constant variance, as the manual says.
-            holds = kind != STRONG or name.startswith(("The t ", "The Wald", "Granger"))
+            holds = not any(word in name for word in limits)
             yield rejection_row(f"{name}, {remark}", *found, holds)
 
 

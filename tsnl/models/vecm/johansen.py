@@ -80,6 +80,7 @@ _SURFACES = {
 }
 _MOST_SERIES_CHECKED = 12
 _MOST_REGRESSORS = 0.2  # As a share of the rows.
+_MOST_SHORT_RUN = 0.4  # The same for lagged differences, counted in all equations.
 _MOST_EXCESS = {False: 0.25, True: 0.75}  # Without the small-sample adjustment, and with it.
 # The cases whose limits need the levels to grow, with the case that does not and the
 # degree of the differences' trend.
@@ -203,10 +204,12 @@ def johansen_test(
     rank = int(np.argmax([*(table["trace pvalue"] >= alpha), True]))
     if not draws:
         notes = _limit_doubts(fit, trend, stochastic, adjusted)
-    if stochastic > _MOST_REGRESSORS * fit.nobs:
+    width = len(sample.names)
+    short_run = width * (stochastic - width)
+    if stochastic > _MOST_REGRESSORS * fit.nobs or short_run > _MOST_SHORT_RUN * fit.nobs:
         notes.append(
-            f"With {stochastic} regressors in {fit.nobs} rows the test can reject far too often, "
-            "even with draws. Use fewer series or lags."
+            f"With {width} series and {stochastic} regressors in {fit.nobs} rows, the test can "
+            "reject too often even with draws. Use fewer series or lags."
         )
     for note in notes:
         warn(EstimationWarning(note))
