@@ -241,3 +241,9 @@ def test_pooled_tests_average_losses_in_each_series_own_scale():
 def test_pooling_skips_a_series_where_any_model_lacks_it():
     losses = np.array([[[1, 10], [3, 30]], [[1, np.nan], [3, 99]], [[np.nan, 1], [1, np.nan]]])
     assert_allclose(comparisons.pooled_losses(losses), [[0.5, 1.5], [0.5, 1.5], [np.nan] * 2])
+
+
+def test_diebold_mariano_notes_models_that_take_turns():
+    noise = np.random.default_rng(0).normal(size=120)
+    for difference, notes in ((noise, 0), (noise + np.repeat([1, -1, 1], 40), 1)):
+        assert len(comparisons.diebold_mariano(difference, 1, "two-sided", "").notes) == notes

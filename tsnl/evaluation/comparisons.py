@@ -9,6 +9,11 @@ from tsnl.base.errors import EstimationError, EstimationWarning, warn
 from tsnl.base.hypothesis import HypothesisTest
 
 FEWEST_WAVES = 5
+_SPELL = 10  # The known origins that are set against each new one.
+SPELLS_NOTE = (
+    "One model is ahead for long spells, which the variance does not allow for, so the p-value may "
+    "be far too small."
+)
 BARTLETT_NOTE = (
     "The variance estimate with equal weights on the autocovariances was not positive, so "
     "Bartlett's weights are used, at the same horizon."
@@ -37,6 +42,7 @@ def diebold_mariano(
     below, above = stdtr(freedom, statistic), stdtr(freedom, -statistic)
     pvalue = {"less": below, "greater": above, "two-sided": 2 * min(below, above)}[alternative]
     details["Alternative"] = alternative
+    notes += (SPELLS_NOTE,) * comes_in_spells(difference, horizon)
     name = "Diebold-Mariano test"
     return HypothesisTest(
         name, null, statistic, float(pvalue), "t", (freedom,), details, None, notes
@@ -125,6 +131,14 @@ def mincer_zarnowitz(error: Floats, forecast: Floats, horizon: int, null: str) -
     name = "Mincer-Zarnowitz test"
     pvalue = float(fdtrc(*freedom, statistic))
     return HypothesisTest(name, null, statistic, pvalue, "F", freedom, details, None, notes)
+
+
+def comes_in_spells(difference: Floats, horizon: int) -> bool:
+    """Whether the loss differences that are known at an origin clearly predict the next."""
+    gaps = np.nan_to_num(difference - np.nanmean(difference)) / np.nanmax(np.abs(difference))
+    known = np.convolve(gaps, np.ones(_SPELL))[: len(gaps) - horizon]
+    products = gaps[horizon:] * known
+    return bool(products.sum() > 1.65 * np.sqrt(horizon * products @ products))
 
 
 def _studentize(

@@ -1,4 +1,4 @@
-"""Tests on forecast errors. An error h steps ahead is a moving sum of h shocks."""
+"""Tests on forecast errors."""
 
 import numpy as np
 from scipy.signal import lfilter
@@ -25,9 +25,18 @@ def ahead(shocks, horizon, count):
     return lfilter(weights / np.linalg.norm(weights), [1], shocks, axis=0)[-count:]
 
 
+def volatility(rng, count):
+    """(rows, 1): the scale of a GARCH(0.15, 0.8) series."""
+    squares = errors(rng, count, 1, STRONG) ** 2
+    return np.sqrt(0.25 + lfilter([0, 0.15], [1, -0.8], squares, axis=0))
+
+
 def pvalues(rng, count, horizon, kind, bias):
     """Three models are equally good, but for the `bias` of the first, in standard deviations."""
-    error = ahead(errors(rng, count, 3, kind), horizon, count) + np.array([bias, 0, 0])
+    shocks = errors(rng, count, 3, kind)
+    if kind == STRONG:  # Models of one series share its volatility.
+        shocks = errors(rng, count, 3) * volatility(rng, count)
+    error = ahead(shocks, horizon, count) + np.array([bias, 0, 0])
     difference, seed = error[:, 0] ** 2 - error[:, 1] ** 2, int(rng.integers(2**32))
     forecast = lfilter([1], [1, -0.5], rng.standard_normal(BURN + count))[BURN:]
     found = {
@@ -72,6 +81,19 @@ def far_worse():
 
         remark = "60 forecasts, step 6; power against a bias of 5 s.d."
         yield from rows_of(one, remark, 5, method == "auto", most=0.1, power=0.95)
+
+
+def taking_turns():
+    """Each model has its own volatility, so they are equally good only in the long run."""
+
+    def one(rng, bias):
+        error = errors(rng, 100, 2, STRONG)[BURN:] + np.array([bias, 0])
+        test = comparisons.diebold_mariano(error[:, 0] ** 2 - error[:, 1] ** 2, 1, "two-sided", "")
+        return test.pvalue, bool(test.notes)
+
+    null, other = repeat(RUNS, lambda rng: one(rng, 0)), repeat(300, lambda rng: one(rng, 1))
+    what = "Diebold-Mariano, 100 forecasts, step 1, each model with its own GARCH(0.15, 0.8)"
+    yield rejection_row(what, null[:, 0], other[:, 0], False, warnings=null[:, 1])
 
 
 def stationary_set():
@@ -123,5 +145,5 @@ def nested():
 
 
 def run():
-    for study in (equal_accuracy, far_worse, stationary_set, pooled, nested):
+    for study in (equal_accuracy, far_worse, taking_turns, stationary_set, pooled, nested):
         yield from study()
