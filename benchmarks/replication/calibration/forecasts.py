@@ -68,7 +68,7 @@ def hostile_errors(kind, volatility):
 def run():
     for name, (process, model) in FAMILIES.items():
         yield forecast_row(name, process, model)
-    persistent = ("AR(1) of 0.9", tsnl.AR.process([0.9]), lambda y: tsnl.AR(y, 1), 50)
+    persistent = ("AR(1) of 0.9", tsnl.AR.process([0.9, 0]), lambda y: tsnl.AR(y, 1), 50)
     yield forecast_row(*persistent, runs=300, holds=False)
     yield forecast_row(*persistent, runs=300, draws=49, holds=False)
     for kind, volatility in ((NORMAL, "constant"), (HEAVY, "constant"), (STRONG, "adaptive")):

@@ -61,7 +61,9 @@ def run():
     yield from rows_of({"Hansen's test of 1 against 3 regimes": bootstrapped(19, regimes=(1, 3))})
     last = {"Hansen's test of 2 against 3 regimes": bootstrapped(19, regimes=(2, 3))}
     yield from rows_of(last, null=SETAR, other=THREE)
-    yield from rows_of(PLAIN | ROBUST, rows=60)
+    taylor, sup_f = ({name: test} for name, test in ROBUST.items())
+    yield from rows_of(PLAIN | sup_f, rows=60)
+    yield from rows_of(taylor, ", where it is known to reject too seldom", rows=60, holds=False)
     yield from rows_of(PLAIN | ROBUST, ", a root of 0.94", null=PERSISTENT)
     yield from rows_of(PLAIN | ROBUST, kind=HEAVY)
     yield from rows_of(ROBUST, kind=STRONG)
