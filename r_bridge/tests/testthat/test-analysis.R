@@ -32,6 +32,9 @@ test_that("causality in a full VAR is the F test of one equation", {
   expect_same(sort(Mod(1 / tsnl_roots(fit))), sort(Mod(eigen(companion)$values)))
 })
 
+# On these data tsnl rightly warns of dropped paths and of changing variance.
+without_doubts <- function(code) suppressWarnings(code, classes = "tsnl_estimation_warning")
+
 test_that("the responses of an autoregression are its moving-average weights", {
   responses <- tsnl_irf(fits$ar, 6, kind = "unit", shock = c(1, -2))
   weights <- c(1, ARMAtoMA(coef(fits$ar)[-1], lag.max = 6))
@@ -46,10 +49,10 @@ test_that("histories are named, and come back, as times of the data", {
 })
 
 for_each_fit("it has responses, diagnostics and a bootstrap", function(fit) {
-  responses <- tsnl_irf(fit, 2, paths = 4, rng = 1)
+  responses <- without_doubts(tsnl_irf(fit, 2, paths = 4, rng = 1))
   expect_equal(nrow(responses), 3 * length(fit$series)^2)
   expect_equal(nrow(tsnl_diagnostics(fit)), 4 * length(fit$series))
-  boot <- tsnl_bootstrap(fit, 5, rng = 1)
+  boot <- without_doubts(tsnl_bootstrap(fit, 5, rng = 1))
   expect_identical(colnames(boot$params), names(coef(fit)))
   printed <- boot$report$tables$Coefficients[c("lower", "upper")]
   expect_same_numbers(confint(boot, names(coef(fit))), printed)
@@ -69,6 +72,33 @@ test_that("a bootstrap covers the threshold, and repeats under set.seed()", {
   expect_s3_class(forecast(boot, 2, paths = 18), "forecast")
 })
 
+test_that("intervals are corrected, but for those of a bootstrap that 0.1.0 saved", {
+  boot <- tsnl_bootstrap(fits$ar, 39, rng = 1)
+  expect_equal(confint(boot), confint(boot, level = 0.95 + 1e-12), tolerance = 1e-8)
+  percentiles <- t(apply(boot$params, 2, quantile, c(0.025, 0.975)))
+  expect_gt(max(abs(confint(boot) - percentiles)), 1e-3)
+  old <- boot
+  old$interval <- old$arguments$interval <- NULL
+  expect_same_numbers(confint(old), percentiles)
+  expect_same(predict(old, 2, paths = 78, rng = 1)$se, predict(boot, 2, paths = 78, rng = 1)$se)
+  chosen <- tsnl_bootstrap(tsnl_ar(log10(lynx), "auto", maxlags = 4), 9, rng = 1)
+  expect_identical(rownames(confint(chosen, dropped = TRUE)), c("const", paste0("L", 1:4, ".y")))
+})
+
+test_that("responses are selected and scaled, with several bands", {
+  responses <- without_doubts(tsnl_irf(
+    fits$subset_var, 4,
+    draws = 19, alpha = c(0.1, 0.32), r = 1,
+    impulses = "realinv", impact = 0.25, cumulative = "realgdp", joint = TRUE
+  ))
+  own <- responses[responses$response == "realinv" & responses$horizon == 0, ]
+  expect_same_numbers(own[c("irf", "lower", "upper")], rep(0.25, 6))
+  expect_identical(own$alpha, c(0.1, 0.32))
+  expect_match(attr(responses, "size"), "0.25")
+  expect_warning(tsnl_irf(fits$subset_var, 2), "search dropped", class = "tsnl_estimation_warning")
+  expect_gt(with_null_device(plot(responses)), 5)
+})
+
 test_that("profiles are least at the estimates", {
   curve <- profile(fits$setar)
   expect_equal(curve$value[which.min(curve$statistic)], fits$setar$thresholds)
@@ -78,7 +108,7 @@ test_that("profiles are least at the estimates", {
 })
 
 test_that("variance shares sum to one", {
-  shares <- tsnl_fevd(fits$subset_var, 3, draws = 9, rng = 1)
+  shares <- without_doubts(tsnl_fevd(fits$subset_var, 3, draws = 9, rng = 1))
   expect_same_numbers(tapply(shares$fevd, shares[c("horizon", "response")], sum), rep(1, 9))
   expect_gt(with_null_device(plot(shares, responses = "realinv")), 5)
 })

@@ -1,0 +1,173 @@
+"""A measure of responses, such as `irf` or `fevd`, with its bands and the zeros of a search."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+import numpy as np
+
+from tsnl.base.arrays import Bools, Floats
+from tsnl.base.checks import check_limit
+from tsnl.base.errors import EstimationWarning, warn
+from tsnl.process.recursion import MAX_PATH_CELLS
+from tsnl.results.bands import Levels, band
+from tsnl.results.doubts import doubts_of_impact
+from tsnl.results.fit import Fit
+from tsnl.results.impact import impact_matrices, reweighted_impacts
+from tsnl.results.linear_draws import LinearDraws, Propagate, linear_draws, propagator
+from tsnl.results.resampling import Scheme, batches, resample_from
+from tsnl.results.scope import Scope, choose_interval, marking_paths
+from tsnl.series.labels import dataset
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class Measure(Protocol):
+    """A function of a model's responses, whose last axes are (horizon, response, impulse)."""
+
+    @property
+    def kind(self) -> str: ...
+
+    @property
+    def by_regime(self) -> bool: ...
+
+    @property
+    def cells(self) -> int:
+        """The numbers that one linear model's responses take."""
+
+    @property
+    def squares(self) -> Callable[[Propagate, Floats], Floats] | None:
+        """If it is a share: like `of_linear`, the sums of squares, with their total last."""
+
+    @property
+    def in_deviations(self) -> bool:
+        """Whether it grows with the errors' standard deviation."""
+
+    def of(self, fit: Fit, impacts: Floats) -> Floats:
+        """Its value in `fit`, with one impact matrix or one for each regime."""
+
+    def of_linear(self, propagate: Propagate, impacts: Floats) -> Floats:
+        """Its value in each of many linear models, with an impact matrix for each."""
+
+
+class Findings(NamedTuple):
+    """Arrays by name. `lower` and `upper` have a first axis for the `levels`."""
+
+    arrays: dict[str, Any]
+    levels: Levels
+    attrs: dict[str, Any]
+
+    def labelled(self, coords: dict[str, Any], attrs: dict[str, Any]) -> "xr.Dataset":
+        """The arrays with their coordinates."""
+        shape, variables = tuple(map(len, coords.values())), {}
+        for name, values in self.arrays.items():
+            if name in ("lower", "upper") and self.levels.listed:
+                each = [np.broadcast_to(one, shape) for one in values]
+                variables[name] = ((*coords, "alpha"), np.stack(each, axis=-1))
+            else:
+                one = values[0] if name in ("lower", "upper") else values
+                variables[name] = (tuple(coords), np.broadcast_to(one, shape).copy())
+        if self.levels.listed and "lower" in variables:
+            coords = coords | {"alpha": self.levels.alphas}
+        return dataset(variables, coords, **attrs, **self.attrs)
+
+
+def measure_with_bands(
+    name: str,
+    fit: Fit,
+    scope: Scope | None,
+    measure: Measure,
+    scheme: Scheme | None,
+    levels: Levels,
+) -> Findings:
+    """`measure` under `name`, with what else `irf` returns."""
+    impacts, source = impact_matrices(fit, measure.kind, measure.by_regime), fit.estimation
+    arrays: dict[str, Any] = {name: measure.of(fit, impacts)}
+    attrs: dict[str, Any] = {}
+    if scheme is not None:
+        size = scheme.draws * arrays[name].size
+        check_limit("Draws x values", size, MAX_PATH_CELLS, "Use fewer draws, steps or series.")
+        interval = choose_interval(source, scope, scheme.interval)
+        attrs = {"interval": interval, "joint": int(levels.joint)}
+        doubts = doubts_of_impact(source) if measure.in_deviations else []
+        if scope is None or interval == "percentile":
+            ends = _refitted_band(source, measure, arrays[name], scheme, levels, interval)
+        else:
+            draws = linear_draws(source, scope, interval, scheme)
+            ends, centre = _linear_band(draws, measure, levels)
+            arrays["center"], doubts = centre, draws.doubts + doubts
+        lower, upper = ends if measure.squares is None else ends.clip(0, 1)
+        arrays = {name: arrays[name], "lower": lower, "upper": upper} | arrays
+        for doubt in doubts:
+            warn(EstimationWarning(doubt))
+    if scope is not None and scope.searched:
+        arrays["dropped"] = _dropped(scope, measure, impacts, arrays[name])
+    return Findings(arrays, levels, attrs)
+
+
+def _refitted_band(
+    source: Fit, measure: Measure, estimate: Floats, scheme: Scheme, levels: Levels, interval: str
+) -> Floats:
+    """The band of any model, from the measure of each refit."""
+    plain, shock = interval == "percentile", (measure.kind, measure.by_regime)
+
+    def measured(draw: Fit, seed: int) -> Floats:
+        if plain or scheme.method != "wild":
+            return measure.of(draw, impact_matrices(draw, *shock))
+        return measure.of(draw, reweighted_impacts(draw, *shock, 1, np.random.default_rng(seed))[0])
+
+    values = np.stack(resample_from(source.dynamics, source, measured, scheme)[0])
+    if not plain:
+        return band(values, levels, scheme.blocks(source), estimate=estimate)
+    if scheme.method == "wild" and measure.kind != "unit":
+        warn(
+            EstimationWarning(
+                "Random signs leave the errors' covariance as it is, so these percentile bands "
+                "are far too narrow at impact. Use interval='auto'."
+            )
+        )
+    return band(values, levels, method="linear")
+
+
+def _linear_band(draws: LinearDraws, measure: Measure, levels: Levels) -> tuple[Floats, Floats]:
+    """The ends, and the centre."""
+    (impact, impacts), find = draws.impacts(measure.kind), measure.squares or measure.of_linear
+    centre = find(partial(draws.propagate, None), impact[None])[0]
+    parts = batches(draws.count, 3 * measure.cells + draws.covered.size + draws.source.resid.size)
+    values = np.concatenate([find(partial(draws.propagate, part), impacts[part]) for part in parts])
+    if measure.squares is None:
+        return band(values, levels, draws.blocks), centre
+    # Noise adds to every square: once in the centre, and again in each draw.
+    bias = values.mean(axis=0) - centre
+    total, totals = _total(centre, bias), _total(values, 2 * bias)
+    ends, shift = band(values[..., :-1] / totals, levels, draws.blocks), bias[..., :-1] / total
+    # One square is too skewed to be shifted as a whole, so only the end that gains room moves.
+    ends -= 2 * np.array([shift.clip(min=0), shift.clip(max=0)])[:, None]
+    return ends, (centre[..., :-1] / total - shift).clip(0, 1)
+
+
+def _total(squares: Floats, bias: Floats) -> Floats:
+    """The forecast variance less its `bias`. It is never below that of the first step."""
+    return np.maximum((squares - bias)[..., -1:], squares[..., :1, :, -1:])
+
+
+def _dropped(scope: Scope, measure: Measure, impacts: Floats, values: Floats) -> Bools:
+    """Where `values` are zero, and would not be with every term that was open to the search."""
+    dropped: Bools = values == 0
+    if dropped.any():
+        chosen = marking_paths(scope.dynamics.regressors, scope.dynamics.mask)
+        ours, widest = (
+            measure.of_linear(propagator(model.linear_form()), np.abs(impacts))[0] != 0
+            for model in (chosen, scope.widest)
+        )
+        dropped &= widest & ~ours
+    if dropped.any():
+        warn(
+            EstimationWarning(
+                f"{dropped.sum():,} of the {dropped.size:,} values are exactly zero because the "
+                "search dropped every path from the impulse; `dropped` marks them. That is no "
+                "evidence of no effect, and bands allow for one."
+            )
+        )
+    return dropped
