@@ -34,12 +34,15 @@ def explained(exog: Floats, lags: int) -> Bools:
 def _sizes(series: Floats, season: Ints) -> Floats:
     """Distances from a running median, over the largest that an ordinary row has."""
     medians = np.median(windows(series[:, None], _WINDOW - 1)[:, :, 0], axis=1)
-    deviations = series - np.pad(medians, _WINDOW // 2, "edge")
+    flat = np.pad(medians, _WINDOW // 2, "edge")
+    sloped = np.pad(medians, _WINDOW // 2, "reflect", reflect_type="odd")
+    # Tukey's rule for the ends, which must stand out from both a flat and a sloping line.
+    deviations = series - np.median([series, flat, sloped], axis=0)
     # A peak that comes back every cycle is a season.
     for own in np.unique(season) if season.any() else ():
         deviations[season == own] -= np.median(deviations[season == own])
     sizes = np.abs(deviations)
     usual = np.sort(sizes)[-3 - len(sizes) // _ROWS_PER_OUTLIER]
-    # A series that only rises is its own running median, except at its ends.
+    # A series that only rises is its own running median.
     usual = max(usual, 2 * np.median(np.abs(np.diff(series))))
     return np.asarray(sizes / usual if usual > 1e-9 * np.ptp(series) else 0 * sizes)
