@@ -10,7 +10,7 @@ from tsnl.base.errors import EstimationWarning, warn
 from tsnl.r.fits import coefficient_names
 from tsnl.r.values import matrix
 from tsnl.r.wire import WithAttributes
-from tsnl.results.coefficients import covariance_table, free_entries, free_index, pvalues, tvalues
+from tsnl.results.coefficients import covariance_table, free_entries, free_index
 from tsnl.results.fit import Fit
 from tsnl.results.results import Results, fit_of
 from tsnl.results.warnings import covariance_notes, thin_support
@@ -21,7 +21,11 @@ def coefficients(fit: Results) -> WithAttributes:
     state = fit_of(fit)
     chosen, parts = state.dynamics.estimated.T, [state.dynamics.coefficients]
     if state.no_covariance is None:
-        parts += [state.covariance.standard_errors, tvalues(state), pvalues(state)]
+        # The results' own, since a family may withhold a test.
+        parts += [
+            np.reshape(each, chosen.T.shape)
+            for each in map(np.asarray, (fit.bse, fit.tvalues, fit.pvalues))
+        ]
     else:
         parts += [np.full(chosen.T.shape, np.nan)] * 3
     table = np.column_stack([part.T[chosen] for part in parts])
