@@ -33,13 +33,18 @@ from tsnl.models.semtar.model import SEMTAR
 from tsnl.models.semtar.results import SEMTARResults
 from tsnl.models.setar.model import SETAR
 from tsnl.models.setar.results import SETARResults
+from tsnl.models.star.model import STAR
+from tsnl.models.star.results import STARResults
+from tsnl.models.stvar.model import STVAR, STVARResults
 from tsnl.models.subset_var.model import SubsetVAR
 from tsnl.models.subset_var.results import SubsetVARResults
+from tsnl.models.tvar.model import TVAR, TVARResults
 from tsnl.models.var.model import VAR, VARResults
 from tsnl.models.vecm.johansen import johansen_test
 from tsnl.process.forecast import Forecast
 from tsnl.process.pooling import pool
 from tsnl.process.simulation import Process
+from tsnl.regimes.derived import MovingAverage
 from tsnl.results.bootstrap import BootstrapResults
 from tsnl.results.results import Results
 from tsnl.series.transforms import BoxCox, Difference, Growth, Log
@@ -51,6 +56,9 @@ __all__ = [
     "EXPAR",
     "SEMTAR",
     "SETAR",
+    "STAR",
+    "STVAR",
+    "TVAR",
     "VAR",
     "ARResults",
     "Auto",
@@ -71,6 +79,7 @@ __all__ = [
     "HypothesisTest",
     "LimitError",
     "Log",
+    "MovingAverage",
     "OptionError",
     "PartitionedVAR",
     "PartitionedVARResults",
@@ -78,10 +87,13 @@ __all__ = [
     "Results",
     "SEMTARResults",
     "SETARResults",
+    "STARResults",
+    "STVARResults",
     "SmallRegimeWarning",
     "SubsetVAR",
     "SubsetVARResults",
     "Summary",
+    "TVARResults",
     "TsnlError",
     "TsnlWarning",
     "VARResults",

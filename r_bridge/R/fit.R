@@ -52,8 +52,14 @@ read_data_arguments <- function(arguments) {
   form <- form_of(arguments$endog)
   for (name in intersect(c("exog", "threshold_variable", "outside", "weights"), names(arguments))) {
     value <- arguments[[name]]
-    is_word <- name %in% c("threshold_variable", "weights") && is.character(value) && length(value) == 1
+    if (name == "threshold_variable") {
+      value <- spell_variables(value)
+    }
+    is_word <- is.character(value) && (name == "threshold_variable" || name == "weights" && length(value) == 1)
     arguments[name] <- list(if (is_word) value else read_series(value, name, form))
+  }
+  if (!is.null(arguments[["threshold_lags"]])) {
+    arguments$threshold_lags <- spell_variables(arguments$threshold_lags)
   }
   clock <- form$clock
   if (isTRUE(arguments[["seasonal"]]) && clock$kind == "steps" && clock$frequency > 1) {
@@ -99,7 +105,8 @@ call_method <- function(fit, name, arguments = list()) {
 #' @export
 print.tsnl_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   cat(x$model, " on ", x$nobs, " observations, ", sample_span(x), "\n", sep = "")
-  shown <- unclass(x)[intersect(structure_components, names(x))]
+  smooth <- if (!is.null(x[["transition_values"]])) "gamma"
+  shown <- unclass(x)[intersect(c(structure_components, smooth), names(x))]
   print_facts(vapply(Filter(length, shown), function(value) toString(signif(value, 7)), ""))
   if (length(x[["hyperplanes"]])) {
     cat("\nHyperplanes, above which the weighted sum is at least the offset:\n")
@@ -116,7 +123,8 @@ print.tsnl_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
     if (is.matrix(table)) {
       table[table == 0] <- NA
       table <- table[rowSums(!is.na(table)) > 0, , drop = FALSE]
-      names(dimnames(table)) <- c("", if (inherits(x, "tsnl_var")) "equation" else "regime")
+      sides <- c("regime", "equation")[c(!is.null(x[["regime_params"]]), inherits(x, "tsnl_var"))]
+      names(dimnames(table)) <- c("", paste(sides, collapse = ":"))
     }
     print(table, digits = digits, na.print = ".", print.gap = 2)
   }

@@ -5,6 +5,7 @@
 #' * `tsnl_tsay_test()` sorts the rows by the threshold variable and tests the recursive residuals.
 #'   It takes the errors to have one variance.
 #' * `tsnl_hansen_test()` is the sup-F test of the number of regimes, with a bootstrap p-value.
+#'   Given several series, it is Lo and Zivot's test of a VAR against [tsnl_tvar()].
 #' * `tsnl_smooth_transition_test()` is the Luukkonen-Saikkonen-Terasvirta test, which adds the
 #'   regressors times powers of the transition variable.
 #'
@@ -36,7 +37,7 @@ NULL
 #' @export
 tsnl_tsay_test <- function(endog, lags, delay = 1, threshold_lags = NULL, component = "smallest",
                            threshold_variable = NULL, trend = "c", seasonal = FALSE, exog = NULL,
-                           hold_back = NULL, ...) {
+                           hold_back = NULL, ..., exog_lags = 0) {
   test_data("tsay", own_arguments(), substitute(endog))
 }
 
@@ -45,7 +46,7 @@ tsnl_tsay_test <- function(endog, lags, delay = 1, threshold_lags = NULL, compon
 tsnl_hansen_test <- function(endog, lags, delay = 1, regimes = c(1, 2), trim = 0.15, draws = 999,
                              robust = FALSE, threshold_variable = NULL, trend = "c",
                              seasonal = FALSE, exog = NULL, hold_back = NULL, n_jobs = 1,
-                             rng = NULL, ...) {
+                             rng = NULL, ..., common = NULL, exog_lags = 0) {
   test_data("hansen", own_arguments(), substitute(endog))
 }
 
@@ -53,6 +54,7 @@ tsnl_hansen_test <- function(endog, lags, delay = 1, regimes = c(1, 2), trim = 0
 #' @export
 tsnl_smooth_transition_test <- function(endog, lags, delay = 1, order = 3, robust = FALSE,
                                         threshold_variable = NULL, trend = "c", seasonal = FALSE,
-                                        exog = NULL, hold_back = NULL, ...) {
+                                        exog = NULL, hold_back = NULL, ..., common = NULL,
+                                        exog_lags = 0) {
   test_data("smooth_transition", own_arguments(), substitute(endog))
 }

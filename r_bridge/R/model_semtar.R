@@ -20,12 +20,18 @@
 #'   sample.
 #' @param missing One of `"raise"`, `"drop"`. Refuse a missing value that a row needs, or leave out
 #'   the rows that it touches. The dates stay as they are, so lags never reach across a gap.
-#' @param threshold_lags The variables x: an order, or a list of lags and names of columns of
-#'   `exog`. `"auto"` takes the subset of `lags` along which Tsay's test is most significant.
+#' @param threshold_lags The variables x: an order, or a list of lags and names: of columns of
+#'   `exog`, or such as `"diff1"` and `"L2.mean4"` for a difference or a moving average. `"auto"`
+#'   takes the subset of `lags` along which Tsay's test is most significant.
 #' @param n_hyperplanes `"auto"` starts from none, and adds another while the criterion falls.
 #' @param hyperplanes Known hyperplanes, which set their number: a row for each, with w in the order
 #'   of `threshold_lags` and then b. They are not searched for, and `trim` does not apply.
 #' @param trim The least share of the rows on each side of a hyperplane.
+#' @param common Terms with one coefficient in all regimes. `"lags"`, `"seasonal"`, `"exog"` and the
+#'   name of a series or column stand for all such terms.
+#' @param exog_lags The lags of `exog`: 0 up to an order, or those listed, where 0 is the current
+#'   value.
+#' @param subset Keep in each regime only the lags and outside terms that lower the criterion.
 #' @param method One of `"auto"`, `"exact"`, `"grasp"`. `"exact"` takes one or two threshold
 #'   variables. It proves the optimum of one hyperplane; of several, each is the best given the
 #'   others. `"auto"` is exact for one variable, and for two in up to 2,000 rows; otherwise it is
@@ -60,7 +66,7 @@
 #' * `regime_params`: The coefficients that hold in each regime, as terms by regimes.
 #' * `regimes`: The regime of each row used, counted from 1.
 #' * `selection`: The table behind each `"auto"`, under the name of its argument.
-#' * `threshold_lags`: The threshold variables: lags of the series, and names of columns of `exog`.
+#' * `threshold_lags`: The threshold variables: lags of the series, and the names of any others.
 #' @references Medeiros, Veiga and Resende (2001), A combinatorial approach to piecewise linear time
 #'   series analysis, AT&T Labs Research technical report.
 #' @examples
@@ -71,7 +77,8 @@ tsnl_semtar <- function(endog, lags, threshold_lags = "auto", n_hyperplanes = 1,
                         trim = 0.15, trend = "c", seasonal = FALSE, exog = NULL, hold_back = NULL,
                         maxlags = NULL, method = "auto", criterion = "bic", iterations = NULL,
                         construction = "auto", reestimate = TRUE, cov_type = "nonrobust",
-                        cov_kwds = NULL, rng = NULL, ..., missing = "raise", weights = NULL,
-                        volatility = "constant", clip = FALSE, m) {
+                        cov_kwds = NULL, rng = NULL, ..., common = NULL, exog_lags = 0,
+                        subset = FALSE, missing = "raise", weights = NULL, volatility = "constant",
+                        clip = FALSE, m) {
   fit_model("SEMTAR", own_arguments(), match.call())
 }

@@ -26,14 +26,21 @@
 #'   `thresholds` or `regime_lags` for more than two regimes set it too.
 #' @param thresholds Known thresholds, in rising order. They are not searched for, and `trim` does
 #'   not apply.
-#' @param threshold_variable An outside series, or the name of a column of `exog`. z is its lag
-#'   `delay`, which may be 0. Forecasts beyond the delay need its future values, passed as `exog`.
+#' @param threshold_variable z is its lag `delay`. A difference or a moving average of the series,
+#'   also spelt `"diff4"` and `"mean4"`, is updated along every path. `"time"` gives a break. An
+#'   outside series, or the name of a column of `exog`, may have a delay of 0; forecasts beyond the
+#'   delay need its future values, passed as `exog`. A list of candidates is searched.
 #' @param regime_lags For each regime from the lowest, an order or a list of lags, or `NULL` for
 #'   `lags`.
 #' @param trim The least share of the rows in a regime.
+#' @param common Terms with one coefficient in all regimes. `"lags"`, `"seasonal"`, `"exog"` and the
+#'   name of a series or column stand for all such terms.
+#' @param exog_lags The lags of `exog`: 0 up to an order, or those listed, where 0 is the current
+#'   value.
+#' @param subset Keep in each regime only the lags and outside terms that lower the criterion.
 #' @param method One of `"exact"`. The search is exact for any number of thresholds.
-#' @param criterion One of `"bic"`, `"hq"`, `"aic"`. What chooses the lags and the number of
-#'   regimes, where they are `"auto"`.
+#' @param criterion One of `"bic"`, `"hq"`, `"aic"`. What chooses a subset, and the lags and number
+#'   of regimes where they are `"auto"`.
 #' @param weights A weight for each row, in the search and in the fit. Zero leaves a row out, though
 #'   its values still serve as lags. `"volatility"` makes turbulent spells count for less.
 #' @param volatility One of `"constant"`, `"adaptive"`, `"garch"`. The error model of forecasts: one
@@ -54,6 +61,8 @@
 #' * `regime_params`: The coefficients that hold in each regime, as terms by regimes.
 #' * `regimes`: The regime of each row used, counted from 1.
 #' * `selection`: The table behind each `"auto"`, under the name of its argument.
+#' * `threshold_weights`: The threshold variable by name, with a weight of one; or the weights of a
+#'   hyperplane.
 #' * `thresholds`: The thresholds in rising order. An estimate is the largest value in the regime
 #'   below.
 #' @examples
@@ -64,8 +73,9 @@ tsnl_setar <- function(endog, lags, delay = 1, n_regimes = 2, thresholds = NULL,
                        threshold_variable = NULL, regime_lags = NULL, trim = 0.15, trend = "c",
                        seasonal = FALSE, exog = NULL, hold_back = NULL, maxlags = NULL,
                        method = "exact", criterion = "bic", cov_type = "nonrobust", cov_kwds = NULL,
-                       rng = NULL, ..., missing = "raise", weights = NULL, volatility = "constant",
-                       clip = FALSE, m, th) {
+                       rng = NULL, ..., common = NULL, exog_lags = 0, subset = FALSE,
+                       missing = "raise", weights = NULL, volatility = "constant", clip = FALSE, m,
+                       th) {
   fit_model("SETAR", own_arguments(), match.call())
 }
 
@@ -74,10 +84,9 @@ tsnl_setar <- function(endog, lags, delay = 1, n_regimes = 2, thresholds = NULL,
 #' `tsnl_threshold_confint()` is Hansen's likelihood-ratio interval for each threshold, with the
 #' others held at their estimates. `profile()` gives the statistic behind it.
 #'
-#' @param fit,fitted A fit of [tsnl_setar()].
+#' @param fit,fitted A fit of [tsnl_setar()] or [tsnl_tvar()].
 #' @param level The coverage.
-#' @param robust Whether to correct for heteroskedasticity; by default, unless the fit's `cov_type`
-#'   is `"nonrobust"`.
+#' @param robust Whether to correct for heteroskedasticity. It is corrected unless this is `FALSE`.
 #' @param ... Not used.
 #' @return A matrix with a row for each threshold; from `profile()`, a data frame.
 #' @examples
@@ -87,7 +96,8 @@ tsnl_setar <- function(endog, lags, delay = 1, n_regimes = 2, thresholds = NULL,
 #' @export
 tsnl_threshold_confint <- function(fit, level = 0.95, robust = NULL) {
   arguments <- list(alpha = 1 - check_level(level), robust = robust)
-  ends <- call_method(check_family(fit, "tsnl_setar"), "threshold_conf_int", arguments)
+  check_fit(fit, c("tsnl_setar", "tsnl_tvar"), "a fit of tsnl_setar() or tsnl_tvar()")
+  ends <- call_method(fit, "threshold_conf_int", arguments)
   interval_table(as.matrix(ends), rownames(ends), level = level)
 }
 
@@ -98,3 +108,7 @@ profile.tsnl_setar <- function(fitted, robust = NULL, ...) {
   refuse_dots(...)
   call_method(fitted, "threshold_profile", list(robust = robust))
 }
+
+#' @rdname tsnl_threshold_confint
+#' @export
+profile.tsnl_tvar <- profile.tsnl_setar

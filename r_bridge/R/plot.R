@@ -4,8 +4,10 @@
 #' @param which `"fit"` draws the data and their one-step means, with any regimes in colour.
 #'   `"residuals"` draws one equation's residuals, their normal quantiles and two correlograms.
 #'   `"search"` draws the criterion as the search went on. `"mask"` draws the terms of each equation
-#'   of a VAR, by sign.
-#' @param series The series of a system to draw; by default the first six.
+#'   of a VAR, by sign. `"spells"` draws series over bands that shade each regime but the largest.
+#'   `"transition"` draws smooth transition functions over time.
+#' @param series The series of a system to draw; by default the first six. For `"spells"` it may be
+#'   any `ts` on the same dates.
 #' @param ... Passed to [plot()].
 #' @return `x`, invisibly.
 #' @examples
@@ -13,14 +15,20 @@
 #' plot(fit)
 #' plot(fit, "residuals")
 #' @export
-plot.tsnl_fit <- function(x, which = c("fit", "residuals", "search", "mask"), series = NULL, ...) {
-  which <- match.arg(which)
-  series <- choose_series(series, x$series, 6)
+plot.tsnl_fit <- function(x, which = c("fit", "residuals", "search", "mask", "spells", "transition"),
+                          series = NULL, ...) {
+  # "s" has always meant "search".
+  which <- if (identical(which, "s")) "search" else match.arg(which)
+  if (which != "spells" || is.null(series) || is.character(series)) {
+    series <- choose_series(series, x$series, 6)
+  }
   switch(which,
     fit = plot_fit(x, series, ...),
     residuals = plot_residuals(x, series[1], ...),
     search = plot_search(x$search, ...),
-    mask = plot_mask(check_var(x), ...)
+    mask = plot_mask(check_linear_var(x), ...),
+    spells = plot_spells(x, series, ...),
+    transition = plot_transition(x, ...)
   )
   invisible(x)
 }
@@ -45,6 +53,47 @@ plot_fit <- function(fit, series, ...) {
       c("data", "fitted", sprintf("regime %d", regimes)),
       col = c("grey45", colours), lty = c(1, 1, 0 * regimes), pch = c(NA, NA, 0 * regimes + 16)
     )
+  }
+}
+
+plot_spells <- function(fit, series, ...) {
+  if (is.null(fit[["regimes"]])) {
+    abort("option", "This model has no regimes to shade.")
+  }
+  rows <- rows_of(fit, fit$series[1])
+  when <- as.numeric(rows$time)
+  sizes <- table(rows$.regime)
+  shaded <- as.integer(names(sizes))[-which.max(sizes)]
+  colours <- grDevices::adjustcolor(line_colours(1 + length(shaded))[-1], 0.25)
+  half <- min(diff(when)) / 2
+  drawn <- if (is.character(series)) {
+    lapply(stats::setNames(nm = series), function(name) rows_of(fit, name)[c("time", ".observed")])
+  } else {
+    columns <- as.data.frame(as.matrix(series))
+    lapply(columns, function(values) data.frame(c(stats::time(series)), values))
+  }
+  restore <- use_panels(length(drawn), 1)
+  on.exit(graphics::par(restore))
+  for (name in names(drawn)) {
+    line <- drawn[[name]]
+    empty_plot(line[[1]], with_headroom(line[[2]]), list(xlab = "", ylab = name), ...)
+    shades <- colours[match(rows$.regime, shaded)]
+    graphics::rect(when - half, graphics::par("usr")[3], when + half, max(line[[2]], na.rm = TRUE),
+                   col = shades, border = NA)
+    graphics::lines(line[[1]], line[[2]])
+    if (length(shaded)) top_legend(sprintf("regime %d", shaded), fill = colours, border = NA)
+  }
+}
+
+plot_transition <- function(fit, ...) {
+  if (is.null(fit[["transition_values"]])) {
+    abort("option", "This needs a fit of tsnl_star() or tsnl_stvar().")
+  }
+  when <- time_of(fit$residuals, first = NROW(fit$data) - NROW(fit$residuals) + 1)
+  values <- as.matrix(fit$transition_values)
+  empty_plot(when, 0:1, list(xlab = "", ylab = "Transition function"), ...)
+  for (column in seq_len(ncol(values))) {
+    graphics::lines(when, values[, column], col = line_colours(column)[column])
   }
 }
 

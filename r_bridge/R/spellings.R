@@ -16,6 +16,7 @@ other_spellings <- list(
   th = c("thresholds", "Known thresholds are `thresholds`."),
   thVar = c("threshold_variable", "Write `threshold_variable`, with `delay` for its lag."),
   mTh = c("delay", "Choose a lag by `delay`, or weight several in tsnl_semtar()."),
+  commonInter = c("common", "Write `common = \"const\"`."),
   mL = c("regime_lags", "Write `regime_lags = list(1, 2)` for `mL = 1, mH = 2`."),
   mM = c("regime_lags", "Write `regime_lags = list(1, 2, 3)` for `mL = 1, mM = 2, mH = 3`."),
   mH = c("regime_lags", "Write `regime_lags = list(1, 2)` for `mL = 1, mH = 2`."),

@@ -4,10 +4,14 @@
 #' `transform` to [predict()][predict.tsnl_fit], [forecast()][forecast.tsnl_fit] or
 #' [tsnl_backtest()] to get forecasts on the original scale. `c()` chains them, first to last.
 #'
+#' A difference or a moving average is also a `threshold_variable` of the regime models. A list of
+#' them is searched, and its names pick a system's series, as in `list(DAX = tsnl_difference(5))`.
+#'
 #' @param base The base of the logarithm.
 #' @param shift What is added to the data first.
 #' @param lmbda The power in `((x + shift)^lmbda - 1) / lmbda`.
-#' @param periods The distance over which a difference, or a growth rate in percent, is taken.
+#' @param periods The distance over which a difference, or a growth rate in percent, is taken; or
+#'   the number of values in a trailing average.
 #' @param ... Transformations.
 #' @return A function of class `tsnl_transform`.
 #' @examples
@@ -38,6 +42,12 @@ tsnl_difference <- function(periods = 1) {
 #' @export
 tsnl_growth <- function(periods = 1) {
   new_transform(list(Growth = check_settings(own_arguments())))
+}
+
+#' @rdname tsnl_log
+#' @export
+tsnl_moving_average <- function(periods) {
+  new_transform(list(MovingAverage = check_settings(own_arguments())))
 }
 
 #' @rdname tsnl_log
@@ -88,4 +98,26 @@ read_transform <- function(transform) {
     steps <- transform_steps(transform)
     unname(Map(function(name, options) list(name = name, options = options), names(steps), steps))
   }
+}
+
+# Transformations, alone or in a list with names and lags, as the text that Python takes.
+spell_variables <- function(value) {
+  is_transform <- function(entry) inherits(entry, "tsnl_transform")
+  entries <- if (is_transform(value)) list(value) else value
+  if (!is.list(entries) || is.object(entries) || !any(vapply(entries, is_transform, NA))) {
+    return(value)
+  }
+  spell <- function(entry, series) {
+    if (!is_transform(entry)) {
+      return(entry)
+    }
+    steps <- transform_steps(entry)
+    form <- c(Difference = "diff", MovingAverage = "mean")[names(steps)]
+    if (length(form) > 1 || is.na(form)) {
+      abort("option", "A threshold variable can be one tsnl_difference() or tsnl_moving_average().")
+    }
+    paste0(form, steps[[1]]$periods, if (nzchar(series)) paste0("(", series, ")"))
+  }
+  spelt <- unname(Map(spell, entries, if (is.null(names(entries))) "" else names(entries)))
+  if (all(vapply(spelt, is.character, NA))) unlist(spelt) else spelt
 }

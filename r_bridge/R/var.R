@@ -13,6 +13,7 @@
 #'   does so among chosen controls, and works with more terms than rows. `"mask"` tests the lags
 #'   that the fit has, and rejects far too often if a search chose them. `"auto"` takes the one that
 #'   suits the fit.
+#' @param regime In a system with regimes, the one to test; by default all together.
 #' @param nlags The autocorrelations to test; by default 10 more than the longest lag.
 #' @param adjusted Whether to use the small-sample weights of Ljung and Box.
 #' @param ... Not used. A name from vars is answered with tsnl's.
@@ -22,8 +23,13 @@
 #' tsnl_causality_test(fit, caused = "FTSE", causing = "SMI")
 #' tsnl_whiteness_test(fit)$p.value
 #' @export
-tsnl_causality_test <- function(fit, caused = NULL, causing = NULL, kind = "f", method = "auto") {
-  test_fit(check_var(fit), "test_causality", own_arguments(except = "fit"), substitute(fit))
+tsnl_causality_test <- function(fit, caused = NULL, causing = NULL, kind = "f", method = "auto",
+                                regime = NULL) {
+  if (!is.null(regime)) {
+    check_fit(fit, c("tsnl_tvar", "tsnl_stvar"), "a fit of tsnl_tvar() or tsnl_stvar()")
+  }
+  arguments <- own_arguments(except = c("fit", if (is.null(regime)) "regime"))
+  test_fit(check_var(fit), "test_causality", arguments, substitute(fit))
 }
 
 #' @rdname tsnl_causality_test
@@ -35,7 +41,7 @@ tsnl_inst_causality_test <- function(fit, causing, caused = NULL) {
 #' @rdname tsnl_causality_test
 #' @export
 tsnl_whiteness_test <- function(fit, nlags = NULL, adjusted = FALSE, ...) {
-  test_fit(check_var(fit), "test_whiteness", own_arguments(except = "fit"), substitute(fit))
+  test_fit(check_linear_var(fit), "test_whiteness", own_arguments(except = "fit"), substitute(fit))
 }
 
 #' @rdname tsnl_causality_test
@@ -53,7 +59,7 @@ tsnl_normality_test <- function(fit) {
 #' Mod(tsnl_roots(tsnl_subset_var(diff(log(EuStockMarkets)), lags = 1, mask = "own")))
 #' @export
 tsnl_roots <- function(fit) {
-  ask_fit(check_var(fit), "attribute", name = "roots")
+  ask_fit(check_linear_var(fit), "attribute", name = "roots")
 }
 
 #' Johansen's test of the cointegration rank
@@ -90,4 +96,11 @@ tsnl_johansen_test <- function(endog, lags, trend = "c", seasonal = FALSE, exog 
 
 check_var <- function(fit) {
   check_fit(fit, "tsnl_var", "a fit of a system, such as tsnl_var() or tsnl_subset_var()")
+}
+
+check_linear_var <- function(fit) {
+  if (!is.null(check_var(fit)[["regimes"]])) {
+    abort("option", "This needs a linear system. For one with regimes, use tsnl_diagnostics().")
+  }
+  fit
 }

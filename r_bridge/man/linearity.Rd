@@ -18,7 +18,8 @@ tsnl_tsay_test(
   seasonal = FALSE,
   exog = NULL,
   hold_back = NULL,
-  ...
+  ...,
+  exog_lags = 0
 )
 
 tsnl_hansen_test(
@@ -36,7 +37,9 @@ tsnl_hansen_test(
   hold_back = NULL,
   n_jobs = 1,
   rng = NULL,
-  ...
+  ...,
+  common = NULL,
+  exog_lags = 0
 )
 
 tsnl_smooth_transition_test(
@@ -50,7 +53,9 @@ tsnl_smooth_transition_test(
   seasonal = FALSE,
   exog = NULL,
   hold_back = NULL,
-  ...
+  ...,
+  common = NULL,
+  exog_lags = 0
 )
 }
 \arguments{
@@ -66,8 +71,10 @@ place of \code{delay}. \code{"auto"} tries every subset of \code{lags}.}
 
 \item{component}{That component, by its variance: \code{"smallest"} or \code{"largest"}.}
 
-\item{threshold_variable}{An outside series, or the name of a column of \code{exog}. z is its lag
-\code{delay}, which may be 0. Forecasts beyond the delay need its future values, passed as \code{exog}.}
+\item{threshold_variable}{z is its lag \code{delay}. A difference or a moving average of the series,
+also spelt \code{"diff4"} and \code{"mean4"}, is updated along every path. \code{"time"} gives a break. An
+outside series, or the name of a column of \code{exog}, may have a delay of 0; forecasts beyond the
+delay need its future values, passed as \code{exog}. A list of candidates is searched.}
 
 \item{trend}{One of \code{"c"}, \code{"ct"}, \code{"t"}, \code{"n"}. A constant, a constant and a trend, a trend, or
 neither.}
@@ -82,6 +89,9 @@ comparable by their criteria only on the same rows.}
 
 \item{...}{Not used. A name from tsDyn is answered with tsnl's.}
 
+\item{exog_lags}{The lags of \code{exog}: 0 up to an order, or those listed, where 0 is the current
+value.}
+
 \item{regimes}{The numbers of regimes under the null and the alternative: \code{c(1, 2)}, \code{c(1, 3)}
 or \code{c(2, 3)}.}
 
@@ -94,6 +104,9 @@ or \code{c(2, 3)}.}
 \item{n_jobs}{Threads, or -1 for one on each core. The result does not depend on it.}
 
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
+
+\item{common}{Terms with one coefficient in all regimes. \code{"lags"}, \code{"seasonal"}, \code{"exog"} and the
+name of a series or column stand for all such terms.}
 
 \item{order}{The highest power, from 1 to 4.}
 }
@@ -109,6 +122,7 @@ Each tests a linear autoregression.
 \item \code{tsnl_tsay_test()} sorts the rows by the threshold variable and tests the recursive residuals.
 It takes the errors to have one variance.
 \item \code{tsnl_hansen_test()} is the sup-F test of the number of regimes, with a bootstrap p-value.
+Given several series, it is Lo and Zivot's test of a VAR against \code{\link[=tsnl_tvar]{tsnl_tvar()}}.
 \item \code{tsnl_smooth_transition_test()} is the Luukkonen-Saikkonen-Terasvirta test, which adds the
 regressors times powers of the transition variable.
 }

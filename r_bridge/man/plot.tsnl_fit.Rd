@@ -4,7 +4,12 @@
 \alias{plot.tsnl_fit}
 \title{Plot a fitted model}
 \usage{
-\method{plot}{tsnl_fit}(x, which = c("fit", "residuals", "search", "mask"), series = NULL, ...)
+\method{plot}{tsnl_fit}(
+  x,
+  which = c("fit", "residuals", "search", "mask", "spells", "transition"),
+  series = NULL,
+  ...
+)
 }
 \arguments{
 \item{x}{A fitted model.}
@@ -12,9 +17,11 @@
 \item{which}{\code{"fit"} draws the data and their one-step means, with any regimes in colour.
 \code{"residuals"} draws one equation's residuals, their normal quantiles and two correlograms.
 \code{"search"} draws the criterion as the search went on. \code{"mask"} draws the terms of each equation
-of a VAR, by sign.}
+of a VAR, by sign. \code{"spells"} draws series over bands that shade each regime but the largest.
+\code{"transition"} draws smooth transition functions over time.}
 
-\item{series}{The series of a system to draw; by default the first six.}
+\item{series}{The series of a system to draw; by default the first six. For \code{"spells"} it may be
+any \code{ts} on the same dates.}
 
 \item{...}{Passed to \code{\link[=plot]{plot()}}.}
 }

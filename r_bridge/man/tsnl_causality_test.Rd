@@ -12,7 +12,8 @@ tsnl_causality_test(
   caused = NULL,
   causing = NULL,
   kind = "f",
-  method = "auto"
+  method = "auto",
+  regime = NULL
 )
 
 tsnl_inst_causality_test(fit, causing, caused = NULL)
@@ -32,6 +33,8 @@ tsnl_normality_test(fit)
 does so among chosen controls, and works with more terms than rows. \code{"mask"} tests the lags
 that the fit has, and rejects far too often if a search chose them. \code{"auto"} takes the one that
 suits the fit.}
+
+\item{regime}{In a system with regimes, the one to test; by default all together.}
 
 \item{nlags}{The autocorrelations to test; by default 10 more than the longest lag.}
 

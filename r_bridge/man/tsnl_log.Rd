@@ -5,6 +5,7 @@
 \alias{tsnl_box_cox}
 \alias{tsnl_difference}
 \alias{tsnl_growth}
+\alias{tsnl_moving_average}
 \alias{c.tsnl_transform}
 \title{Transformations that forecasts can undo}
 \usage{
@@ -16,6 +17,8 @@ tsnl_difference(periods = 1)
 
 tsnl_growth(periods = 1)
 
+tsnl_moving_average(periods)
+
 \method{c}{tsnl_transform}(...)
 }
 \arguments{
@@ -25,7 +28,8 @@ tsnl_growth(periods = 1)
 
 \item{lmbda}{The power in \code{((x + shift)^lmbda - 1) / lmbda}.}
 
-\item{periods}{The distance over which a difference, or a growth rate in percent, is taken.}
+\item{periods}{The distance over which a difference, or a growth rate in percent, is taken; or
+the number of values in a trailing average.}
 
 \item{...}{Transformations.}
 }
@@ -36,6 +40,10 @@ A function of class \code{tsnl_transform}.
 Each returns a function that transforms a series and keeps its dates. Pass that function as
 \code{transform} to \link[=predict.tsnl_fit]{predict()}, \link[=forecast.tsnl_fit]{forecast()} or
 \code{\link[=tsnl_backtest]{tsnl_backtest()}} to get forecasts on the original scale. \code{c()} chains them, first to last.
+}
+\details{
+A difference or a moving average is also a \code{threshold_variable} of the regime models. A list of
+them is searched, and its names pick a system's series, as in \code{list(DAX = tsnl_difference(5))}.
 }
 \examples{
 root <- tsnl_box_cox(0.5, shift = 1)

@@ -25,6 +25,9 @@ tsnl_semtar(
   cov_kwds = NULL,
   rng = NULL,
   ...,
+  common = NULL,
+  exog_lags = 0,
+  subset = FALSE,
   missing = "raise",
   weights = NULL,
   volatility = "constant",
@@ -39,8 +42,9 @@ tsnl_semtar(
 shifts. \code{lags = "auto"} takes the best subset for a linear autoregression. \code{2} means lags 1 and
 2, and \code{I(2)} means lag 2 alone.}
 
-\item{threshold_lags}{The variables x: an order, or a list of lags and names of columns of
-\code{exog}. \code{"auto"} takes the subset of \code{lags} along which Tsay's test is most significant.}
+\item{threshold_lags}{The variables x: an order, or a list of lags and names: of columns of
+\code{exog}, or such as \code{"diff1"} and \code{"L2.mean4"} for a difference or a moving average. \code{"auto"}
+takes the subset of \code{lags} along which Tsay's test is most significant.}
 
 \item{n_hyperplanes}{\code{"auto"} starts from none, and adds another while the criterion falls.}
 
@@ -92,6 +96,14 @@ variance.}
 
 \item{..., m}{Not used. A name from tsDyn or vars is answered with tsnl's.}
 
+\item{common}{Terms with one coefficient in all regimes. \code{"lags"}, \code{"seasonal"}, \code{"exog"} and the
+name of a series or column stand for all such terms.}
+
+\item{exog_lags}{The lags of \code{exog}: 0 up to an order, or those listed, where 0 is the current
+value.}
+
+\item{subset}{Keep in each regime only the lags and outside terms that lower the criterion.}
+
 \item{missing}{One of \code{"raise"}, \code{"drop"}. Refuse a missing value that a row needs, or leave out
 the rows that it touches. The dates stay as they are, so lags never reach across a gap.}
 
@@ -114,7 +126,7 @@ A \link{tsnl_fit} that also has:
 \item \code{regime_params}: The coefficients that hold in each regime, as terms by regimes.
 \item \code{regimes}: The regime of each row used, counted from 1.
 \item \code{selection}: The table behind each \code{"auto"}, under the name of its argument.
-\item \code{threshold_lags}: The threshold variables: lags of the series, and names of columns of \code{exog}.
+\item \code{threshold_lags}: The threshold variables: lags of the series, and the names of any others.
 }
 }
 \description{

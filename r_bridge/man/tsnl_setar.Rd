@@ -24,6 +24,9 @@ tsnl_setar(
   cov_kwds = NULL,
   rng = NULL,
   ...,
+  common = NULL,
+  exog_lags = 0,
+  subset = FALSE,
   missing = "raise",
   weights = NULL,
   volatility = "constant",
@@ -48,8 +51,10 @@ squares, up to \code{maxlags} if that is given and otherwise up to the longest l
 \item{thresholds}{Known thresholds, in rising order. They are not searched for, and \code{trim} does
 not apply.}
 
-\item{threshold_variable}{An outside series, or the name of a column of \code{exog}. z is its lag
-\code{delay}, which may be 0. Forecasts beyond the delay need its future values, passed as \code{exog}.}
+\item{threshold_variable}{z is its lag \code{delay}. A difference or a moving average of the series,
+also spelt \code{"diff4"} and \code{"mean4"}, is updated along every path. \code{"time"} gives a break. An
+outside series, or the name of a column of \code{exog}, may have a delay of 0; forecasts beyond the
+delay need its future values, passed as \code{exog}. A list of candidates is searched.}
 
 \item{regime_lags}{For each regime from the lowest, an order or a list of lags, or \code{NULL} for
 \code{lags}.}
@@ -72,8 +77,8 @@ sample.}
 
 \item{method}{One of \code{"exact"}. The search is exact for any number of thresholds.}
 
-\item{criterion}{One of \code{"bic"}, \code{"hq"}, \code{"aic"}. What chooses the lags and the number of
-regimes, where they are \code{"auto"}.}
+\item{criterion}{One of \code{"bic"}, \code{"hq"}, \code{"aic"}. What chooses a subset, and the lags and number
+of regimes where they are \code{"auto"}.}
 
 \item{cov_type}{One of \code{"nonrobust"}, \code{"HC0"}, \code{"HC1"}, \code{"HC2"}, \code{"HC3"}, \code{"HAC"}, \code{"regime"}.
 The covariance of the coefficients. \code{cov_type = "regime"} gives each regime its own error
@@ -84,6 +89,14 @@ variance.}
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
 
 \item{..., m, th}{Not used. A name from tsDyn or vars is answered with tsnl's.}
+
+\item{common}{Terms with one coefficient in all regimes. \code{"lags"}, \code{"seasonal"}, \code{"exog"} and the
+name of a series or column stand for all such terms.}
+
+\item{exog_lags}{The lags of \code{exog}: 0 up to an order, or those listed, where 0 is the current
+value.}
+
+\item{subset}{Keep in each regime only the lags and outside terms that lower the criterion.}
 
 \item{missing}{One of \code{"raise"}, \code{"drop"}. Refuse a missing value that a row needs, or leave out
 the rows that it touches. The dates stay as they are, so lags never reach across a gap.}
@@ -107,6 +120,8 @@ A \link{tsnl_fit} that also has:
 \item \code{regime_params}: The coefficients that hold in each regime, as terms by regimes.
 \item \code{regimes}: The regime of each row used, counted from 1.
 \item \code{selection}: The table behind each \code{"auto"}, under the name of its argument.
+\item \code{threshold_weights}: The threshold variable by name, with a weight of one; or the weights of a
+hyperplane.
 \item \code{thresholds}: The thresholds in rising order. An estimate is the largest value in the regime
 below.
 }

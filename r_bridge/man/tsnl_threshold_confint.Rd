@@ -3,19 +3,21 @@
 \name{tsnl_threshold_confint}
 \alias{tsnl_threshold_confint}
 \alias{profile.tsnl_setar}
+\alias{profile.tsnl_tvar}
 \title{How well the thresholds are determined}
 \usage{
 tsnl_threshold_confint(fit, level = 0.95, robust = NULL)
 
 \method{profile}{tsnl_setar}(fitted, robust = NULL, ...)
+
+\method{profile}{tsnl_tvar}(fitted, robust = NULL, ...)
 }
 \arguments{
-\item{fit, fitted}{A fit of \code{\link[=tsnl_setar]{tsnl_setar()}}.}
+\item{fit, fitted}{A fit of \code{\link[=tsnl_setar]{tsnl_setar()}} or \code{\link[=tsnl_tvar]{tsnl_tvar()}}.}
 
 \item{level}{The coverage.}
 
-\item{robust}{Whether to correct for heteroskedasticity; by default, unless the fit's \code{cov_type}
-is \code{"nonrobust"}.}
+\item{robust}{Whether to correct for heteroskedasticity. It is corrected unless this is \code{FALSE}.}
 
 \item{...}{Not used.}
 }

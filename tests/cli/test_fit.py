@@ -182,3 +182,18 @@ def test_observations_are_dropped_only_on_request(run, walks):
     walks.to_csv("hole.csv")
     assert re.search("gap.*--ignore-dates", run.error("fit hole.csv --dropna"))
     assert len(saved(run, "hole.csv --dropna --ignore-dates").attrs["levels"]) == 114
+
+
+def test_regime_models_take_derived_and_named_threshold_variables(run):
+    star = saved(run, f"{ON_LYNX} star --lags 2 --option threshold_variable=diff1")
+    assert star.ssr == pytest.approx(tsnl.STAR(LYNX, 2, threshold_variable="diff1").fit().ssr)
+    names = ["realcons", "mean4(realgdp)"]
+    tvar = saved(run, f"{ON_GROWTH} tvar --lags 1 --option 'threshold_variable={','.join(names)}'")
+    np.testing.assert_allclose(
+        tvar.params, tsnl.TVAR(GROWTH, 1, threshold_variable=names).fit().params
+    )
+    outside = saved(run, f"{ON_GROWTH} stvar --lags 1 --option threshold_variable=unemp")
+    assert outside.threshold_weights.index.tolist() == ["L1.unemp"]
+    GROWTH.to_csv("growth.csv")
+    every = saved(run, "growth.csv --model tvar --lags 1 --option threshold_variable=realinv")
+    assert list(every.params) == list(GROWTH)

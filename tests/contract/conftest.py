@@ -20,10 +20,22 @@ class Case:
         self.name, self.options = name, dict(FAMILIES[name].example)
         self.system = FAMILIES[name].system
         self.data = PANEL if self.system else SINGLE
+        # By default a system switches with its first series, so the order of columns would count.
+        if self.system and "threshold_variable" in FAMILIES[name].model_arguments:
+            self.options["threshold_variable"] = "cpi"
 
     def model(self, data=None, lags=2, **options):
         family = getattr(tsnl, self.name)
-        return family(self.data if data is None else data, lags, **self.options | options)
+        data = self.data if data is None else data
+        if self.system and "cpi" not in getattr(data, "columns", ()):
+            options = {
+                name: None for name in self.options if name == "threshold_variable"
+            } | options
+        return family(data, lags, **self.options | options)
+
+    @property
+    def own_covariances(self):
+        return fit_of(self.results).estimate.error_model.by_regime
 
     @property
     def linear(self):
@@ -32,6 +44,8 @@ class Case:
     @property
     def n_searched(self):
         """What the structure adds to the free coefficients."""
+        if hasattr(self.results, "n_transitions"):  # Those off their bounds are among the params.
+            return int(self.results.bse.isna().sum())
         planes = getattr(self.results, "hyperplanes", np.zeros((0, 1)))
         return len(getattr(self.results, "thresholds", ())) + planes.size - len(planes)
 

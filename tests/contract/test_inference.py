@@ -14,8 +14,8 @@ def test_a_response_is_the_gap_between_two_expected_paths(case):
     hit.flat[0] += 3
     after = before.append(hit).forecast(4, method="bootstrap", paths=40_000)
     expected = pd.DataFrame(np.concatenate([hit, after]) - baseline.predicted_mean.to_numpy())
-    slack = 1e-10 if case.linear else 0.03 * baseline.se_mean.max()
-    np.testing.assert_allclose(response.isel(impulse=0), expected, atol=slack)
+    slack = 1e-10 if case.linear else 0.03 * np.asarray(baseline.se_mean.max())
+    assert (np.abs(response.isel(impulse=0).to_numpy() - expected.to_numpy()) <= slack).all()
 
 
 def test_responses_by_regime_average_those_by_history(case):
@@ -48,8 +48,12 @@ def test_bands_are_repeatable_and_in_order(case):
 def test_with_the_structure_kept_the_bootstrap_agrees_with_the_formula(case, method):
     # The two agree where the model is true. EXPAR's formula also takes the centre as known.
     options = {"gamma": 0.02, "center": False} if case.name == "EXPAR" else {}
+    options |= {"thresholds": 0} if case.name == "TVAR" else {}  # So no draw empties a regime.
+    options |= {"gamma": 10} if case.name == "STAR" else {}  # These rows say little about it.
     data = case.model(case.data - case.data.mean(), **options).fit().simulate(rng=0)
-    res = case.model(data, **options).fit(cov_type="HC0" if method == "wild" else "nonrobust")
+    res = case.model(data, **options).fit(
+        cov_type="HC0" if method == "wild" else case.results.cov_type
+    )
     boot = res.bootstrap(200, method=method, search=False, interval="percentile")
     ratio = boot.bse / np.sqrt(np.diag(res.cov_params()))
     assert 0.8 < ratio.median() < 1.2
@@ -66,7 +70,9 @@ def test_every_method_has_bands_at_impact(case, method):
 
 def test_the_bootstrap_searches_again_and_widens_the_forecast(case):
     searches = case.results.search.method != "none"
-    res = case.model(case.data[-70:], 2 if searches else "auto").fit()
+    # Two regimes of four series are explosive on so few rows.
+    settings = {"clip": True} if case.system and not case.linear else {}
+    res = case.model(case.data[-70:], 2 if searches else "auto").fit(**settings)
     boot = res.bootstrap(60)
     assert boot.params.equals(res.bootstrap(60, n_jobs=2).params)
     if case.linear:

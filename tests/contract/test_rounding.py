@@ -34,6 +34,11 @@ SINGLE = {
     "GRASP in 2": lambda y, _: semtar(y, 2, exog=PULSES).fit("grasp", iterations=2),
     "GRASP in 3": lambda y, _: semtar(y, 3, n_hyperplanes=2).fit(iterations=2),
     "GRASP in 5": lambda y, _: semtar(y, 5).fit(iterations=2),
+    "common terms": lambda y, _: tsnl.SETAR(y, 2, n_regimes=3, common="exog", exog=PULSES).fit(),
+    "derived variables": lambda y, _: tsnl.SETAR(y, 2, threshold_variable=["diff1", "mean2"]).fit(),
+    "regimes' subsets": lambda y, _: tsnl.SETAR(y, 3, subset=True).fit(criterion="aic"),
+    "smooth": lambda y, _: tsnl.STAR(y, 2, delay="auto", transition="auto").fit(),
+    "two smooth": lambda y, _: tsnl.STAR(y, 1, n_transitions=2).fit(),
     "gamma": lambda y, _: tsnl.EXPAR(y, "auto", delay="auto", maxlags=2).fit(),
     "gamma on a grid": lambda y, _: tsnl.EXPAR(y, 2).fit("grid", n_points=200),
     "gamma by evolution": lambda y, _: tsnl.EXPAR(y, 2).fit("genetic", generations=20),
@@ -48,6 +53,8 @@ SYSTEMS = {
     "exact": lambda y, _: tsnl.SubsetVAR(y, 3).fit("exact", criterion="aic"),
     "joint": lambda y, _: tsnl.SubsetVAR(y, 2).fit("greedy", estimator="fgls"),
     "bagged": lambda y, _: tsnl.SubsetVAR(y, 2).fit("greedy", bag=3),
+    "a system's thresholds": lambda y, _: tsnl.TVAR(y, 1, n_regimes=3, exog=PULSES).fit(),
+    "a system's transition": lambda y, _: tsnl.STVAR(y, 1).fit(),
     "groups": lambda y, _: tsnl.PartitionedVAR(y, 2, "auto", own_lags=1).fit(criterion="aic"),
     "groups of twins": lambda y, plain: tsnl.PartitionedVAR(
         y, 1, 3, outside=plain[:, :2] + plain[:, 1:3]

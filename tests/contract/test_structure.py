@@ -26,11 +26,12 @@ def check_regimes(case, res, upper):
 def check_setar(case, res):
     assert (res.delay, res.n_regimes) == (2, 2)
     check_regimes(case, res, lags_of(case)["L2"] > res.thresholds[0])
-    profile = res.threshold_profile()["threshold1"]
+    profile = res.threshold_profile(robust=False)["threshold1"]
     assert profile.idxmin() == res.thresholds[0]
     other = case.model(thresholds=profile.index[9]).fit()
     assert profile.iloc[9] == pytest.approx(res.nobs * (other.ssr / res.ssr - 1))
-    assert res.threshold_conf_int()["lower"].item() == profile.index[profile <= 7.3523].min()
+    robust = res.threshold_profile()["threshold1"]
+    assert res.threshold_conf_int()["lower"].item() == robust.index[robust <= 7.3523].min()
 
 
 def check_semtar(case, res):
@@ -97,6 +98,39 @@ def check_partitionedvar(case, res):
     np.testing.assert_allclose(res.gains, gains, atol=1e-10)
     assert (res.predictability.max() >= gains - 1e-10).all()
     assert res.objective == pytest.approx(gains.sum()) == res.test_predictability(9).statistic
+
+
+def check_blend(case, res, z, upper):
+    """The mean is that of regime 1, moved toward that of regime 2 by the share `upper`."""
+    np.testing.assert_array_equal(res.regimes, 1 + (z > res.thresholds[0]))
+    design = np.column_stack([np.ones(res.nobs), case.data[1:-1], case.data[:-2]])
+    low, high = (pd.DataFrame(design @ res.regime_params[regime]) for regime in (1, 2))
+    expected = low + (high - low).mul(np.asarray(upper, float), axis=0)
+    np.testing.assert_allclose(expected, pd.DataFrame(res.fittedvalues), atol=1e-12)
+
+
+def check_logistic(case, res, z):
+    upper = 1 / (1 + np.exp(-res.gamma[0] * (z - res.thresholds[0]) / z.std()))
+    np.testing.assert_allclose(res.transition_values["g1"], upper)
+    check_blend(case, res, z, upper)
+
+
+def check_star(case, res):
+    assert (res.transition, res.n_transitions) == ("logistic", 1)
+    check_logistic(case, res, case.data.diff().shift(1)[2:])
+
+
+def check_tvar(case, res):
+    z = case.data["cpi"].shift(1)[2:]
+    check_blend(case, res, z, z > res.thresholds[0])
+    assert res.threshold_profile()["threshold1"].idxmin() == res.thresholds[0]
+    own = (res.resid * np.sqrt(res.nobs / res.df_resid))[res.regimes == 2]
+    np.testing.assert_allclose(res.regime_sigma_u.loc[2], own.T @ own / len(own))
+
+
+def check_stvar(case, res):
+    check_logistic(case, res, case.data["cpi"].shift(1)[2:])
+    assert res.transition_params["coef"].tolist() == [3, res.thresholds[0]]
 
 
 def test_the_structure_gives_the_fit(case):

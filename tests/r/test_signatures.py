@@ -46,6 +46,8 @@ SOURCES = {
     "tsnl_log": (tsnl.Log,),
     "tsnl_box_cox": (tsnl.BoxCox,),
     "tsnl_difference": (tsnl.Difference,),
+    "tsnl_moving_average": (tsnl.MovingAverage,),
+    "profile.tsnl_star": (tsnl.STARResults.profile,),
     "tsnl_growth": (tsnl.Growth,),
 }
 # Where R's own generics name an argument, or R cannot offer it.

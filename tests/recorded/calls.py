@@ -97,7 +97,11 @@ USES = {
     "bands": lambda fit, y, x: fit.irf(2, paths=2, kind="generalized", **DRAWS)["upper"],
 }
 OWN_USES = {
-    "setar": ["threshold_conf_int()", "threshold_conf_int(robust=True)", "regime_params"],
+    "setar": [
+        "threshold_conf_int(robust=False)",
+        "threshold_conf_int(robust=True)",
+        "regime_params",
+    ],
     "semtar": ["hyperplanes", "regime_params", "t_test('h1.L9.sunspots = 0').pvalue"],
     "expar": ["profile(9)", "limit_cycle.path[:9]", "wald_test('L1.lynx = 1').statistic"],
     "subset": [

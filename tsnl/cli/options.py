@@ -11,6 +11,7 @@ from tsnl.base.errors import OptionError
 from tsnl.cli.messages import MODEL_FLAGS
 from tsnl.evaluation.competitors import as_list
 from tsnl.models.family import families
+from tsnl.regimes.naming import DERIVED
 from tsnl.results.results import Results
 
 FAMILIES = {family.command: family for family in families()}
@@ -28,6 +29,7 @@ class Options:
     given: dict[tuple[str, str], Any]
     exog: list[str]
     seed: int
+    series: list[str] | None = None  # Those that are modelled; None if every column may be.
 
     @classmethod
     def read(cls, args: Namespace) -> "Options":
@@ -44,15 +46,27 @@ class Options:
             given[model, name] = value
         if given.get(("", "lags")) == "auto":  # The default, under which models share their lags.
             del given["", "lags"]
-        return cls(given, args.exog or [], args.seed)
+        family = FAMILIES.get(getattr(args, "model", None) or "")
+        every = family is not None and family.system and family.outside == "threshold_variable"
+        return cls(given, args.exog or [], args.seed, args.columns or (None if every else []))
 
     @property
     def columns(self) -> list[str]:
         """Every outside column that the options name."""
-        named = [value for (_, name), value in self.given.items() if name in _COLUMN_OPTIONS]
+        named = [
+            (name, value) for (_, name), value in self.given.items() if name in _COLUMN_OPTIONS
+        ]
         return list(
-            dict.fromkeys([*self.exog, *(str(n) for value in named for n in as_list(value))])
+            dict.fromkeys([*self.exog, *(n for pair in named for n in self._outside(*pair))])
         )
+
+    def _outside(self, option: str, value: Any) -> list[str]:
+        """The outside columns in an option. A threshold variable may come from the series."""
+        names = [] if value is None else list(map(str, as_list(value)))
+        if option != "threshold_variable":
+            return names
+        own = names if self.series is None else ["time", *self.series]
+        return [name for name in names if name not in own and not DERIVED.fullmatch(name)]
 
     @property
     def for_forecast(self) -> dict[str, Any]:
@@ -101,8 +115,14 @@ class Options:
         options = {"lags": "auto"} if "lags" in family.model_arguments else {}
         options = {**options, **family.required} | defaults | self.of(model)
         for name in _COLUMN_OPTIONS:
-            if outside is not None and options.get(name) not in (None, *self.exog):
-                options[name] = outside.loc[endog.index, list(map(str, as_list(options[name])))]
+            columns = self._outside(name, options.get(name))
+            in_exog = set(columns) <= set(self.exog) and (
+                name == "threshold_variable" or len(columns) < 2
+            )
+            if outside is not None and not in_exog:
+                if len(columns) < len(as_list(options[name])):
+                    raise OptionError(f"Among several candidates, {columns[0]} must be in --exog.")
+                options[name] = outside.loc[endog.index, columns]
         exog = self.regressors(endog, outside)
         return family.fit(endog=endog, exog=exog, rng=self.seed, **options)
 

@@ -8,21 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tsnl.base.arrays import Bools
 from tsnl.base.checks import Lags
 from tsnl.base.errors import DataError, OptionError
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.base.messages import remedy
-from tsnl.regimes.rows import regression_rows, standard_rows
-from tsnl.regimes.variables import (
-    ThresholdVariable,
-    check_varying,
-    delay_candidates,
-    read_delay,
-    read_outside,
-    reads_of,
-)
-from tsnl.regression.least_squares import least_squares
+from tsnl.regimes.options import RegimeOptions
+from tsnl.regimes.rows import regression_rows
+from tsnl.regimes.variables import ThresholdVariable, check_varying
+from tsnl.regression.least_squares import full_rank_correlation, least_squares
 from tsnl.regression.specification import RowsNeeded, Specification
+from tsnl.search.collinear import standardize
 from tsnl.search.ties import CRITERION_ROUNDING, first_least
 from tsnl.series.observations import Observations
 from tsnl.series.regressors import Regressors
@@ -31,10 +27,17 @@ LINEAR = "The series follows a linear autoregression"
 
 
 class LinearityTest:
-    """A test's checked input."""
+    """A test's checked input. `options` are those of a `Specification`."""
 
     def __init__(
-        self, endog: Any, lags: Lags, delay: Any, threshold_variable: Any, **options: Any
+        self,
+        endog: Any,
+        lags: Lags,
+        delay: Any,
+        threshold_variable: Any,
+        common: Any = None,
+        exog_lags: Any = 0,
+        **options: Any,
     ) -> None:
         self.spec = spec = Specification("A linearity test", endog, lags, **options)
         if spec.lags is None:
@@ -43,11 +46,9 @@ class LinearityTest:
                 + remedy("choose lags", "tsnl.AR(endog, 'auto').fit().lags")
                 + "."
             )
-        self.regressors = spec.regressors(spec.lags)
-        check_has_terms(self.regressors)
-        spec.sample, outside = read_outside(spec.sample, threshold_variable)
-        delay = read_delay(delay, outside)
-        self.variables = delay_candidates(spec.sample, delay, outside, self.regressors.order)
+        self.lags = spec.lags
+        self.options = RegimeOptions(spec, threshold_variable, delay, common, exog_lags)
+        self.variables = self.options.variables(spec.lags)
 
     def regression(
         self, variables: Sequence[ThresholdVariable], rows_needed: RowsNeeded
@@ -56,42 +57,33 @@ class LinearityTest:
 
         `rows_needed` goes from the number of regressors to the fewest rows for the test.
         """
-        count = len(self.regressors.lags)
-        first = self.spec.first_row(
-            max(self.regressors.order, *(variable.lag for variable in variables)),
-            lambda order: rows_needed(self.spec.n_fixed_terms + min(order, count)),
-        )
-        regressors = self.regressors.without(self.spec.forgiven(self.regressors, first))
-        rows = self.spec.observations(first, regressors.reads | reads_of(variables))
-        regression = Autoregression(rows, regressors)
+        regression = Autoregression(*self.options.layout(self.lags, variables, rows_needed))
         check_varying(variables, regression.state)
         return regression
 
 
 class Autoregression:
-    """The rows of a linear autoregression that has full rank and some residual."""
+    """The rows of a linear autoregression that has full rank and some residual.
 
-    def __init__(self, used: Observations, regressors: Regressors) -> None:
-        self.used, self.sample, self.regressors, self.first = (
-            used,
-            used.sample,
-            regressors,
-            used.first,
-        )
-        self.state, self.target = used.state, used.target[:, 0]
+    The `target` of a single series is a vector. `common` marks the terms that never switch.
+    """
+
+    def __init__(
+        self, used: Observations, regressors: Regressors, common: Bools | None = None
+    ) -> None:
+        self.used, self.sample, self.first = used, used.sample, used.first
+        self.regressors, size = regressors, len(regressors.terms)
+        self.common = np.zeros(size, np.bool_) if common is None else common
+        self.state, self.width = used.state, used.target.shape[1]
+        self.target = used.target if self.width > 1 else used.target[:, 0]
         rows = regression_rows(regressors, self.state, self.target)
-        standard = standard_rows(regressors, rows)
+        # A common constant cannot absorb the level of a regressor that switches.
+        standard = standardize(rows, regressors.has_constant and not self.common[0])
         self.rows = used.relatively_weighted(standard)
-        design = rows[:, :-1]
-        resid = self.target - design @ least_squares(design, self.target, regressors.terms)
-        if resid @ resid <= 1e-26 * (self.target @ self.target):
-            raise DataError(
-                f"The series {self.sample.names[0]!r} is an exact function of its regressors, so "
-                "it has no errors to test. Drop the regressor that gives it away."
-            )
-        # What takes a root sum of squares of `rows` to the data's units and weights.
-        self.unit = float(np.ptp(self.target) / np.ptp(standard[:, -1]))
-        self.unit *= 1 if used.weights is None else math.sqrt(used.weights.mean())
+        check_errors(used, regressors)
+        # What takes a root sum of squares of each target in `rows` to the data's units and weights.
+        self.units = np.ptp(used.target, axis=0) / np.ptp(standard[:, size:], axis=0)
+        self.units *= 1 if used.weights is None else math.sqrt(used.weights.mean())
 
     def facts(self, variables: Sequence[ThresholdVariable]) -> dict[str, Any]:
         """What every test reports of its data."""
@@ -102,10 +94,18 @@ class Autoregression:
         }
 
 
-def check_has_terms(regressors: Regressors) -> None:
-    """Refuse a regression with nothing that could differ between regimes."""
-    if not regressors.terms:
-        raise OptionError("There are no terms to differ between regimes. Add a lag or a constant.")
+def check_errors(used: Observations, regressors: Regressors) -> None:
+    """Refuse a linear regression that is collinear, or leaves errors that are."""
+    design = regressors.matrix(used.state)
+    resid = used.target - design @ least_squares(design, used.target, regressors.terms)
+    for name, errors, target in zip(used.sample.names, resid.T, used.target.T, strict=True):
+        if errors @ errors <= 1e-26 * (target @ target):
+            raise DataError(
+                f"The series {name!r} is an exact function of its regressors, so it has no "
+                "errors to test. Drop the regressor that gives it away."
+            )
+    if resid.shape[1] > 1:
+        full_rank_correlation(resid.T @ resid, "A system with regimes")
 
 
 def most_significant(tests: Sequence[HypothesisTest]) -> int:

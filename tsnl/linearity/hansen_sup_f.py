@@ -40,6 +40,8 @@ def hansen(
     draws: int = 999,
     robust: bool = False,
     threshold_variable: Any = None,
+    common: Any = None,
+    exog_lags: int | Sequence[int] = 0,
     trend: str = "c",
     seasonal: bool | int = False,
     exog: Any = None,
@@ -51,6 +53,9 @@ def hansen(
 
     The statistic is ``nobs * (SSR0 - SSR1) / SSR1``, each at its exact least-squares thresholds.
     The p-value is ``(1 + draws at least as large) / (1 + draws)``, so it is never 0.
+
+    For several series it is Lo and Zivot's test of a VAR against `tsnl.TVAR`, whose statistic is
+    ``nobs * (ln det S0 - ln det S1)``, at the thresholds with the least determinant.
 
     Parameters
     ----------
@@ -69,8 +74,8 @@ def hansen(
         By default each series is generated from the null model with resampled residuals, which
         takes the errors to have one variance. The robust form allows any heteroskedasticity: it
         holds the regressors fixed and gives each residual, corrected for leverage, a random sign.
-    threshold_variable : array_like or str, optional
-        An outside series, or a column of `exog`, whose lag `delay` is the threshold variable.
+    threshold_variable, common, exog_lags
+        As in `tsnl.SETAR`. The p-value allows for the search over a list of candidates.
     n_jobs : int
         Workers, through joblib. The result does not depend on it.
     rng : int or numpy.random.Generator
@@ -84,13 +89,17 @@ def hansen(
     References
     ----------
     Hansen (1996), Econometrica 64, 413-430; (1999), Journal of Economic Surveys 13, 551-576.
+    Lo and Zivot (2001), Macroeconomic Dynamics 5, 533-576.
     """
     pair = _read_regimes(regimes)
     trim, robust = check_trim(trim, pair[1]), check_flag("robust", robust)
     draws, seed = check_integer("draws", draws, 1, MAX_DRAWS), check_seed(rng)
     options = {"trend": trend, "seasonal": seasonal, "exog": exog, "hold_back": hold_back}
-    test = LinearityTest(endog, lags, delay, threshold_variable, **options)
-    regression = test.regression(test.variables, lambda size: pair[1] * (size + 1))
+    test = LinearityTest(
+        endog, lags, delay, threshold_variable, common, exog_lags, system=True, **options
+    )
+    width = len(test.spec.sample.names)
+    regression = test.regression(test.variables, lambda size: pair[1] * (size + width))
     comparison = _Comparison(regression, test.spec.deterministic, test.variables, pair, trim)
     (null, null_ssr), (other, other_ssr) = (comparison.fit(count) for count in pair)
     statistic = comparison.statistic(regression.state, regression.target)
@@ -103,15 +112,21 @@ def hansen(
     details = regression.facts(other.transition.variables) | {"Draws": len(drawn), "Seed": seed}
     details["Bootstrap"] = "wild, fixed regressors" if robust else "residual"
     details |= {f"Critical value, {size}%": np.percentile(drawn, 100 - size) for size in (10, 5, 1)}
+    sizes = {"ssr": np.array([null_ssr, other_ssr])}
+    if width > 1:
+        sizes = {"log det": width * np.log(sizes["ssr"] / len(regression.target))}
     table = pd.DataFrame(
         {
-            "ssr": [null_ssr, other_ssr],
+            **sizes,
             "thresholds": [m.transition.thresholds.tolist() for m in (null, other)],
         },
         pd.Index(pair, name="regimes"),
     )
-    name = f"Hansen's test of {pair[0]} against {pair[1]} regimes"
-    hypothesis = LINEAR if pair[0] == 1 else "The series has two regimes"
+    author, subject = ("Hansen", "series") if width == 1 else ("Lo and Zivot", "system")
+    name = f"{author}'s test of {pair[0]} against {pair[1]} regimes"
+    hypothesis = (
+        LINEAR.replace("series", subject) if pair[0] == 1 else f"The {subject} has two regimes"
+    )
     notes = tuple(other.omissions())
     return HypothesisTest(
         name, hypothesis, statistic, pvalue, "bootstrap", (), details, table, notes
@@ -155,13 +170,14 @@ class _Comparison:
                     least[model] = min(least[model], cuts.ssr)
         if not 1e-24 * least[0] < least[1] < math.inf:
             return math.nan
-        return max(len(target) * (least[0] / least[1] - 1), 0.0)
+        ratio, width = least[0] / least[1], self.regression.width
+        return max(len(target) * (ratio - 1 if width == 1 else width * math.log(ratio)), 0.0)
 
     def bootstrap(
         self, null: RegimeDynamics[Thresholds], robust: bool, draws: int, n_jobs: int, seed: int
     ) -> Floats:
         """The statistic in each draw from `null` that has one."""
-        size = max(1, min(_DRAWS_IN_TASK, _CELLS_IN_TASK // len(self.regression.target)))
+        size = max(1, min(_DRAWS_IN_TASK, _CELLS_IN_TASK // self.regression.target.size))
         counts = [min(size, draws - done) for done in range(0, draws, size)]
         draw = self._wild if robust else self._recursive
         parts = run_tasks(
@@ -182,31 +198,35 @@ class _Comparison:
         return drawn[~np.isnan(drawn)]
 
     def _arrange(self, state: State, target: Floats) -> list[Arranged]:
-        regressors = self.regression.regressors
-        return [Arranged(regressors, variable, state, target) for variable in self.variables]
+        data = self.regression
+        objective = "trace" if data.width == 1 else "determinant"
+        return [
+            Arranged(data.regressors, variable, state, target, None, data.common, objective)
+            for variable in self.variables
+        ]
 
     def _recursive(
         self, null: RegimeDynamics[Thresholds], count: int, rng: np.random.Generator
     ) -> list[float]:
         data, first = self.regression, self.regression.first
-        resid = data.target[:, None] - null.mean(data.state)
+        resid = data.used.target - null.mean(data.state)
         errors = Innovations.from_residuals(resid, None, 1, resample=True)
         _, course = plan_course(data.sample, self.deterministic, null, first, len(resid))
         paths = recurse(null, course, count, errors.shocks(null, rng, stratified=False))
         found = []
         for path in check_bounded(paths, None, "a bootstrap series").transpose(1, 0, 2):
             sample = replace(data.sample, values=np.vstack([data.sample.values[:first], path]))
-            found.append(
-                self.statistic(sample_state(sample, self.deterministic, first), path[:, 0])
-            )
+            found.append(self.statistic(sample_state(sample, self.deterministic, first), path))
         return found
 
     def _wild(
         self, null: RegimeDynamics[Thresholds], count: int, rng: np.random.Generator
     ) -> list[float]:
         state = self.regression.state
-        fitted = null.mean(state)[:, 0]
+        fitted = null.mean(state)
         leverage = (orthonormal_basis(null.design(state), null.terms).orthonormal ** 2).sum(axis=1)
-        sizes = (self.regression.target - fitted) / np.sqrt((1 - leverage).clip(min=1e-8))
-        signs = (rng.choice([-1.0, 1.0], len(sizes)) for _ in range(count))
+        sizes = (self.regression.used.target - fitted) / np.sqrt(
+            (1 - leverage[:, None]).clip(min=1e-8)
+        )
+        signs = (rng.choice([-1.0, 1.0], (len(sizes), 1)) for _ in range(count))
         return [self.statistic(state, fitted + sizes * sign) for sign in signs]

@@ -1,6 +1,7 @@
 """The test against a smooth transition, by a Taylor expansion of the transition function."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,8 @@ def smooth_transition(
     order: int = 3,
     robust: bool = False,
     threshold_variable: Any = None,
+    common: Any = None,
+    exog_lags: int | Sequence[int] = 0,
     trend: str = "c",
     seasonal: bool | int = False,
     exog: Any = None,
@@ -43,8 +46,8 @@ def smooth_transition(
         The highest power of s, from 1 to 4.
     robust : bool
         Use Wooldridge's chi-squared statistic, which allows heteroskedasticity, in place of F.
-    threshold_variable : array_like or str, optional
-        An outside series, or a column of `exog`, whose lag `delay` is s.
+    threshold_variable, common, exog_lags
+        As in `tsnl.SETAR`. The p-value allows for the search over a list of candidates.
 
     Returns
     -------
@@ -59,19 +62,21 @@ def smooth_transition(
     """
     order, robust = check_integer("order", order, 1, 4), check_flag("robust", robust)
     options = {"trend": trend, "seasonal": seasonal, "exog": exog, "hold_back": hold_back}
-    test = LinearityTest(endog, lags, delay, threshold_variable, **options)
+    test = LinearityTest(endog, lags, delay, threshold_variable, common, exog_lags, **options)
     regression = test.regression(test.variables, lambda size: (order + 1) * size + 2)
-    tests = {each.name: _test_along(regression, each, order, robust) for each in test.variables}
-    return bonferroni(tests) if isinstance(delay, str) else tests[test.variables[0].name]
+    tests = {each.name: taylor_test(regression, each, order, robust) for each in test.variables}
+    return bonferroni(tests) if test.options.chooses else tests[test.variables[0].name]
 
 
-def _test_along(
+def taylor_test(
     regression: Autoregression, variable: ThresholdVariable, order: int, robust: bool
 ) -> HypothesisTest:
+    """The test along one variable."""
     design, target = regression.rows[:, :-1], regression.rows[:, -1]
     values = variable.values(regression.state)
     standard = (values - values.mean()) / values.std()
-    products = [design * standard[:, None] ** power for power in range(1, order + 1)]
+    switching = design[:, ~regression.common]
+    products = [switching * standard[:, None] ** power for power in range(1, order + 1)]
     added_test = _robust_test if robust else added_terms_test
     statistic, count, freedom, pvalue = added_test(target, design, np.hstack(products))
     if math.isnan(statistic):

@@ -12,8 +12,9 @@ from tsnl.base.checks import Lags, check_choice, check_limit
 from tsnl.base.errors import EstimationError, OptionError
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.linearity.autoregression import LINEAR, Autoregression, LinearityTest, bonferroni
+from tsnl.regimes.naming import named_variables, read_threshold_lags
 from tsnl.regimes.rows import search_rows
-from tsnl.regimes.variables import ThresholdVariable, named_variables, read_threshold_lags, stack
+from tsnl.regimes.variables import ThresholdVariable, stack
 from tsnl.regression.added_terms import added_terms_test
 from tsnl.search.thresholds import recursive_residuals
 from tsnl.search.ties import stable_order
@@ -32,6 +33,7 @@ def tsay(
     threshold_lags: Any = None,
     component: str = "smallest",
     threshold_variable: Any = None,
+    exog_lags: int | Sequence[int] = 0,
     trend: str = "c",
     seasonal: bool | int = False,
     exog: Any = None,
@@ -57,8 +59,8 @@ def tsay(
         ``"auto"`` tries every subset of `lags`.
     component : {"smallest", "largest"}
         That component, by its variance. The smallest reproduces Medeiros, Veiga and Resende.
-    threshold_variable : array_like or str, optional
-        An outside series, or a column of `exog`, whose lag `delay` does the sorting.
+    threshold_variable, exog_lags
+        As in `tsnl.SETAR`. The p-value allows for the search over a list of candidates.
 
     Returns
     -------
@@ -72,15 +74,15 @@ def tsay(
     """
     check_choice("component", component, ("smallest", "largest"))
     options = {"trend": trend, "seasonal": seasonal, "exog": exog, "hold_back": hold_back}
-    test = LinearityTest(endog, lags, delay, threshold_variable, **options)
+    test = LinearityTest(endog, lags, delay, threshold_variable, None, exog_lags, **options)
     candidates: list[Variables] = [(variable,) for variable in test.variables]
-    several = isinstance(delay, str)
+    several = bool(test.options.chooses)
     if threshold_lags is not None:
         if delay != 1 or threshold_variable is not None:
             raise OptionError("Give threshold_lags, or delay and threshold_variable, but not both.")
-        entries = read_threshold_lags(test.spec.sample, threshold_lags)
+        entries = read_threshold_lags(test.spec, threshold_lags)
         several = entries is None
-        variables = named_variables(test.spec.sample, entries or test.regressors.lags or [1])
+        variables = named_variables(test.spec, entries or test.lags or [1])
         candidates = subsets(variables, len(test.spec.sample)) if several else [tuple(variables)]
     involved = list({variable: None for group in candidates for variable in group})
     regression = test.regression(involved, lambda size: math.ceil((2 * size + 2) / 0.9) + 1)
@@ -145,7 +147,7 @@ def _sort_key(regression: Autoregression, group: Variables, component: str) -> F
     values -= values.mean(axis=0)
     # Lags of the series share its units, and outside columns have their own.
     values /= [
-        regression.target.std() if variable.column is None else column.std()
+        regression.target.std() if variable.is_own else column.std()
         for variable, column in zip(group, values.T, strict=True)
     ]
     loadings = np.linalg.eigh(values.T @ values)[1][:, 0 if component == "smallest" else -1]

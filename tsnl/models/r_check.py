@@ -58,6 +58,8 @@ def start_check(fit: Fit, regressors: Regressors) -> RCheck:
         "mask": fit.dynamics.estimated,
         "n_params": fit.n_params,
         "gls": False,
+        "by_regime": fit.estimate.error_model.by_regime,
+        "objective": settings.get("objective", "trace"),
         "with_errors": True,
         "cov_type": settings["cov_type"],
         "hac_lags": hac_lags(settings["cov_kwds"], fit.nobs) if is_hac else 0,
@@ -66,6 +68,8 @@ def start_check(fit: Fit, regressors: Regressors) -> RCheck:
     unchecked = {}
     if chosen := [name for name, value in fit.procedure.options.items() if is_auto(value)]:
         unchecked[f"choice of {', '.join(chosen)}"] = "R takes the choice as given."
+    if fit.procedure.options.get("subset") is True:
+        unchecked["choice of the terms"] = "R takes the choice as given."
     if fit.volatility is not None:
         unchecked["volatility, llf, aic, bic"] = "R checks the mean."
     return RCheck(values, unchecked, ["sandwich"], {})
@@ -119,10 +123,20 @@ def check_linear(fit: Fit) -> RCheck:
     return check
 
 
-def threshold_variables(transition: Transition) -> dict[str, list[int]]:
-    """The lag of each variable, and its column of `exog`; 0 stands for the series."""
-    variables = transition.variables
+def threshold_variables(fit: Fit, transition: Transition) -> dict[str, list[Any]]:
+    """Each simple threshold variable, with its column among the series and then `exog`."""
+    parts, width = (
+        [part for each in transition.variables for part in each.parts],
+        len(fit.sample.names),
+    )
     return {
-        "variable_columns": [0 if each.column is None else each.column + 1 for each in variables],
-        "variable_lags": [each.lag for each in variables],
+        "variable_columns": [
+            1 + (each.series if each.column is None else width + each.column) for each in parts
+        ],
+        "variable_lags": [each.lag for each in parts],
+        "variable_forms": [each.form for each in parts],
+        "variable_periods": [each.periods for each in parts],
+        "variable_weights": [
+            weight for each in transition.variables for weight in each.part_weights
+        ],
     }

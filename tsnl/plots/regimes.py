@@ -77,3 +77,52 @@ def plot_profile(
     ax.set(xlabel=literal(variable), ylabel="Likelihood ratio", ylim=(0, None))
     ax.legend(frameon=False, ncols=4, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
     return figure
+
+
+def plot_spells(
+    data: pd.DataFrame, regimes: pd.Series, rules: Sequence[str], ax: Axes | None = None
+) -> Figure:
+    """Each column of `data` over the spells of all `regimes` but the largest; 0 marks none."""
+    figure, axes = panels(data.shape[1], ax, columns=1 + (data.shape[1] > 4))
+    codes, when = regimes.to_numpy(), times(regimes.index)
+    present, sizes = np.unique(codes[codes > 0], return_counts=True)
+    # A period's band reaches halfway to its neighbours, so that a single one shows.
+    half = np.diff(when) / 2
+    edges = np.concatenate([when[:1] - half[:1], when[:-1] + half, when[-1:] + half[-1:]])
+    for (name, series), panel in zip(data.items(), axes, strict=True):
+        for position, regime in enumerate(np.delete(present, sizes.argmax())):
+            spells = np.flatnonzero(np.diff(codes == regime, prepend=False, append=False))
+            panel.fill_between(
+                np.repeat(edges[spells], 2),
+                0,
+                np.tile([0, 1, 1, 0], len(spells) // 2),
+                transform=panel.get_xaxis_transform(),
+                color=colour(position + 1),
+                alpha=0.25,
+                linewidth=0,
+                label=literal(f"{regime}: {rules[regime - 1]}"),
+            )
+        panel.plot(times(data.index), series, color=DATA_COLOUR, linewidth=0.9)
+        panel.set_ylabel(literal(name))
+        tidy_time_axis(panel)
+    if len(present) > 1:
+        axes[0].legend(frameon=False, ncols=3, loc="lower right", bbox_to_anchor=(1, 1))
+    return figure
+
+
+def plot_transition(
+    curves: pd.DataFrame, points: pd.DataFrame, dates: pd.Index, ax: Axes | None = None
+) -> Figure:
+    """Each transition function by its variable with the rows on it and, without `ax`, over time."""
+    figure, axes = panels(2 if ax is None else 1, ax, columns=2, size=(5, 3.6))
+    for position, name in enumerate(curves):
+        shade = colour(position)
+        axes[0].plot(curves.index, curves[name], color=shade, linewidth=1, label=name)
+        axes[0].plot(points.index, points[name], "o", color=shade, markersize=3, alpha=0.5)
+        for panel in axes[1:]:
+            panel.plot(times(dates), points[name], color=shade, linewidth=0.9)
+            tidy_time_axis(panel)
+    axes[0].set(xlabel=literal(curves.index.name), ylabel="Transition function", ylim=(-0.03, 1.03))
+    if curves.shape[1] > 1:
+        axes[0].legend(frameon=False)
+    return figure

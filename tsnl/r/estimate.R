@@ -5,15 +5,21 @@
 estimate_in_r <- function(spec) {
   model <- family_model(spec)
   fit <- if (spec$gls) fit_gls(model, spec) else fit_equations(model, spec)
-  sigma <- crossprod(fit$resid) / length(spec$rows)
-  llf <- -length(spec$rows) / 2 * (ncol(sigma) * log(2 * pi * exp(1)) + determinant(sigma)$modulus)
-  llf <- llf + ncol(sigma) * sum(log(spec$roots))
+  spread <- log_determinants(fit$resid, if (spec$by_regime) model$regime else 1)
+  llf <- ncol(fit$resid) * sum(log(spec$roots)) - (length(fit$resid) * log(2 * pi * exp(1)) + spread) / 2
   llf <- structure(c(llf), nobs = length(spec$rows), df = spec$n_params, class = "logLik")
   c(
     fit,
     list(nobs = length(spec$rows), ssr = colSums(fit$resid^2), llf = c(llf)),
+    list(size = if (is.null(model$size)) sum(fit$resid^2) else model$size(fit$resid)),
     list(aic = AIC(llf), bic = BIC(llf), again = model$again(fit))
   )
+}
+
+# The sum over the rows of the log determinant of their group's covariance.
+log_determinants <- function(resid, groups) {
+  parts <- split.data.frame(resid, rep_len(groups, nrow(resid)))
+  sum(vapply(parts, function(own) nrow(own) * c(determinant(crossprod(own) / nrow(own))$modulus), 0))
 }
 
 # ---- Designs ----
@@ -43,14 +49,6 @@ deterministic <- function(spec) {
     (time - 1) %% spec$period
   )
   cbind(terms, outer(season, seq(as.integer(has("c")), spec$period - 1), "==") + 0)
-}
-
-# A column of 0 stands for the series itself.
-threshold_values <- function(spec) {
-  do.call(cbind, Map(
-    function(column, lag) cbind(spec$y, spec$exog)[spec$rows - lag, column + 1],
-    spec$variable_columns, spec$variable_lags
-  ))
 }
 
 # `again` is R's own attempt at what tsnl searched for, where it has the tools.
@@ -94,7 +92,7 @@ fit_equations <- function(model, spec) {
       coefs <- lm.fit(design, target, tol = 1e-14)$coefficients
     }
     resid <- c(target - design %*% coefs)
-    if (!is.null(model$more_columns)) {
+    if (spec$with_errors && !is.null(model$more_columns)) {
       design <- cbind(design, model$more_columns(coefs))
     }
     errors <- if (spec$with_errors && ncol(design)) standard_errors(design, resid, model, spec)

@@ -119,7 +119,7 @@ def _component(fit: Results, name: str) -> Any:
     value = getattr(fit, name)
     if name.endswith("lags"):
         return _as_is(value)
-    if name in ("regimes", "volatility"):
+    if name in ("regimes", "volatility", "transition_values"):
         return _by_row(fit_of(fit), value)
     return matrix(value) if isinstance(value, pd.DataFrame) and name != "selection" else value
 

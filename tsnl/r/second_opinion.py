@@ -26,6 +26,7 @@ _SEARCHES = {
     "tsdyn": "by tsDyn",
     "scan": "by lm at every value",
     "nls": "by nls",
+    "optim": "by optim",
     "arima": "by arima",
 }
 _NLS_PRECISION = 1e-4  # An optimum is flat, so it is located far less closely than its value.
@@ -86,7 +87,7 @@ def check(results: Results, *, tolerance: float = 1e-7) -> SecondOpinion:
 
     R gets the raw series and the structure, and builds its own design. It fits by `lm`, or by
     systemfit under FGLS, and takes standard errors from sandwich. It searches for a SETAR's
-    thresholds with tsDyn and for gamma with `nls`, and forecasts a VAR with vars.
+    thresholds with tsDyn and for gamma with `nls` or `optim`, and forecasts a VAR with vars.
 
     Parameters
     ----------
@@ -115,7 +116,8 @@ def check(results: Results, *, tolerance: float = 1e-7) -> SecondOpinion:
     if fit is not fit_of(results):
         spec.unchecked["the new data"] = "R checks the estimation."
     require_packages(*spec.packages)
-    files = (Path(__file__).with_name("estimate.R"), *family.folder.glob("check.R"))
+    shared = map(Path(__file__).with_name, ("estimate.R", "regimes.R"))
+    files = (*shared, *family.folder.glob("check.R"))
     code = "\n".join(file.read_text(encoding="utf-8") for file in files)
     theirs = evaluate(f"{code}\nestimate_in_r(spec)", spec=spec.values)
     level = np.abs(fit.sample.observed).max(axis=0) / theirs["resid"].std(axis=0)
@@ -181,6 +183,15 @@ def _coefficients(
         return
     names, chosen, count = coefficient_names(fit), fit.dynamics.estimated.T, len(theirs["coefs"])
     params, errors = fit.dynamics.coefficients.T[chosen], fit.covariance.standard_errors.T[chosen]
+    if not spec.values["with_errors"]:
+        yield from _compare(
+            [f"coef {name}" for name in names],
+            params,
+            theirs["coefs"],
+            tolerance,
+            np.nan_to_num(errors),
+        )
+        return
     # Gamma comes last. R is given it, and estimates only its standard error here.
     linear, scale = (
         [f"coef {name}" for name in names[:count]],
@@ -205,9 +216,9 @@ def _searches(fit: Fit, theirs: dict[str, Any], spec: RCheck, tolerance: float) 
             continue
         names, precision = (
             [f"{name} {tool}" for name in structure],
-            _NLS_PRECISION * (key in ("nls", "arima")),
+            _NLS_PRECISION * (key in ("nls", "arima", "optim")),
         )
-        excess = theirs["ssr"][0] / found["ssr"][0] - 1
+        excess = theirs["size"][0] / found["ssr"][0] - 1
         otherwise = DIFFERS if excess > tolerance else BETTER if excess < -tolerance else AGREES
         for row in _compare(names, list(structure.values()), found["values"], precision):
             yield row if row.verdict == AGREES else row._replace(verdict=otherwise)

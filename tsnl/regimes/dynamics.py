@@ -26,6 +26,7 @@ class RegimeDynamics(Dynamics, Generic[Kind], saved_as="RegimeDynamics"):
     regressors: Regressors
     transition: Kind
     used: Bools  # (blocks, regressors)
+    offered: Bools | None = None  # The same with what could not be estimated, if not all optional.
 
     @cached_property
     def terms(self) -> tuple[str, ...]:
@@ -47,18 +48,20 @@ class RegimeDynamics(Dynamics, Generic[Kind], saved_as="RegimeDynamics"):
     @property
     def specified(self) -> Bools:
         """As `used`, with the terms that a block could not estimate too."""
+        if self.offered is not None:
+            return self.offered
         return self.used | self.transition.optional(self.regressors)
 
     @property
     def order(self) -> int:
-        return max(self.regressors.order, *(each.lag for each in self.transition.variables))
+        return max(self.regressors.order, *(each.reach for each in self.transition.variables))
 
     @property
     def exog_delays(self) -> dict[int, int]:
         delays = self.regressors.exog_delays()
-        for variable in self.transition.variables:
-            if (column := variable.column) is not None:
-                delays[column] = min(variable.lag, delays.get(column, variable.lag))
+        for column, lag in reads_of(self.transition.variables):
+            if column is not None:
+                delays[column] = min(lag, delays.get(column, lag))
         return delays
 
     @property
@@ -116,7 +119,10 @@ class RegimeDynamics(Dynamics, Generic[Kind], saved_as="RegimeDynamics"):
             return self
         transition, mixing = found
         used, blocks = (mixing != 0) @ self.used, np.tensordot(mixing, self.blocks, 1)
-        return replace(self, coefficients=blocks[used], transition=transition, used=used)
+        offered = None if self.offered is None else (mixing != 0) @ self.offered
+        return replace(
+            self, coefficients=blocks[used], transition=transition, used=used, offered=offered
+        )
 
     def instability(self) -> str | None:
         # An explosive regime is common and harmless if paths leave it, as in a limit cycle.
@@ -129,7 +135,7 @@ class RegimeDynamics(Dynamics, Generic[Kind], saved_as="RegimeDynamics"):
         ]
         if max(moduli) <= EXPLOSIVE:
             return None
-        outside = any(variable.column is not None for variable in self.transition.variables)
+        outside = not all(variable.is_own for variable in self.transition.variables)
         growth = min(moduli) if outside or self.n_regimes == 1 else self._growth_far_away()
         if growth <= EXPLOSIVE:
             return None

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from tsnl.base.arrays import Bools, Floats, Ints
-from tsnl.regimes.rows import standard_rows
+from tsnl.regimes.rows import estimable_blocks, standard_rows
 from tsnl.regimes.transition import Transition
 from tsnl.search.hyperplanes import shifted_design
 from tsnl.series.regressors import Regressors, State
@@ -69,6 +69,9 @@ class Hyperplanes(Transition, saved_as="Hyperplanes"):
         return optional_shifts(regressors)[np.argsort(regressors.by_priority)]
 
     def estimable(self, regressors: Regressors, state: State, specified: Bools) -> Bools:
+        if not specified.all():
+            weights, optional = self.weights(state), self.optional(regressors)
+            return estimable_blocks(regressors, state, weights, specified, optional)
         order = regressors.by_priority
         rows = standard_rows(regressors, regressors.matrix(state))[:, order]
         kept = shifted_design(rows, self.sides(state), optional_shifts(regressors))[1]

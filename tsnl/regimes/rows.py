@@ -18,8 +18,8 @@ def estimable_terms(regressors: Regressors, standard: Floats, terms: Bools) -> B
 
 
 def regression_rows(regressors: Regressors, state: State, target: Floats) -> Floats:
-    """The regressors with the target as a last column, which is how the searches take them."""
-    return np.concatenate([regressors.matrix(state).T, target[None]]).T
+    """The regressors with the target or targets last, which is how the searches take them."""
+    return np.concatenate([regressors.matrix(state).T, np.atleast_2d(target.T)]).T
 
 
 def standard_rows(regressors: Regressors, rows: Floats) -> Floats:
@@ -35,10 +35,29 @@ def search_rows(regressors: Regressors, standard: Floats, terms: Bools | None = 
     columns = np.append(columns if terms is None else columns[terms[columns]], len(columns))
     if not np.array_equal(columns, np.arange(standard.shape[1])):
         standard = standard.take(columns, axis=1)
-    return Rows(standard, regressors.n_optional)
+    return Rows(standard, int(regressors.optional[columns[:-1]].sum()))
 
 
-def least_rows(regressors: Regressors, used: Bools, n_rows: int, trim: float) -> int:
-    """The rows that each regime must have, even if it keeps no optional term."""
+def least_rows(
+    regressors: Regressors, used: Bools, n_rows: int, trim: float, width: int = 1
+) -> int:
+    """The rows that each regime must have, even if it keeps no optional term.
+
+    With `width` series, it needs that many to spare for a covariance of its own.
+    """
     required = used & ~regressors.optional if regressors.n_optional else used
-    return fewest_rows(n_rows, trim, int(max(map(np.count_nonzero, np.atleast_2d(required)))))
+    most = int(max(map(np.count_nonzero, np.atleast_2d(required))))
+    return fewest_rows(n_rows, trim, most + width - 1)
+
+
+def estimable_blocks(
+    regressors: Regressors, state: State, weights: Floats, specified: Bools, optional: Bools
+) -> Bools:
+    """The `specified` terms of blocks with these `weights`, less spanned `optional` ones."""
+    matrix = standardize(
+        regressors.matrix(state), regressors.has_constant and bool(specified[:, 0].all())
+    )
+    blocks, places = np.nonzero(specified[:, regressors.by_priority])
+    terms, used = regressors.by_priority[places], specified.copy()
+    used[blocks, terms] = estimable(matrix[:, terms] * weights[:, blocks], optional[terms])
+    return used

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from tsnl.regimes.dynamics import RegimeDynamics
@@ -12,7 +13,7 @@ from tsnl.series.observations import Observations
 
 
 class Candidate(NamedTuple):
-    """A fitted structure, with its sum of squares over `rows`."""
+    """A fitted structure, with its sum of squares over `rows`; in a system, its `residual_size`."""
 
     dynamics: RegimeDynamics[Any]
     ssr: float
@@ -20,8 +21,11 @@ class Candidate(NamedTuple):
 
     def criteria(self) -> dict[str, float]:
         """The sum of squares, and each criterion on the scale of the results' own."""
-        count = len(self.dynamics.coefficients) + self.dynamics.n_searched + 1
-        deviance = float(self.rows.deviance(max(self.ssr, 1e-300)))
+        width = self.dynamics.coefficients.shape[1]
+        count = (
+            self.dynamics.coefficients.size + self.dynamics.n_searched + width * (width + 1) // 2
+        )
+        deviance = width * float(self.rows.deviance(max(self.ssr, 1e-300)))
         prices = penalties(len(self.rows))
         return {"ssr": self.ssr} | {
             name: deviance + price * count for name, price in prices.items()
@@ -47,8 +51,19 @@ def best_of(candidates: Sequence[Candidate], criterion: str) -> Candidate:
 
 
 def criteria_table(
-    candidates: Sequence[Candidate], labels: Iterable[int], name: str
+    candidates: Sequence[Candidate], labels: Iterable[int | str], name: str
 ) -> pd.DataFrame:
     """A row for each candidate."""
     rows = [candidate.criteria() for candidate in candidates]
     return pd.DataFrame(rows, pd.Index(list(labels), name=name))
+
+
+def objective_table(
+    candidates: Sequence[Candidate], labels: Iterable[int | str], name: str, objective: str
+) -> pd.DataFrame:
+    """The same for a system: the sum of squares, or the log determinant of the covariance."""
+    sizes, index = np.array([each.ssr for each in candidates]), pd.Index(list(labels), name=name)
+    if objective == "trace":
+        return pd.DataFrame({"ssr": sizes}, index)
+    rows, width = candidates[0].rows.target.shape
+    return pd.DataFrame({"log det": width * np.log(sizes / rows)}, index)

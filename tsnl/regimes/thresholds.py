@@ -7,8 +7,9 @@ from typing import Self
 import numpy as np
 
 from tsnl.base.arrays import Bools, Floats, Ints
-from tsnl.regimes.rows import estimable_terms, standard_rows
+from tsnl.regimes.rows import estimable_terms
 from tsnl.regimes.transition import Transition
+from tsnl.search.collinear import standardize
 from tsnl.series.regressors import Regressors, State
 
 
@@ -18,14 +19,21 @@ class Thresholds(Transition, saved_as="Thresholds"):
 
     thresholds: Floats
     tolerance: float = 0.0  # A value this little above a threshold is on it, but for rounding.
+    has_common: bool = False  # Whether a last block holds in every regime.
 
     @property
     def prefixes(self) -> list[str]:
-        return [f"regime{regime + 1}." for regime in range(len(self.thresholds) + 1)]
+        own = [f"regime{regime + 1}." for regime in range(len(self.thresholds) + 1)]
+        return own + [""] * self.has_common
 
     @cached_property
     def regime_weights(self) -> Floats:
-        return np.eye(len(self.thresholds) + 1)
+        count = len(self.thresholds) + 1
+        return np.hstack([np.eye(count), np.ones((count, int(self.has_common)))])
+
+    @property
+    def n_parameters(self) -> int:
+        return len(self.thresholds) + len(self.variables[0].parts) - 1
 
     @property
     def borders(self) -> Floats:
@@ -47,7 +55,9 @@ class Thresholds(Transition, saved_as="Thresholds"):
         return replace(self, thresholds=np.zeros_like(self.thresholds), tolerance=0.0)
 
     def estimable(self, regressors: Regressors, state: State, specified: Bools) -> Bools:
-        rows, regimes = standard_rows(regressors, regressors.matrix(state)), self.regime(state)
+        centre = regressors.has_constant and specified[0, 0]
+        rows, regimes = standardize(regressors.matrix(state), centre), self.regime(state)
+        # The common block's number is no row's regime, so it keeps its terms.
         return np.array(
             [
                 estimable_terms(regressors, rows[regimes == regime], terms)

@@ -9,7 +9,7 @@ import numpy as np
 
 from tsnl.base.arrays import Bools, Floats, Ints
 from tsnl.base.serialization import Saved
-from tsnl.regimes.variables import ThresholdVariable
+from tsnl.regimes.variables import ThresholdVariable, reads_of
 from tsnl.series.regressors import Regressors, State
 
 
@@ -57,13 +57,13 @@ class Transition(Saved, ABC):
 
     @property
     def n_parameters(self) -> int:
-        """A border has as many as there are variables."""
+        """Those that a search estimates. A border has as many as there are variables."""
         return len(self.borders) * len(self.variables)
 
     @property
     def known_steps(self) -> float:
         """The steps of a path whose weights are known at its start."""
-        own = [variable.lag for variable in self.variables if variable.column is None]
+        own = [lag for column, lag in reads_of(self.variables) if column is None]
         return min(own) if own and len(self.borders) else math.inf
 
     def optional(self, regressors: Regressors) -> Bools:

@@ -1,112 +1,145 @@
-"""Threshold variables, as the tests and the threshold models name them."""
+"""Threshold variables: a lag of a series or of a function of it, time, or a sum of such."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from tsnl.base.arrays import Floats
-from tsnl.base.checks import MAX_LAG, check_integer, check_lags, is_auto
-from tsnl.base.errors import DataError, OptionError
-from tsnl.base.messages import use_model
+from tsnl.base.errors import DataError
 from tsnl.base.serialization import Saved
+from tsnl.regression.least_squares import least_squares
+from tsnl.series.deterministic import Deterministic
 from tsnl.series.regressors import Reads, State
-from tsnl.series.sample import Sample
 
 
 @dataclass(frozen=True)
 class ThresholdVariable(Saved, saved_as="ThresholdVariable"):
-    """A lag of one of the series, or of the outside column `column`."""
+    """A lag of one of the series, or of the outside column `column`, or of a function of it.
+
+    It is computed from the state of each row, so it follows every simulated path.
+    """
 
     name: str
     lag: int
     column: int | None = None
     series: int = 0
+    form: str = "level"  # Or "diff" or "mean" over `periods`, or "time".
+    periods: int = 0
+
+    @property
+    def lags(self) -> Sequence[int]:
+        """The lags that it is computed from."""
+        if self.form == "mean":
+            return range(self.lag, self.lag + self.periods)
+        return [] if self.form == "time" else [self.lag, self.lag + self.periods]
+
+    @property
+    def reads(self) -> Reads:
+        """The observations that a row needs."""
+        return frozenset((self.column, lag) for lag in self.lags)
+
+    @property
+    def reach(self) -> int:
+        """The longest of those lags."""
+        return max((lag for _, lag in self.reads), default=0)
+
+    @property
+    def parts(self) -> "tuple[ThresholdVariable, ...]":
+        """The simple variables that it is made of."""
+        return (self,)
+
+    @property
+    def part_weights(self) -> tuple[float, ...]:
+        """What each of those is multiplied by."""
+        return (1.0,)
+
+    @property
+    def is_own(self) -> bool:
+        """Whether the model's own paths decide its values."""
+        return all(part.column is None and part.form != "time" for part in self.parts)
+
+    def at(self, lag: int) -> Self:
+        """This variable, which has no lag yet, `lag` periods earlier."""
+        if not lag or self.form == "time":
+            return self
+        return replace(self, name=f"L{lag}.{self.name}", lag=lag)
 
     def values(self, state: State) -> Floats:
         """Its value in each row of `state`."""
-        if self.column is None:
-            return state.endog[:, self.lag - 1, self.series]
-        return state.exog[:, self.lag, self.column]
+        if self.form == "time":
+            return state.deterministic[:, -1]
+        own = self.column is None
+        past = state.endog[:, :, self.series] if own else state.exog[:, :, self.column]
+        latest = past[:, self.lag - own]
+        if self.form == "diff":
+            return np.asarray(latest - past[:, self.lag - own + self.periods])
+        if self.form == "mean":  # Summed in one order, so that a row always rounds alike.
+            return np.asarray(sum(past[:, lag - own] for lag in self.lags) / self.periods)
+        return latest
+
+
+@dataclass(frozen=True)
+class WeightedSum(ThresholdVariable, saved_as="WeightedSum"):
+    """A sum of variables with estimated weights, so that a threshold in it is a hyperplane."""
+
+    addends: tuple[ThresholdVariable, ...] = ()
+    weights: tuple[float, ...] = ()
+
+    @classmethod
+    def of(cls, addends: Sequence[ThresholdVariable], weights: Floats) -> Self:
+        """The sum, under a name that is the same for any weights."""
+        lag = min(addend.lag for addend in addends)
+        return cls("index", lag, addends=tuple(addends), weights=tuple(weights.tolist()))
+
+    @property
+    def reads(self) -> Reads:
+        return reads_of(self.addends)
+
+    @property
+    def parts(self) -> tuple[ThresholdVariable, ...]:
+        return self.addends
+
+    @property
+    def part_weights(self) -> tuple[float, ...]:
+        return self.weights
+
+    def values(self, state: State) -> Floats:
+        pairs = zip(self.weights, self.addends, strict=True)
+        return np.asarray(sum(weight * addend.values(state) for weight, addend in pairs))
+
+
+@dataclass(frozen=True)
+class Clocked(Deterministic):
+    """Deterministic terms, and after them the time, which is no regressor."""
+
+    @property
+    def counts_rows(self) -> bool:
+        return True
+
+    def rows_before(self, index: pd.Index, fitted: pd.Index, dated: bool) -> int:
+        return Deterministic("t", self.period, self.calendar).rows_before(index, fitted, dated)
+
+    def values(self, index: pd.Index, clock: int) -> Floats:
+        return np.column_stack([super().values(index, clock), clock + 1 + np.arange(len(index))])
+
+
+def leading_one(weights: Floats, spreads: Floats) -> Floats:
+    """`weights`, scaled so that the first variable that matters has a weight of one."""
+    importance = np.abs(weights) * spreads
+    return np.asarray(weights / weights[np.argmax(importance >= 0.01 * importance.max())])
 
 
 def reads_of(variables: Iterable[ThresholdVariable]) -> Reads:
     """The observations that a row needs for `variables`."""
-    return frozenset((variable.column, variable.lag) for variable in variables)
-
-
-def lagged(sample: Sample, lag: int, outside: str | None = None) -> ThresholdVariable:
-    """A lag of the series in `sample`, or of its column called `outside`."""
-    if outside is None:
-        return ThresholdVariable(f"L{lag}.{sample.names[0]}", lag)
-    column = sample.exog_names.index(outside)
-    if not lag and np.array_equal(sample.exog[:, column], sample.values[:, 0], equal_nan=True):
-        raise DataError(
-            f"The threshold variable {outside!r} is the series itself in the same period, so the "
-            "regime would give away the value to be explained. Use a delay of at least 1."
-        )
-    return ThresholdVariable(f"L{lag}.{outside}" if lag else outside, lag, column)
+    return frozenset(read for variable in variables for read in variable.reads)
 
 
 def stack(variables: Sequence[ThresholdVariable], state: State) -> Floats:
     """(rows, variables): their values."""
     return np.column_stack([variable.values(state) for variable in variables])
-
-
-def read_outside(sample: Sample, threshold_variable: Any) -> tuple[Sample, str | None]:
-    """`sample` with the user's threshold variable among its outside columns, and its name there."""
-    if threshold_variable is None:
-        return sample, None
-    if isinstance(threshold_variable, str):
-        return sample, _check_column("threshold_variable", threshold_variable, sample)
-    wider = sample.with_outside(threshold_variable, "threshold_variable", "z")
-    if len(wider.exog_names) > len(sample.exog_names) + 1:
-        raise DataError(
-            "threshold_variable must be one series. For several, use " + use_model("SEMTAR") + "."
-        )
-    return wider, wider.exog_names[-1]
-
-
-def read_delay(delay: Any, outside: str | None) -> int | None:
-    """The delay, or None for "auto". Only an outside variable is known in its own period."""
-    if is_auto(delay):
-        return None
-    return check_integer("delay (1 is the period before)", delay, int(outside is None), MAX_LAG)
-
-
-def delay_candidates(
-    sample: Sample, delay: int | None, outside: str | None, longest: int
-) -> list[ThresholdVariable]:
-    """The variable at `delay` or, if that is None, at each delay from 1 to `longest`."""
-    delays = range(1, max(longest, 1) + 1) if delay is None else [delay]
-    return [lagged(sample, lag, outside) for lag in delays]
-
-
-def read_threshold_lags(sample: Sample, value: Any) -> list[int | str] | None:
-    """Lags and names of outside columns, in the user's order; None for "auto"."""
-    if is_auto(value):
-        return None
-    value = value.tolist() if isinstance(value, np.ndarray) else value
-    if not isinstance(value, Iterable):
-        value = check_lags("threshold_lags", value)
-    entries = [
-        _check_column("threshold_lags", entry, sample)
-        if isinstance(entry, str)
-        else check_integer("Each of threshold_lags", entry, 1, MAX_LAG)
-        for entry in ([value] if isinstance(value, str) else value)
-    ]
-    if not entries or len(set(entries)) < len(entries):
-        raise OptionError(f"threshold_lags must name at least one variable, each once: {entries}.")
-    return entries
-
-
-def named_variables(sample: Sample, entries: Iterable[int | str]) -> list[ThresholdVariable]:
-    """The variables that `read_threshold_lags` listed."""
-    return [
-        lagged(sample, 0, entry) if isinstance(entry, str) else lagged(sample, entry)
-        for entry in entries
-    ]
 
 
 def check_varying(variables: Sequence[ThresholdVariable], state: State) -> None:
@@ -119,10 +152,9 @@ def check_varying(variables: Sequence[ThresholdVariable], state: State) -> None:
             )
 
 
-def _check_column(argument: str, name: str, sample: Sample) -> str:
-    if name not in sample.exog_names:
-        have = (
-            f"its columns are {list(sample.exog_names)}" if sample.exog_names else "there is none"
-        )
-        raise OptionError(f"{argument} names {name!r}, which is not a column of exog: {have}.")
-    return name
+def check_independent(variables: Sequence[ThresholdVariable], state: State) -> None:
+    """Refuse variables whose weights in a sum could not be told apart."""
+    check_varying(variables, state)
+    design = np.column_stack([np.ones(len(state.endog)), stack(variables, state)])
+    names = ["const", *(variable.name for variable in variables)]
+    least_squares(design, design[:, 0], names, " among the threshold variables")

@@ -1,6 +1,6 @@
 """Every covariance of the coefficients, from the design and the residuals."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -138,6 +138,12 @@ class Covariance:
         if self.robust:
             return self._sum_variance(influence * self._inflated_resid(equations)[:, owner])
         covariance = np.zeros((len(owner), len(owner)))
+        for rows, sigma in self._regime_sigmas(equations):
+            covariance += sigma[np.ix_(owner, owner)] * (influence[rows].T @ influence[rows])
+        return covariance
+
+    def _regime_sigmas(self, equations: Sequence[int]) -> Iterator[tuple[Bools, Floats]]:
+        """The rows of each regime that has a variance of its own, and their errors' covariance."""
         resid, spare = self._resid[:, equations], 1 - self._leverage(equations)
         for regime in np.unique(self._regimes):
             rows = self._regimes == regime
@@ -148,9 +154,7 @@ class Covariance:
                     "Use another cov_type."
                 )
             scaled = resid[rows] / np.sqrt(freedom)
-            sigma = (scaled.T @ scaled)[np.ix_(owner, owner)]
-            covariance += sigma * (influence[rows].T @ influence[rows])
-        return covariance
+            yield rows, scaled.T @ scaled
 
     @cached_property
     def standard_errors(self) -> Floats:
@@ -241,6 +245,67 @@ class JacobianCovariance(Covariance):
             return self._sum_variance(np.einsum("tec,te->tc", own, resid))
         sigma = residual_covariance(self._resid, self._free)
         return np.asarray(np.tensordot(own, sigma @ own, ([0, 1], [0, 1])))
+
+
+class SharedCovariance(Covariance):
+    """The same where equations have one design, and share further estimated parameters.
+
+    `slopes` are the (rows, equations, parameters) derivatives of the means in those. They minimised
+    the `determinant` of the residuals' covariance, or else its trace.
+    """
+
+    def __init__(
+        self,
+        errors: Regression,
+        settings: Mapping[str, Any],
+        regimes: Ints,
+        slopes: Floats,
+        determinant: bool,
+    ) -> None:
+        super().__init__(errors, settings, regimes)
+        (rows, width, size), basis = slopes.shape, self._bases[0]
+        self._own = basis.orthonormal @ basis.inverse_factor.T
+        # How the coefficients make up for a change in the shared parameters, and what they leave.
+        self._offsets = np.tensordot(self._own, slopes, (0, 0))
+        net = slopes - np.tensordot(
+            basis.orthonormal, np.tensordot(basis.orthonormal, slopes, (0, 0)), 1
+        )
+        whitening = (
+            np.linalg.inv(np.linalg.qr(self._resid, mode="r")) if determinant else np.eye(width)
+        )
+        shared = orthonormal_basis(
+            (whitening.T @ net).reshape(rows * width, size), ["transition"] * size
+        )
+        self._shared = whitening @ (shared.orthonormal @ shared.inverse_factor.T).reshape(
+            slopes.shape
+        )
+
+    @property
+    def shared_errors(self) -> Floats:
+        """The standard errors of the shared parameters."""
+        return np.sqrt(np.diag(self._variance(self._shared)))
+
+    def _matrix(self, equations: Sequence[int]) -> Floats:
+        parts = [-self._shared @ self._offsets[:, equation].T for equation in equations]
+        for equation, part in zip(equations, parts, strict=True):
+            part[:, equation] += self._own
+        return self._variance(np.concatenate(parts, axis=2))
+
+    def _variance(self, influence: Floats) -> Floats:
+        """That of the sum of each row's error in each equation times its `influence`."""
+        every = sorted(self._bases)
+        if self.robust:
+            return self._sum_variance(
+                np.einsum("tec,te->tc", influence, self._inflated_resid(every))
+            )
+        axes = ([0, 1], [0, 1])
+        sigmas = self._regime_sigmas(every)
+        return np.asarray(
+            sum(
+                np.tensordot(influence[rows], sigma @ influence[rows], axes)
+                for rows, sigma in sigmas
+            )
+        )
 
 
 def _peaks(basis: Basis) -> Floats:

@@ -1,5 +1,6 @@
 """Tests on the residuals, with degrees of freedom that allow for the fitted model."""
 
+from collections.abc import Mapping
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -17,8 +18,10 @@ MAX_TESTED_LAGS = 2500
 MAX_TESTED_CELLS = 200_000_000
 
 
-def diagnose(fit: Fit, lags: int | None) -> pd.DataFrame:
-    """The table that `Results.diagnostics` returns."""
+def diagnose(
+    fit: Fit, lags: int | None, further: Mapping[tuple[str, str], object] | None = None
+) -> pd.DataFrame:
+    """The table that `Results.diagnostics` returns, with a family's `further` tests at its end."""
     from statsmodels.stats.stattools import jarque_bera
 
     fit = fit.estimation
@@ -47,6 +50,7 @@ def diagnose(fit: Fit, lags: int | None) -> pd.DataFrame:
             "nonlinearity": _nonlinearity(fit, equation, resid, own),
         }
         rows |= {(name, test): outcome for test, outcome in tests.items()}
+    rows |= further or {}
     index = pd.MultiIndex.from_tuples(rows, names=["variable", "test"])
     table = pd.DataFrame(list(rows.values()), index, COLUMNS).astype(
         {"df": "Int64", "df_denom": "Int64"}
@@ -60,6 +64,13 @@ def diagnose(fit: Fit, lags: int | None) -> pd.DataFrame:
             )
         )
     return table if fit.labels.system else table.droplevel("variable")
+
+
+def added_to_jacobian(fit: Fit, columns: Floats) -> tuple[float, int, int, float]:
+    """The F test of `columns` beside the Jacobian of a single series."""
+    factors, resid = _rescaling(fit, 0)[:, None], fit.innovation_resid[:, 0]
+    own = fit.errors.design[:, fit.free[:, 0]] * factors
+    return added_terms_test(resid / resid.std(), own, fit.used.weighted(columns) * factors)
 
 
 def _rescaling(fit: Fit, equation: int) -> Floats:

@@ -1,21 +1,28 @@
-"""What the results of every model of one series with regimes have."""
+"""What the results of every model with regimes have."""
 
 import math
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Floats
-from tsnl.base.errors import DataError
+from tsnl.base.errors import DataError, EstimationError
 from tsnl.regimes.dynamics import RegimeDynamics
-from tsnl.regimes.variables import stack
+from tsnl.regimes.variables import ThresholdVariable, stack
 from tsnl.results.results import Results
+from tsnl.series.coercion import as_table
+from tsnl.series.dates import same_kind
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_MOST_SIDE_BY_SIDE = 4
 
 
 def precise(value: float, spread: float) -> str:
@@ -27,12 +34,17 @@ def precise(value: float, spread: float) -> str:
 class RegimeResults(Results, ABC):
     """A fitted model with regimes."""
 
-    _dynamics: RegimeDynamics[Any]
+    _dynamics: Any
+
+    @property
+    def _switching(self) -> RegimeDynamics[Any]:
+        """The regression that switches. A family whose dynamics hold more points to it."""
+        return cast(RegimeDynamics[Any], self._dynamics)
 
     @property
     def lags(self) -> list[int]:
         """The lags among the regressors, of any regime."""
-        return list(self._dynamics.regressors.lags)
+        return list(self._switching.regressors.lags)
 
     @property
     def regimes(self) -> pd.Series:
@@ -41,10 +53,16 @@ class RegimeResults(Results, ABC):
 
     @property
     def regime_params(self) -> pd.DataFrame:
-        """The coefficients that hold in each regime, as terms by regimes."""
-        columns = pd.RangeIndex(1, self._dynamics.n_regimes + 1, name="regime")
-        terms = list(self._dynamics.regressors.terms)
-        return pd.DataFrame(self._dynamics.by_regime[:, :, 0], terms, columns, copy=True)
+        """The coefficients that hold in each regime, as terms by regimes.
+
+        In a system the columns are (regime, equation).
+        """
+        values, terms = self._switching.by_regime, list(self._switching.regressors.terms)
+        columns = pd.RangeIndex(1, self._switching.n_regimes + 1, name="regime")
+        if self._fit.labels.system:
+            levels = [columns, list(self._fit.sample.names)]
+            columns = pd.MultiIndex.from_product(levels, names=["regime", "equation"])
+        return pd.DataFrame(values.reshape(len(terms), -1), terms, columns, copy=True)
 
     @property
     def selection(self) -> dict[str, pd.DataFrame]:
@@ -58,17 +76,16 @@ class RegimeResults(Results, ABC):
 
         One threshold variable is drawn against the series, and two against each other. With more,
         the series is drawn against the distance from the first hyperplane. Given `ax`, only the
-        series is drawn.
+        series is drawn. Of a system, the first series is.
         """
         from tsnl.plots.regimes import plot_regimes
 
-        if not self.nobs:
-            raise DataError("The new data have only the rows that lags take, so no regime to draw.")
-        variables, borders = self._dynamics.transition.variables, self._dynamics.transition.borders
-        values, series = (
-            stack(variables, self._fit.state),
-            self.endog.iloc[self._fit.used.positions],
+        variables, borders = (
+            self._switching.transition.variables,
+            self._switching.transition.borders,
         )
+        values, series = stack(variables, self._fit.state), self._drawn(None).iloc[:, 0]
+        series = series.iloc[self._fit.used.positions]
         names = [variable.name for variable in variables]
         if len(names) > 2:
             normal = borders[0] if len(borders) else np.eye(len(names) + 1)[0]
@@ -80,6 +97,32 @@ class RegimeResults(Results, ABC):
         points = pd.DataFrame(values, series.index, names)
         return plot_regimes(series, self.regimes, self._rules(), points, borders, ax)
 
+    def plot_spells(self, series: Any = None, *, ax: "Axes | None" = None) -> "Figure":
+        """Draw series over bands that shade the periods of each regime but the largest.
+
+        Parameters
+        ----------
+        series : str, list of str, pandas.Series or pandas.DataFrame, optional
+            Names of the model's series, or any other data on the same kind of dates, such as the
+            levels behind a model of growth rates. By default the model's own, up to twelve.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw a single series.
+        """
+        from tsnl.plots.regimes import plot_spells
+
+        regimes = self.regimes.reindex(self._fit.sample.index, fill_value=0)
+        return plot_spells(self._drawn(series), regimes, self._rules(), ax)
+
+    def _drawn(self, series: Any) -> pd.DataFrame:
+        if not self.nobs:
+            raise DataError("The new data have only the rows that lags take, so no regime to draw.")
+        if series is None or all(isinstance(name, str) for name in np.ravel(series)[:1]):
+            return pd.DataFrame(self.endog).iloc[:, self._fit.labels.panels(series)]
+        table, index = as_table(series, "series", "y"), self._fit.sample.index
+        if not (same_kind(index, table.index) if table.dated else len(table.index) == len(index)):
+            raise DataError("series needs dates like those of the model's data, or as many rows.")
+        return pd.DataFrame(table.values, table.index if table.dated else index, list(table.names))
+
     @abstractmethod
     def _rules(self) -> list[str]:
         """When each regime holds, in a few symbols."""
@@ -88,30 +131,98 @@ class RegimeResults(Results, ABC):
     def _spreads(self) -> Floats:
         """The standard deviation of each threshold variable."""
         return np.asarray(
-            stack(self._dynamics.transition.variables, self._fit.estimation.state).std(axis=0)
+            stack(self._switching.transition.variables, self._fit.estimation.state).std(axis=0)
         )
 
     def _structure_tables(self) -> dict[str, pd.DataFrame]:
-        return {"Regimes": self._regime_table()}
+        tables = {"Regimes": self._regime_table()}
+        if 1 < len(shown := tables["Regimes"].index) <= _MOST_SIDE_BY_SIDE:
+            tables["Regimes side by side"] = self._side_by_side(shown)
+        return tables
+
+    def _side_by_side(self, regimes: Sequence[int]) -> pd.DataFrame:
+        """The coefficients in force in each of `regimes`, beside their standard errors."""
+        dynamics, names, parts = self._switching, self._fit.sample.names, []
+        blocks, terms = np.nonzero(dynamics.used)
+        owners = np.arange(len(dynamics.regressors.terms))[:, None] == terms
+        for equation in range(len(names)):
+            covariance = np.full((len(terms),) * 2, np.nan)
+            with suppress(EstimationError):
+                covariance = self._fit.covariance.matrix([equation])[: len(terms), : len(terms)]
+            columns = {}
+            for regime in regimes:
+                sums = owners * dynamics.transition.regime_weights[regime - 1, blocks]
+                variances = ((sums @ np.nan_to_num(covariance)) * sums).sum(axis=1).clip(min=0)
+                absent = np.where(sums.any(axis=1), 0, np.nan)
+                unknown = np.where(sums @ np.isnan(np.diag(covariance)), np.nan, absent)
+                columns[f"regime {regime}"] = dynamics.by_regime[:, regime - 1, equation] + absent
+                columns[f"std err {regime}"] = np.sqrt(variances) + unknown
+            parts.append(pd.DataFrame(columns, list(dynamics.regressors.terms)).dropna(how="all"))
+        if not self._fit.labels.system:
+            return parts[0]
+        return pd.concat(parts, keys=names, names=["equation", "term"])
 
     def _regime_table(self) -> pd.DataFrame:
         """Each regime that occurs, with its rule, its size and its error variance."""
-        count = self._dynamics.n_regimes
+        count = self._switching.n_regimes
         rows = np.bincount(self._fit.regimes, minlength=count)
-        squares = np.bincount(self._fit.regimes, self._fit.resid[:, 0] ** 2, count)
         columns = {
             "rule": self._rules(),
             "rows": rows,
             "share": rows / max(self.nobs, 1),
-            "error variance": squares / np.maximum(rows, 1),
         }
+        for name, errors in zip(self._fit.sample.names, self._fit.resid.T, strict=True):
+            heading = f"variance {name}" if self._fit.labels.system else "error variance"
+            columns[heading] = np.bincount(self._fit.regimes, errors**2, count) / np.maximum(
+                rows, 1
+            )
         return pd.DataFrame(columns, pd.RangeIndex(1, count + 1, name="regime"))[rows > 0]
 
     def _summary_notes(self) -> list[str]:
         chosen = ", ".join(self._fit.estimate.details["selection"])
         notes = [f"Chosen from the data: {chosen}. The tables are in selection."] if chosen else []
+        if self._fit.procedure.options.get("subset"):
+            notes.append("The terms were chosen for their fit, so their p-values are too small.")
         return [*notes, *super()._summary_notes()]
 
     def _choices(self) -> dict[str, Any]:
-        variables = [variable.name for variable in self._dynamics.transition.variables]
+        variables = [variable.name for variable in self._switching.transition.variables]
         return super()._choices() | {"threshold variables": pd.Series(True, variables)}
+
+
+class OneVariableResults(RegimeResults, ABC):
+    """A fitted model whose regimes follow one variable, which may be a weighted sum of several."""
+
+    @property
+    def _variable(self) -> ThresholdVariable:
+        return cast(ThresholdVariable, self._switching.transition.variables[0])
+
+    @property
+    def delay(self) -> int:
+        """The lag of the threshold variable."""
+        return self._variable.lag
+
+    @property
+    def threshold_weights(self) -> pd.Series:
+        """The threshold variable by name, with a weight of one; or the weights of a hyperplane."""
+        names = [part.name for part in self._variable.parts]
+        return pd.Series(self._variable.part_weights, names, name="weight")
+
+    def _rules(self) -> list[str]:
+        name, spread = self._variable.name, self._spreads[0]
+        shown = [precise(value, spread) for value in self._switching.transition.borders[:, -1]]
+        if not shown:
+            return ["always"]
+        middle = [f"{low} < {name} <= {high}" for low, high in pairwise(shown)]
+        return [f"{name} <= {shown[0]}", *middle, f"{name} > {shown[-1]}"]
+
+    def _structure_facts(self) -> dict[str, Any]:
+        name = self._variable.name
+        if len(weights := self.threshold_weights) > 1:
+            terms = " + ".join(f"{weight:.5g} {part}" for part, weight in weights.items())
+            name += " = " + terms.replace(" + -", " - ").removeprefix("1 ")
+        return {"Lags": self.lags or "none", "Threshold variable": name}
+
+    def _structure_values(self) -> dict[str, float]:
+        weights = self.threshold_weights
+        return {f"weight.{name}": value for name, value in weights.items() if len(weights) > 1}

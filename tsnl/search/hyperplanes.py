@@ -150,7 +150,8 @@ def _free_arcs(enters: Floats, blurs: Floats, order: Ints, turns: Floats) -> Non
 class Sweeps:
     """The data of a search, with the hyperplanes that are being held fixed.
 
-    `rows` holds the switching regressors, then the target. `points` are the threshold variables,
+    `rows` holds the switching regressors, one for each entry of `optional`, then any that are
+    common to all regimes, then the target. `points` are the threshold variables,
     on comparable scales, and known to within `resolution`: no hyperplane passes closer than that
     to a point, so tied and collinear points move together. An `optional` regressor does not shift
     at a hyperplane where that cannot be estimated. Sums of squares within `slack` are tied.
@@ -178,10 +179,14 @@ class Sweeps:
 
     def hold(self, planes: Sequence[Plane]) -> None:
         """Fix `planes`, so that the sweeps search for one more."""
-        regressors, target = self.rows[:, :-1], self.rows[:, -1]
+        regressors, common = np.hsplit(self.rows[:, :-1], [len(self.optional)])
+        target = self.rows[:, -1]
         sides = [plane.side(self.points) for plane in planes]
         design, kept = shifted_design(regressors, sides, self.optional)
-        basis = np.linalg.qr(design[:, kept.ravel()])[0]
+        design = np.hstack([design[:, kept.ravel()], common])
+        if common.size:  # A common dummy may be what a shift already spans.
+            design = design[:, estimable(design, np.arange(design.shape[1]) >= kept.sum())]
+        basis = np.linalg.qr(design)[0]
         resid = target - basis @ (basis.T @ target)
         self.held_ssr = float(resid @ resid)
         self._basis = np.ascontiguousarray(np.column_stack([basis, resid]))

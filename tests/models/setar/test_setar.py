@@ -192,8 +192,10 @@ def test_units_and_level_do_not_move_the_regimes(scale, level):
 def test_the_interval_inverts_the_likelihood_ratio(n_regimes):
     results = tsnl.SETAR(LYNX, 2, delay=2, n_regimes=n_regimes).fit()
     design, target = lagged(LYNX, [1, 2], 2), LYNX.to_numpy()[2:]
-    z, interval = design[:, 2], results.threshold_conf_int()
-    for which, (name, profile) in enumerate(results.threshold_profile().groupby(level=0)):
+    z, interval = design[:, 2], results.threshold_conf_int(robust=False)
+    for which, (name, profile) in enumerate(
+        results.threshold_profile(robust=False).groupby(level=0)
+    ):
         values, held = profile.index.get_level_values(1), np.delete(results.thresholds, which)
         ssr = np.array([plain_ssr(design, target, z, np.sort([*held, value])) for value in values])
         ratio = 112 * (ssr / results.ssr - 1)

@@ -1,13 +1,11 @@
-# A SEMTAR in R. It is run after tsnl/r/estimate.R, whose functions it uses.
+# A SEMTAR in R. It is run after tsnl/r/estimate.R and regimes.R, whose functions it uses.
 
 family_model <- function(spec) {
   base <- regressors(spec)
   values <- threshold_values(spec)
   sides <- lapply(seq_len(nrow(spec$hyperplanes)), function(plane) {
     weights <- spec$hyperplanes[plane, ]
-    # Summed in order: a row can lie on the hyperplane, and %*% might round it to either side.
-    terms <- lapply(seq_len(ncol(values)), function(column) weights[column] * values[, column])
-    Reduce(`+`, terms) >= weights[length(weights)] - spec$slack[plane]
+    weighted_sum(values, weights) >= weights[length(weights)] - spec$slack[plane]
   })
   regime <- Reduce(function(code, side) 2 * code + side, sides, 1)
   design <- do.call(cbind, c(list(base), lapply(sides, `*`, base)))

@@ -15,7 +15,7 @@ def check_semtar(fit: Fit) -> RCheck:
     dynamics = cast(RegimeDynamics[Hyperplanes], fit.dynamics)
     check, transition = start_check(fit, dynamics.regressors), dynamics.transition
     check.values.update(
-        threshold_variables(transition),
+        threshold_variables(fit, transition),
         hyperplanes=transition.hyperplanes,
         used=dynamics.used,
         slack=np.broadcast_to(transition.tolerance, len(transition.hyperplanes)),

@@ -1,6 +1,7 @@
 """The threshold autoregression whose borders are hyperplanes in several variables."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from tsnl.base.checks import (
     is_auto,
 )
 from tsnl.base.errors import OptionError
-from tsnl.linearity.autoregression import Autoregression, check_has_terms, most_significant
+from tsnl.linearity.autoregression import Autoregression, most_significant
 from tsnl.linearity.tsay_arranged import Variables, combined, subsets, tsay_tests
 from tsnl.models.base import Model, fit_settings
 from tsnl.models.family import Family
@@ -30,8 +31,11 @@ from tsnl.regimes.arranged import check_trim
 from tsnl.regimes.checks import read_coefs
 from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.hyperplanes import MAX_HYPERPLANES, Hyperplanes
+from tsnl.regimes.naming import named_variables, read_threshold_lags
+from tsnl.regimes.options import RegimeOptions
 from tsnl.regimes.selection import best_of, criteria_table, while_improving
-from tsnl.regimes.variables import ThresholdVariable, named_variables, read_threshold_lags, reads_of
+from tsnl.regimes.subsets import best_terms, refitted
+from tsnl.regimes.variables import ThresholdVariable
 from tsnl.regression.criteria import CRITERIA
 from tsnl.regression.estimators import LeastSquares
 from tsnl.results.estimate import Estimate, Search
@@ -68,7 +72,8 @@ class SEMTAR(Model[SEMTARResults]):
         As in `AR`. Every term shifts. ``lags="auto"`` takes the best subset for a linear
         autoregression.
     threshold_lags : int, list of int or str, or "auto"
-        The variables x: an order, or a list of lags and names of columns of `exog`. ``"auto"``
+        The variables x: an order, or a list of lags and names: of columns of `exog`, or such
+        as ``"diff1"`` and ``"L2.mean4"`` for a difference or a moving average. ``"auto"``
         takes the subset of `lags` along which Tsay's test is most significant.
     n_hyperplanes : int or "auto"
         ``"auto"`` starts from none, and adds another while the criterion falls.
@@ -77,6 +82,8 @@ class SEMTAR(Model[SEMTARResults]):
         `threshold_lags` and then b. They are not searched for, and `trim` does not apply.
     trim : float
         The least share of the rows on each side of a hyperplane.
+    common, exog_lags, subset
+        As in `SETAR`.
 
     References
     ----------
@@ -100,6 +107,9 @@ class SEMTAR(Model[SEMTARResults]):
         n_hyperplanes: int | str = 1,
         hyperplanes: Any = None,
         trim: float = 0.15,
+        common: str | Sequence[str] | None = None,
+        exog_lags: int | Sequence[int] = 0,
+        subset: bool = False,
         trend: str = "c",
         seasonal: bool | int = False,
         exog: Any = None,
@@ -117,7 +127,9 @@ class SEMTAR(Model[SEMTARResults]):
             maxlags=maxlags,
             missing=missing,
         )
-        self._threshold_lags = read_threshold_lags(self._spec.sample, threshold_lags)
+        self._regime = RegimeOptions(self._spec, common=common, exog_lags=exog_lags)
+        self._subset = check_flag("subset", subset)
+        self._threshold_lags = read_threshold_lags(self._spec, threshold_lags)
         if "offset" in (self._threshold_lags or ()):
             raise OptionError("A threshold variable cannot be called 'offset'. Rename it.")
         self._trim = check_trim(trim, 2)
@@ -130,7 +142,7 @@ class SEMTAR(Model[SEMTARResults]):
         if hyperplanes is not None:
             if self._threshold_lags is None:
                 raise OptionError("Known hyperplanes need their variables: give threshold_lags.")
-            variables = named_variables(self._spec.sample, self._threshold_lags)
+            variables = named_variables(self._spec, self._threshold_lags)
             self._hyperplanes = _read_hyperplanes(hyperplanes, variables)
             if self._n_hyperplanes not in (1, len(self._hyperplanes)):
                 raise OptionError(
@@ -248,12 +260,17 @@ class SEMTAR(Model[SEMTARResults]):
         return Process(dynamics, Deterministic(), Labels(("y",), False), sigmas)
 
     def _options(self) -> dict[str, Any]:
-        return super()._options() | {
-            "threshold_lags": self._threshold_lags or "auto",
-            "n_hyperplanes": "auto" if self._n_hyperplanes is None else self._n_hyperplanes,
-            "hyperplanes": None if self._hyperplanes is None else self._hyperplanes.tolist(),
-            "trim": self._trim,
-        }
+        return (
+            super()._options()
+            | self._regime.saved_terms
+            | {
+                "subset": self._subset,
+                "threshold_lags": self._threshold_lags or "auto",
+                "n_hyperplanes": "auto" if self._n_hyperplanes is None else self._n_hyperplanes,
+                "hyperplanes": None if self._hyperplanes is None else self._hyperplanes.tolist(),
+                "trim": self._trim,
+            }
+        )
 
     def _rows_needed(self, n_regressors: int) -> int:
         count = 1 if self._n_hyperplanes is None else self._n_hyperplanes
@@ -262,21 +279,13 @@ class SEMTAR(Model[SEMTARResults]):
     def _regression(
         self, lags: tuple[int, ...], variables: Variables, first: int = 0
     ) -> Autoregression:
-        regressors = self._spec.regressors(lags)
-        check_has_terms(regressors)
-        first = self._spec.first_row(
-            max(first, regressors.order, *(variable.lag for variable in variables)),
-            lambda order: self._rows_needed(self._spec.n_fixed_terms + min(order, len(lags))),
-        )
-        regressors = regressors.without(self._spec.forgiven(regressors, first))
-        rows = self._spec.observations(first, regressors.reads | reads_of(variables))
-        return Autoregression(rows, regressors)
+        return Autoregression(*self._regime.layout(lags, variables, self._rows_needed, first))
 
     def _estimate(self, settings: dict[str, Any]) -> Estimate:
         tables: dict[str, Any] = {}
         criterion = settings["criterion"]
         lags = choose_lags(self._spec, criterion, self._rows_needed, tables)
-        variables = tuple(named_variables(self._spec.sample, self._threshold_lags or lags or [1]))
+        variables = tuple(named_variables(self._spec, self._threshold_lags or lags or [1]))
         regression = self._regression(lags, variables)
         if self._threshold_lags is None:
             tests = tsay_tests(regression, subsets(variables, len(regression.target)))
@@ -296,6 +305,11 @@ class SEMTAR(Model[SEMTARResults]):
                 best = search.best(self._n_hyperplanes)
             record = search.record(best)
             search.warn_of_bounds(best)
+        if self._subset:
+            used = best_terms(best.dynamics, regression.used, criterion)
+            best = best._replace(dynamics=refitted(best.dynamics, regression.used, used))
+            given = record.method == "none"
+            record = Search("subset", criterion) if given else replace(record, proven=False)
         warn_of_regimes(best, regression)
         return Estimate(
             best.dynamics, regression.first, LeastSquares(), record, {"selection": tables}

@@ -34,9 +34,9 @@ class SEMTARResults(RegimeResults):
 
     @property
     def threshold_lags(self) -> list[int | str]:
-        """The threshold variables: lags of the series, and names of columns of `exog`."""
+        """The threshold variables: lags of the series, and the names of any others."""
         return [
-            each.lag if each.column is None else each.name
+            each.lag if each.is_own and each.form == "level" else each.name
             for each in self._dynamics.transition.variables
         ]
 

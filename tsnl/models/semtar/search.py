@@ -42,7 +42,8 @@ def fit_hyperplanes(
         widths = [tie_width(np.sort(heights)) for heights in transition.heights(regression.state)]
         transition = replace(transition, tolerance=np.array(widths) / 2)
     used = np.ones((len(hyperplanes) + 1, len(regressors.terms)), np.bool_)
-    shape = RegimeDynamics(np.zeros((used.size, 1)), regressors, transition, used)
+    used[1:, regression.common] = False
+    shape = RegimeDynamics(np.zeros((used.sum(), 1)), regressors, transition, used, used)
     shape = shape.estimable_in(regression.state)
     design, target = map(
         regression.used.weighted, (shape.design(regression.state), regression.target)
@@ -69,7 +70,7 @@ def warn_of_regimes(candidate: Candidate, regression: Autoregression) -> None:
     if len(occupied) == 1:
         return
     blocks = candidate.dynamics.transition.regime_weights[occupied]
-    size = len(regression.regressors.terms)
+    size = int((~regression.common).sum())
     # Where hyperplanes cross, the other regimes' rows pin down a small regime's coefficients.
     leverage = (np.linalg.qr(blocks * np.sqrt(rows[occupied, None]))[0] ** 2).sum(axis=1)
     for regime in occupied[leverage > 0.5].tolist():
@@ -92,11 +93,14 @@ class SemtarSearch:
         check_varying(variables, regression.state)
         self._points, self._scale, resolution = _standard_points(stack(variables, regression.state))
         regressors = regression.regressors
-        self._min_rows = least_rows(regressors, np.ones(len(regressors.terms), bool), n_rows, trim)
+        self._min_rows = least_rows(regressors, ~regression.common, n_rows, trim)
         rows, optional = (
             search_rows(regressors, regression.rows).values,
             optional_shifts(regressors),
         )
+        if (common := regression.common[regressors.by_priority]).any():
+            rows = rows[:, np.append(np.argsort(common, kind="stable"), -1)]
+            optional = optional[~common]
         sweeps = Sweeps(rows, self._points, self._min_rows, resolution, optional)
         how = Settings(
             exact, *(settings[key] for key in ("iterations", "construction", "reestimate"))
@@ -128,7 +132,7 @@ class SemtarSearch:
         """How `winner` was found."""
         count, exact = winner.dynamics.n_regimes.bit_length() - 1, self._search.settings.exact
         earlier = np.array(self._search.path[: self._path_lengths[count] - 1])
-        path = np.append(self._regression.unit**2 * earlier, winner.ssr)
+        path = np.append(self._regression.units[0] ** 2 * earlier, winner.ssr)
         proven = exact and len(self._path_lengths) <= 2
         evaluations, seed = self._search.sweeps.evaluations, None if exact else self._seed
         method, (_, starts, hits) = "exact" if exact else "grasp", self._solutions[count]

@@ -3,10 +3,9 @@
 #' `tsnl_threshold_confint()` is Hansen's likelihood-ratio interval for each threshold, with the
 #' others held at their estimates. `profile()` gives the statistic behind it.
 #'
-#' @param fit,fitted A fit of [tsnl_setar()].
+#' @param fit,fitted A fit of [tsnl_setar()] or [tsnl_tvar()].
 #' @param level The coverage.
-#' @param robust Whether to correct for heteroskedasticity; by default, unless the fit's `cov_type`
-#'   is `"nonrobust"`.
+#' @param robust Whether to correct for heteroskedasticity. It is corrected unless this is `FALSE`.
 #' @param ... Not used.
 #' @return A matrix with a row for each threshold; from `profile()`, a data frame.
 #' @examples
@@ -16,7 +15,8 @@
 #' @export
 tsnl_threshold_confint <- function(fit, level = 0.95, robust = NULL) {
   arguments <- list(alpha = 1 - check_level(level), robust = robust)
-  ends <- call_method(check_family(fit, "tsnl_setar"), "threshold_conf_int", arguments)
+  check_fit(fit, c("tsnl_setar", "tsnl_tvar"), "a fit of tsnl_setar() or tsnl_tvar()")
+  ends <- call_method(fit, "threshold_conf_int", arguments)
   interval_table(as.matrix(ends), rownames(ends), level = level)
 }
 
@@ -27,3 +27,7 @@ profile.tsnl_setar <- function(fitted, robust = NULL, ...) {
   refuse_dots(...)
   call_method(fitted, "threshold_profile", list(robust = robust))
 }
+
+#' @rdname tsnl_threshold_confint
+#' @export
+profile.tsnl_tvar <- profile.tsnl_setar

@@ -1,37 +1,39 @@
 """The threshold autoregression with one threshold variable."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from tsnl.base.arrays import Floats
 from tsnl.base.checks import (
     Lags,
     Seed,
-    check_array,
     check_choice,
     check_flag,
     check_integer,
-    check_lags,
-    is_auto,
 )
-from tsnl.base.errors import OptionError
-from tsnl.base.messages import remedy
-from tsnl.linearity.autoregression import check_has_terms
 from tsnl.models.base import Model, fit_settings
 from tsnl.models.family import Family
 from tsnl.models.lag_selection import choose_lags
-from tsnl.models.setar.check import check_setar
 from tsnl.models.setar.results import SETARResults
-from tsnl.models.setar.search import MAX_REGIMES, ThresholdSearch
+from tsnl.models.threshold_check import check_thresholds
+from tsnl.models.threshold_search import ThresholdSearch
 from tsnl.process.simulation import Process, read_deviations
 from tsnl.regimes.arranged import check_trim
-from tsnl.regimes.checks import read_coefs
+from tsnl.regimes.checks import (
+    MAX_REGIMES,
+    lags_by_regime,
+    read_coefs,
+    read_count,
+    read_regime_lags,
+    read_thresholds,
+    terms_by_regime,
+)
 from tsnl.regimes.dynamics import RegimeDynamics
+from tsnl.regimes.options import RegimeOptions
 from tsnl.regimes.selection import best_of, criteria_table, while_improving
 from tsnl.regimes.thresholds import Thresholds
-from tsnl.regimes.variables import ThresholdVariable, delay_candidates, read_delay, read_outside
+from tsnl.regimes.variables import ThresholdVariable
 from tsnl.regression.criteria import CRITERIA
 from tsnl.regression.estimators import LeastSquares
 from tsnl.results.estimate import Estimate, Search
@@ -44,7 +46,7 @@ from tsnl.series.labels import Labels
     SETARResults,
     rank=20,
     example={"delay": 2},
-    r_check=check_setar,
+    r_check=check_thresholds,
     rival=lambda lags: {"lags": lags or [1], "delay": "auto"},
     nests_ar=True,
     members=lambda lags: [
@@ -71,13 +73,22 @@ class SETAR(Model[SETARResults]):
         `thresholds` or `regime_lags` for more than two regimes set it too.
     thresholds : float or list of float, optional
         Known thresholds, in rising order. They are not searched for, and `trim` does not apply.
-    threshold_variable : array_like or str, optional
-        An outside series, or the name of a column of `exog`. z is its lag `delay`, which may be
-        0. Forecasts beyond the delay need its future values, passed as `exog`.
+    threshold_variable : array_like, str, Difference, MovingAverage or list, optional
+        z is its lag `delay`. A difference or a moving average of the series, also spelt
+        ``"diff4"`` and ``"mean4"``, is updated along every path. ``"time"`` gives a break. An
+        outside series, or the name of a column of `exog`, may have a delay of 0; forecasts beyond
+        the delay need its future values, passed as `exog`. A list of candidates is searched.
     regime_lags : list, optional
         For each regime from the lowest, an order or a list of lags, or None for `lags`.
     trim : float
         The least share of the rows in a regime.
+    common : str or list of str, optional
+        Terms with one coefficient in all regimes. ``"lags"``, ``"seasonal"``, ``"exog"`` and the
+        name of a series or column stand for all such terms.
+    exog_lags : int or list of int
+        The lags of `exog`: 0 up to an order, or those listed, where 0 is the current value.
+    subset : bool
+        Keep in each regime only the lags and outside terms that lower the criterion.
 
     Examples
     --------
@@ -98,6 +109,9 @@ class SETAR(Model[SETARResults]):
         threshold_variable: Any = None,
         regime_lags: Iterable[Lags | None] | None = None,
         trim: float = 0.15,
+        common: str | Sequence[str] | None = None,
+        exog_lags: int | Sequence[int] = 0,
+        subset: bool = False,
         trend: str = "c",
         seasonal: bool | int = False,
         exog: Any = None,
@@ -115,11 +129,13 @@ class SETAR(Model[SETARResults]):
             maxlags=maxlags,
             missing=missing,
         )
-        self._spec.sample, self._outside = read_outside(self._spec.sample, threshold_variable)
-        self._delay = read_delay(delay, self._outside)
-        self._thresholds = None if thresholds is None else _read_thresholds(thresholds)
-        self._regime_lags = None if regime_lags is None else _read_regime_lags(regime_lags)
-        self._n_regimes = self._read_n_regimes(n_regimes)
+        self._regime = RegimeOptions(self._spec, threshold_variable, delay, common, exog_lags)
+        self._subset = check_flag("subset", subset)
+        self._thresholds = None if thresholds is None else read_thresholds(thresholds)
+        self._regime_lags = None if regime_lags is None else read_regime_lags(regime_lags)
+        implied = {} if self._thresholds is None else {"thresholds": len(self._thresholds) + 1}
+        implied |= {} if self._regime_lags is None else {"regime_lags": len(self._regime_lags)}
+        self._n_regimes = read_count("n_regimes", n_regimes, 2, implied, range(1, MAX_REGIMES + 1))
         searched = self._n_regimes if self._thresholds is None else None
         self._trim = check_trim(trim, searched or 2)
 
@@ -142,7 +158,7 @@ class SETAR(Model[SETARResults]):
         method : {"exact"}
             The search is exact for any number of thresholds.
         criterion : {"bic", "hq", "aic"}
-            What chooses the lags and the number of regimes, where they are ``"auto"``.
+            What chooses a subset, and the lags and number of regimes where they are ``"auto"``.
         weights, volatility
             As in `AR.fit`.
         clip : bool
@@ -191,7 +207,7 @@ class SETAR(Model[SETARResults]):
         sigma : float or list of float
             The standard deviation of the errors, or one for each regime.
         """
-        borders, delay = _read_thresholds(thresholds), check_integer("delay", delay)
+        borders, delay = read_thresholds(thresholds), check_integer("delay", delay)
         table, regressors = read_coefs(coefs, lags, len(borders) + 1, "regime")
         variables, used = (ThresholdVariable(f"L{delay}.y", delay),), np.ones(table.shape, np.bool_)
         transition = Thresholds(variables, False, borders)
@@ -200,93 +216,55 @@ class SETAR(Model[SETARResults]):
         return Process(dynamics, Deterministic(), Labels(("y",), False), sigmas)
 
     def _options(self) -> dict[str, Any]:
-        return super()._options() | {
-            "delay": "auto" if self._delay is None else self._delay,
-            "n_regimes": self._n_regimes or "auto",
-            "thresholds": None if self._thresholds is None else self._thresholds.tolist(),
-            "threshold_variable": self._outside,
-            "regime_lags": self._regime_lags,
-            "trim": self._trim,
-        }
-
-    def _read_n_regimes(self, n_regimes: int | str) -> int | None:
-        count = (
-            None if is_auto(n_regimes) else check_integer("n_regimes", n_regimes, 1, MAX_REGIMES)
+        return (
+            super()._options()
+            | self._regime.saved
+            | {
+                "subset": self._subset,
+                "n_regimes": self._n_regimes or "auto",
+                "thresholds": None if self._thresholds is None else self._thresholds.tolist(),
+                "regime_lags": self._regime_lags,
+                "trim": self._trim,
+            }
         )
-        implied = {} if self._thresholds is None else {"thresholds": len(self._thresholds) + 1}
-        implied |= {} if self._regime_lags is None else {"regime_lags": len(self._regime_lags)}
-        counts = {*implied.values(), *([] if count == 2 and implied else [count])}
-        if len(counts) > 1:
-            found = " and ".join(f"{name} is for {size}" for name, size in implied.items())
-            raise OptionError(
-                f"The numbers of regimes differ: n_regimes is {n_regimes!r}, {found}."
-            )
-        return counts.pop()
 
     def _rows_needed(self, n_regressors: int) -> int:
         return (self._n_regimes or 2) * (n_regressors + 1)
 
-    def _search(self, lags: tuple[int, ...], delay: int | None, first: int = 0) -> ThresholdSearch:
-        own = [lags if each is None else tuple(each) for each in self._regime_lags or [None]]
-        regressors = self._spec.regressors(sorted({lag for each in own for lag in each}))
-        check_has_terms(regressors)
-        longest = self._spec.maxlags or regressors.order
-        variables = delay_candidates(self._spec.sample, delay, self._outside, longest)
-        count = max(map(len, own))
-        first = self._spec.first_row(
-            max(regressors.order, variables[-1].lag, first),
-            lambda order: self._rows_needed(self._spec.n_fixed_terms + min(order, count)),
-        )
-        regressors = regressors.without(self._spec.forgiven(regressors, first))
-        used = np.ones((len(own), len(regressors.terms)), np.bool_)
-        used[:, regressors.lag_columns] = [[lag in each for lag in regressors.lags] for each in own]
-        return ThresholdSearch(
-            self._spec, regressors, variables, first, used, self._thresholds, self._trim
-        )
+    def _search(
+        self, lags: tuple[int, ...], variables: Sequence[ThresholdVariable] = (), first: int = 0
+    ) -> ThresholdSearch:
+        own, every = lags_by_regime(self._regime_lags, lags)
+        variables = variables or self._regime.variables(every)
+        layout = self._regime.layout(every, variables, self._rows_needed, first, max(map(len, own)))
+        used = terms_by_regime(layout.regressors, own)
+        return ThresholdSearch(layout, variables, used, self._thresholds, self._trim)
 
     def _estimate(self, settings: dict[str, Any]) -> Estimate:
         tables: dict[str, Any] = {}
         lags: tuple[int, ...] = ()
         if self._regime_lags is None or None in self._regime_lags:
             lags = choose_lags(self._spec, settings["criterion"], self._rows_needed, tables)
-        search = self._search(lags, self._delay)
+        search = self._search(lags)
         if self._n_regimes is None:
             tried = while_improving(search.growing(), settings["criterion"])
             tables["n_regimes"] = criteria_table(tried, range(1, len(tried) + 1), "n_regimes")
         else:
             tried = [search.best(self._n_regimes) or search.refuse(self._n_regimes)]
         best = best_of(tried, settings["criterion"])
-        if self._delay is None:
-            tables["delay"] = search.delay_table(self._n_regimes or max(best.dynamics.n_regimes, 2))
-        if self._delay is None and self._spec.sample.has_missing:
+        if name := self._regime.chooses:
+            count = self._n_regimes or max(best.dynamics.n_regimes, 2)
+            tables[name] = search.variable_table(count, name)
+        if name and self._spec.sample.has_missing:
             # The other delays may have cost rows that the chosen one can use.
-            search = self._search(lags, best.dynamics.transition.variables[0].lag, search.first)
+            search = self._search(lags, best.dynamics.transition.variables, search.first)
             best = search.best(best.dynamics.n_regimes) or search.refuse(best.dynamics.n_regimes)
+        path = [candidate.ssr for candidate in tried if candidate.ssr >= best.ssr]
+        if self._subset:
+            best = search.pruned(best, settings["criterion"])
+            path.append(best.ssr)
         search.warn_of_doubts(best.dynamics)
         record = Search()
-        if self._thresholds is None or tables:
-            path = np.array([candidate.ssr for candidate in tried if candidate.ssr >= best.ssr])
-            record = Search("exact", "ssr", path, search.evaluations)
+        if self._thresholds is None or tables or self._subset:
+            record = Search("exact", "ssr", np.array(path), search.evaluations, not self._subset)
         return Estimate(best.dynamics, search.first, LeastSquares(), record, {"selection": tables})
-
-
-def _read_thresholds(thresholds: Any) -> Floats:
-    values = np.atleast_1d(check_array("thresholds", thresholds))
-    if values.ndim > 1 or len(values) >= MAX_REGIMES or (np.diff(values) <= 0).any():
-        raise OptionError(
-            f"thresholds must be fewer than {MAX_REGIMES} numbers in rising order, each once; "
-            f"got {thresholds!r}."
-        )
-    return values
-
-
-def _read_regime_lags(regime_lags: Any) -> list[list[int] | None]:
-    listed = isinstance(regime_lags, Iterable) and not isinstance(regime_lags, str | Mapping)
-    entries = list(regime_lags) if listed else []
-    if not 1 <= len(entries) <= MAX_REGIMES:
-        raise OptionError(
-            "regime_lags must be a list with an order or a list of lags for each regime, as in "
-            + remedy("list of lags", "[2, [1, 3]]")
-            + f"; got {regime_lags!r}."
-        )
-    return [None if own is None else list(check_lags("regime_lags", own)) for own in entries]

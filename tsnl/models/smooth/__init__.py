@@ -1,0 +1,1 @@
+"""What STAR and STVAR share."""

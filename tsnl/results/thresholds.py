@@ -1,0 +1,126 @@
+"""What the results of a model with thresholds in one variable have, for one series or many."""
+
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from tsnl.base.arrays import Floats
+from tsnl.base.checks import check_alpha, check_flag
+from tsnl.base.errors import BoundaryWarning, EstimationError, OptionError, held_warnings, warn
+from tsnl.base.messages import call
+from tsnl.regimes.dynamics import RegimeDynamics
+from tsnl.regimes.interval import Profile, critical_value, likelihood_ratios
+from tsnl.regimes.thresholds import Thresholds
+from tsnl.results.regimes import OneVariableResults
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class ThresholdResults(OneVariableResults):
+    """A fitted model with thresholds in one variable."""
+
+    _dynamics: RegimeDynamics[Thresholds]
+
+    @property
+    def thresholds(self) -> Floats:
+        """The thresholds in rising order. An estimate is the largest value in the regime below."""
+        return self._dynamics.transition.thresholds.copy()
+
+    @property
+    def n_regimes(self) -> int:
+        """The number of regimes."""
+        return self._dynamics.n_regimes
+
+    def threshold_conf_int(
+        self, alpha: float = 0.05, *, robust: bool | None = None
+    ) -> pd.DataFrame:
+        """Hansen's confidence interval for each threshold, with the others held at their estimates.
+
+        It spans the thresholds whose ``nobs * (SSR - least SSR) / least SSR`` is at most
+        ``-2 ln(1 - sqrt(1 - alpha))``. A threshold between two observed values fits as the lower
+        one does, so `upper` is the observed value after the last that passes. The interval
+        assumes that there is a threshold, with a jump at it.
+
+        Parameters
+        ----------
+        alpha : float
+            The interval covers 1 - alpha.
+        robust : bool, optional
+            Apply Hansen's scale correction for heteroskedasticity. It is applied unless this is
+            False, which takes the errors to have one variance.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `lower` and `upper`, by threshold.
+        """
+        critical, ends = critical_value(check_alpha(alpha)), {}
+        for name, profile in self._profiles(robust).items():
+            inside = profile.statistic <= critical
+            ends[name] = (profile.starts[inside][0], profile.ends[inside][-1])
+            if len(inside) > 1 and (inside[0] or inside[-1]):
+                warn(
+                    BoundaryWarning(
+                        f"The interval of {name} reaches the edge of the range searched, and may "
+                        "extend beyond it. Try a smaller trim."
+                    )
+                )
+        return pd.DataFrame.from_dict(ends, "index", columns=["lower", "upper"])
+
+    def threshold_profile(self, *, robust: bool | None = None) -> pd.Series:
+        """The statistic behind `threshold_conf_int`, by (threshold, value)."""
+        parts = {
+            name: pd.Series(profile.statistic, profile.starts)
+            for name, profile in self._profiles(robust).items()
+        }
+        return pd.concat(parts, names=["threshold", "value"]).rename("statistic")
+
+    def plot_threshold(
+        self, alpha: float = 0.05, *, robust: bool | None = None, ax: "Axes | None" = None
+    ) -> "Figure":
+        """Draw `threshold_profile`, with the critical value of a 1 - alpha interval."""
+        from tsnl.plots.regimes import plot_profile
+
+        critical = critical_value(check_alpha(alpha))
+        profile, name = (
+            self.threshold_profile(robust=robust),
+            self._dynamics.transition.variables[0].name,
+        )
+        return plot_profile(profile, name, critical, 1 - alpha, ax)
+
+    def _profiles(self, robust: bool | None) -> dict[str, Profile]:
+        if not self._dynamics.n_searched:
+            raise EstimationError("No threshold was estimated, so none has an interval or profile.")
+        if len(self._variable.parts) > 1:
+            raise EstimationError(
+                "The weights of the threshold variable were estimated too, which this interval "
+                "would not allow for. Use " + call("bootstrap") + "."
+            )
+        robust = robust is None or check_flag("robust", robust)
+        # A determinant stands in for the likelihood, whose ratio has another distribution.
+        objective = self._fit.settings.get("objective", "trace").replace(
+            "likelihood", "determinant"
+        )
+        if not robust and objective == "trace" and len(self._fit.sample.names) > 1:
+            raise OptionError("The trace of a system has no common scale. Leave out robust.")
+        source, trim = self._fit.estimation, self._fit.procedure.options["trim"]
+        profiles = likelihood_ratios(self._dynamics, source.used, trim, robust, objective)
+        return dict(zip(self._dynamics.transition.named, profiles, strict=True))
+
+    def _structure_tables(self) -> dict[str, pd.DataFrame]:
+        tables = super()._structure_tables()
+        with suppress(EstimationError), held_warnings() as at_edge:
+            ends = self.threshold_conf_int()
+            ends.insert(0, "estimate", self.thresholds)
+            caveat = " (one reaches the edge of the range searched)" * bool(at_edge)
+            tables = {f"Thresholds with 95% intervals{caveat}": ends} | tables
+        return tables
+
+    def _structure_values(self) -> dict[str, float]:
+        return self._dynamics.transition.named | super()._structure_values()
+
+    def _choices(self) -> dict[str, Any]:
+        return super()._choices() | {"n_regimes": pd.Series(True, [self.n_regimes])}
