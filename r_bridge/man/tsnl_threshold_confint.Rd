@@ -13,7 +13,8 @@ tsnl_threshold_confint(fit, level = 0.95, robust = NULL)
 \method{profile}{tsnl_tvar}(fitted, robust = NULL, ...)
 }
 \arguments{
-\item{fit, fitted}{A fit of \code{\link[=tsnl_setar]{tsnl_setar()}} or \code{\link[=tsnl_tvar]{tsnl_tvar()}}.}
+\item{fit, fitted}{A fit of \code{\link[=tsnl_setar]{tsnl_setar()}} or \code{\link[=tsnl_tvar]{tsnl_tvar()}}. One of \code{\link[=tsnl_star]{tsnl_star()}} or
+\code{\link[=tsnl_stvar]{tsnl_stvar()}} has an interval too, which takes the errors to have one variance.}
 
 \item{level}{The coverage.}
 

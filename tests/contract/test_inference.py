@@ -49,7 +49,8 @@ def test_with_the_structure_kept_the_bootstrap_agrees_with_the_formula(case, met
     # The two agree where the model is true. EXPAR's formula also takes the centre as known.
     options = {"gamma": 0.02, "center": False} if case.name == "EXPAR" else {}
     options |= {"thresholds": 0} if case.name == "TVAR" else {}  # So no draw empties a regime.
-    options |= {"gamma": 10} if case.name == "STAR" else {}  # These rows say little about it.
+    # These rows say too little of a smooth transition for its linearisation to hold.
+    options |= {"gamma": 10, "thresholds": 0} if case.name == "STAR" else {}
     data = case.model(case.data - case.data.mean(), **options).fit().simulate(rng=0)
     res = case.model(data, **options).fit(
         cov_type="HC0" if method == "wild" else case.results.cov_type

@@ -77,7 +77,11 @@ def likelihood_ratios(
             sizes = (jumps**2).sum(axis=1)
             directions = jumps / np.sqrt(np.where(sizes > 0, sizes, 1))[:, None]
             along = (directions * resid[pair]).sum(axis=1) ** 2
-            variance = _variance_at(values[pair] - threshold, sizes, along)
+            distances = values[pair] - threshold
+            # A system's regimes have covariances of their own, and the noisier side sets the pace.
+            below = np.arange(len(sizes)) < edges[which + 1] - edges[which]
+            sides = [below, ~below] if arranged.width > 1 else [1]
+            variance = max(_variance_at(distances, sizes * side, along) for side in sides)
         if not (variance > 0 and len(cuts)):
             raise EstimationError(
                 f"The regimes beside threshold {which + 1} are fitted exactly near it, so its "

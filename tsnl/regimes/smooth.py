@@ -77,10 +77,14 @@ class Smooth(Transition, saved_as="Smooth"):
 
     def functions(self, values: Floats) -> Floats:
         """(values, transitions): each transition function at these values of the variable."""
-        distances = (values[:, None] - self.thresholds) / self.scale
+        distances = values[:, None] - self.thresholds
         if self.shape == "exponential":
-            return np.asarray(-np.expm1(-self.gamma * distances**2))
-        return np.asarray(1 / (1 + np.exp(np.minimum(-self.gamma * distances, 200))))
+            return np.asarray(-np.expm1(-self.gamma * (distances / self.scale) ** 2))
+        return np.asarray(0.5 + 0.5 * np.tanh(distances * self._half_rates))
+
+    @cached_property
+    def _half_rates(self) -> Floats:
+        return self.gamma / (2 * self.scale)
 
     def weights(self, state: State) -> Floats:
         functions = self.functions(self.variables[0].values(state))
@@ -93,10 +97,10 @@ class Smooth(Transition, saved_as="Smooth"):
         return np.asarray(made @ digits)
 
     def combine(self, means: Floats, state: State) -> Floats:
-        mean, logistic = means[:, 0].copy(), self.shape == "logistic"
-        for which, weight in enumerate(self.functions(self.variables[0].values(state)).T):
-            after, before = (which + 1, which) if logistic else (1 << which, 0)
-            mean += weight[:, None] * (means[:, after] - means[:, before])
+        mean, functions = means[:, 0], self.functions(self.variables[0].values(state))
+        for which in range(len(self.gamma)):
+            after, before = (which + 1, which) if self.shape == "logistic" else (1 << which, 0)
+            mean = mean + functions[:, which, None] * (means[:, after] - means[:, before])
         return mean
 
     def seen_from_afar(self) -> Self:

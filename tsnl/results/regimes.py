@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, cast
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Floats
-from tsnl.base.errors import DataError, EstimationError
+from tsnl.base.errors import DataError, EstimationError, held_warnings
 from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.variables import ThresholdVariable, stack
 from tsnl.results.results import Results
@@ -29,6 +29,18 @@ def precise(value: float, spread: float) -> str:
     """`value` to five digits, and more if it is large beside the `spread` of its variable."""
     extra = math.log10(abs(value) / spread) if abs(value) > spread > 0 else 0
     return f"{value:.{min(5 + int(extra), 16)}g}"
+
+
+def interval_table(
+    thresholds: Floats, interval: Callable[[], pd.DataFrame]
+) -> dict[str, pd.DataFrame]:
+    """The thresholds beside their intervals, under a heading; nothing if they have none."""
+    with suppress(EstimationError), held_warnings() as at_edge:
+        ends = interval()
+        ends.insert(0, "estimate", thresholds)
+        caveat = " (one reaches the edge of the range searched)" * bool(at_edge)
+        return {f"Thresholds with 95% intervals{caveat}": ends}
+    return {}
 
 
 class RegimeResults(Results, ABC):

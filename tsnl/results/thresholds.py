@@ -1,18 +1,17 @@
 """What the results of a model with thresholds in one variable have, for one series or many."""
 
-from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from tsnl.base.arrays import Floats
 from tsnl.base.checks import check_alpha, check_flag
-from tsnl.base.errors import BoundaryWarning, EstimationError, OptionError, held_warnings, warn
+from tsnl.base.errors import BoundaryWarning, EstimationError, OptionError, warn
 from tsnl.base.messages import call
 from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.interval import Profile, critical_value, likelihood_ratios
 from tsnl.regimes.thresholds import Thresholds
-from tsnl.results.regimes import OneVariableResults
+from tsnl.results.regimes import OneVariableResults, interval_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -111,13 +110,9 @@ class ThresholdResults(OneVariableResults):
         return dict(zip(self._dynamics.transition.named, profiles, strict=True))
 
     def _structure_tables(self) -> dict[str, pd.DataFrame]:
-        tables = super()._structure_tables()
-        with suppress(EstimationError), held_warnings() as at_edge:
-            ends = self.threshold_conf_int()
-            ends.insert(0, "estimate", self.thresholds)
-            caveat = " (one reaches the edge of the range searched)" * bool(at_edge)
-            tables = {f"Thresholds with 95% intervals{caveat}": ends} | tables
-        return tables
+        return (
+            interval_table(self.thresholds, self.threshold_conf_int) | super()._structure_tables()
+        )
 
     def _structure_values(self) -> dict[str, float]:
         return self._dynamics.transition.named | super()._structure_values()

@@ -10,6 +10,7 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from tsnl.base.arrays import Bools, Floats, Ints
 from tsnl.search.directions import good_directions
@@ -71,8 +72,8 @@ class TransitionSearch:
             return float(self.losses(grid.reshape(-1, grid.shape[2]), thin=True).min())
 
         faced = (each * self._face(each) for each in good_directions(loss, axes, seed))
-        starts = (start for each in faced for start in self._minima(self._grid(each))[:2])
-        return self._looked_around(self._best(starts))
+        minima = (start for each in faced for start in self._minima(self._grid(each))[:2])
+        return self._looked_around(self._best(minima))
 
     def add(self, theta: Floats) -> Optimum | None:
         """The best place for one more transition, with all then polished together."""
@@ -83,7 +84,7 @@ class TransitionSearch:
                 found = self._best(self._minima(self._grid(others)), found)
         return self._looked_around(found)
 
-    def polish(self, theta: Floats, held: int | None = None) -> Optimum:
+    def polish(self, theta: Floats, held: int | None = None, thin: bool = False) -> Optimum:
         """The local minimum from `theta`; the entry `held` stays.
 
         The bounds of the locations move with the direction and with one another.
@@ -97,10 +98,27 @@ class TransitionSearch:
                 lower[held] = upper[held] = theta[held]
             if last:
                 lower[2 * count :] = upper[2 * count :] = theta[2 * count :]
-            before, (theta, loss) = theta, self._newton(theta, lower, upper)
+            before, (theta, loss) = theta, self._newton(theta, lower, upper, thin)
             if not last and np.abs(theta - before).max() < 1e-7:
                 break
         return Optimum(theta, loss, (lower < theta) & (theta < upper))
+
+    def profile(self, theta: Floats, entry: int, n_points: int) -> tuple[Floats, Floats]:
+        """Values of a log gamma or a location across its range, and the least loss at each.
+
+        That of `theta` is among them. The transition's other parameter is scanned at each.
+        """
+        (lower, upper), count = self._box(theta), self._count(theta)
+        values = np.linspace(lower[entry], upper[entry], n_points)
+        values = np.sort(np.append(values[np.abs(values - theta[entry]) > 1e-9], theta[entry]))
+        other, size = (entry + count, _LOCATIONS) if entry < count else (entry - count, _GAMMAS)
+        starts, losses = np.tile(theta, (size + 1, 1)), []
+        starts[1:, other] = np.linspace(lower[other], upper[other], size)
+        for value in values:
+            starts[:, entry] = value
+            best = starts[first_least(self.losses(starts, thin=True), ROUNDING)]
+            losses.append(self.polish(best, entry).loss)
+        return values, np.array(losses)
 
     def kept(self, theta: Floats) -> Bools:
         """Which columns of the design can be estimated at `theta`."""
@@ -185,8 +203,8 @@ class TransitionSearch:
         """The best points of `grid` that no neighbour beats."""
         if not grid.size:
             return []
-        flat = grid.reshape(-1, grid.shape[2])
-        losses = self.losses(flat, thin=True).reshape(grid.shape[:2])
+        flat = grid.reshape(-1, grid.shape[-1])
+        losses = self.losses(flat, thin=True).reshape(len(grid), -1)
         around = np.full((len(losses) + 2, losses.shape[1] + 2), np.inf)
         around[1:-1, 1:-1] = losses
         around = np.minimum(np.minimum(around[:-2], around[2:]), around[1:-1])
@@ -200,6 +218,13 @@ class TransitionSearch:
         return list(flat[places[order[:_POLISHED]]])
 
     def _best(self, starts: Iterable[Floats], incumbent: Optimum | None = None) -> Optimum | None:
+        if len(self.problem.rows) > 2 * _GRID_ROWS:  # Most starts end alike, which few rows show.
+            ends = [self.polish(start, thin=True).theta for start in starts]
+            starts = [
+                end
+                for at, end in enumerate(ends)
+                if not any(np.allclose(end, other, atol=1e-3) for other in ends[:at])
+            ]
         found = [incumbent] * (incumbent is not None) + [self.polish(start) for start in starts]
         finite = [each for each in found if each is not None and math.isfinite(each.loss)]
         return first_best(finite, lambda each: each.loss, 10 * ROUNDING) if finite else None
@@ -243,13 +268,15 @@ class TransitionSearch:
             lower[turning], upper[turning] = -np.inf, np.inf
         return lower, upper
 
-    def _newton(self, theta: Floats, lower: Floats, upper: Floats) -> tuple[Floats, float]:
+    def _newton(
+        self, theta: Floats, lower: Floats, upper: Floats, thin: bool
+    ) -> tuple[Floats, float]:
         """Projected Newton steps, with the curvature from differences of the exact gradient."""
         movable = np.flatnonzero(lower < upper)
         nudges = np.zeros((len(movable) + 1, len(theta)))
         nudges[np.arange(1, len(nudges)), movable] = _NUDGE
         theta = _within(theta, lower, upper)
-        losses, gradients, _ = self._run(theta + nudges, True, False)
+        losses, gradients, _ = self._run(theta + nudges, True, thin)
         for _ in range(_MOST_STEPS):
             slope = gradients[0]
             free = ~np.where(slope > 0, theta <= lower, theta >= upper)[movable]
@@ -257,18 +284,19 @@ class TransitionSearch:
                 break
             entries = movable[free]
             curvature = (gradients[1:] - slope)[free][:, entries] / _NUDGE
-            values, vectors = np.linalg.eigh((curvature + curvature.T) / 2)
+            values, vectors = lapack.dsyev((curvature + curvature.T) / 2)[:2]
             step = np.zeros(len(theta))
             step[entries] = -vectors @ (slope[entries] @ vectors / np.maximum(np.abs(values), 1e-9))
-            step /= max(1.0, 2 * np.abs(step).max())
-            while np.abs(step).max() > 1e-9:
+            length = float(np.abs(step).max())
+            step, length = step / max(1.0, length), min(length, 1.0)
+            while length > 1e-9:
                 trial = _within(theta + step, lower, upper)
-                found, slopes, _ = self._run(trial + nudges, True, False)
+                found, slopes, _ = self._run(trial + nudges, True, thin)
                 if found[0] <= losses[0] + 1e-13:
                     theta, losses, gradients = trial, found, slopes
                     break
-                step /= 4
+                step, length = step / 4, length / 4
             # Convergence is quadratic, so a step this small leaves an error of about its square.
-            if np.abs(step).max() < 1e-6:
+            if length < 1e-6:
                 break
         return theta, float(losses[0])

@@ -27,18 +27,20 @@ class SmoothRegression(NamedTuple):
 
 
 @kernel
-def _weigh(problem: SmoothRegression, theta: Floats, t: int, weights: Floats) -> float:
-    """Write each block's weight in row `t`, and return the row's height along the direction."""
-    count, height = len(weights) - 1, 0.0
-    for axis in range(problem.points.shape[1]):
-        height += problem.points[t, axis] * theta[2 * count + axis]
-    for i in range(count):
-        distance = height - theta[count + i]
-        if problem.exponential:
-            weights[i + 1] = -math.expm1(-theta[i] * distance * distance)
-        else:
-            weights[i + 1] = 1 / (1 + math.exp(min(-theta[i] * distance, 200.0)))
-    return height
+def _weigh(points: Floats, theta: Floats, exponential: bool, weights: Floats) -> None:
+    """Write each block's weight in each row, and last the row's height along the direction."""
+    count = weights.shape[1] - 2
+    for t in range(len(points)):
+        height = 0.0
+        for axis in range(points.shape[1]):
+            height += points[t, axis] * theta[2 * count + axis]
+        weights[t, count + 1] = height
+        for i in range(count):
+            distance = height - theta[count + i]
+            if exponential:
+                weights[t, i + 1] = -math.expm1(-theta[i] * distance * distance)
+            else:
+                weights[t, i + 1] = 1 / (1 + math.exp(min(-theta[i] * distance, 200.0)))
 
 
 @kernel
@@ -67,11 +69,12 @@ def score_points(
     which is more accurate than from cross products.
     """
     rows, blocks, terms = problem.rows, problem.blocks, problem.terms
+    points, exponential = problem.points, problem.exponential
     n, size, width = len(rows), len(terms), len(problem.prices)
-    first, axes = rows.shape[1] - width, problem.points.shape[1]
+    first, axes = rows.shape[1] - width, points.shape[1]
     count = (thetas.shape[1] - axes) // 2
     chunk, gram = np.zeros((min(n, _CHUNK), size + width)), np.zeros((size + width, size + width))
-    weights, squares = np.ones(count + 1), np.zeros(size + width)
+    weights, squares = np.ones((n, count + 2)), np.zeros(size + width)
     slopes, precision = np.zeros((size, width)), np.zeros((width, width))
     parts, errors, pulls = np.zeros((count + 1, width)), np.zeros(width), np.zeros(width)
     for t in range(n):
@@ -80,12 +83,12 @@ def score_points(
     for at in range(len(thetas)):
         theta, loss, total = thetas[at], 0.0, 0.0
         gram[:] = 0.0
+        _weigh(points, theta, exponential, weights)
         for start in range(0, n, _CHUNK):
             filled = min(_CHUNK, n - start)
             for t in range(filled):
-                _weigh(problem, theta, start + t, weights)
                 for j in range(size):
-                    chunk[t, j] = rows[start + t, terms[j]] * weights[blocks[j]]
+                    chunk[t, j] = rows[start + t, terms[j]] * weights[start + t, blocks[j]]
                 for j in range(width):
                     chunk[t, size + j] = rows[start + t, first + j]
             gram += np.dot(chunk[:filled].T, chunk[:filled])
@@ -117,7 +120,7 @@ def score_points(
                     precision[i, j] = problem.prices[i] / total * (i == j)
         total, gradient = 0.0, gradients[at]
         for t in range(n):
-            height = _weigh(problem, theta, t, weights)
+            height = weights[t, count + 1]
             for i in range(width):
                 errors[i] = rows[t, first + i]
                 for block in range(count + 1):
@@ -125,21 +128,21 @@ def score_points(
                 for j in range(size):
                     parts[blocks[j], i] += rows[t, terms[j]] * slopes[j, i]
                 for block in range(count + 1):
-                    errors[i] -= weights[block] * parts[block, i]
+                    errors[i] -= weights[t, block] * parts[block, i]
             for i in range(width):
                 pulls[i] = 0.0
                 for j in range(width):
                     pulls[i] += precision[i, j] * errors[j]
                 total += pulls[i] * errors[i]
             for block in range(count):
-                weight, distance, pull = weights[block + 1], height - theta[count + block], 0.0
+                weight, distance, pull = weights[t, block + 1], height - theta[count + block], 0.0
                 for i in range(width):
                     pull -= 2 * pulls[i] * parts[block + 1, i]
                 pull *= theta[block] * (1 - weight)
-                pull *= 2 * distance if problem.exponential else weight
-                gradient[block] += pull * distance / (1 + problem.exponential)
+                pull *= 2 * distance if exponential else weight
+                gradient[block] += pull * distance / (1 + exponential)
                 gradient[count + block] -= pull
                 for axis in range(axes):
-                    across = problem.points[t, axis] - height * theta[2 * count + axis]
+                    across = points[t, axis] - height * theta[2 * count + axis]
                     gradient[2 * count + axis] += pull * across
         losses[at] += math.log(max(total, 1e-300))

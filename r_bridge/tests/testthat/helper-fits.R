@@ -8,7 +8,7 @@ fits <- list(
   ar = tsnl_ar(lynx10, 2),
   setar = tsnl_setar(lynx10, 2, delay = 2),
   semtar = tsnl_semtar(lynx10, 2, threshold_lags = 2),
-  star = tsnl_star(lynx10, 2, threshold_variable = tsnl_difference()),
+  star = tsnl_star(lynx10, 2, delay = 2, gamma = 20, thresholds = 3.3),
   tvar = tsnl_tvar(growth, 2, threshold_variable = "realinv", delay = 2),
   stvar = tsnl_stvar(growth, 2, threshold_variable = "realinv", delay = 2, gamma = 3),
   expar = tsnl_expar(lynx10, 2),

@@ -51,7 +51,7 @@ test_that("histories are named, and come back, as times of the data", {
 for_each_fit("it has responses, diagnostics and a bootstrap", function(fit) {
   responses <- without_doubts(tsnl_irf(fit, 2, paths = 4, rng = 1))
   expect_equal(nrow(responses), 3 * length(fit$series)^2)
-  expect_equal(nrow(tsnl_diagnostics(fit)), 4 * length(fit$series))
+  expect_equal(nrow(tsnl_diagnostics(fit)), 4 * length(fit$series) + 2 * (fit$model == "STAR"))
   boot <- without_doubts(tsnl_bootstrap(fit, 5, rng = 1))
   expect_identical(colnames(boot$params), names(coef(fit)))
   printed <- boot$report$tables$Coefficients[c("lower", "upper")]

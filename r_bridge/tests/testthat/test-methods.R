@@ -44,6 +44,9 @@ for_each_fit("the parts of a fit agree with each other", function(fit) {
 })
 
 for_each_fit("sandwich's estimators are tsnl's own", function(fit) {
+  if (fit$model == "STVAR") {
+    return(expect_error(sandwich::sandwich(fit), "Use vcov"))
+  }
   expect_same(sandwich::sandwich(fit), vcov(fit, "HC0"))
   expect_same(sandwich::vcovHC(fit), vcov(fit, "HC3"))
   expect_same(

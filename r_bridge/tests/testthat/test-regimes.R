@@ -32,5 +32,6 @@ test_that("gamma has a profile and no t test", {
   ratios <- profile(fit, 9)
   expect_same(ratios$value[which.min(ratios$statistic)], fit$gamma)
   expect_lt(suppressWarnings(tsnl_gamma_confint(fit))[1], fit$gamma)
+  expect_lt(suppressWarnings(tsnl_threshold_confint(fit))[1], fit$thresholds)
   expect_equal(unname(is.na(coef(summary(fit))["gamma1", ])), c(FALSE, FALSE, TRUE, TRUE))
 })

@@ -122,13 +122,24 @@ def test_the_profile_is_that_of_fits_with_gamma_given():
     fit = tsnl.STAR(LYNX, 2, delay=2).fit()
     profile = fit.profile(9)["gamma1"]
     assert profile.idxmin() == pytest.approx(fit.gamma[0])
-    lower = fit.gamma_conf_int()["lower"].item()
+    critical = -2 * np.log(1 - 0.7**0.5)
+    lower = fit.gamma_conf_int(0.3)["lower"].item()
     given = [
         tsnl.STAR(LYNX, 2, delay=2, gamma=each).fit().ssr for each in (profile.index[3], lower)
     ]
     assert_allclose(
-        fit.nobs * np.log(np.divide(given, fit.ssr)), [profile.iloc[3], 3.84], rtol=5e-3
+        fit.nobs * np.log(np.divide(given, fit.ssr)), [profile.iloc[3], critical], rtol=5e-3
     )
+
+
+def test_the_interval_of_a_threshold_inverts_the_likelihood_ratio():
+    fit = tsnl.STAR(LYNX, 2, delay=2).fit()
+    lower = fit.threshold_conf_int()["lower"].item()
+    given = tsnl.STAR(LYNX, 2, delay=2, thresholds=lower).fit()
+    assert fit.nobs * np.log(given.ssr / fit.ssr) == pytest.approx(7.35, abs=0.05)
+    with pytest.warns(tsnl.EstimationWarning, match="too short for gamma"):
+        assert fit.conf_int()["lower"]["threshold1"] > lower
+    assert next(iter(fit.summary().tables.values()))["lower"].item() == lower
 
 
 def test_a_subset_lowers_the_criterion_and_is_kept_in_the_bootstrap():

@@ -3,7 +3,8 @@
 #' `tsnl_threshold_confint()` is Hansen's likelihood-ratio interval for each threshold, with the
 #' others held at their estimates. `profile()` gives the statistic behind it.
 #'
-#' @param fit,fitted A fit of [tsnl_setar()] or [tsnl_tvar()].
+#' @param fit,fitted A fit of [tsnl_setar()] or [tsnl_tvar()]. One of [tsnl_star()] or
+#'   [tsnl_stvar()] has an interval too, which takes the errors to have one variance.
 #' @param level The coverage.
 #' @param robust Whether to correct for heteroskedasticity. It is corrected unless this is `FALSE`.
 #' @param ... Not used.
@@ -15,7 +16,11 @@
 #' @export
 tsnl_threshold_confint <- function(fit, level = 0.95, robust = NULL) {
   arguments <- list(alpha = 1 - check_level(level), robust = robust)
-  check_fit(fit, c("tsnl_setar", "tsnl_tvar"), "a fit of tsnl_setar() or tsnl_tvar()")
+  if (!inherits(fit, c("tsnl_star", "tsnl_stvar")) || isTRUE(robust)) {
+    check_fit(fit, c("tsnl_setar", "tsnl_tvar"), "a fit of tsnl_setar() or tsnl_tvar()")
+  } else {
+    arguments$robust <- NULL
+  }
   ends <- call_method(fit, "threshold_conf_int", arguments)
   interval_table(as.matrix(ends), rownames(ends), level = level)
 }

@@ -11,13 +11,17 @@ from tsnl.base.errors import BoundaryWarning, EstimationError, warn
 from tsnl.base.messages import call
 from tsnl.linearity.autoregression import Autoregression
 from tsnl.models.smooth.search import Bounds, SmoothSearch
+from tsnl.regimes.interval import critical_value
 from tsnl.regimes.smooth import Smooth
 from tsnl.results.coefficients import by_term
-from tsnl.results.regimes import OneVariableResults, precise
+from tsnl.results.regimes import OneVariableResults, interval_table, precise
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_INTERVAL_POINTS = 40
+_MOST_ROWS_PROFILED = 20_000  # In a summary, which should not take longer than the fit.
 
 
 class SmoothResults(OneVariableResults):
@@ -60,60 +64,83 @@ class SmoothResults(OneVariableResults):
         pandas.Series
             ``nobs * ln(SSR / least SSR)``, or the same of determinants, by (parameter, value).
         """
-        fit, smooth, options = self._fit.estimation, self._smooth, self._fit.procedure.options
-        (lowest, highest), dynamics = options["gamma_bounds"], self._switching
-        objective = fit.settings.get("objective", "trace")
-        if lowest == highest:
-            raise EstimationError("gamma was given, so it has no profile or interval.")
-        if objective == "trace" and len(fit.sample.names) > 1:
-            raise EstimationError("The trace is no likelihood. Use " + call("bootstrap") + ".")
-        known = None if options["thresholds"] is None else smooth.thresholds
-        bounds = Bounds((lowest, highest), options["trim"], known)
-        regression = Autoregression(
-            fit.used, dynamics.regressors, ~dynamics.specified[1:].any(axis=0)
-        )
-        search = SmoothSearch(
-            regression, self._variable.parts, smooth.shape, dynamics.specified, bounds, objective
-        )
-        start, parts = search.point_of(smooth), {}
-        grid = np.log(np.geomspace(lowest, highest, check_integer("n_points", n_points, 2, 10_000)))
-        for which, estimate in enumerate(start[: len(smooth.gamma)]):
-            losses = {estimate: search.kernel.polish(start, which).loss}
-            for side in (grid[grid < estimate - 1e-9][::-1], grid[grid > estimate + 1e-9]):
-                theta = start
-                for value in side:  # Outward, each from the last.
-                    theta = np.where(np.arange(len(theta)) == which, value, theta)
-                    theta, losses[value], _ = search.kernel.polish(theta, which)
-            ratios = (pd.Series(losses).sort_index() - losses[estimate]) * fit.target.size
-            parts[f"gamma{which + 1}"] = ratios.set_axis(np.exp(ratios.index))
-        return pd.concat(parts, names=["parameter", "value"]).rename("statistic")
+        return self._profiles("gamma", check_integer("n_points", n_points, 2, 10_000))
 
     def gamma_conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """The span of each gamma whose `profile` is below the chi-squared critical value.
+        """The span of each gamma whose `profile` is below Hansen's critical value, 7.35 at 95%.
 
-        Unlike gamma plus or minus its standard errors, it stays within `gamma_bounds` and is as
-        lopsided as the likelihood. It takes the errors to have one variance.
+        That is larger than chi-squared's, since the best fit is often a step that was placed to
+        suit the noise. The interval takes the errors to have one variance.
 
         Returns
         -------
         pandas.DataFrame
             `lower` and `upper`, by gamma.
         """
-        from scipy.special import chdtri
+        return self._intervals("gamma", check_alpha(alpha))
 
-        critical, ends = chdtri(1, check_alpha(alpha)), {}
-        for name, part in self.profile(60).groupby(level=0):
-            logs, ratios = np.log(part.index.get_level_values(1)), part.to_numpy().clip(max=1e9)
+    def threshold_conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """As `gamma_conf_int`, for each threshold. Its standard error gives far too short a one."""
+        return self._intervals("threshold", check_alpha(alpha))
+
+    def _profiles(self, kind: str, n_points: int) -> pd.Series:
+        fit, smooth, options = self._fit.estimation, self._smooth, self._fit.procedure.options
+        (lowest, highest), dynamics = options["gamma_bounds"], self._switching
+        known = None if options["thresholds"] is None else smooth.thresholds
+        objective, count = fit.settings.get("objective", "trace"), len(smooth.gamma)
+        if lowest == highest if kind == "gamma" else known is not None:
+            raise EstimationError(f"The {kind} was given, so it has no profile or interval.")
+        if objective == "trace" and len(fit.sample.names) > 1:
+            raise EstimationError("The trace is no likelihood. Use " + call("bootstrap") + ".")
+        if kind == "threshold" and len(self._variable.parts) > 1:
+            raise EstimationError(
+                "A hyperplane has no such interval. Use " + call("bootstrap") + "."
+            )
+        bounds, used = Bounds((lowest, highest), options["trim"], known), dynamics.specified
+        regression = Autoregression(fit.used, dynamics.regressors, ~used[1:].any(axis=0))
+        search = SmoothSearch(
+            regression, self._variable.parts, smooth.shape, used, bounds, objective
+        )
+        start, parts = search.point_of(smooth), {}
+        for which in range(count):
+            entry = which + count * (kind == "threshold")
+            points, losses = search.kernel.profile(start, entry, n_points)
+            moves = points - start[entry]
+            values = (
+                smooth.gamma[which] * np.exp(moves)
+                if kind == "gamma"
+                else smooth.thresholds[which] + smooth.scale * moves
+            )
+            ratios = (losses - losses[np.abs(moves).argmin()]) * fit.target.size
+            parts[f"{kind}{which + 1}"] = pd.Series(ratios, values)
+        return pd.concat(parts, names=["parameter", "value"]).rename("statistic")
+
+    def _intervals(self, kind: str, alpha: float) -> pd.DataFrame:
+        critical, ends = critical_value(alpha), {}
+        for name, part in self._profiles(kind, _INTERVAL_POINTS).groupby(level=0):
+            values, ratios = (
+                part.index.get_level_values(1).to_numpy(),
+                part.to_numpy().clip(max=1e9),
+            )
             first, last = np.flatnonzero(ratios <= critical)[[0, -1]]
-            pairs = [first, max(first - 1, 0)], [last, min(last + 1, len(logs) - 1)]
-            ends[name] = [np.exp(np.interp(critical, ratios[pair], logs[pair])) for pair in pairs]
-            if first == 0 or last == len(logs) - 1:
+            pairs = [first, max(first - 1, 0)], [last, min(last + 1, len(values) - 1)]
+            # The root of a likelihood ratio is nearly straight, even close to the estimate.
+            roots = np.sqrt(ratios.clip(min=0))
+            ends[name] = [np.interp(critical**0.5, roots[pair], values[pair]) for pair in pairs]
+            if first == 0 or last == len(values) - 1:
                 warn(
                     BoundaryWarning(
-                        f"The interval of {name} reaches gamma_bounds, and may go beyond."
+                        f"The interval of {name} reaches the edge of the range searched."
                     )
                 )
         return pd.DataFrame.from_dict(ends, "index", columns=["lower", "upper"])
+
+    def _structure_tables(self) -> dict[str, pd.DataFrame]:
+        if self._fit.estimation.nobs > _MOST_ROWS_PROFILED:
+            return super()._structure_tables()
+        return (
+            interval_table(self.thresholds, self.threshold_conf_int) | super()._structure_tables()
+        )
 
     def plot_transition(self, *, ax: "Axes | None" = None) -> "Figure":
         """Draw each transition function with the rows on it and, without `ax`, over time."""
@@ -160,7 +187,11 @@ class SmoothResults(OneVariableResults):
 
     def _summary_notes(self) -> list[str]:
         note = (
-            "With gamma at 0 the other parameters are not identified, so it has no t test. Test "
-            "linearity instead, and take its interval from " + call("gamma_conf_int") + "."
+            "The likelihood is far from quadratic in gamma and the thresholds, so they have no t "
+            "tests here. Take their intervals from "
+            + call("gamma_conf_int")
+            + " and "
+            + call("threshold_conf_int")
+            + ", and test linearity."
         )
-        return [note] * bool(self._smooth.free[: len(self.gamma)].any()) + super()._summary_notes()
+        return [note] * bool(self._smooth.free.any()) + super()._summary_notes()

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tsnl.base.errors import EstimationWarning, warn
+from tsnl.base.messages import call
 from tsnl.models.smooth.results import SmoothResults
 from tsnl.models.star.dynamics import SmoothDynamics
 from tsnl.regimes.dynamics import RegimeDynamics
@@ -45,6 +47,17 @@ class STARResults(SmoothResults):
         places = np.arange(len(self._dynamics.terms)) - len(self._switching.terms)
         return (places >= 0) & (places < self.n_transitions)
 
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Intervals from the standard errors, with a warning if a transition's are among them."""
+        if self._smooth.free.any():
+            warn(
+                EstimationWarning(
+                    "Intervals from standard errors are too short for gamma and the thresholds. "
+                    "Use " + call("gamma_conf_int") + " and " + call("threshold_conf_int") + "."
+                )
+            )
+        return super().conf_int(alpha)
+
     def diagnostics(self, lags: int | None = None) -> pd.DataFrame:
         """The tests of every model, which complete Eitrheim and Teräsvirta's three with two more.
 
@@ -77,7 +90,7 @@ class STARResults(SmoothResults):
 
     def _coefficient_tables(self, alpha: float) -> dict[str, pd.DataFrame]:
         tables = super()._coefficient_tables(alpha)
-        tables["Coefficients"].iloc[self._is_gamma, 2:] = np.nan
+        tables["Coefficients"].iloc[len(self._switching.terms) :, 2:] = np.nan
         return tables
 
     def _choices(self) -> dict[str, Any]:
