@@ -173,14 +173,14 @@ def test_a_subset_is_the_best_at_its_borders(family, r):
 
 def test_the_summary_has_the_interval_and_the_regimes_side_by_side():
     fit = tsnl.SETAR(LYNX, 2, delay=2).fit()
-    interval = next(iter(fit.summary().tables.values()))
-    assert_allclose(interval[["lower", "upper"]], fit.threshold_conf_int(robust=True))
-    star = tsnl.STAR(LYNX, 2, delay=2).fit()
-    row, test = (
-        star.summary().tables["Regimes side by side"].loc["L1.lynx"],
-        star.t_test("L1.lynx + g1.L1.lynx"),
+    lower, upper = fit.threshold_conf_int(robust=True).iloc[0]
+    assert (
+        fit.summary().facts["95% interval of threshold1"].startswith(f"{lower:.5g} to {upper:.5g}")
     )
-    assert_allclose(row[["regime 2", "std err 2"]], np.ravel([test.effect, test.sd]))
+    star = tsnl.STAR(LYNX, 2, delay=2).fit()
+    cell = star.summary().tables["Regimes side by side"].loc["L1.lynx", "regime 2"]
+    test = star.t_test("L1.lynx + g1.L1.lynx")
+    assert cell == f"{test.effect.item():.4f} ({test.sd.item():.4f})"
 
 
 def test_the_spells_of_the_smaller_regime_are_shaded_behind_any_series():

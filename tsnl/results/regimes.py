@@ -12,6 +12,7 @@ import pandas as pd
 
 from tsnl.base.arrays import Floats
 from tsnl.base.errors import DataError, EstimationError, held_warnings
+from tsnl.base.summary import format_value
 from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.variables import ThresholdVariable, stack
 from tsnl.results.results import Results
@@ -29,18 +30,6 @@ def precise(value: float, spread: float) -> str:
     """`value` to five digits, and more if it is large beside the `spread` of its variable."""
     extra = math.log10(abs(value) / spread) if abs(value) > spread > 0 else 0
     return f"{value:.{min(5 + int(extra), 16)}g}"
-
-
-def interval_table(
-    thresholds: Floats, interval: Callable[[], pd.DataFrame]
-) -> dict[str, pd.DataFrame]:
-    """The thresholds beside their intervals, under a heading; nothing if they have none."""
-    with suppress(EstimationError), held_warnings() as at_edge:
-        ends = interval()
-        ends.insert(0, "estimate", thresholds)
-        caveat = " (one reaches the edge of the range searched)" * bool(at_edge)
-        return {f"Thresholds with 95% intervals{caveat}": ends}
-    return {}
 
 
 class RegimeResults(Results, ABC):
@@ -153,7 +142,7 @@ class RegimeResults(Results, ABC):
         return tables
 
     def _side_by_side(self, regimes: Sequence[int]) -> pd.DataFrame:
-        """The coefficients in force in each of `regimes`, beside their standard errors."""
+        """The coefficients in force in each of `regimes`, with standard errors in brackets."""
         dynamics, names, parts = self._switching, self._fit.sample.names, []
         blocks, terms = np.nonzero(dynamics.used)
         owners = np.arange(len(dynamics.regressors.terms))[:, None] == terms
@@ -165,11 +154,13 @@ class RegimeResults(Results, ABC):
             for regime in regimes:
                 sums = owners * dynamics.transition.regime_weights[regime - 1, blocks]
                 variances = ((sums @ np.nan_to_num(covariance)) * sums).sum(axis=1).clip(min=0)
-                absent = np.where(sums.any(axis=1), 0, np.nan)
-                unknown = np.where(sums @ np.isnan(np.diag(covariance)), np.nan, absent)
-                columns[f"regime {regime}"] = dynamics.by_regime[:, regime - 1, equation] + absent
-                columns[f"std err {regime}"] = np.sqrt(variances) + unknown
-            parts.append(pd.DataFrame(columns, list(dynamics.regressors.terms)).dropna(how="all"))
+                errors = np.where(sums @ np.isnan(np.diag(covariance)), np.nan, np.sqrt(variances))
+                cells = zip(dynamics.by_regime[:, regime - 1, equation], errors, sums, strict=True)
+                columns[f"regime {regime}"] = [
+                    f"{format_value(value)} ({format_value(error)})" if own.any() else ""
+                    for value, error, own in cells
+                ]
+            parts.append(pd.DataFrame(columns, list(dynamics.regressors.terms)))
         if not self._fit.labels.system:
             return parts[0]
         return pd.concat(parts, keys=names, names=["equation", "term"])
@@ -234,6 +225,18 @@ class OneVariableResults(RegimeResults, ABC):
             terms = " + ".join(f"{weight:.5g} {part}" for part, weight in weights.items())
             name += " = " + terms.replace(" + -", " - ").removeprefix("1 ")
         return {"Lags": self.lags or "none", "Threshold variable": name}
+
+    def _interval_facts(self, interval: Callable[[], pd.DataFrame]) -> dict[str, str]:
+        """A line for the `interval` of each threshold; none if they have none."""
+        with suppress(EstimationError), held_warnings() as at_edge:
+            ends, spread = interval(), self._spreads[0]
+            cut_short = " ".join(map(str, at_edge))
+            return {
+                f"95% interval of {name}": " to ".join(precise(end, spread) for end in pair)
+                + ", at the edge of the range searched" * (f"of {name} " in cut_short)
+                for name, pair in ends.iterrows()
+            }
+        return {}
 
     def _structure_values(self) -> dict[str, float]:
         weights = self.threshold_weights

@@ -11,7 +11,7 @@ from tsnl.base.messages import call
 from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.interval import Profile, critical_value, likelihood_ratios
 from tsnl.regimes.thresholds import Thresholds
-from tsnl.results.regimes import OneVariableResults, interval_table
+from tsnl.results.regimes import OneVariableResults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -109,10 +109,8 @@ class ThresholdResults(OneVariableResults):
         profiles = likelihood_ratios(self._dynamics, source.used, trim, robust, objective)
         return dict(zip(self._dynamics.transition.named, profiles, strict=True))
 
-    def _structure_tables(self) -> dict[str, pd.DataFrame]:
-        return (
-            interval_table(self.thresholds, self.threshold_conf_int) | super()._structure_tables()
-        )
+    def _structure_facts(self) -> dict[str, Any]:
+        return super()._structure_facts() | self._interval_facts(self.threshold_conf_int)
 
     def _structure_values(self) -> dict[str, float]:
         return self._dynamics.transition.named | super()._structure_values()

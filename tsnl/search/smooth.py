@@ -103,22 +103,35 @@ class TransitionSearch:
                 break
         return Optimum(theta, loss, (lower < theta) & (theta < upper))
 
-    def profile(self, theta: Floats, entry: int, n_points: int) -> tuple[Floats, Floats]:
+    def profile(
+        self, theta: Floats, entry: int, n_points: int, rise: float | None = None
+    ) -> tuple[Floats, Floats]:
         """Values of a log gamma or a location across its range, and the least loss at each.
 
-        That of `theta` is among them. The transition's other parameter is scanned at each.
+        Among them are that of `theta`, and the outermost at which the loss is higher by `rise`.
         """
+        from scipy.optimize import brentq
+
         (lower, upper), count = self._box(theta), self._count(theta)
-        values = np.linspace(lower[entry], upper[entry], n_points)
-        values = np.sort(np.append(values[np.abs(values - theta[entry]) > 1e-9], theta[entry]))
         other, size = (entry + count, _LOCATIONS) if entry < count else (entry - count, _GAMMAS)
-        starts, losses = np.tile(theta, (size + 1, 1)), []
+        starts, losses = np.tile(theta, (size + 1, 1)), dict[float, float]()
         starts[1:, other] = np.linspace(lower[other], upper[other], size)
-        for value in values:
-            starts[:, entry] = value
-            best = starts[first_least(self.losses(starts, thin=True), ROUNDING)]
-            losses.append(self.polish(best, entry).loss)
-        return values, np.array(losses)
+
+        def least(value: float) -> float:
+            if value not in losses:  # The transition's other parameter is scanned at each value.
+                starts[:, entry] = value
+                best = starts[first_least(self.losses(starts, thin=True), ROUNDING)]
+                losses[value] = min(self.polish(best, entry).loss, 1e6)
+            return losses[value]
+
+        grid = np.linspace(lower[entry], upper[entry], n_points)
+        values = np.sort(np.append(grid[np.abs(grid - theta[entry]) > 1e-9], theta[entry]))
+        level = least(theta[entry]) + (np.inf if rise is None else rise)
+        first, last = np.flatnonzero([least(value) <= level for value in values])[[0, -1]]
+        for inner, outer in ((first, first - 1), (last, last + 1)):
+            if 0 <= outer < len(values):
+                brentq(lambda value: least(value) - level, values[inner], values[outer], xtol=1e-7)
+        return np.array(sorted(losses)), np.array([losses[value] for value in sorted(losses)])
 
     def kept(self, theta: Floats) -> Bools:
         """Which columns of the design can be estimated at `theta`."""

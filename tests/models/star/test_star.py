@@ -136,10 +136,10 @@ def test_the_interval_of_a_threshold_inverts_the_likelihood_ratio():
     fit = tsnl.STAR(LYNX, 2, delay=2).fit()
     lower = fit.threshold_conf_int()["lower"].item()
     given = tsnl.STAR(LYNX, 2, delay=2, thresholds=lower).fit()
-    assert fit.nobs * np.log(given.ssr / fit.ssr) == pytest.approx(7.35, abs=0.05)
+    assert fit.nobs * np.log(given.ssr / fit.ssr) == pytest.approx(7.35, abs=0.005)
     with pytest.warns(tsnl.EstimationWarning, match="too short for gamma"):
         assert fit.conf_int()["lower"]["threshold1"] > lower
-    assert next(iter(fit.summary().tables.values()))["lower"].item() == lower
+    assert fit.summary().facts["95% interval of threshold1"].startswith(f"{lower:.5g} to")
 
 
 def test_a_subset_lowers_the_criterion_and_is_kept_in_the_bootstrap():

@@ -14,7 +14,7 @@ from tsnl.models.smooth.search import Bounds, SmoothSearch
 from tsnl.regimes.interval import critical_value
 from tsnl.regimes.smooth import Smooth
 from tsnl.results.coefficients import by_term
-from tsnl.results.regimes import OneVariableResults, interval_table, precise
+from tsnl.results.regimes import OneVariableResults, precise
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -83,7 +83,7 @@ class SmoothResults(OneVariableResults):
         """As `gamma_conf_int`, for each threshold. Its standard error gives far too short a one."""
         return self._intervals("threshold", check_alpha(alpha))
 
-    def _profiles(self, kind: str, n_points: int) -> pd.Series:
+    def _profiles(self, kind: str, n_points: int, critical: float | None = None) -> pd.Series:
         fit, smooth, options = self._fit.estimation, self._smooth, self._fit.procedure.options
         (lowest, highest), dynamics = options["gamma_bounds"], self._switching
         known = None if options["thresholds"] is None else smooth.thresholds
@@ -104,7 +104,8 @@ class SmoothResults(OneVariableResults):
         start, parts = search.point_of(smooth), {}
         for which in range(count):
             entry = which + count * (kind == "threshold")
-            points, losses = search.kernel.profile(start, entry, n_points)
+            rise = None if critical is None else critical / fit.target.size
+            points, losses = search.kernel.profile(start, entry, n_points, rise)
             moves = points - start[entry]
             values = (
                 smooth.gamma[which] * np.exp(moves)
@@ -117,30 +118,16 @@ class SmoothResults(OneVariableResults):
 
     def _intervals(self, kind: str, alpha: float) -> pd.DataFrame:
         critical, ends = critical_value(alpha), {}
-        for name, part in self._profiles(kind, _INTERVAL_POINTS).groupby(level=0):
-            values, ratios = (
-                part.index.get_level_values(1).to_numpy(),
-                part.to_numpy().clip(max=1e9),
-            )
-            first, last = np.flatnonzero(ratios <= critical)[[0, -1]]
-            pairs = [first, max(first - 1, 0)], [last, min(last + 1, len(values) - 1)]
-            # The root of a likelihood ratio is nearly straight, even close to the estimate.
-            roots = np.sqrt(ratios.clip(min=0))
-            ends[name] = [np.interp(critical**0.5, roots[pair], values[pair]) for pair in pairs]
-            if first == 0 or last == len(values) - 1:
+        for name, part in self._profiles(kind, _INTERVAL_POINTS, critical).groupby(level=0):
+            inside = part.to_numpy() <= critical + 1e-3  # The crossings are found that closely.
+            ends[name] = part.index.get_level_values(1)[inside][[0, -1]]
+            if inside[0] or inside[-1]:
                 warn(
                     BoundaryWarning(
                         f"The interval of {name} reaches the edge of the range searched."
                     )
                 )
         return pd.DataFrame.from_dict(ends, "index", columns=["lower", "upper"])
-
-    def _structure_tables(self) -> dict[str, pd.DataFrame]:
-        if self._fit.estimation.nobs > _MOST_ROWS_PROFILED:
-            return super()._structure_tables()
-        return (
-            interval_table(self.thresholds, self.threshold_conf_int) | super()._structure_tables()
-        )
 
     def plot_transition(self, *, ax: "Axes | None" = None) -> "Figure":
         """Draw each transition function with the rows on it and, without `ax`, over time."""
@@ -172,7 +159,10 @@ class SmoothResults(OneVariableResults):
         ]
 
     def _structure_facts(self) -> dict[str, Any]:
-        return super()._structure_facts() | {"Transition": self.transition}
+        facts = super()._structure_facts() | {"Transition": self.transition}
+        if self._fit.estimation.nobs > _MOST_ROWS_PROFILED:
+            return facts
+        return facts | self._interval_facts(self.threshold_conf_int)
 
     def _structure_values(self) -> dict[str, float]:
         given = np.ptp(self._fit.procedure.options["gamma_bounds"]) == 0
