@@ -27,8 +27,8 @@ done
 echo "== lintr"
 R CMD INSTALL --library=library r_bridge > install.log 2>&1 || { cat install.log; exit 1; }
 cp r_bridge/.lintr .
-# A family's check.R uses the functions of estimate.R.
-cat "$root/tsnl/r/estimate.R" "$root"/tsnl/models/*/check.R > estimate.R
+# A family's check.R uses the functions of estimate.R and regimes.R.
+cat "$root"/tsnl/r/{estimate,regimes}.R "$root"/tsnl/models/*/check.R > estimate.R
 R_LIBS=$scratch/library Rscript -e '
   lints <- lintr::lint_package("r_bridge")
   lints <- c(lints, lintr::lint("estimate.R"))
