@@ -55,7 +55,8 @@ read_data_arguments <- function(arguments) {
     if (name == "threshold_variable") {
       value <- spell_variables(value)
     }
-    is_word <- is.character(value) && (name == "threshold_variable" || name == "weights" && length(value) == 1)
+    takes_words <- name == "threshold_variable" || (name == "weights" && length(value) == 1)
+    is_word <- takes_words && is.character(value)
     arguments[name] <- list(if (is_word) value else read_series(value, name, form))
   }
   if (!is.null(arguments[["threshold_lags"]])) {

@@ -15,7 +15,8 @@
 #' plot(fit)
 #' plot(fit, "residuals")
 #' @export
-plot.tsnl_fit <- function(x, which = c("fit", "residuals", "search", "mask", "spells", "transition"),
+plot.tsnl_fit <- function(x,
+                          which = c("fit", "residuals", "search", "mask", "spells", "transition"),
                           series = NULL, ...) {
   # "s" has always meant "search".
   which <- if (identical(which, "s")) "search" else match.arg(which)

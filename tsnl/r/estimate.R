@@ -6,7 +6,8 @@ estimate_in_r <- function(spec) {
   model <- family_model(spec)
   fit <- if (spec$gls) fit_gls(model, spec) else fit_equations(model, spec)
   spread <- log_determinants(fit$resid, if (spec$by_regime) model$regime else 1)
-  llf <- ncol(fit$resid) * sum(log(spec$roots)) - (length(fit$resid) * log(2 * pi * exp(1)) + spread) / 2
+  llf <- -(length(fit$resid) * log(2 * pi * exp(1)) + spread) / 2
+  llf <- llf + ncol(fit$resid) * sum(log(spec$roots))
   llf <- structure(c(llf), nobs = length(spec$rows), df = spec$n_params, class = "logLik")
   c(
     fit,
@@ -19,7 +20,8 @@ estimate_in_r <- function(spec) {
 # The sum over the rows of the log determinant of their group's covariance.
 log_determinants <- function(resid, groups) {
   parts <- split.data.frame(resid, rep_len(groups, nrow(resid)))
-  sum(vapply(parts, function(own) nrow(own) * c(determinant(crossprod(own) / nrow(own))$modulus), 0))
+  of_part <- function(own) nrow(own) * c(determinant(crossprod(own) / nrow(own))$modulus)
+  sum(vapply(parts, of_part, 0))
 }
 
 # ---- Designs ----
@@ -60,7 +62,9 @@ new_model <- function(spec, design, regime = 1, again = function(fit) NULL) {
 
 # A family that is not linear has its own in the check.R of its folder.
 family_model <- function(spec) {
-  again <- function(fit) if (spec$use_vars) with_vars(spec) else if (spec$use_arima) with_arima(spec)
+  again <- function(fit) {
+    if (spec$use_vars) with_vars(spec) else if (spec$use_arima) with_arima(spec)
+  }
   new_model(spec, cbind(regressors(spec), past_errors(spec)), again = again)
 }
 

@@ -23,8 +23,8 @@ weighted_sum <- function(values, weights) {
 
 # The regressors that each block uses, times that block's column of `weights`.
 block_design <- function(base, used, weights) {
-  blocks <- lapply(seq_len(nrow(used)), function(own) base[, used[own, ], drop = FALSE] * weights[, own])
-  do.call(cbind, blocks)
+  block <- function(own) base[, used[own, ], drop = FALSE] * weights[, own]
+  do.call(cbind, lapply(seq_len(nrow(used)), block))
 }
 
 # The sum of squares, or what stands for it in a system.
@@ -43,7 +43,9 @@ threshold_model <- function(spec, peer = function(z, size_at) NULL) {
   regimes <- seq_len(length(spec$thresholds) + 1)
   regime_at <- function(thresholds) 1 + findInterval(z, thresholds + spec$slack, left.open = TRUE)
   # A last block, if there is one, is common to all regimes.
-  design_in <- function(regime, used) block_design(base, used, cbind(outer(regime, regimes, "=="), 1))
+  design_in <- function(regime, used) {
+    block_design(base, used, cbind(outer(regime, regimes, "=="), 1))
+  }
   rank_of <- function(rows, terms) qr((base * spec$roots)[rows, terms, drop = FALSE], 1e-12)$rank
   # A regime may lose a dummy, but not its constant or a lag.
   is_allowed <- function(rows, terms) {
@@ -95,7 +97,9 @@ smooth_model <- function(spec) {
     gamma <- rep(parameters[each], each = length(s))
     if (spec$exponential) 1 - exp(-gamma * u^2) else (1 + tanh(gamma * u / 2)) / 2
   }
-  design_at <- function(parameters) block_design(base, spec$used, cbind(1, functions_at(parameters)))
+  design_at <- function(parameters) {
+    block_design(base, spec$used, cbind(1, functions_at(parameters)))
+  }
   made <- functions_at(spec$parameters) > 0.5 + 1e-8
   regime <- 1 + c(made %*% 2^((each - 1) * spec$exponential))
   units <- c(spec$parameters[each], rep(scale, length(each)), scale / apply(values, 2, sd))
@@ -123,7 +127,8 @@ with_optim <- function(spec, design_at, units) {
     count <- sum(spec$free)
     control <- list(factr = 1, ndeps = rep(1e-5, count), fnscale = 1e-3)
     # Close by, so that it stays within tsnl's bounds.
-    fit <- optim(rep(0.005, count), loss, method = "L-BFGS-B", lower = -0.02, upper = 0.02, control = control)
+    start <- rep(0.005, count)
+    fit <- optim(start, loss, method = "L-BFGS-B", lower = -0.02, upper = 0.02, control = control)
     list(values = moved(fit$par)[spec$free], ssr = exp(fit$value))
   })
 }
