@@ -77,14 +77,12 @@ class Smooth(Transition, saved_as="Smooth"):
 
     def functions(self, values: Floats) -> Floats:
         """(values, transitions): each transition function at these values of the variable."""
-        distances = values[:, None] - self.thresholds
-        if self.shape == "exponential":
-            return np.asarray(-np.expm1(-self.gamma * (distances / self.scale) ** 2))
-        return np.asarray(0.5 + 0.5 * np.tanh(distances * self._half_rates))
+        from scipy.special import expit
 
-    @cached_property
-    def _half_rates(self) -> Floats:
-        return self.gamma / (2 * self.scale)
+        distances = (values[:, None] - self.thresholds) / self.scale
+        if self.shape == "exponential":
+            return np.asarray(-np.expm1(-self.gamma * distances**2))
+        return np.asarray(expit(self.gamma * distances))
 
     def weights(self, state: State) -> Floats:
         functions = self.functions(self.variables[0].values(state))

@@ -112,7 +112,7 @@ class WeightedSum(ThresholdVariable, saved_as="WeightedSum"):
 
 
 @dataclass(frozen=True)
-class Clocked(Deterministic):
+class Clocked(Deterministic, saved_as="Clocked"):
     """Deterministic terms, and after them the time, which is no regressor."""
 
     @property
