@@ -14,6 +14,7 @@ from tsnl.regimes.variables import WeightedSum, stack
 from tsnl.series.regressors import Regressors, State
 
 SHAPES = ("logistic", "exponential")
+_FROM_AFAR = 1e-30  # The scale of the data, beside a very large value.
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,14 +96,17 @@ class Smooth(Transition, saved_as="Smooth"):
         return np.asarray(made @ digits)
 
     def combine(self, means: Floats, state: State) -> Floats:
-        mean, functions = means[:, 0], self.functions(self.variables[0].values(state))
+        values = self.variables[0].values(state)
+        if self.scale == _FROM_AFAR and self.shape == "logistic":  # One step, which is cheaper.
+            return np.where(values[:, None] > 0, means[:, -1], means[:, 0])
+        mean, functions = means[:, 0], self.functions(values)
         for which in range(len(self.gamma)):
             after, before = (which + 1, which) if self.shape == "logistic" else (1 << which, 0)
             mean = mean + functions[:, which, None] * (means[:, after] - means[:, before])
         return mean
 
     def seen_from_afar(self) -> Self:
-        return replace(self, thresholds=np.zeros_like(self.thresholds), scale=1e-30)
+        return replace(self, thresholds=np.zeros_like(self.thresholds), scale=_FROM_AFAR)
 
     def estimable(self, regressors: Regressors, state: State, specified: Bools) -> Bools:
         weights, optional = self.weights(state), self.optional(regressors)
