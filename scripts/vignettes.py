@@ -1,4 +1,4 @@
-"""Run the Python vignettes, and write what each block prints and draws beneath it."""
+"""Run the vignettes and the manual's examples, and write what each block prints and draws beneath it."""
 
 import contextlib
 import io
@@ -52,8 +52,11 @@ def run_page(page: Path, figures: Path | None = None) -> str:
 
 
 if __name__ == "__main__":
-    folder = ROOT / "vignettes"
-    (folder / "figures").mkdir(exist_ok=True)
-    for page in [folder / f"{name}.md" for name in sys.argv[1:]] or sorted(folder.glob("*.md")):
-        print(f"Running {page.relative_to(ROOT)}", flush=True)
-        page.write_text(run_page(page, folder / "figures"), encoding="utf-8")
+    pages = [*sorted(ROOT.glob("vignettes/*.md")), *sorted(ROOT.glob("docs/*.md"))]
+    for page in pages:
+        study = page.parent.name == "vignettes"
+        shows_output = "```\n\n```text\n" in page.read_text(encoding="utf-8")
+        if page.stem in sys.argv[1:] or (len(sys.argv) == 1 and (study or shows_output)):
+            print(f"Running {page.relative_to(ROOT)}", flush=True)
+            figures = page.parent / "figures" if study else None
+            page.write_text(run_page(page, figures), encoding="utf-8")

@@ -20,6 +20,8 @@ _HALF_LIFE = 180  # Rows, after which a row counts half.
 _CROSS_TIGHTNESS = 0.06
 _DRIFT_PENALTY = 100.0  # Without evidence of a drift, it is as if this many rows showed none.
 _DRIFT_DOUBT = 7.0  # The squared t ratio at which Theta keeps half of its trend.
+# The AR's lead over the ARMA in AIC / 2, between which the ARMA goes from half of the pool to none.
+_CLEAR_LEAD = (3.0, 10.0)
 _SMOOTHING = np.linspace(0.05, 1, 20)
 
 
@@ -72,9 +74,10 @@ class Training:
         found, n_params = self._autoregression(self._recent(self.precision), penalties, prior)
         slopes[0], cross = found[: len(penalties)], found[len(penalties) :]
         short = np.r_[:3, self.order + 1 : len(penalties)]
-        slopes[1:-1, short], shares[1:-1] = self._arma(short, penalties[short], prior)
-        shares[0] = 1
-        shares *= (1 - smoothed) / 2
+        slopes[1:-1, short], shares[1:-1], errors = self._arma(short, penalties[short], prior)
+        shares[1:-1] *= np.interp(self._lead(errors, penalties, prior), _CLEAR_LEAD, [0.5, 0])
+        shares[0] = 1 - shares.sum()
+        shares *= 1 - smoothed
         shares[-1] = smoothed
         return Members(slopes, thetas, shares, cross, n_params)
 
@@ -110,21 +113,34 @@ class Training:
         slopes[0] += prior
         return slopes, float(len(own) - own @ np.diag(inverse)[: len(own)])
 
-    def _arma(self, columns: Ints, penalties: Floats, prior: float) -> tuple[Floats, Floats]:
-        """The slopes at each of `MA_VALUES`, and shares in proportion to their likelihoods."""
+    def _lead(self, arma_errors: Floats, penalties: Floats, prior: float) -> float:
+        """By how much the autoregression on own lags beats the ARMA, as a long cycle lets it."""
+        weights, target = self._recent(self.precision), self.values - prior
+        weighted = self._design.T * weights
+        inverse = np.linalg.inv(weighted @ self._design + np.diag(penalties))
+        errors = target - self._design @ (inverse @ (weighted @ target))
+        lags = slice(1, self.order + 1)
+        extra = self.order - penalties[lags] @ np.diag(inverse)[lags] - 3
+        ratio = weights[self.start :] @ arma_errors**2 / (weights @ errors**2)
+        return float(np.count_nonzero(weights) / 2 * math.log(ratio) - extra)
+
+    def _arma(self, columns: Ints, penalties: Floats, prior: float) -> tuple[Floats, ...]:
+        """The slopes at each of `MA_VALUES`, shares by their likelihoods, and the mean errors."""
         weights = self._recent(self._precision(2))
         rows = np.column_stack([self._design[:, columns], self.values - prior])[self.start :]
-        weights, slopes, losses = weights[self.start :], [], []
+        weights, slopes, errors = weights[self.start :], [], []
         for theta in MA_VALUES:
             filtered = _filtered(rows, theta)
             products = (filtered.T * weights) @ filtered
             slopes.append(
                 np.linalg.solve(products[:-1, :-1] + np.diag(penalties), products[:-1, -1])
             )
-            losses.append(weights @ (filtered[:, -1] - filtered[:, :-1] @ slopes[-1]) ** 2)
+            errors.append(filtered[:, -1] - filtered[:, :-1] @ slopes[-1])
             slopes[-1][0] += prior
-        shares = (np.min(losses) / np.array(losses)) ** (np.count_nonzero(weights) / 2)
-        return np.array(slopes), shares / shares.sum()
+        losses = np.square(errors) @ weights
+        shares = (losses.min() / losses) ** (np.count_nonzero(weights) / 2)
+        shares /= shares.sum()
+        return np.array(slopes), shares, shares @ np.array(errors)
 
     def _theta(self, no_drift: float, trend: float, convexity: float) -> tuple[float, float, float]:
         """Exponential smoothing with part of the trend: its theta, that part, and a flat drift."""
