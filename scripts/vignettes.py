@@ -1,4 +1,4 @@
-"""Run the vignettes and the manual's examples, and write what each block prints and draws beneath it."""
+"""Run the vignettes and the manual, and write what each block prints and draws beneath it."""
 
 import contextlib
 import io

@@ -53,7 +53,7 @@ A \link{tsnl_fit} that also has:
 \description{
 It decides on logs, seasons and differences. It then pools a shrunk autoregression, an ARMA(2, 1)
 and, for a trending series, the Theta method, all of which discount outliers, turbulent spells
-and the distant past. The subset, threshold and exponential autoregressions join where
+and the distant past. The subset, threshold, smooth and exponential autoregressions join where
 cross-validation supports them. In a panel, each series also draws on the others.
 }
 \examples{

@@ -16,6 +16,7 @@ from tsnl.search.thresholds import ssr_profile
 from tsnl.series.observations import Observations
 
 _FEWEST_NEIGHBOURS = 20
+_FAINT = 0.6  # In standard deviations. Smaller jumps gave 95% intervals that covered under 90%.
 
 
 class Profile(NamedTuple):
@@ -24,6 +25,7 @@ class Profile(NamedTuple):
     starts: Floats
     ends: Floats
     statistic: Floats
+    faint: bool  # Whether the jump at the threshold is small beside the noisier side's errors.
 
 
 def critical_value(alpha: float) -> float:
@@ -72,27 +74,28 @@ def likelihood_ratios(
             logs -= logs.min()
             rise = (np.expm1(logs) if objective == "trace" else logs) * squares.sum()
         cuts, variance = np.flatnonzero(np.isfinite(rise)), float(squares.mean()) / arranged.width
+        jumps = arranged.rows[pair, : arranged.size] @ shifts[:, which]
+        sizes, distances = (jumps**2).sum(axis=1), values[pair] - threshold
+        directions = jumps / np.sqrt(np.where(sizes > 0, sizes, 1))[:, None]
+        along = (directions * resid[pair]).sum(axis=1) ** 2
+        below = np.arange(len(sizes)) < edges[which + 1] - edges[which]
+        noise = max(along[below].mean(), along[~below].mean())
+        faint = _at_threshold(distances, np.ones(len(sizes)), sizes) < _FAINT**2 * noise
         if robust:
-            jumps = arranged.rows[pair, : arranged.size] @ shifts[:, which]
-            sizes = (jumps**2).sum(axis=1)
-            directions = jumps / np.sqrt(np.where(sizes > 0, sizes, 1))[:, None]
-            along = (directions * resid[pair]).sum(axis=1) ** 2
-            distances = values[pair] - threshold
             # A system's regimes have covariances of their own, and the noisier side sets the pace.
-            below = np.arange(len(sizes)) < edges[which + 1] - edges[which]
             sides = [below, ~below] if arranged.width > 1 else [1]
-            variance = max(_variance_at(distances, sizes * side, along) for side in sides)
+            variance = max(_at_threshold(distances, sizes * side, along) for side in sides)
         if not (variance > 0 and len(cuts)):
             raise EstimationError(
                 f"The regimes beside threshold {which + 1} are fitted exactly near it, so its "
                 "likelihood ratio is not defined. Use " + call("bootstrap") + "."
             )
-        profiles.append(Profile(values[cuts - 1], values[cuts], rise[cuts] / variance))
+        profiles.append(Profile(values[cuts - 1], values[cuts], rise[cuts] / variance, bool(faint)))
     return profiles
 
 
-def _variance_at(distances: Floats, jumps: Floats, squares: Floats) -> float:
-    """Hansen's eta^2 times sigma^2: E(jump^2 e^2) / E(jump^2) at the threshold.
+def _at_threshold(distances: Floats, jumps: Floats, squares: Floats) -> float:
+    """E(jumps squares) / E(jumps) at the threshold: for squared errors, Hansen's eta^2 sigma^2.
 
     Both means use Epanechnikov's kernel, with Silverman's bandwidth.
     """

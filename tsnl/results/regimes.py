@@ -234,6 +234,7 @@ class OneVariableResults(RegimeResults, ABC):
             return {
                 f"95% interval of {name}": " to ".join(precise(end, spread) for end in pair)
                 + ", at the edge of the range searched" * (f"of {name} " in cut_short)
+                + ", unsure because the jump is small" * (f"jump at {name} " in cut_short)
                 for name, pair in ends.iterrows()
             }
         return {}

@@ -6,7 +6,7 @@ import pandas as pd
 
 from tsnl.base.arrays import Floats
 from tsnl.base.checks import check_alpha, check_flag
-from tsnl.base.errors import BoundaryWarning, EstimationError, OptionError, warn
+from tsnl.base.errors import BoundaryWarning, EstimationError, EstimationWarning, OptionError, warn
 from tsnl.base.messages import call
 from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.interval import Profile, critical_value, likelihood_ratios
@@ -65,6 +65,13 @@ class ThresholdResults(OneVariableResults):
                     BoundaryWarning(
                         f"The interval of {name} reaches the edge of the range searched, and may "
                         "extend beyond it. Try a smaller trim."
+                    )
+                )
+            if profile.faint:
+                warn(
+                    EstimationWarning(
+                        f"The jump at {name} is small beside the errors, so its interval can "
+                        "cover too little. Test linearity, and compare a smooth transition."
                     )
                 )
         return pd.DataFrame.from_dict(ends, "index", columns=["lower", "upper"])

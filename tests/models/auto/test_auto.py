@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.signal import lfilter
+from scipy.special import expit
 
 import tsnl
 
@@ -109,7 +110,19 @@ def test_a_threshold_model_is_admitted_only_where_it_helps():
     assert ours < 1.1 * theirs
     for seed in range(10):
         members = tsnl.Auto(tsnl.AR.process([0.6]).simulate(300, rng=seed)).fit().members
-        assert members["weight"].reindex(["SETAR", "SEMTAR", "EXPAR"]).sum() == 0
+        assert members["weight"].reindex(["SETAR", "SEMTAR", "STAR", "EXPAR"]).sum() == 0
+
+
+def test_a_smooth_transition_is_admitted():
+    values = [0.0]
+    for shock in noise(600):
+        values.append(3 + 0.8 * values[-1] - (5 + values[-1]) * expit(2 * values[-1]) + shock)
+    assert tsnl.Auto(values).fit().members["weight"].idxmax() == "STAR"
+
+
+def test_a_long_cycle_takes_weight_from_the_arma():
+    members = tsnl.Auto(np.sqrt(tsnl.datasets.sunspots())).fit().members["weight"]
+    assert members["ARMA(2, 1)"] < members["shrunk AR"] / 2
 
 
 def test_a_cycle_is_not_taken_for_seasons():

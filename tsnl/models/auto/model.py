@@ -28,8 +28,9 @@ class Auto(Model[AutoResults]):
 
     It decides on logs, seasons and differences. It then pools a shrunk autoregression, an
     ARMA(2, 1) and, for a trending series, the Theta method, all of which discount outliers,
-    turbulent spells and the distant past. The subset, threshold and exponential autoregressions
-    join where cross-validation supports them. In a panel, each series also draws on the others.
+    turbulent spells and the distant past. The subset, threshold, smooth and exponential
+    autoregressions join where cross-validation supports them. In a panel, each series also draws
+    on the others.
 
     Parameters
     ----------

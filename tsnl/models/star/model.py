@@ -40,6 +40,7 @@ def _dynamics_of(estimate: Estimate) -> RegimeDynamics[Smooth]:
     rank=35,
     example={"threshold_variable": "diff1"},
     r_check=lambda fit: check_smooth(fit, _dynamics_of(fit.estimate)),
+    members=lambda lags: [{"lags": lags, "delay": delay} for delay in (1, 2)],
     outside="threshold_variable",
 )
 class STAR(SmoothModel[STARResults]):
