@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 import tsnl
-from benchmarks.harness import Row, duration, in_turns, r_seconds, seconds, speedup
+from benchmarks.harness import in_new_process, in_turns, r_seconds, seconds, speedup
 
 PROCESS = tsnl.SETAR.process([[0.5, 0.6, -0.2], [-0.5, -0.3, 0.2]], 0.0)
 ORIGINS = 200
@@ -28,19 +28,32 @@ def against_tsdyn(y):
         yield speedup(f"{what}: {scored}", "tsDyn, points", peer, ours, 30)
 
 
-def with_two_threads(name, model, y, origins, at_least=None):
+def with_two_jobs(name, model, y, origins, at_least):
     rows = len(y) - origins
     one, two = in_turns(
         *(partial(tsnl.backtest, y, {name: model}, start=rows, n_jobs=n_jobs) for n_jobs in (1, 2))
     )
-    what = f"Two threads: {name}, {origins} origins from T={rows:,}"
-    if at_least is None:
-        return Row(what, f"one thread: {duration(one)}", f"{duration(two)}, {one / two:.1f}x")
-    return speedup(what, "one thread", one, two, at_least)
+    what = f"n_jobs=2: {name}, {origins} origins from T={rows:,}"
+    return speedup(what, "n_jobs=1", one, two, at_least)
+
+
+def first_use():
+    """In a new process, whose worker has yet to start."""
+    setup = "from benchmarks.speed.backtest import *; y = PROCESS.simulate(5000, rng=0)"
+    setup += "; warnings.simplefilter('ignore'); tsnl.backtest(y, {'m': setar}, start=4990)"
+    one, two = (
+        in_new_process(f"tsnl.backtest(y, {{'m': setar}}, start=1000, n_jobs={n_jobs})", setup)[0]
+        for n_jobs in (1, 2)
+    )
+    return speedup("The same, as the first parallel job of a process", "n_jobs=1", one, two, 1.5)
 
 
 def long_subset_search(y):
     return tsnl.SubsetVAR(y, 4).fit(moves=200_000)
+
+
+def setar(y):
+    return tsnl.SETAR(y, 2)
 
 
 def semtar(y):
@@ -52,9 +65,9 @@ def run():
     panel = tsnl.SubsetVAR.process([0.5 * np.eye(12)]).simulate(320, rng=0)
     with warnings.catch_warnings(action="ignore", category=tsnl.TsnlWarning):
         yield from against_tsdyn(y[: 900 + ORIGINS])
-        yield with_two_threads("subset VAR, 200,000 moves", long_subset_search, panel, 20, 1.5)
-        yield with_two_threads("SEMTAR, exact", semtar, y[:1040], 40, 1.5)
-        yield with_two_threads("SEMTAR by GRASP", semtar, y, 50, 1.5)
-        # Shorter fits spend much of their time in Python, which threads cannot share.
-        yield with_two_threads("subset VAR, by default", lambda y: tsnl.SubsetVAR(y, 4), panel, 20)
-        yield with_two_threads("SETAR", lambda y: tsnl.SETAR(y, 2), y[: 900 + ORIGINS], ORIGINS)
+        yield with_two_jobs("subset VAR, 200,000 moves", long_subset_search, panel, 20, 1.5)
+        yield with_two_jobs("SEMTAR, exact", semtar, y[:1040], 40, 1.5)
+        yield with_two_jobs("SEMTAR by GRASP", semtar, y, 50, 1.5)
+        yield with_two_jobs("SETAR", setar, y[:1100], ORIGINS, 0.95)
+        yield with_two_jobs("SETAR", setar, PROCESS.simulate(5000, rng=0), 4000, 1.5)
+    yield first_use()

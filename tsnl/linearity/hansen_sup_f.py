@@ -22,6 +22,7 @@ from tsnl.regimes.thresholds import Thresholds
 from tsnl.regimes.variables import ThresholdVariable
 from tsnl.regression.least_squares import orthonormal_basis
 from tsnl.results.resampling import MAX_DRAWS
+from tsnl.search.thresholds import Rows, least_of_each
 from tsnl.search.ties import count_at_least, first_best
 from tsnl.series.deterministic import Deterministic
 from tsnl.series.regressors import State, sample_state
@@ -222,11 +223,25 @@ class _Comparison:
     def _wild(
         self, null: RegimeDynamics[Thresholds], count: int, rng: np.random.Generator
     ) -> list[float]:
-        state = self.regression.state
-        fitted = null.mean(state)
-        leverage = (orthonormal_basis(null.design(state), null.terms).orthonormal ** 2).sum(axis=1)
-        sizes = (self.regression.used.target - fitted) / np.sqrt(
-            (1 - leverage[:, None]).clip(min=1e-8)
-        )
-        signs = (rng.choice([-1.0, 1.0], (len(sizes), 1)) for _ in range(count))
-        return [self.statistic(state, fitted + sizes * sign) for sign in signs]
+        data, state = self.regression, self.regression.state
+        fitted, basis = null.mean(state), orthonormal_basis(null.design(state), null.terms)[0]
+        spare = (1 - (basis**2).sum(axis=1, keepdims=True)).clip(min=1e-8)
+        sizes = (data.used.target - fitted) / np.sqrt(spare)
+        signs = 2.0 * rng.integers(2, size=(count, len(sizes))) - 1
+        if self.regimes == (1, 2) and data.width == 1 and not data.common.any():
+            return self._statistics(signs.T * (sizes / np.abs(sizes).max()), basis)
+        return [self.statistic(state, fitted + sizes * sign[:, None]) for sign in signs]
+
+    def _statistics(self, errors: Floats, basis: Floats) -> list[float]:
+        """`statistic` for many columns of `errors` about a linear fit, which moves none of them."""
+        linear = ((errors - basis @ (basis.T @ errors)) ** 2).sum(axis=0)
+        least = np.full(len(linear), np.inf)
+        for arranged in self._arrange(self.regression.state, self.regression.target):
+            used = arranged.all_terms(2)
+            design, n_optional, _ = arranged.regime_rows(used[0])
+            values = np.hstack([design[:, :-1], errors[arranged.order]])
+            rows = Rows(np.ascontiguousarray(values), n_optional, errors.shape[1])
+            found = least_of_each(rows, arranged.values, arranged.min_rows(used, self.trim))
+            least = np.minimum(least, found)
+        least = np.where((1e-24 * linear < least) & (least < np.inf), least, np.nan)
+        return list(np.maximum(len(errors) * (linear / least - 1), 0))

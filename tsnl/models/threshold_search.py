@@ -26,9 +26,12 @@ from tsnl.regimes.variables import (
     check_independent,
     check_varying,
     leading_one,
+    reads_of,
     stack,
 )
 from tsnl.search.directions import good_directions, whitening
+from tsnl.series.observations import Observations
+from tsnl.series.sample import Sample
 
 
 class ThresholdSearch:
@@ -53,10 +56,17 @@ class ThresholdSearch:
         self._fits: dict[int, list[Candidate]] = {}
         self.first, self.evaluations = self._rows.first, 0
 
+    def on(self, sample: Sample) -> "ThresholdSearch":
+        """The same search in other values of the series."""
+        reads = self._regressors.reads | reads_of(self._variables) if sample.has_missing else ()
+        rows = Observations(sample, self._rows.deterministic, self.first, frozenset(reads))
+        others = self._variables, self._used, self._thresholds, self._trim, self._objective
+        return ThresholdSearch(Layout(rows, self._regressors, self._common), *others)
+
     def best(self, n_regimes: int) -> Candidate | None:
         """The best delay and thresholds for this many regimes, if the rows can be split so."""
         fits = self._by_delay(n_regimes)
-        return best_of(fits, "ssr") if fits else None
+        return best_of(fits, "ssr") if len(fits) > 1 else next(iter(fits), None)
 
     def refuse(self, n_regimes: int) -> NoReturn:
         """Say why `best` found nothing."""
@@ -133,11 +143,10 @@ class ThresholdSearch:
         """Warn of regimes that lack a term, are small, or could not be made any smaller."""
         if dynamics.n_regimes == 1:
             return
-        regimes, values = (
-            dynamics.regime(self._state),
-            dynamics.transition.variables[0].values(self._state),
-        )
-        tolerance = 2 * dynamics.transition.tolerance
+        values = np.sort(dynamics.transition.variables[0].values(self._state))
+        tolerance = dynamics.transition.tolerance
+        cuts = values.searchsorted(dynamics.transition.thresholds + tolerance, "right")
+        edges = [0, *cuts.tolist(), len(values)]
         n_terms = dynamics.used[: dynamics.n_regimes].sum(axis=1)
         least = least_rows(
             self._regressors, self._used, len(values), self._trim, self._target.shape[1]
@@ -145,10 +154,11 @@ class ThresholdSearch:
         for omission in dynamics.omissions():
             warn(EstimationWarning(omission))
         for regime, terms in enumerate(n_terms.tolist()):
-            own = values[regimes == regime]
+            own = values[edges[regime] : edges[regime + 1]]
             warn_if_small(regime, len(own), terms)
-            borders = [own.min()] * (regime > 0) + [own.max()] * (regime < len(n_terms) - 1)
-            shrunk = [np.count_nonzero(np.abs(own - border) > tolerance) for border in borders]
+            # What would be left of the regime if a border moved in by one distinct value.
+            shrunk = [len(own) - own.searchsorted(own[0] + 2 * tolerance, "right")] * (regime > 0)
+            shrunk += [own.searchsorted(own[-1] - 2 * tolerance)] * (regime < len(n_terms) - 1)
             if dynamics.transition.searched and any(terms < rows < least for rows in shrunk):
                 warn_of_trim(f"Regime {regime + 1}", self._trim)
 
@@ -158,7 +168,7 @@ class ThresholdSearch:
         return Arranged(self._regressors, variable, *data, common, self._objective)
 
     def _every(self, n_regimes: int) -> Bools:
-        return np.broadcast_to(self._used, (n_regimes, self._used.shape[1])).copy()
+        return self._used.repeat(n_regimes // len(self._used), axis=0)
 
     def _by_delay(self, n_regimes: int) -> list[Candidate]:
         if n_regimes not in self._fits:
@@ -173,11 +183,10 @@ class ThresholdSearch:
 
     def _fit(self, variable: ThresholdVariable, used: Bools) -> Candidate | None:
         arranged, thresholds = self._arrange(variable), self._thresholds
-        if thresholds is None:
-            if (cuts := arranged.search(used, self._trim)) is None:
-                return None
-            thresholds = arranged.thresholds(cuts.positions)
-            self.evaluations += cuts.evaluations
-        else:
+        if thresholds is not None:
             self.evaluations += 1
-        return Candidate(*arranged.fit(used, thresholds, self._thresholds is None), self._rows)
+            return Candidate(*arranged.fit(used, thresholds, False), self._rows)
+        if (cuts := arranged.search(used, self._trim)) is None:
+            return None
+        self.evaluations += cuts.evaluations
+        return Candidate(*arranged.fit_found(used, cuts), self._rows)

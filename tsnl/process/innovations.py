@@ -78,10 +78,24 @@ class Innovations:
         errors = self._before_volatility(raw, dynamics, state)
         return errors if state.volatility is None else errors * state.volatility[:, 0]
 
+    def repeatable(self, raw: Floats, dynamics: Dynamics) -> Shocks:
+        """Shocks from (steps, paths, ...) `raw` draws, for several runs on the same draws."""
+        if self.by_regime:
+            return lambda step, state: self.from_raw(raw[step], dynamics, state)
+        errors = self._errors(raw.reshape(-1, raw.shape[2]), 0).reshape(*raw.shape[:2], -1)
+        return lambda step, state: (
+            errors[step] if state.volatility is None else errors[step] * state.volatility[:, 0]
+        )
+
     def _before_volatility(self, raw: Floats, dynamics: Dynamics, state: State) -> Floats:
         if not self.by_regime:
             return self._errors(raw, 0)
         regimes = dynamics.regime(state)
+        if self.pools is not None:
+            sizes = np.array([len(pool) for pool in self.pools])
+            places = (raw[:, 0] * sizes.take(regimes)).astype(np.int64)
+            places += (sizes.cumsum() - sizes).take(regimes)
+            return np.asarray(np.concatenate(self._sorted_pools).take(places, axis=0))
         errors = np.empty((len(raw), len(self.sigmas[0])))
         for regime in np.flatnonzero(np.bincount(regimes)):
             rows = regimes == regime
@@ -96,19 +110,19 @@ class Innovations:
         if self.pools is None:
             return raw @ self.factors[regime].T
         pool = self._sorted_pools[regime]
-        return pool[np.minimum((raw[:, 0] * len(pool)).astype(np.int64), len(pool) - 1)]
+        return pool.take((raw[:, 0] * len(pool)).astype(np.int64), axis=0, mode="clip")
 
 
 def variances_differ(resid: Floats, regimes: Ints) -> bool:
     """Whether the Brown-Forsythe test rejects equal variances at 5%, in any equation."""
     from scipy.special import fdtrc
 
-    groups = [resid[regimes == regime] for regime in np.unique(regimes)]
+    groups = [resid[regimes == regime] for regime in range(regimes.max() + 1)]
     groups = [group for group in groups if len(group) >= FEWEST_OWN_ERRORS]
     if len(groups) < 2:
         return False
     # It is the analysis of variance of each residual's distance from its regime's median.
-    distances = [np.abs(group - np.median(group, axis=0)) for group in groups]
+    distances = [np.abs(group - _median(group)) for group in groups]
     overall = np.vstack(distances).mean(axis=0)
     between = sum(len(own) * (own.mean(axis=0) - overall) ** 2 for own in distances)
     within = sum(len(own) * own.var(axis=0) for own in distances)
@@ -116,6 +130,12 @@ def variances_differ(resid: Floats, regimes: Ints) -> bool:
     with np.errstate(all="ignore"):
         pvalues = fdtrc(count, freedom, np.divide(between / count, within / freedom))
     return bool((pvalues < 0.05 / resid.shape[1]).any())
+
+
+def _median(values: Floats) -> Floats:
+    """By column. numpy's own takes five times as long in a short sample."""
+    ordered = np.sort(values, axis=0)
+    return np.asarray(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
 
 
 def _square_root(sigma: Floats) -> Floats:

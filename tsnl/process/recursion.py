@@ -121,8 +121,9 @@ def recurse(
 
 def check_bounded(paths: Floats, data: Floats | None, what: str) -> Floats:
     """`paths`, unless they overflowed; with a warning if they went far outside `data`."""
-    finite = (np.abs(paths) < 1e150).all(axis=(1, 2))  # Their squares must be finite too.
-    if not finite.all():
+    least, most = paths.min(initial=np.inf), paths.max(initial=-np.inf)
+    if not (least > -1e150 and most < 1e150):  # Their squares must be finite too.
+        finite = (np.abs(paths) < 1e150).all(axis=(1, 2))
         raise EstimationError(
             f"The model is explosive: {what} overflows at step {np.argmin(finite) + 1}. "
             "Use fewer steps, or another model."
@@ -130,6 +131,8 @@ def check_bounded(paths: Floats, data: Floats | None, what: str) -> Floats:
     if data is not None:
         low, high = data.min(axis=0), data.max(axis=0)
         margin = FAR * np.where(high > low, high - low, np.inf)
+        if (low - margin).max() <= least and most <= (high + margin).min():
+            return paths
         far = ((paths < low - margin) | (paths > high + margin)).any(axis=(1, 2))
         if far.any():
             warn(

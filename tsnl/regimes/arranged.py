@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -19,9 +20,9 @@ from tsnl.regimes.rows import (
 from tsnl.regimes.thresholds import Thresholds
 from tsnl.regimes.variables import ThresholdVariable
 from tsnl.regression.least_squares import RANK_TOLERANCE, least_squares, log_determinant
-from tsnl.search.collinear import standardize
+from tsnl.search.collinear import in_order
 from tsnl.search.joint_thresholds import OBJECTIVES, Loss, best_joint_cuts
-from tsnl.search.thresholds import Cuts, Rows, best_cuts
+from tsnl.search.thresholds import Cuts, Rows, best_cuts, regime_slopes
 from tsnl.search.ties import tie_width
 from tsnl.series.regressors import Regressors, State
 
@@ -58,6 +59,8 @@ def check_size(
 ) -> None:
     """Refuse a search for the thresholds of `width` series that is beyond the limits."""
     size, advice = width + n_common, "Use fewer, or give thresholds."
+    if size == 1 and not hyperplane and n_rows <= _MOST_ROWS_BEYOND:
+        return
     what = f"The rows in a search for {n_regimes} regimes"
     check_limit(what, n_rows, most_rows(n_regimes, size > 1), advice)
     if hyperplane:
@@ -106,22 +109,26 @@ class Arranged:
         self.order = values.argsort()
         self.values = values[self.order]
         self.tolerance = tie_width(self.values) / 2
-        rows = regression_rows(regressors, state, target)
-        self.width = rows.shape[1] - size
-        self.joint = bool(self.width > 1 or self.common.any() or objective != "trace")
-        self.rows = rows.T.take(self.order, axis=1).T
+        self._columns = columns = np.ascontiguousarray(regression_rows(regressors, state, target).T)
+        self.width, self._has_common = len(columns) - size, bool(np.count_nonzero(self.common))
+        self.joint = self.width > 1 or self._has_common or objective != "trace"
         # Scaled before the sort, sums of squares compare across threshold variables. A common
         # constant cannot absorb the level of a regressor that switches.
-        standard = standardize(rows, regressors.has_constant and not self.common[0])
-        self.standard, self.loss = standard.take(self.order, axis=0), None
+        centre = bool(regressors.has_constant and not self.common[0])
+        self.standard, self._levels, self._scales = in_order(columns, self.order, centre)
+        self.loss, self._roots = None, None
         if self.joint:
-            ranges = np.ptp(standard[:, size:], axis=0)
-            units = np.ptp(rows[:, size:], axis=0) / np.where(ranges > 0, ranges, 1)
-            prices = (units / max(units.max(), 1e-300)) ** 2
+            prices = (self._scales[size:] / self._scales[size:].max()) ** 2
             self.loss = Loss(OBJECTIVES.index(objective), int(self.common.sum()), prices)
         if weights is not None:
-            roots = np.sqrt(weights[self.order])[:, None]
-            self.rows, self.standard = self.rows * roots, self.standard * (roots / roots.mean())
+            self._roots = np.sqrt(weights[self.order])[:, None]
+            self.standard *= self._roots / self._roots.mean()
+
+    @cached_property
+    def rows(self) -> Floats:
+        """The regressors and the targets in the data's units, under any weights."""
+        rows = self._columns.take(self.order, axis=1).T
+        return rows if self._roots is None else rows * self._roots
 
     def all_terms(self, n_regimes: int) -> Bools:
         """The `used` of regimes that each have every regressor."""
@@ -143,7 +150,7 @@ class Arranged:
 
     def search(self, used: Bools, trim: float) -> Cuts | None:
         """The cuts of least squares, if the rows can be split."""
-        check_size(len(self.values), len(used), self.width, int(self.common.sum()))
+        check_size(len(self.values), len(used), self.width, int(np.count_nonzero(self.common)))
         regimes, min_rows = [self.regime_rows(terms) for terms in used], self.min_rows(used, trim)
         if self.loss is None:
             return best_cuts(regimes, self.values, min_rows)
@@ -167,6 +174,16 @@ class Arranged:
         """The first row of each regime, then the number of rows."""
         cuts = self.values.searchsorted(thresholds + self.tolerance, "right")
         return [0, *cuts.tolist(), len(self.values)]
+
+    def fit_found(self, used: Bools, cuts: Cuts) -> tuple[RegimeDynamics[Thresholds], float]:
+        """`fit` at the `cuts` that `search` found, whose regimes need no check of their rank."""
+        thresholds, whole = self.thresholds(cuts.positions), np.count_nonzero(used) == used.size
+        if self.joint or self.regressors.n_optional or self._roots is not None or not whole:
+            return self.fit(used, thresholds, True)
+        edges = np.array([0, *cuts.positions, len(self.values)])
+        slopes, ssr = regime_slopes(Rows(self.standard), edges, self._levels, self._scales)
+        transition = Thresholds((self.variable,), True, thresholds, self.tolerance)
+        return RegimeDynamics(slopes.reshape(-1, 1), self.regressors, transition, used, used), ssr
 
     def fit(
         self, used: Bools, thresholds: Floats, searched: bool

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import Generic, Self, TypeVar
 
 import numpy as np
@@ -31,7 +32,8 @@ class RegimeDynamics(Dynamics, Generic[Kind], saved_as="RegimeDynamics"):
     @cached_property
     def terms(self) -> tuple[str, ...]:
         prefixes, names = self.transition.prefixes, self.regressors.terms
-        return tuple(prefixes[block] + names[term] for block, term in np.argwhere(self.used))
+        pairs = zip(prefixes, self.used.tolist(), strict=True)
+        return tuple(prefix + name for prefix, own in pairs for name in compress(names, own))
 
     @property
     def blocks(self) -> Floats:
@@ -92,9 +94,7 @@ class RegimeDynamics(Dynamics, Generic[Kind], saved_as="RegimeDynamics"):
         return design
 
     def mean(self, state: State) -> Floats:
-        size, n_regimes, width = self.by_regime.shape
-        means = self.regressors.matrix(state) @ self.by_regime.reshape(size, n_regimes * width)
-        return self.transition.combine(means.reshape(len(means), n_regimes, width), state)
+        return self.transition.mean(self.regressors.matrix(state), self.by_regime, state)
 
     def estimable_in(self, state: State) -> Self:
         if not self.regressors.n_optional:

@@ -19,7 +19,7 @@ def estimable_terms(regressors: Regressors, standard: Floats, terms: Bools) -> B
 
 def regression_rows(regressors: Regressors, state: State, target: Floats) -> Floats:
     """The regressors with the target or targets last, which is how the searches take them."""
-    return np.concatenate([regressors.matrix(state).T, np.atleast_2d(target.T)]).T
+    return np.concatenate([regressors.matrix(state).T, target.reshape(len(target), -1).T]).T
 
 
 def standard_rows(regressors: Regressors, rows: Floats) -> Floats:
@@ -46,7 +46,7 @@ def least_rows(
     With `width` series, it needs that many to spare for a covariance of its own.
     """
     required = used & ~regressors.optional if regressors.n_optional else used
-    most = int(max(map(np.count_nonzero, np.atleast_2d(required))))
+    most = max(map(sum, required.reshape(-1, required.shape[-1]).tolist()))
     return fewest_rows(n_rows, trim, most + width - 1)
 
 

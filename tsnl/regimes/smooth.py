@@ -95,7 +95,9 @@ class Smooth(Transition, saved_as="Smooth"):
         digits = 1 << np.arange(len(self.gamma)) * (self.shape == "exponential")
         return np.asarray(made @ digits)
 
-    def combine(self, means: Floats, state: State) -> Floats:
+    def mean(self, design: Floats, by_regime: Floats, state: State) -> Floats:
+        size, n_regimes, width = by_regime.shape
+        means = (design @ by_regime.reshape(size, n_regimes * width)).reshape(-1, n_regimes, width)
         values = self.variables[0].values(state)
         if self.scale == _FROM_AFAR and self.shape == "logistic":  # One step, which is cheaper.
             return np.where(values[:, None] > 0, means[:, -1], means[:, 0])

@@ -29,7 +29,9 @@ class Thresholds(Transition, saved_as="Thresholds"):
     @cached_property
     def regime_weights(self) -> Floats:
         count = len(self.thresholds) + 1
-        return np.hstack([np.eye(count), np.ones((count, int(self.has_common)))])
+        weights = np.eye(count, count + self.has_common)
+        weights[:, count:] = 1
+        return weights
 
     @property
     def n_parameters(self) -> int:
@@ -46,6 +48,8 @@ class Thresholds(Transition, saved_as="Thresholds"):
 
     def regime(self, state: State) -> Ints:
         values = self.variables[0].values(state)
+        if len(self.thresholds) == 1:
+            return np.asarray(values > self.thresholds[0] + self.tolerance, np.int64)
         regimes = np.zeros(len(values), np.int64)
         for threshold in self.thresholds:
             regimes += values > threshold + self.tolerance

@@ -10,6 +10,7 @@ import numpy as np
 from tsnl.base.arrays import Bools, Floats, Ints
 from tsnl.base.serialization import Saved
 from tsnl.regimes.variables import ThresholdVariable, reads_of
+from tsnl.search.filters import in_own_regime
 from tsnl.series.regressors import Regressors, State
 
 
@@ -18,7 +19,7 @@ class Transition(Saved, ABC):
     """Coefficients come in blocks, and a transition gives each block a weight in each row.
 
     A block is a regime's own coefficients, or a base or a shift of it. An abrupt transition's
-    weights are those of the row's regime; a smooth one overrides `weights` and `combine`.
+    weights are those of the row's regime; a smooth one overrides `weights` and `mean`.
     """
 
     variables: tuple[ThresholdVariable, ...]
@@ -74,11 +75,10 @@ class Transition(Saved, ABC):
         """(rows, blocks)."""
         return self.regime_weights.take(self.regime(state), axis=0)
 
-    def combine(self, means: Floats, state: State) -> Floats:
-        """(rows, equations): the mean of each row, from its (rows, regimes, equations) `means`."""
-        rows, n_regimes, width = means.shape
-        places = np.arange(0, rows * n_regimes, n_regimes) + self.regime(state)
-        return means.reshape(-1, width).take(places, axis=0)
+    def mean(self, design: Floats, by_regime: Floats, state: State) -> Floats:
+        """(rows, equations), from the coefficients by (regressor, regime, equation)."""
+        slopes = np.ascontiguousarray(by_regime.transpose(2, 0, 1))
+        return in_own_regime(np.ascontiguousarray(design.T), slopes, self.regime(state)).T
 
     def aligned_to(self, reference: Self, state: State) -> tuple[Self, Floats] | None:
         """Under symmetries: the form most like `reference`, and its blocks in terms of these."""

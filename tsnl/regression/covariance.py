@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from tsnl.regression.least_squares import (
     Basis,
     Regression,
     WeightedSystem,
+    grouped_factors,
+    inverse_factor,
     orthonormal_basis,
     residual_covariance,
     shared_masks,
@@ -25,6 +28,9 @@ COV_TYPES = ("nonrobust", "HC0", "HC1", "HC2", "HC3", "HAC", "regime")
 _EXACT = 1e-10  # A row whose leverage is within this of 1 is fitted exactly.
 _FEWEST_ROWS = (
     3.5  # Robust errors on fewer rows than this reject a true null over a fifth of the time.
+)
+_USE_A_PART = (
+    "Use " + remedy("test a part", "bse, t_test or wald_test") + ", which need only a part of it."
 )
 
 
@@ -72,10 +78,46 @@ class Covariance:
         self.nobs = len(resid)
         self._type, self._kwds = settings["cov_type"], settings["cov_kwds"]
         self._regimes = regimes if self._type == "regime" else np.zeros(len(resid), np.int64)
-        self._bases: dict[int, Basis] = {}
-        for used, members in shared_masks(free):
-            basis = orthonormal_basis(design[:, used], [terms[term] for term in used])
-            self._bases.update(dict.fromkeys(members, basis))
+        self._design, self._terms = design, terms
+        # A design that lacks full rank is refused at once.
+        _ = self._factors if self._is_plain else self._bases
+
+    @property
+    def _is_plain(self) -> bool:
+        """Whether triangular factors will do, which take far less time than a basis of all rows."""
+        return self._free.shape[1] == 1 and not self.robust and bool(self._free.any())
+
+    @cached_property
+    def _bases(self) -> dict[int, Basis]:
+        bases: dict[int, Basis] = {}
+        for used, members in shared_masks(self._free):
+            basis = orthonormal_basis(self._design[:, used], [self._terms[term] for term in used])
+            bases.update(dict.fromkeys(members, basis))
+        return bases
+
+    @cached_property
+    def _factors(self) -> tuple[Floats, Floats, Floats, Ints]:
+        """The inverse factor of one equation; each regime's own factor, SSR and rows."""
+        free = self._free[:, 0]
+        design = self._design if free.all() else self._design[:, free]
+        factors, ssr, sizes = grouped_factors(design, self._resid[:, 0], self._regimes)
+        names = list(compress(self._terms, free))
+        return (
+            inverse_factor(factors.reshape(-1, len(names)), self.nobs, names),
+            factors,
+            ssr,
+            sizes,
+        )
+
+    def _plain_matrix(self) -> Floats:
+        inverse, factors, ssr, sizes = self._factors
+        parts = factors @ inverse  # Their squares add up to each regime's leverages.
+        freedom = sizes - (parts**2).sum(axis=(1, 2))
+        for regime in np.flatnonzero((freedom < 1e-6) & (sizes > 0))[:1]:
+            raise _no_spare_row(regime)
+        parts *= np.sqrt(ssr / np.maximum(freedom, 1e-6))[:, None, None]
+        influence = parts.reshape(-1, len(inverse)) @ inverse.T
+        return influence.T @ influence
 
     def matrix(self, equations: Sequence[int]) -> Floats:
         """The covariance of the free coefficients of `equations`, which are in rising order.
@@ -83,12 +125,7 @@ class Covariance:
         Under a robust type, a coefficient that rests on exactly fitted rows has NaN throughout.
         """
         size = int(self._free[:, equations].sum())
-        advice = (
-            "Use "
-            + remedy("test a part", "bse, t_test or wald_test")
-            + ", which need only a part of it."
-        )
-        check_limit("The rows of the covariance", size, MAX_JOINT_COEFFICIENTS, advice)
+        check_limit("The rows of the covariance", size, MAX_JOINT_COEFFICIENTS, _USE_A_PART)
         covariance = self._matrix(equations)
         if self.robust:
             unknown = self.exactly_fitted[:, equations].T[self._free[:, equations].T]
@@ -132,6 +169,8 @@ class Covariance:
         return marks
 
     def _matrix(self, equations: Sequence[int]) -> Floats:
+        if self._is_plain:
+            return self._plain_matrix()
         bases = [self._bases[equation] for equation in equations]
         influence = np.hstack([basis.orthonormal @ basis.inverse_factor.T for basis in bases])
         owner = np.nonzero(self._free[:, equations].T)[0]
@@ -149,10 +188,7 @@ class Covariance:
             rows = self._regimes == regime
             freedom = spare[rows].sum(axis=0)
             if freedom.min() < 1e-6:
-                raise EstimationError(
-                    f"Regime {regime + 1} has no row to spare for a variance of its own. "
-                    "Use another cov_type."
-                )
+                raise _no_spare_row(regime)
             scaled = resid[rows] / np.sqrt(freedom)
             yield rows, scaled.T @ scaled
 
@@ -161,7 +197,7 @@ class Covariance:
         """(terms, equations), with NaN where a coefficient is not free."""
         errors = np.full(self._free.shape, np.nan)
         for equation, used in enumerate(self._free.T):
-            errors[used, equation] = np.sqrt(np.diag(self.matrix([equation])))
+            errors[used, equation] = np.sqrt(self.matrix([equation]).diagonal())
         return errors
 
     def _leverage(self, equations: Sequence[int]) -> Floats:
@@ -306,6 +342,12 @@ class SharedCovariance(Covariance):
                 for rows, sigma in sigmas
             )
         )
+
+
+def _no_spare_row(regime: int) -> EstimationError:
+    return EstimationError(
+        f"Regime {regime + 1} has no row to spare for a variance of its own. Use another cov_type."
+    )
 
 
 def _peaks(basis: Basis) -> Floats:

@@ -49,7 +49,7 @@ def least_squares(design: Floats, target: Floats, terms: Sequence[str], where: s
     joined = np.empty((rows, size + columns.shape[1]), order="F")
     joined[:, :size], joined[:, size:] = design, columns
     packed = lapack.dgeqrf(joined, lwork=64 * joined.shape[1], overwrite_a=True)[0]
-    factor = np.triu(packed[:size, :size])
+    factor = _upper(packed[:, :size], size)
     _checked_inverse(factor, terms, where)
     # Back-substitution keeps the fitted values accurate, which the inverse would not.
     solution: Floats = lapack.dtrtrs(factor, packed[:size, size:])[0]
@@ -63,6 +63,31 @@ def orthonormal_basis(design: Floats, terms: Sequence[str], where: str = "") -> 
     _check_rows(len(design), design.shape[1], where)
     orthonormal, factor = np.linalg.qr(design)
     return Basis(orthonormal, _checked_inverse(factor, terms, where))
+
+
+def inverse_factor(rows: Floats, nobs: int, terms: Sequence[str]) -> Floats:
+    """That of `Basis`, from any `rows` with the cross products of a design of `nobs` rows."""
+    _check_rows(nobs, len(terms), "")
+    return _checked_inverse(_upper(lapack.dgeqrf(rows)[0], len(terms)), terms, "")
+
+
+def grouped_factors(design: Floats, resid: Floats, groups: Ints) -> tuple[Floats, Floats, Ints]:
+    """By group of rows: a triangular factor of `design`, the squares of `resid`, and the count."""
+    size, sizes = design.shape[1], np.bincount(groups)
+    factors = np.zeros((len(sizes), size, size))
+    for group, factor in enumerate(factors):
+        rows = design if len(sizes) == 1 else design.T.compress(groups == group, axis=1).T
+        columns = rows.any(axis=0)  # A regime's rows are zero in the other regimes' terms.
+        if count := min(int(columns.sum()), len(rows)):
+            packed = lapack.dgeqrf(rows[:, columns], lwork=64 * size, overwrite_a=True)[0]
+            factor[:count, columns] = _upper(packed, count)
+    return factors, np.bincount(groups, resid**2), sizes
+
+
+def _upper(packed: Floats, rows: int) -> Floats:
+    """The first `rows` of the triangle in LAPACK's QR. `np.triu` takes longer than the QR."""
+    places = np.arange(packed.shape[1])
+    return np.asarray(packed[:rows] * (places[:rows, None] <= places))
 
 
 def shared_masks(free: Bools) -> Iterator[tuple[Ints, list[int]]]:

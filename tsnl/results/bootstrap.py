@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
@@ -43,7 +43,6 @@ class Draw(NamedTuple):
 
     estimate: Estimate
     structure: dict[str, float]
-    choices: dict[str, Any]
 
 
 class BootstrapResults:
@@ -56,13 +55,18 @@ class BootstrapResults:
     """
 
     def __init__(
-        self, fit: Fit, scheme: Scheme, describe: Callable[[Fit], Draw], scope: Scope | None
+        self,
+        fit: Fit,
+        scheme: Scheme,
+        describe: Callable[[Fit], Draw],
+        choices: Callable[[Fit], dict[str, Any]],
+        scope: Scope | None,
     ) -> None:
         size = scheme.draws * fit.dynamics.coefficients.size
         check_limit("Draws x coefficients", size, MAX_PATH_CELLS, "Use fewer draws.")
         self._fit, self._scheme, source = fit, scheme, fit.estimation
         self._scope, self._interval = scope, choose_interval(source, scope, scheme.interval)
-        self._structure = describe(source).structure
+        self._structure, self._choices = describe(source).structure, choices
 
         def aligned(refit: Fit) -> Draw:
             dynamics = refit.dynamics.aligned_to(source.dynamics, source.state)
@@ -103,12 +107,23 @@ class BootstrapResults:
     @property
     def frequencies(self) -> dict[str, Any]:
         """The share of draws that made each choice, such as ``frequencies["terms"]``."""
-        totals: dict[str, Any] = {}
+        return {name: total / len(self._draws) for name, total in self._counts.items()}
+
+    @cached_property
+    def _counts(self) -> dict[str, Any]:
+        source, runs = self._fit.estimation, dict[str, list[list[Any]]]()
         for draw in self._draws:
-            for name, chosen in draw.choices.items():
-                counts = chosen.astype(float)
-                totals[name] = _add(totals[name], counts) if name in totals else counts
-        return {name: total / len(self._draws) for name, total in totals.items()}
+            drawn = Fit(source.procedure, draw.estimate, source.sample)
+            for name, chosen in self._choices(drawn).items():
+                # Draws mostly have the labels of the one before, and arrays add far faster.
+                own = runs.setdefault(name, [])
+                if not own or not own[-1][0].index.equals(chosen.index):
+                    own.append([chosen, 0.0])
+                own[-1][1] += chosen.to_numpy()
+        return {
+            name: reduce(_add, (first * 0.0 + total for first, total in own))
+            for name, own in runs.items()
+        }
 
     @property
     def interval(self) -> str:
@@ -284,11 +299,12 @@ class BootstrapResults:
         self._check_alike()
         terms, rows = self._fit.dynamics.terms, []
         for draw in self._alike:
-            positions = {term: row for row, term in enumerate(draw.estimate.dynamics.terms)}
-            padded = np.pad(draw.estimate.dynamics.coefficients, ((0, 1), (0, 0)))
-            rows.append(
-                free_entries(self._fit, padded[[positions.get(term, -1) for term in terms]])
-            )
+            own, coefficients = draw.estimate.dynamics.terms, draw.estimate.dynamics.coefficients
+            if own != terms:
+                positions = {term: row for row, term in enumerate(own)}
+                padded = np.pad(coefficients, ((0, 1), (0, 0)))
+                coefficients = padded[[positions.get(term, -1) for term in terms]]
+            rows.append(free_entries(self._fit, coefficients))
         return np.where(self._unknown, np.nan, rows)
 
 

@@ -11,7 +11,7 @@ from tsnl.base.arrays import Bools, Floats
 from tsnl.base.checks import check_flag
 from tsnl.regression.restrictions import read_restrictions, wald_statistic
 from tsnl.results.fit import Fit
-from tsnl.series.labels import Labels
+from tsnl.series.labels import Labels, name_index
 
 
 def uses_t(fit: Fit) -> bool:
@@ -59,7 +59,7 @@ def free_entries(fit: Fit, values: NDArray[Any]) -> NDArray[Any]:
 
 def by_term(fit: Fit, values: Floats | Bools) -> Any:
     """A (terms, equations) array as users see it."""
-    return fit.labels.rows(values, list(fit.dynamics.terms))
+    return fit.labels.rows(values, name_index(fit.dynamics.terms))
 
 
 def intervals(fit: Fit, alpha: float) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Impulse responses: in closed form for a linear model, and by simulation for any other."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -126,12 +127,15 @@ class Experiment:
         """Koop, Pesaran and Potter's response: the mean path with the shock, less that without."""
         width, count = impact.shape[1:]
         responses = np.empty((len(rows), len(self.sizes), self.steps + 1, width, count))
-        course = self._course(fit, np.repeat(rows, self.paths))
+        course, total = self._course(fit, rows), len(rows) * self.paths
+        raw = self._uniforms[: (self.steps + 1) * total].reshape(-1, total, 1)
+        draw = fit.innovations("bootstrap").repeatable(raw, fit.dynamics)
 
         def mean_path(first: Floats | None) -> Floats:
-            paths = recurse(fit.dynamics, course, len(rows) * self.paths, self._shocks(fit, first))
+            paths = recurse(fit.dynamics, course, total, self._shocks(fit, draw, first))
             check_bounded(paths, fit.sample.observed, "a simulated response")
-            return paths.reshape(-1, len(rows), self.paths, width).mean(axis=2).swapaxes(0, 1)
+            sums = np.einsum("hrps->rhs", paths.reshape(-1, len(rows), self.paths, width))
+            return np.asarray(sums / self.paths)
 
         baseline = mean_path(None)
         for position, size in enumerate(self.sizes):
@@ -139,10 +143,14 @@ class Experiment:
                 responses[:, position, :, :, impulse] = mean_path(size * errors) - baseline
         return responses
 
-    def _shocks(self, fit: Fit, first: Floats | None) -> Shocks:
-        """The same random errors on every call, but for `first`, by regime, in the first step."""
-        rng = np.random.default_rng(self.seed)
-        draw = fit.innovations("bootstrap").shocks(fit.dynamics, rng, stratified=False)
+    @cached_property
+    def _uniforms(self) -> Floats:
+        """Those behind the errors of every run, with a shock or without, in every draw."""
+        size = (self.steps + 1) * len(self.rows) * self.paths
+        return np.random.default_rng(self.seed).random(size)
+
+    def _shocks(self, fit: Fit, draw: Shocks, first: Floats | None) -> Shocks:
+        """The errors of `draw`, but for `first`, by regime, in the first step."""
 
         def shocks(step: int, state: State) -> Floats:
             errors = draw(step, state)
@@ -158,6 +166,20 @@ class Experiment:
         return shocks
 
     def _course(self, fit: Fit, rows: Ints) -> Course:
+        key, rows = (fit.dynamics.order, fit.deterministic), np.repeat(rows, self.paths)
+        if (course := self._courses.get(key)) is None:
+            course = self._courses[key] = self._known(fit, rows)
+        if not fit.dynamics.memory and self.origin.volatility is None:
+            return course
+        # Each draw's own errors on the data are what its moving-average terms remember.
+        memory = self.origin.changed(dynamics=fit.dynamics, first=fit.first).memory(rows)
+        return course._replace(memory=memory)
+
+    @cached_property
+    def _courses(self) -> dict[Any, Course]:
+        return {}
+
+    def _known(self, fit: Fit, rows: Ints) -> Course:
         sample, order = self.origin.sample.filled, fit.dynamics.order
         index = sample.index.append(future_index(sample.index, self.steps + 1))
         terms = fit.deterministic.values(index, sample.clock)
@@ -169,10 +191,8 @@ class Experiment:
         times = np.arange(-order, self.steps + 1)[:, None] + rows
         # Past the end of the sample, outside columns keep their last values.
         exog = sample.exog[np.minimum(times, len(sample) - 1)]
-        # Each draw's own errors on the data are what its moving-average terms remember.
-        memory = self.origin.changed(dynamics=fit.dynamics, first=fit.first).memory(rows)
         return Course(
-            sample.values[times[:order]], terms[times[order:]], exog, memory, self.origin.bounds
+            sample.values[times[:order]], terms[times[order:]], exog, None, self.origin.bounds
         )
 
 

@@ -18,6 +18,7 @@ from tsnl.regimes.variables import ThresholdVariable, stack
 from tsnl.results.results import Results
 from tsnl.series.coercion import as_table
 from tsnl.series.dates import same_kind
+from tsnl.series.labels import name_index
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -189,8 +190,8 @@ class RegimeResults(Results, ABC):
         return [*notes, *super()._summary_notes()]
 
     def _choices(self) -> dict[str, Any]:
-        variables = [variable.name for variable in self._switching.transition.variables]
-        return super()._choices() | {"threshold variables": pd.Series(True, variables)}
+        variables = tuple(variable.name for variable in self._switching.transition.variables)
+        return super()._choices() | {"threshold variables": pd.Series(True, name_index(variables))}
 
 
 class OneVariableResults(RegimeResults, ABC):
@@ -240,5 +241,5 @@ class OneVariableResults(RegimeResults, ABC):
         return {}
 
     def _structure_values(self) -> dict[str, float]:
-        weights = self.threshold_weights
-        return {f"weight.{name}": value for name, value in weights.items() if len(weights) > 1}
+        weights = self.threshold_weights.items() if len(self._variable.parts) > 1 else ()
+        return {f"weight.{name}": value for name, value in weights}

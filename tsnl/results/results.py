@@ -382,7 +382,7 @@ class Results:
         BootstrapResults
         """
         scheme = read_scheme(draws, method, search, n_jobs, rng, interval)
-        return BootstrapResults(self._fit, scheme, self._describe, self._scope())
+        return BootstrapResults(self._fit, scheme, self._describe, self._choices_in, self._scope())
 
     def irf(
         self,
@@ -574,7 +574,12 @@ class Results:
     @classmethod
     def _describe(cls, fit: Fit) -> Draw:
         results = cls(fit)
-        return Draw(fit.estimate, results._structure_values(), results._choices())
+        return Draw(fit.estimate, results._structure_values())
+
+    @classmethod
+    def _choices_in(cls, fit: Fit) -> dict[str, Any]:
+        results = cls(fit)
+        return results._choices()
 
     def _on(self, sample: Sample, refit: bool) -> Self:
         fit = self._fit

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tsnl.base.arrays import Bools, Floats
+from tsnl.base.arrays import Bools, Floats, Ints
+from tsnl.search.compiled import kernel
 from tsnl.search.ties import ROUNDING
 
 # A regressor is collinear when the earlier ones leave less than this share of its squares.
@@ -11,13 +12,32 @@ SPANNED = 1e-14
 
 def standardize(rows: Floats, centre: bool) -> Floats:
     """Columns of order one. With `centre`, the first is the constant and absorbs every level."""
-    # The median of a few rows is enough, and one outlier cannot drag it from all the others.
-    sample = np.sort(rows[:: max(1, len(rows) // 32)], axis=0)
-    level = sample[len(sample) // 2] * centre
-    level[0] = 0.0
-    centred = rows - level
-    scale = np.maximum(np.abs(sample - level).max(axis=0), 1e-4 * np.abs(centred).max(axis=0))
-    return np.asarray(np.divide(centred, np.where(scale > 0, scale, 1.0), order="C"))
+    return in_order(np.require(rows.T, np.float64, ("C", "W")), np.arange(len(rows)), bool(centre))[
+        0
+    ]
+
+
+@kernel
+def in_order(columns: Floats, order: Ints, centre: bool) -> tuple[Floats, Floats, Floats]:
+    """The rows of `standardize` in this `order`, with each column's level and scale."""
+    width, n = columns.shape
+    stride, levels, scales = max(1, n // 32), np.zeros(width), np.ones(width)
+    sample, rows = np.empty((n + stride - 1) // stride), np.empty((n, width))
+    for j in range(width if n else 0):
+        # The median of a few rows is enough, and one outlier cannot drag it from all the others.
+        for size in range(len(sample)):
+            place, value = size, columns[j, size * stride]
+            while place and sample[place - 1] > value:
+                sample[place], place = sample[place - 1], place - 1
+            sample[place] = value
+        level, farthest = sample[len(sample) // 2] if centre and j else 0.0, 0.0
+        for t in range(n):
+            farthest = max(farthest, abs(columns[j, t] - level))
+        scale = max(abs(sample[0] - level), abs(sample[-1] - level), 1e-4 * farthest)
+        levels[j], scales[j] = level, scale if scale > 0 else 1.0
+        for t in range(n):
+            rows[t, j] = (columns[j, order[t]] - level) / scales[j]
+    return rows, levels, scales
 
 
 def estimable(design: Floats, optional: Bools) -> Bools:

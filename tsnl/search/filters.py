@@ -1,10 +1,10 @@
-"""Recursions over the rows of a sample: moving-average errors, and volatility."""
+"""Passes over the rows of a sample: moving-average errors, volatility, and means by regime."""
 
 import math
 
 import numpy as np
 
-from tsnl.base.arrays import Floats
+from tsnl.base.arrays import Floats, Ints
 from tsnl.search.compiled import kernel
 
 
@@ -68,3 +68,20 @@ def garch_scales(errors: Floats, start: Floats, parameters: Floats) -> Floats:
             square = errors[t, j] ** 2 if t < rows and not math.isnan(errors[t, j]) else variance
             variance = parameters[0, j] + parameters[1, j] * square + parameters[2, j] * variance
     return found
+
+
+@kernel
+def in_own_regime(columns: Floats, slopes: Floats, regimes: Ints) -> Floats:
+    """(equation, row): each row's mean under `slopes` by (equation, regressor, regime)."""
+    means = np.zeros((len(slopes), len(regimes)))
+    for equation in range(len(slopes)):
+        for j in range(len(columns)):
+            mean, column, own = means[equation], columns[j], slopes[equation, j]
+            if len(own) == 2:  # A choice between two is vectorised, and a lookup is not.
+                low, high = own[0], own[1]
+                for t in range(len(regimes)):
+                    mean[t] += column[t] * (high if regimes[t] else low)
+            else:
+                for t in range(len(regimes)):
+                    mean[t] += column[t] * own[regimes[t]]
+    return means

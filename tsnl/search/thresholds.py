@@ -15,7 +15,7 @@ import numpy as np
 from tsnl.base.arrays import Bools, Floats, Ints
 from tsnl.search.collinear import SPANNED
 from tsnl.search.compiled import kernel
-from tsnl.search.ties import ROUNDING, first_least, tied_cuts
+from tsnl.search.ties import ROUNDING, first_least, tie_width, tied_cuts
 
 # Rows that a kernel may visit before it returns to Python, where Ctrl-C is heard.
 _ROWS_PER_CALL = 5_000_000
@@ -43,20 +43,23 @@ class Cuts:
 
 
 @kernel
-def _run(regression: Rows, start: int, stop: int, ssr: Floats, ranks: Ints, resid: Floats) -> None:
+def _run(
+    regression: Rows, start: int, stop: int, ssr: Floats, ranks: Ints, resid: Floats, each: Floats
+) -> Floats:
     """Grow a regression from cut `start` to cut `stop`, in either direction.
 
     At each cut reached, write the sum of squares, the rank of the regressors (or more than there
     are rows, if one that is not optional is collinear), and the last target's recursive residual.
-    The updates are Givens rotations without square roots, which keep the accuracy of QR at the cost
-    of a Gram update.
+    If `each` has rows, add every target's own sum of squares to them. The updates are Givens
+    rotations without square roots, which keep the accuracy of QR at the cost of a Gram update.
+    Returns their triangular factor, whose diagonal of ones is left out.
     """
     rows = regression.values
     width = rows.shape[1]
     k = width - regression.n_targets
     required = k - regression.n_optional
-    factor = np.zeros((k + 3, width))
-    row, pivots, squares = factor[k], factor[k + 1], factor[k + 2]
+    factor = np.zeros((k + 4, width))
+    row, pivots, squares, totals = factor[k], factor[k + 1], factor[k + 2], factor[k + 3]
     step = 1 if stop >= start else -1
     total = 0.0
     ssr[start], ranks[start] = 0.0, 0 if required == 0 else len(rows) + 1
@@ -80,10 +83,17 @@ def _run(regression: Rows, start: int, stop: int, ssr: Floats, ranks: Ints, resi
                     row[i] = value - lead * factor[j, i]
                     factor[j, i] = keep * factor[j, i] + take * value
             independent &= j >= required or pivots[j] > floor
-        for j in range(k, width):
-            total += weight * row[j] * row[j]
-        ssr[cut], resid[cut] = total, math.sqrt(weight) * row[width - 1]
-        ranks[cut] = rank if independent else len(rows) + 1
+        if len(each):
+            for j in range(k, width):
+                totals[j] += weight * row[j] * row[j]
+                each[cut, j - k] += totals[j]
+        else:
+            for j in range(k, width):
+                total += weight * row[j] * row[j]
+        ssr[cut], ranks[cut] = total, rank if independent else len(rows) + 1
+        if len(resid):
+            resid[cut] = math.sqrt(weight) * row[width - 1]
+    return factor[:k]
 
 
 @kernel
@@ -107,7 +117,7 @@ def _extend(
     whether all starts are done.
     """
     n = len(regression.values)
-    ssr, resid, least = np.zeros(n + 1), np.zeros(n + 1), np.zeros(n + 1)
+    ssr, least, resid, each = np.zeros(n + 1), np.zeros(n + 1), np.zeros(0), np.zeros((0, 0))
     ranks = np.zeros(n + 1, np.int64)
     evaluations, last = 0, n
     while last > 0 and above[last] == np.inf:
@@ -122,7 +132,7 @@ def _extend(
         if bound[start] >= best * (1 + 2 * ROUNDING) + 2 * n * ROUNDING**2:
             return evaluations, True
         bound[start] = np.inf
-        _run(regression, start, last, ssr, ranks, resid)
+        _run(regression, start, last, ssr, ranks, resid, each)
         lowest = np.inf
         for end in range(last, start - 1, -1):
             total = ssr[end] + above[end]
@@ -135,7 +145,7 @@ def _extend(
                 if total <= cost[start] * (1 + ROUNDING) + n * ROUNDING**2:
                     cost[start], ends[start] = min(total, cost[start]), end
         if prune:
-            _run(regression, start, start - min_rows, ssr, ranks, resid)
+            _run(regression, start, start - min_rows, ssr, ranks, resid, each)
             for cut in range(start - min_rows, start):
                 total = below[cut] + ssr[cut] + least[cut + min_rows]
                 if total > bound[cut]:
@@ -149,11 +159,10 @@ def fewest_rows(n_rows: int, trim: float, n_regressors: int) -> int:
 
 
 @kernel
-def _grow(rows: Rows, start: int, stop: int) -> tuple[Floats, Ints, Floats]:
-    ssr, resid = np.zeros(len(rows.values) + 1), np.zeros(len(rows.values) + 1)
-    ranks = np.full(len(ssr), len(ssr))
-    _run(rows, start, stop, ssr, ranks, resid)
-    return ssr, ranks, resid
+def _grow(rows: Rows, start: int, stop: int, resid: Floats, each: Floats) -> tuple[Floats, Ints]:
+    ssr, ranks = np.zeros(len(rows.values) + 1), np.full(len(rows.values) + 1, len(rows.values) + 1)
+    _run(rows, start, stop, ssr, ranks, resid, each)
+    return ssr, ranks
 
 
 def recursive_residuals(rows: Rows) -> tuple[Floats, Bools]:
@@ -161,18 +170,71 @@ def recursive_residuals(rows: Rows) -> tuple[Floats, Bools]:
 
     It is not in a row that brings a regressor's first variation, which is fitted exactly.
     """
-    _, ranks, resid = _grow(rows, 0, len(rows.values))
+    resid = np.zeros(len(rows.values) + 1)
+    ranks = _grow(rows, 0, len(rows.values), resid, np.zeros((0, 0)))[1]
     return resid[1:], (ranks[:-1] < len(ranks)) & (ranks[1:] == ranks[:-1])
 
 
 @kernel
 def _regime_costs(rows: Rows, start: int, stop: int, min_rows: int) -> Floats:
     """By cut, the cost of a regime from `start` to there: infinite if it is small or collinear."""
-    ssr, ranks, _ = _grow(rows, start, stop)
+    ssr, ranks = _grow(rows, start, stop, np.zeros(0), np.zeros((0, 0)))
     for cut in range(len(ssr)):
         if abs(cut - start) <= max(ranks[cut], min_rows - 1):
             ssr[cut] = np.inf
     return ssr
+
+
+@kernel
+def _best_cut(
+    low: Rows, high: Rows, values: Floats, tie: float, min_rows: int
+) -> tuple[int, float, int]:
+    """The lowest of the best single cuts, the least sum of squares, and the cuts allowed."""
+    n, least, count = len(values), np.inf, 0
+    total = _regime_costs(low, 0, n - min_rows, min_rows)
+    above = _regime_costs(high, n, min_rows, min_rows)
+    for cut in range(1, n):
+        total[cut] += above[cut] if values[cut] - values[cut - 1] > tie else np.inf
+        least, count = min(least, total[cut]), count + (total[cut] < np.inf)
+    cut = 1
+    while total[cut] > least + ROUNDING * least + n * ROUNDING**2:
+        cut += 1
+    return cut, least, count
+
+
+@kernel
+def regime_slopes(rows: Rows, edges: Ints, levels: Floats, scales: Floats) -> tuple[Floats, float]:
+    """The coefficients of regimes of full rank between `edges`, and their sum of squares.
+
+    They are in the units of the data, from which `levels` were taken and `scales` divided out.
+    """
+    n, size = len(rows.values), rows.values.shape[1] - 1
+    slopes, total = np.zeros((len(edges) - 1, size)), 0.0
+    ssr, ranks = np.empty(n + 1), np.empty(n + 1, np.int64)
+    for regime in range(len(slopes)):
+        own, end = slopes[regime], edges[regime + 1]
+        factor = _run(rows, edges[regime], end, ssr, ranks, np.zeros(0), np.zeros((0, 0)))
+        total += ssr[end] * scales[size] ** 2
+        for j in range(size - 1, -1, -1):
+            own[j] = factor[j, size]
+            for i in range(j + 1, size):
+                own[j] -= factor[j, i] * own[i]
+        shift = levels[size]
+        for j in range(size):
+            own[j] *= scales[size] / scales[j]
+            shift -= own[j] * levels[j]
+        own[0] += shift
+    return slopes, total
+
+
+def least_of_each(rows: Rows, values: Floats, min_rows: int) -> Floats:
+    """Each target's own least sum of squares over one cut. One factorisation serves them all."""
+    n, unwanted = len(values), np.zeros(0)
+    each, allowed = np.zeros((n + 1, rows.n_targets)), ~tied_cuts(values)
+    for start, stop in ((0, n - min_rows), (n, min_rows)):
+        ranks = _grow(rows, start, stop, unwanted, each)[1]
+        allowed &= np.abs(np.arange(n + 1) - start) > np.maximum(ranks, min_rows - 1)
+    return np.asarray(each[allowed].min(axis=0, initial=np.inf))
 
 
 def ssr_profile(low: Rows, high: Rows, values: Floats, min_rows: int, span: slice) -> Floats:
@@ -216,6 +278,9 @@ def best_cuts(regimes: Sequence[Rows], values: Floats, min_rows: int) -> Cuts | 
     if len(regimes) == 1:
         ssr = float(_regime_costs(regimes[0], 0, n, min_rows)[n])
         return Cuts((), ssr, 1) if math.isfinite(ssr) else None
+    if len(regimes) == 2:
+        cut, ssr, count = _best_cut(regimes[0], regimes[1], values, tie_width(values), min_rows)
+        return Cuts((cut,), ssr, count) if count else None
     barred = tied_cuts(values)
     lowest = _regime_costs(regimes[0], 0, n - min_rows, min_rows)
     above = _regime_costs(regimes[-1], n, min_rows, min_rows)
@@ -234,4 +299,4 @@ def best_cuts(regimes: Sequence[Rows], values: Floats, min_rows: int) -> Cuts | 
     positions = [first_least(total, ROUNDING * ssr + n * ROUNDING**2)]
     for ends in reversed(links):
         positions.append(int(ends[positions[-1]]))
-    return Cuts(tuple(positions), ssr, evaluations or int(np.isfinite(total).sum()))
+    return Cuts(tuple(positions), ssr, evaluations)

@@ -43,6 +43,10 @@ _OR_DROP = " With missing='drop', a model leaves out the rows that they touch."
 
 def as_table(data: Any, what: str, stem: str) -> Table:
     """A copy of `data` as floats. Columns with no name are called after `stem`."""
+    bare = type(data) is np.ndarray and data.ndim == 1 and data.dtype == np.float64
+    if bare and 0 < len(data) <= MAX_ROWS:
+        # Going by way of pandas would take a good part of a small fit's time.
+        return Table(data[:, None].copy(), (stem,), pd.RangeIndex(len(data)), False, False)
     data, dated = _labelled(data, what)
     labelled = isinstance(data, pd.Series | pd.DataFrame)
     if not labelled:

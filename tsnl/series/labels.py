@@ -1,6 +1,7 @@
 """Arrays dressed in the user's dates and names."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
@@ -23,7 +24,7 @@ class Labels(NamedTuple):
         """A copy of (rows, series) values as a frame for a system, and otherwise as a series."""
         if self.system:
             return pd.DataFrame(values, index, list(self.names), copy=True)
-        return pd.Series(values[:, 0], index, name=self.names[0], copy=True)
+        return pd.Series(values[:, 0].copy(), index, name=self.names[0], copy=False)
 
     def each(self, values: Any) -> Any:
         """One value for each series: a Series for a system, and otherwise a number."""
@@ -57,6 +58,14 @@ class Labels(NamedTuple):
         if not columns:
             raise OptionError("Name at least one series to draw.")
         return columns[: most if variables is None else None]
+
+
+def name_index(names: tuple[str, ...]) -> pd.Index:
+    """An index of `names`. pandas takes longer to build one than a small model takes to fit."""
+    return _built_index(names).view()
+
+
+_built_index = lru_cache(maxsize=256)(lambda names: pd.Index(list(names)))
 
 
 def storable(index: pd.Index) -> Any:

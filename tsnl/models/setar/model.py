@@ -1,6 +1,8 @@
 """The threshold autoregression with one threshold variable."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -37,8 +39,10 @@ from tsnl.regimes.variables import ThresholdVariable
 from tsnl.regression.criteria import CRITERIA
 from tsnl.regression.estimators import LeastSquares
 from tsnl.results.estimate import Estimate, Search
+from tsnl.results.fit import Fit, Procedure
 from tsnl.series.deterministic import Deterministic
 from tsnl.series.labels import Labels
+from tsnl.series.sample import Sample
 
 
 @Family(
@@ -268,3 +272,21 @@ class SETAR(Model[SETARResults]):
         if self._thresholds is None or tables or self._subset:
             record = Search("exact", "ssr", np.array(path), search.evaluations, not self._subset)
         return Estimate(best.dynamics, search.first, LeastSquares(), record, {"selection": tables})
+
+    def _repeat(self, sample: Sample, settings: dict[str, Any], kept: Estimate | None) -> Fit:
+        """A draw that has only its thresholds to search for needs no model of its own."""
+        plain = settings.get("volatility", "constant") == "constant" and not settings.get("weights")
+        if sample.drawn and plain and kept is None and (known := self._thresholds_alone):
+            search, count = known[0].on(sample), known[1]
+            target = sample.values[search.first :, 0]
+            if (best := search.best(count)) and best.ssr > 1e-24 * (target @ target):
+                estimate = Estimate(best.dynamics, search.first, LeastSquares(), Search(), {})
+                return Fit(replace(known[2], settings=settings), estimate, sample)
+        return super()._repeat(sample, settings, kept)
+
+    @cached_property
+    def _thresholds_alone(self) -> tuple[ThresholdSearch, int, Procedure] | None:
+        lags, count, sample = self._spec.lags, self._n_regimes, self._spec.sample
+        if lags is None or count is None or self._regime.chooses or self._subset:
+            return None
+        return None if sample.exog_names else (self._search(lags), count, self._procedure({}))

@@ -110,7 +110,7 @@ class Selector:
         def search(number: int) -> Subset:
             return self._search(candidates, target, blocks[number], seeds[number])
 
-        return run_tasks(search, range(len(blocks)), n_jobs, "Searching equations")
+        return run_tasks(search, range(len(blocks)), n_jobs, "Searching equations", compiled=True)
 
     def _search_jointly(self, design: Floats, target: Floats, seed: int, n_jobs: int) -> Subset:
         """Coordinate descent on the system's criterion, from the equations' own optima.
