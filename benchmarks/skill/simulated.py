@@ -26,6 +26,14 @@ CASES = {
         2,
         {"threshold_lags": 2},
     ),
+    "SEMTAR, two hyperplanes": (
+        tsnl.SEMTAR.process(
+            [[0.5, 0.8, -0.2], [1.5, -0.6, 0.3], [-1, -0.5, 0.4]], [[1, -1, -1], [1, -1, 1]]
+        ),
+        tsnl.SEMTAR,
+        2,
+        {"threshold_lags": 2, "n_hyperplanes": 2},
+    ),
     "AR(1) of 0.5": (tsnl.AR.process([0.5]), tsnl.AR, 1, {}),
     "AR(1) of 0.95": (tsnl.AR.process([0.95]), tsnl.AR, 1, {}),
     "AR(2) with a cycle": (tsnl.AR.process([1.2, -0.5]), tsnl.AR, 2, {}),

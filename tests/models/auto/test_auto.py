@@ -189,6 +189,12 @@ def test_one_bad_quarter_leaves_the_mean_of_a_series_in_logs_near_the_data():
     assert ahead.between(0.7 * data.iloc[-1], 1.4 * data.iloc[-1]).all()
 
 
+def test_values_near_zero_set_off_no_leaps_in_logs():
+    data = monthly(np.exp(0.3 * noise()) * np.where(noise(seed=1) > 1.5, 0.05, 1))
+    ahead = tsnl.Auto(data, transform="log,diff").fit().get_forecast(18)
+    assert ahead.predicted_mean.max() < 2 * data.mean()
+
+
 def test_gaps_and_rows_of_no_weight_cost_little():
     whole, holed = tsnl.Auto(SALES).fit(), SALES.copy()
     holed.iloc[[0, 50, 51, 238]] = np.nan

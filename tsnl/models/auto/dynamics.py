@@ -13,6 +13,8 @@ from tsnl.process.dynamics import Dynamics
 from tsnl.series.observations import Observations
 from tsnl.series.regressors import Reads, State
 
+_BEYOND_PEAK, _BEYOND_MEAN = 1.5, 1.25
+
 
 @dataclass(frozen=True, eq=False)
 class PoolDynamics(Dynamics, saved_as="AutoDynamics"):
@@ -87,7 +89,13 @@ class PoolDynamics(Dynamics, saved_as="AutoDynamics"):
         return scale.unlinked(levels + scale.effects(state.deterministic))
 
     def outcomes(self, means: Floats, errors: Floats) -> Floats:
-        return self.scale.unlinked(self.scale.linked(means) + errors * self.spread)
+        scale = self.scale
+        outcomes = scale.unlinked(scale.linked(means) + errors * self.spread)
+        if not scale.log.any():
+            return outcomes
+        # In logs, the rebound from one value near zero would be drawn as a leap from any level.
+        highest = np.maximum(_BEYOND_PEAK * scale.peak, _BEYOND_MEAN * means)
+        return np.where(scale.log, np.minimum(outcomes, highest), outcomes)
 
     def errors(self, outcomes: Floats, means: Floats) -> Floats:
         return self.scale.linked(outcomes) - self.scale.linked(means)

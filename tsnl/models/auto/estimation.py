@@ -83,7 +83,10 @@ def fit_pool(sample: Sample, seasonal: Any, log: bool | None, difference: bool |
         members.append(
             training.members(no_drift, trend, scale.unit[at] * choice.log, choice.smoothed)
         )
-        trials.append(try_searched(training, sample.names[at]))
+        # Validation looks one step ahead, so it cannot judge Theta's part in a trend.
+        room = 1 - choice.smoothed * choice.difference
+        found = try_searched(training, sample.names[at])
+        trials.append([trial._replace(share=room * trial.share) for trial in found])
     sizes = np.array(
         [
             own.n_params + choice.seasons.n_params
@@ -135,7 +138,11 @@ def _pooled(
     n_cross = len(members[0].cross) // len(sample.names)
     names = [f"{label}.{term}" for label in labels for term in own]
     names += [f"panel.L{lag + 1}.{name}" for lag in range(n_cross) for name in sample.names]
-    left = np.array([1 - sum(trial.share for trial in own) for own in trials]).round(12)
+    shares = np.column_stack([each.shares for each in members])
+    open_to_them = shares.copy()
+    open_to_them[-1] *= ~scale.difference
+    taken = np.array([sum(trial.share for trial in own) for own in trials])
+    shares -= open_to_them * (taken / open_to_them.sum(axis=0)).round(12)
     rows = (~np.isnan(sample.values)).sum(axis=0)
     return PoolDynamics(
         np.column_stack([np.r_[each.slopes.ravel(), each.cross] for each in members]),
@@ -143,7 +150,7 @@ def _pooled(
         scale,
         order,
         np.column_stack([each.thetas for each in members]),
-        np.column_stack([each.shares for each in members]) * left,
+        shares,
         tuple((at, t.dynamics, t.share) for at, own in enumerate(trials) for t in own if t.share),
         np.sqrt(1 + (sizes + _DRIFT_ERROR * scale.difference) / rows),
     )

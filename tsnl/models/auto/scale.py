@@ -26,6 +26,7 @@ class Scale(Saved, saved_as="AutoScale"):
     log: Bools
     difference: Bools
     floor: Floats  # A later value below this, which may have no log, counts as this.
+    peak: Floats  # The largest value in the estimation.
     seasons: Floats  # (season, series)
     centre: Floats
     unit: Floats
@@ -84,9 +85,9 @@ def fit_scale(
     )
     seasons = np.column_stack([own.seasons.effects for own in choices])
     blank = np.zeros((len(sample.exog_names), len(log)))
-    floor, unset = sample.observed.min(axis=0) / 10, np.zeros(len(log))
+    ends, unset = (sample.observed.min(axis=0) / 10, sample.observed.max(axis=0)), 0.0 * log
     scale = Scale(
-        log, difference, floor, seasons, unset, unset, unset, unset, blank, blank + 1, blank
+        log, difference, *ends, seasons, unset, unset, unset, unset, blank, blank + 1, blank
     )
     levels = np.column_stack([own.levels for own in choices])
     levels = np.where(weights > 0, scale.levels(sample.values, deterministic), levels)
