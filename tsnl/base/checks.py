@@ -39,7 +39,8 @@ def check_flag(name: str, value: object) -> bool:
 
 def check_integer(name: str, value: Any, minimum: int = 1, maximum: int | None = None) -> int:
     """A whole number in a range. 2.0 counts, because that is how R spells 2."""
-    whole = isinstance(value, Integral) or (isinstance(value, Real) and float(value).is_integer())
+    whole = isinstance(value, int | Integral)
+    whole = whole or (isinstance(value, Real) and float(value).is_integer())
     if isinstance(value, bool) or not whole or value < minimum:
         raise OptionError(
             f"{name} must be a whole number of at least {minimum}; got {shown(value)}."

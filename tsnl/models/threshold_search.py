@@ -26,12 +26,9 @@ from tsnl.regimes.variables import (
     check_independent,
     check_varying,
     leading_one,
-    reads_of,
     stack,
 )
 from tsnl.search.directions import good_directions, whitening
-from tsnl.series.observations import Observations
-from tsnl.series.sample import Sample
 
 
 class ThresholdSearch:
@@ -55,13 +52,6 @@ class ThresholdSearch:
         self._state, self._target = self._rows.state, self._rows.target
         self._fits: dict[int, list[Candidate]] = {}
         self.first, self.evaluations = self._rows.first, 0
-
-    def on(self, sample: Sample) -> "ThresholdSearch":
-        """The same search in other values of the series."""
-        reads = self._regressors.reads | reads_of(self._variables) if sample.has_missing else ()
-        rows = Observations(sample, self._rows.deterministic, self.first, frozenset(reads))
-        others = self._variables, self._used, self._thresholds, self._trim, self._objective
-        return ThresholdSearch(Layout(rows, self._regressors, self._common), *others)
 
     def best(self, n_regimes: int) -> Candidate | None:
         """The best delay and thresholds for this many regimes, if the rows can be split so."""
@@ -189,4 +179,4 @@ class ThresholdSearch:
         if (cuts := arranged.search(used, self._trim)) is None:
             return None
         self.evaluations += cuts.evaluations
-        return Candidate(*arranged.fit_found(used, cuts), self._rows)
+        return Candidate(*arranged.fit(used, arranged.thresholds(cuts.positions), True), self._rows)

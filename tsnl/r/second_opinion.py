@@ -182,7 +182,7 @@ def _coefficients(
     if "given" in spec.values:
         return
     names, chosen, count = coefficient_names(fit), fit.dynamics.estimated.T, len(theirs["coefs"])
-    params, errors = fit.dynamics.coefficients.T[chosen], fit.covariance.standard_errors.T[chosen]
+    params, errors = fit.dynamics.coefficients.T[chosen], fit.standard_errors.T[chosen]
     if not spec.values["with_errors"]:
         yield from _compare(
             [f"coef {name}" for name in names],

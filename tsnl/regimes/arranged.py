@@ -22,7 +22,7 @@ from tsnl.regimes.variables import ThresholdVariable
 from tsnl.regression.least_squares import RANK_TOLERANCE, least_squares, log_determinant
 from tsnl.search.collinear import in_order
 from tsnl.search.joint_thresholds import OBJECTIVES, Loss, best_joint_cuts
-from tsnl.search.thresholds import Cuts, Rows, best_cuts, regime_slopes
+from tsnl.search.thresholds import Cuts, Rows, best_cuts
 from tsnl.search.ties import tie_width
 from tsnl.series.regressors import Regressors, State
 
@@ -110,15 +110,15 @@ class Arranged:
         self.values = values[self.order]
         self.tolerance = tie_width(self.values) / 2
         self._columns = columns = np.ascontiguousarray(regression_rows(regressors, state, target).T)
-        self.width, self._has_common = len(columns) - size, bool(np.count_nonzero(self.common))
-        self.joint = self.width > 1 or self._has_common or objective != "trace"
+        self.width = len(columns) - size
+        self.joint = bool(self.width > 1 or np.count_nonzero(self.common) or objective != "trace")
         # Scaled before the sort, sums of squares compare across threshold variables. A common
         # constant cannot absorb the level of a regressor that switches.
         centre = bool(regressors.has_constant and not self.common[0])
-        self.standard, self._levels, self._scales = in_order(columns, self.order, centre)
+        self.standard, _, scales = in_order(columns, self.order, centre)
         self.loss, self._roots = None, None
         if self.joint:
-            prices = (self._scales[size:] / self._scales[size:].max()) ** 2
+            prices = (scales[size:] / scales[size:].max()) ** 2
             self.loss = Loss(OBJECTIVES.index(objective), int(self.common.sum()), prices)
         if weights is not None:
             self._roots = np.sqrt(weights[self.order])[:, None]
@@ -174,16 +174,6 @@ class Arranged:
         """The first row of each regime, then the number of rows."""
         cuts = self.values.searchsorted(thresholds + self.tolerance, "right")
         return [0, *cuts.tolist(), len(self.values)]
-
-    def fit_found(self, used: Bools, cuts: Cuts) -> tuple[RegimeDynamics[Thresholds], float]:
-        """`fit` at the `cuts` that `search` found, whose regimes need no check of their rank."""
-        thresholds, whole = self.thresholds(cuts.positions), np.count_nonzero(used) == used.size
-        if self.joint or self.regressors.n_optional or self._roots is not None or not whole:
-            return self.fit(used, thresholds, True)
-        edges = np.array([0, *cuts.positions, len(self.values)])
-        slopes, ssr = regime_slopes(Rows(self.standard), edges, self._levels, self._scales)
-        transition = Thresholds((self.variable,), True, thresholds, self.tolerance)
-        return RegimeDynamics(slopes.reshape(-1, 1), self.regressors, transition, used, used), ssr
 
     def fit(
         self, used: Bools, thresholds: Floats, searched: bool

@@ -35,9 +35,14 @@ def read_coefs(coefs: Any, lags: Lags | None, n_rows: int, row: str) -> tuple[Fl
     )
 
 
+def rows_to_trust(n_terms: int) -> int:
+    """The fewest rows with which a regime gets no warning."""
+    return max(10, 3 * n_terms)
+
+
 def warn_if_small(regime: int, rows: int, n_terms: int) -> None:
-    """Warn of a regime, counted from 0, with fewer than ten rows or three for each term."""
-    if rows < max(10, 3 * n_terms):
+    """Warn of a regime, counted from 0, that has too few rows to trust."""
+    if rows < rows_to_trust(n_terms):
         warn(
             SmallRegimeWarning(
                 f"Regime {regime + 1} has only {rows} rows, and {n_terms} coefficients. "

@@ -27,7 +27,7 @@ def t_freedom(fit: Fit) -> Floats:
 def tvalues(fit: Fit) -> Floats:
     """(terms, equations)."""
     with np.errstate(all="ignore"):  # A regime of counts can be fitted exactly.
-        return fit.dynamics.coefficients / fit.covariance.standard_errors
+        return fit.dynamics.coefficients / fit.standard_errors
 
 
 def pvalues(fit: Fit) -> Floats:
@@ -67,7 +67,7 @@ def intervals(fit: Fit, alpha: float) -> pd.DataFrame:
     from scipy.special import stdtrit
 
     critical = -stdtrit(t_freedom(fit), alpha / 2)
-    margin = free_entries(fit, critical * fit.covariance.standard_errors)
+    margin = free_entries(fit, critical * fit.standard_errors)
     centre = free_entries(fit, fit.dynamics.coefficients)
     return pd.DataFrame({"lower": centre - margin, "upper": centre + margin}, free_index(fit))
 

@@ -183,6 +183,11 @@ class Fit:
             return self.applied_from.covariance
         return self.estimate.estimator.covariance(self.errors, self.settings, self.regimes)
 
+    @cached_property
+    def standard_errors(self) -> Floats:
+        """Those of `covariance`. A search that has them at hand may set them."""
+        return self.covariance.standard_errors
+
     @property
     def no_covariance(self) -> str | None:
         """Why the estimator gives no standard errors, if it gives none."""

@@ -73,7 +73,7 @@ def coefficient_table(fit: Fit, alpha: float) -> pd.DataFrame:
     interval, letter = intervals(fit, alpha), "t" if uses_t(fit) else "z"
     columns = {
         "coef": free_entries(fit, fit.dynamics.coefficients),
-        "std err": free_entries(fit, fit.covariance.standard_errors),
+        "std err": free_entries(fit, fit.standard_errors),
         letter: free_entries(fit, tvalues(fit)),
         f"P>|{letter}|": free_entries(fit, pvalues(fit)),
         f"[{alpha / 2:g}": interval["lower"],
@@ -104,7 +104,7 @@ def as_dataset(fit: Fit) -> "xr.Dataset":
     by_terms, by_time = ("term", "variable"), ("time", "variable")
     arrays: dict[str, Any] = {"params": (by_terms, fit.dynamics.coefficients)}
     with suppress(EstimationError):  # Averaged coefficients have no standard errors.
-        arrays["bse"] = (by_terms, fit.covariance.standard_errors)
+        arrays["bse"] = (by_terms, fit.standard_errors)
     arrays["actual"] = (by_time, fit.target)
     arrays |= {"fitted": (by_time, fit.fitted), "resid": (by_time, fit.resid)}
     if fit.dynamics.n_regimes > 1:

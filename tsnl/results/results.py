@@ -146,7 +146,7 @@ class Results:
     @property
     def bse(self) -> Any:
         """Standard errors, laid out as `params`. A term that is left out has NaN."""
-        return by_term(self._fit, self._fit.covariance.standard_errors)
+        return by_term(self._fit, self._fit.standard_errors)
 
     @property
     def tvalues(self) -> Any:

@@ -80,17 +80,25 @@ def _check_residuals(fit: Fit) -> None:
             raise EstimationError(f"The fit of {name!r} overflowed. Change the data's units.")
 
 
+def may_have_outliers(peak: float, ssr: float, freedom: int) -> bool:
+    """Whether residuals whose largest square is `peak` need a closer look."""
+    most = _most_outliers(freedom)
+    return most >= 1 and peak * freedom >= _OUTLYING**2 * (ssr - most * peak)
+
+
+def _most_outliers(freedom: int) -> int:
+    return min(_MOST_OUTLIERS, freedom // 20 + 1, freedom - _FEWEST_OTHERS)
+
+
 def _outliers(fit: Fit) -> list[str]:
     """A sentence on the residuals that dwarf the rest, if there are any."""
     found: list[tuple[float, str]] = []
     weighted = fit.used.weighted(fit.resid)
     for column, name in enumerate(fit.sample.names):
         sizes, freedom = np.abs(weighted[:, column]), int(fit.freedom[column])
-        most = min(_MOST_OUTLIERS, freedom // 20 + 1, freedom - _FEWEST_OTHERS)
-        peak = sizes.max() ** 2
-        if most < 1 or peak * freedom < _OUTLYING**2 * (fit.ssr[column] - most * peak):
+        if not may_have_outliers(sizes.max() ** 2, fit.ssr[column], freedom):
             continue
-        rows = np.argpartition(-sizes, most)
+        rows = np.argpartition(-sizes, most := _most_outliers(freedom))
         rest = sizes[rows[most:]] @ sizes[rows[most:]]
         rows = rows[:most][np.argsort(sizes[rows[:most]])]
         others = rest + np.r_[0, np.cumsum(sizes[rows[:-1]] ** 2)]

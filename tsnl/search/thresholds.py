@@ -52,7 +52,8 @@ def _run(
     are rows, if one that is not optional is collinear), and the last target's recursive residual.
     If `each` has rows, add every target's own sum of squares to them. The updates are Givens
     rotations without square roots, which keep the accuracy of QR at the cost of a Gram update.
-    Returns their triangular factor, whose diagonal of ones is left out.
+    Returns their triangular factor without its diagonal of ones, then a row of scratch, then the
+    pivots.
     """
     rows = regression.values
     width = rows.shape[1]
@@ -93,7 +94,7 @@ def _run(
         ssr[cut], ranks[cut] = total, rank if independent else len(rows) + 1
         if len(resid):
             resid[cut] = math.sqrt(weight) * row[width - 1]
-    return factor[:k]
+    return factor
 
 
 @kernel
@@ -203,28 +204,40 @@ def _best_cut(
 
 
 @kernel
-def regime_slopes(rows: Rows, edges: Ints, levels: Floats, scales: Floats) -> tuple[Floats, float]:
-    """The coefficients of regimes of full rank between `edges`, and their sum of squares.
+def best_two_regimes(
+    standard: Floats, levels: Floats, scales: Floats, values: Floats, tie: float, min_rows: int
+) -> tuple[int, int, Floats, Floats, Floats, float]:
+    """The best cut and the number allowed, and least squares on each side in the data's units.
 
-    They are in the units of the data, from which `levels` were taken and `scales` divided out.
+    By regime follow the coefficients, the diagonal of the inverse of X'X and the sum of squares;
+    and last the largest squared residual. `standard` is the data less `levels`, over `scales`.
     """
-    n, size = len(rows.values), rows.values.shape[1] - 1
-    slopes, total = np.zeros((len(edges) - 1, size)), 0.0
-    ssr, ranks = np.empty(n + 1), np.empty(n + 1, np.int64)
-    for regime in range(len(slopes)):
-        own, end = slopes[regime], edges[regime + 1]
-        factor = _run(rows, edges[regime], end, ssr, ranks, np.zeros(0), np.zeros((0, 0)))
-        total += ssr[end] * scales[size] ** 2
+    rows, n, size = Rows(standard, 0, 1), len(standard), standard.shape[1] - 1
+    cut, _, count = _best_cut(rows, rows, values, tie, min_rows)
+    slopes, variances, totals = np.zeros((2, size)), np.zeros((2, size)), np.zeros(2)
+    ssr, ranks, weights, peak = np.empty(n + 1), np.empty(n + 1, np.int64), np.empty(size), 0.0
+    for regime, (start, stop) in enumerate(((0, cut), (cut, n))):
+        factor = _run(rows, start, stop, ssr, ranks, np.zeros(0), np.zeros((0, 0)))
+        totals[regime] = ssr[stop] * scales[size] ** 2
+        for term in range(size):
+            # A coefficient is a weighted sum of the rotated regressions' own, which are unrelated.
+            for j in range(size):
+                weights[j] = ((j == term) - (term == 0) * levels[j]) / scales[j]
+                for i in range(j):
+                    weights[j] -= weights[i] * factor[i, j]
+                slopes[regime, term] += weights[j] * factor[j, size] * scales[size]
+                variances[regime, term] += weights[j] ** 2 / factor[size + 1, j]
+        slopes[regime, 0] += levels[size]
         for j in range(size - 1, -1, -1):
-            own[j] = factor[j, size]
+            weights[j] = factor[j, size]
             for i in range(j + 1, size):
-                own[j] -= factor[j, i] * own[i]
-        shift = levels[size]
-        for j in range(size):
-            own[j] *= scales[size] / scales[j]
-            shift -= own[j] * levels[j]
-        own[0] += shift
-    return slopes, total
+                weights[j] -= factor[j, i] * weights[i]
+        for t in range(start, stop):
+            error = rows.values[t, size]
+            for j in range(size):
+                error -= weights[j] * rows.values[t, j]
+            peak = max(peak, error * error)
+    return cut, count, slopes, variances, totals, peak * scales[size] ** 2
 
 
 def least_of_each(rows: Rows, values: Floats, min_rows: int) -> Floats:

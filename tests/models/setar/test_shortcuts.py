@@ -6,32 +6,41 @@ import pytest
 
 import tsnl
 from tsnl.linearity.hansen_sup_f import _Comparison
-from tsnl.models.base import Model
 
 LYNX = np.log10(tsnl.datasets.lynx())
 COUNTS = pd.Series(np.random.default_rng(0).poisson(4, 150).astype(float))
 pytestmark = pytest.mark.filterwarnings("ignore::tsnl.TsnlWarning")
 
 
-@pytest.mark.parametrize("data", [LYNX, COUNTS, 1e6 + LYNX], ids=["lynx", "counts", "level"])
-@pytest.mark.parametrize("options", [{}, {"trend": "n"}, {"n_regimes": 3}])
-def test_a_searched_fit_equals_one_at_its_thresholds(data, options):
-    searched = tsnl.SETAR(data, 2, **options).fit()
-    given = tsnl.SETAR(data, 2, thresholds=searched.thresholds, **options).fit()
-    np.testing.assert_allclose(searched.params, given.params, rtol=1e-7)
-    assert searched.search.path[-1] == pytest.approx(given.ssr, rel=1e-7)
+SERIES = {
+    "lynx": LYNX,
+    "counts": COUNTS,
+    "level": 1e6 + LYNX,
+    "outlier": COUNTS.mask(COUNTS.index == 70, 99.0),
+    "short": LYNX[:22],
+    "explosive": pd.Series(1.05 ** np.arange(150)) + COUNTS,
+}
 
 
+@pytest.mark.parametrize("name", SERIES)
+@pytest.mark.parametrize("cov_type", ["nonrobust", "regime", "HC1"])
 @pytest.mark.parametrize(
-    "options",
-    [{}, {"seasonal": 4}, {"regime_lags": [1, 3]}, {"common": "L1.lynx"}, {"missing": "drop"}],
+    "options", [{"lags": 0}, {"lags": 2, "delay": 2}, {"lags": [1, 3], "trim": 0.4, "hold_back": 5}]
 )
-def test_a_draw_is_fitted_as_a_whole_model_would_be(options, monkeypatch):
-    data = LYNX.mask(LYNX.index.year == 1900) if "missing" in options else LYNX
-    fit = tsnl.SETAR(data, 2, delay=2, **options).fit()
-    quick = fit.bootstrap(15)
-    monkeypatch.setattr(tsnl.SETAR, "_repeat", Model._repeat)
-    whole = fit.bootstrap(15)
+def test_a_plain_fit_is_the_general_one(name, cov_type, options, monkeypatch):
+    quick = tsnl.SETAR(SERIES[name], **options).fit(cov_type=cov_type)
+    monkeypatch.setattr(tsnl.SETAR, "_plain", None)
+    whole = tsnl.SETAR(SERIES[name], **options).fit(cov_type=cov_type)
+    assert (quick.notes, quick.search.evaluations) == (whole.notes, whole.search.evaluations)
+    for part in ("params", "bse", "thresholds", "aic"):
+        np.testing.assert_allclose(getattr(quick, part), getattr(whole, part), rtol=1e-7)
+    assert quick.search.path == pytest.approx(whole.search.path, rel=1e-7)
+
+
+def test_a_plain_draw_is_the_general_one(monkeypatch):
+    quick = tsnl.SETAR(LYNX, 2, delay=2).fit().bootstrap(15)
+    monkeypatch.setattr(tsnl.SETAR, "_plain", None)
+    whole = tsnl.SETAR(LYNX, 2, delay=2).fit().bootstrap(15)
     pd.testing.assert_frame_equal(quick.params, whole.params)
     pd.testing.assert_frame_equal(quick.structure, whole.structure)
 

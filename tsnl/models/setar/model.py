@@ -1,7 +1,6 @@
 """The threshold autoregression with one threshold variable."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +16,7 @@ from tsnl.base.checks import (
 from tsnl.models.base import Model, fit_settings
 from tsnl.models.family import Family
 from tsnl.models.lag_selection import choose_lags
+from tsnl.models.setar.plain import PlainSearch
 from tsnl.models.setar.results import SETARResults
 from tsnl.models.threshold_check import check_thresholds
 from tsnl.models.threshold_search import ThresholdSearch
@@ -29,6 +29,7 @@ from tsnl.regimes.checks import (
     read_count,
     read_regime_lags,
     read_thresholds,
+    rows_to_trust,
     terms_by_regime,
 )
 from tsnl.regimes.dynamics import RegimeDynamics
@@ -39,10 +40,14 @@ from tsnl.regimes.variables import ThresholdVariable
 from tsnl.regression.criteria import CRITERIA
 from tsnl.regression.estimators import LeastSquares
 from tsnl.results.estimate import Estimate, Search
-from tsnl.results.fit import Fit, Procedure
+from tsnl.results.fit import Fit
+from tsnl.results.warnings import may_have_outliers
+from tsnl.search.thresholds import fewest_rows
 from tsnl.series.deterministic import Deterministic
 from tsnl.series.labels import Labels
 from tsnl.series.sample import Sample
+
+_MOST_PLAIN_CELLS = 20_000_000  # Within every limit, which the general search checks.
 
 
 @Family(
@@ -273,20 +278,46 @@ class SETAR(Model[SETARResults]):
             record = Search("exact", "ssr", np.array(path), search.evaluations, not self._subset)
         return Estimate(best.dynamics, search.first, LeastSquares(), record, {"selection": tables})
 
+    def _run(self, settings: dict[str, Any], sample: Sample) -> Fit:
+        return self._plain_fit(sample, settings) or super()._run(settings, sample)
+
     def _repeat(self, sample: Sample, settings: dict[str, Any], kept: Estimate | None) -> Fit:
-        """A draw that has only its thresholds to search for needs no model of its own."""
-        plain = settings.get("volatility", "constant") == "constant" and not settings.get("weights")
-        if sample.drawn and plain and kept is None and (known := self._thresholds_alone):
-            search, count = known[0].on(sample), known[1]
-            target = sample.values[search.first :, 0]
-            if (best := search.best(count)) and best.ssr > 1e-24 * (target @ target):
-                estimate = Estimate(best.dynamics, search.first, LeastSquares(), Search(), {})
-                return Fit(replace(known[2], settings=settings), estimate, sample)
-        return super()._repeat(sample, settings, kept)
+        quick = self._plain_fit(sample, settings) if sample.drawn and kept is None else None
+        return quick or super()._repeat(sample, settings, kept)
+
+    def _plain_fit(self, sample: Sample, settings: dict[str, Any]) -> Fit | None:
+        """That of `PlainSearch`, if it applies and there is nothing to warn of."""
+        constant = settings.get("volatility", "constant") == "constant"
+        if not constant or settings.get("weights") or (search := self._plain) is None:
+            return None
+        if (found := search.fit(sample.values[:, 0])) is None:
+            return None
+        if sample.drawn:
+            return Fit(self._procedure(settings), found.estimate, sample)
+        fit, kind = Fit(self._procedure(settings), found.estimate), settings["cov_type"]
+        roomy = max(search.min_rows, rows_to_trust(len(search.regressors.terms)))
+        if found.spare_rows < roomy or kind not in ("nonrobust", "regime"):
+            return None
+        doubted = may_have_outliers(found.peak, sum(found.ssr), sum(found.freedom))
+        if doubted or fit.dynamics.instability():
+            return None
+        fit.standard_errors = found.standard_errors(kind == "regime")
+        return fit
 
     @cached_property
-    def _thresholds_alone(self) -> tuple[ThresholdSearch, int, Procedure] | None:
-        lags, count, sample = self._spec.lags, self._n_regimes, self._spec.sample
-        if lags is None or count is None or self._regime.chooses or self._subset:
+    def _plain(self) -> PlainSearch | None:
+        spec, regime, sample = self._spec, self._regime, self._spec.sample
+        own = self._thresholds, self._regime_lags, regime.chooses, sample.weights
+        if any(option is not None for option in own) or self._n_regimes != 2 or self._subset:
             return None
-        return None if sample.exog_names else (self._search(lags), count, self._procedure({}))
+        if regime.named or regime.common or sample.exog_names or sample.has_missing:
+            return None
+        if spec.lags is None or spec.deterministic != Deterministic():
+            return None
+        regressors, variable = spec.regressors(spec.lags), regime.variables(spec.lags)[0]
+        order = max(regressors.order, variable.lag)
+        first = order if spec.hold_back is None else spec.hold_back
+        rows, size = len(sample) - first, len(regressors.terms)
+        if first < order or not self._rows_needed(size) <= rows <= _MOST_PLAIN_CELLS // size:
+            return None
+        return PlainSearch(regressors, variable, first, fewest_rows(rows, self._trim, size))
