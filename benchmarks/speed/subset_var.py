@@ -15,6 +15,7 @@ import pandas as pd
 
 import tsnl
 from benchmarks.harness import Row, duration, in_new_process, r_seconds, seconds, speedup
+from tsnl.r.embedded import evaluate
 
 BAGGED = {"criterion": "graded", "bag": 25}
 LARGE_SETUP = """
@@ -50,6 +51,7 @@ def against_vars():
     peer = r_seconds(f"{named} vars::restrict(vars::VAR(y, p = 8))", y=data.to_numpy())
     ours = seconds(lambda: tsnl.SubsetVAR(data, 8).fit())
     yield speedup("Default fit, 10 series, 8 lags, 500 rows", "vars::restrict", peer, ours, 20)
+    yield what_each_finds()
 
     data = sparse_process(4, 2, 0).simulate(200, rng=0)
     code = f"{named} vars::irf(do.call(vars::VAR, list(y, p = 2)), n.ahead = 20, runs = 200)"
@@ -57,6 +59,28 @@ def against_vars():
     ours = seconds(lambda: tsnl.SubsetVAR(data, 2).fit().irf(20, draws=200))
     what = "Fit and 200 draws of impulse responses, 4 series, 2 lags, 200 rows"
     yield speedup(what, "vars::irf", peer, ours, 10)
+
+
+def what_each_finds(runs=5):
+    """vars drops the least t ratio until all are above 2, which is another algorithm."""
+    code = """colnames(y) <- paste0("y", seq_len(ncol(y)))
+        unname(vars::Bcoef(vars::restrict(vars::VAR(y, p = 8))))"""
+    scores = []
+    for seed in range(runs):
+        coefs = sparse_coefs(10, 8, seed)
+        data = tsnl.SubsetVAR.process(coefs).simulate(3500, rng=seed).to_numpy()
+        fit, true = tsnl.SubsetVAR(data[:500], 8).fit(), np.hstack(coefs)
+        ours = np.column_stack([np.hstack(fit.coefs), fit.params.loc["const"]])
+        past = np.hstack([data[500 - lag : -lag] for lag in range(1, 9)])
+        least = np.mean((data[500:] - past @ true.T) ** 2)
+        for found in (evaluate(code, y=data[:500]), ours):
+            errors = data[500:] - past @ found[:, :-1].T - found[:, -1]
+            kept = found[:, :-1] != 0
+            false = (kept & (true == 0)).sum() / 10
+            scores.append((kept[true != 0].mean(), false, np.mean(errors**2) / least))
+    words = "{:.0%} of the true terms, {:.2f} false in an equation, MSE {:.3f} of the true model's"
+    theirs, ours = (words.format(*np.mean(scores[side::2], axis=0)) for side in (0, 1))
+    return Row(f"What that fit finds, in {runs} runs", f"vars::restrict: {theirs}", ours)
 
 
 def recovery(sigma_u=None, runs=10, **options):

@@ -29,20 +29,11 @@ def series(nobs):
 
 
 def fits():
-    import tsecon
-
     for nobs, at_least in ((1_000, 50), (10_000, 1_000)):
         y = series(nobs)
         peer = r_seconds("tsDyn::setar(y, m = 2, thDelay = 0, trace = FALSE)", y=y)
         ours = seconds(lambda y=y: tsnl.SETAR(y, 2).fit())
         yield speedup(f"SETAR, 2 lags, T={nobs:,}", "tsDyn::setar", peer, ours, at_least)
-    y = series(100_000)
-    values = y.to_numpy()
-    peer, ours = (
-        seconds(lambda: tsecon.setar(values, 2)),
-        seconds(lambda: tsnl.SETAR(y, 2).fit().bse),
-    )
-    yield speedup("SETAR with standard errors, T=100,000", "tsecon.setar", peer, ours, 1)
 
 
 def hansen():
