@@ -41,6 +41,8 @@ class Family:
         Whether it takes several series.
     panels : bool
         Whether, being for one series, it also takes several.
+    in_levels : bool
+        Whether it takes differences itself, so that the command line must not.
     required : dict
         What the command line passes for arguments that have no default, `lags` aside.
     rival : callable, optional
@@ -68,6 +70,7 @@ class Family:
     r_check: Callable[[Fit], RCheck] = check_linear
     system: bool = False
     panels: bool = False
+    in_levels: bool = False
     required: Mapping[str, Any] = field(default_factory=dict)
     rival: Callable[[list[int]], Mapping[str, Any]] | None = None
     nests_ar: bool = False

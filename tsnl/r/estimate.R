@@ -35,6 +35,9 @@ regressors <- function(spec, centre = 0) {
 }
 
 deterministic <- function(spec) {
+  if (!is.null(spec[["known"]])) {
+    return(spec$known)
+  }
   time <- spec$clock + seq_len(nrow(spec$y))
   has <- function(code) grepl(code, spec$trend)
   terms <- cbind(1, time)[, c(has("c"), has("t")), drop = FALSE]
@@ -51,6 +54,29 @@ deterministic <- function(spec) {
     (time - 1) %% spec$period
   )
   cbind(terms, outer(season, seq(as.integer(has("c")), spec$period - 1), "==") + 0)
+}
+
+# What cointegrating relations combine in each row: the levels before it, and any confined term.
+long_run_terms <- function(spec) {
+  rows <- seq_len(nrow(spec$y))
+  confined <- switch(spec$confined, const = 1, trend = spec$clock + rows - 1)
+  cbind(rbind(NA, spec$y)[rows, , drop = FALSE], confined)
+}
+
+# An error-correction model as a regression of the differences, with the relations `beta` as its
+# last outside columns.
+as_changes <- function(spec, beta) {
+  known <- deterministic(spec)
+  is_season <- seq_len(ncol(known)) > ncol(known) - max(spec$period - 1, 0)
+  known[, is_season] <- known[, is_season] - 1 / spec$period
+  is_free <- seq_len(ncol(known)) != match(spec$confined, c("const", "trend"), 0)
+  modifyList(spec, list(
+    y = rbind(NA, diff(spec$y)),
+    known = known[, is_free, drop = FALSE],
+    exog = cbind(spec$exog, long_run_terms(spec) %*% beta),
+    exog_columns = c(unlist(spec$exog_columns), ncol(spec$exog) + seq_len(ncol(beta))),
+    exog_lags = c(unlist(spec$exog_lags), rep(0, ncol(beta)))
+  ))
 }
 
 # `again` is R's own attempt at what tsnl searched for, where it has the tools.

@@ -28,6 +28,8 @@ _SEARCHES = {
     "nls": "by nls",
     "optim": "by optim",
     "arima": "by arima",
+    "cancor": "by cancor",
+    "urca": "by urca",
 }
 _NLS_PRECISION = 1e-4  # An optimum is flat, so it is located far less closely than its value.
 

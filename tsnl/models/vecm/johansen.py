@@ -22,7 +22,10 @@ from tsnl.models.subset_var.model import SubsetVAR
 from tsnl.models.subset_var.results import SubsetVARResults
 from tsnl.models.subset_var.search import METHODS
 from tsnl.models.subset_var.terms import Terms, candidate_terms
-from tsnl.models.vecm.rank_bootstrap import ErrorCorrection, drawn_statistics
+from tsnl.models.vecm.rank import RankTests, check_draws
+from tsnl.cointegration.regression import ErrorCorrection
+from tsnl.cointegration.terms import read_case
+from tsnl.base.summary import Summary
 from tsnl.process.linear import LinearDynamics
 from tsnl.regression.least_squares import orthonormal_basis
 from tsnl.regression.specification import Specification
@@ -33,51 +36,6 @@ from tsnl.results.results import fit_of
 from tsnl.search.ties import count_at_least
 from tsnl.series.sample import Sample, read_sample
 
-# For each case: the model's deterministic terms, and the one that is confined to the relations.
-_CASES = {
-    "n": ("n", None),
-    "rc": ("c", "const"),
-    "c": ("c", None),
-    "rt": ("ct", "trend"),
-    "ct": ("ct", None),
-}
-
-# Doornik's (1998) response surfaces for the mean and the variance of the limit distributions, a
-# row for each case. With d common trends the columns multiply d^2, d, 1, [d = 1], [d = 2], sqrt(d).
-_SURFACES = {
-    "trace": (
-        [
-            [2, -1.00, 0.07, 0.07, 0, 0],
-            [2, 2.01, 0, 0.06, 0.05, 0],
-            [2, 1.05, -1.55, -0.50, -0.23, 0],
-            [2, 4.05, 0.50, -0.23, -0.07, 0],
-            [2, 2.85, -5.10, -0.10, -0.06, 1.35],
-        ],
-        [
-            [3, -0.33, -0.55, 0, 0, 0],
-            [3, 3.60, 0.75, -0.40, -0.30, 0],
-            [3, 1.80, 0, -2.80, -1.10, 0],
-            [3, 5.70, 3.20, -1.30, -0.50, 0],
-            [3, 4.00, 0.80, -5.80, -2.66, 0],
-        ],
-    ),
-    "max-eigen": (
-        [
-            [0, 6.0019, -2.7558, 0.67185, 0.1149, -2.7764],
-            [0, 5.9498, 0.43402, 0.04836, 0.018198, -2.3669],
-            [0, 5.8271, -1.6487, -1.6118, -0.25949, -1.5666],
-            [0, 5.8658, 2.5595, -0.34443, -0.077991, -1.7552],
-            [0, 5.6364, -0.90531, -3.5166, -0.47966, -0.21447],
-        ],
-        [
-            [0, 1.8806, -15.499, 1.1136, 0.070508, 14.714],
-            [0, 2.2231, -7.9064, 0.58592, -0.034324, 12.058],
-            [0, 2.0785, -9.7846, -3.368, -0.24528, 13.074],
-            [0, 1.9955, -5.5428, 1.2425, 0.41949, 12.841],
-            [0, 2.0899, -5.3303, -7.1523, -0.2526, 12.393],
-        ],
-    ),
-}
 _MOST_SERIES_CHECKED = 12
 _MOST_REGRESSORS = 0.2  # As a share of the rows.
 _MOST_SHORT_RUN = 0.4  # The same for lagged differences, counted in all equations.
@@ -107,11 +65,20 @@ class JohansenTest(HypothesisTest):
         series has the weight 1.
     terms : tuple of str
         The lagged differences in the model; ``"L2.gdp"`` is the second lag of gdp's difference.
+    critical_values : pandas.DataFrame
+        Those of both statistics at 10%, 5% and 1%, from the distribution behind the p-values.
     """
 
     rank: int = 0
     beta: pd.DataFrame = field(default_factory=pd.DataFrame)
     terms: tuple[str, ...] = ()
+    critical_values: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def summary(self) -> Summary:
+        """The test as text, HTML, LaTeX or CSV."""
+        summary = super().summary()
+        summary.tables["Critical values"] = self.critical_values
+        return summary
 
 
 def johansen_test(
@@ -176,15 +143,7 @@ def johansen_test(
         check_choice("method", method, (*METHODS, "none")),
         check_number("alpha", alpha, 0, 1),
     )
-    terms, confined = _CASES[check_choice("trend", trend, _CASES)]
-    if seasonal and trend == "n":
-        raise OptionError("Seasonal dummies need a constant. Use trend='rc' or 'c'.")
-    draws = check_integer("draws", draws, 0, MAX_DRAWS)
-    if draws and (draws + 1) * alpha <= 1:
-        raise OptionError(
-            f"With {draws} draws no p-value is below alpha={alpha:g}. Use at least "
-            f"{int(1 / alpha):,} draws."
-        )
+    (terms, confined), draws = read_case(trend, seasonal), check_draws(draws, alpha)
     sample = read_sample(endog, exog)
     model = {"lags": lags, "trend": terms, "seasonal": seasonal, "keep": keep, "exclude": exclude}
     with held_warnings() as held:
@@ -197,11 +156,12 @@ def johansen_test(
     stochastic = int(fit.free[len(fit.deterministic.terms) :, 0].sum())
     rows = fit.nobs - stochastic * check_flag("adjusted", adjusted)
     details = {"Observations": fit.nobs, "Trend": trend, "Small-sample adjustment": adjusted}
-    table, notes = _rank_table(eigenvalues, rows, trend), []
+    tests, notes = RankTests(eigenvalues, rows, trend), []
     if draws:
         details |= {"Draws": draws, "Seed": fit.settings["rng"]}
-        notes = _bootstrap_pvalues(table, _as_arrays(fit, sample, confined, beta), details)
-    rank = int(np.argmax([*(table["trace pvalue"] >= alpha), True]))
+        arrays = _as_arrays(fit, sample, confined)
+        notes = tests.bootstrap(arrays, beta.to_numpy(), draws, fit.settings["rng"])
+    rank = tests.rank(alpha)
     if not draws:
         notes = _limit_doubts(fit, trend, stochastic, adjusted)
     width = len(sample.names)
@@ -213,17 +173,7 @@ def johansen_test(
         )
     for note in notes:
         warn(EstimationWarning(note))
-    return _outcome(fit, table, beta, details | {f"Rank at {100 * alpha:g}%": rank}, rank, notes)
-
-
-def limit_pvalues(statistics: Floats, common_trends: Floats, test: str, trend: str) -> Floats:
-    """The tail of the gamma distribution that has the limit's mean and variance."""
-    from scipy.special import gammaincc
-
-    d, case = common_trends, list(_CASES).index(trend)
-    powers = np.array([d**2, d, np.ones(len(d)), d == 1, d == 2, np.sqrt(d)])
-    mean, variance = (np.array(surface[case]) @ powers for surface in _SURFACES[test])
-    return np.asarray(gammaincc(mean**2 / variance, statistics * mean / variance))
+    return _outcome(fit, tests, beta, details | {f"Rank at {100 * alpha:g}%": rank}, rank, notes)
 
 
 def _error_correction(
@@ -300,18 +250,8 @@ def _reduced_rank(fit: Fit, confined: str | None) -> tuple[Floats, pd.DataFrame]
     return correlations**2, pd.DataFrame(vectors, index, range(1, len(names) + 1))
 
 
-def _rank_table(eigenvalues: Floats, nobs: int, trend: str) -> pd.DataFrame:
-    largest = -nobs * np.log1p(-eigenvalues)
-    common_trends = np.arange(len(eigenvalues), 0.0, -1)
-    table = pd.DataFrame({"eigenvalue": eigenvalues}).rename_axis("rank")
-    for test, statistics in (("trace", largest[::-1].cumsum()[::-1]), ("max-eigen", largest)):
-        table[test] = statistics
-        table[f"{test} pvalue"] = limit_pvalues(statistics, common_trends, test, trend)
-    return table
-
-
 def _as_arrays(
-    fit: Fit, levels: Sample, confined: str | None, beta: pd.DataFrame
+    fit: Fit, levels: Sample, confined: str | None
 ) -> ErrorCorrection:
     design, short_run, long_run = _split_terms(fit, confined)
     regressors, width = cast(LinearDynamics, fit.dynamics).regressors, len(levels.names)
@@ -323,26 +263,7 @@ def _as_arrays(
         design[:, long_run[width:]],
         np.array(regressors.lags, np.int64)[lags],
         series,
-        beta.to_numpy(),
     )
-
-
-def _bootstrap_pvalues(
-    table: pd.DataFrame, model: ErrorCorrection, details: dict[str, Any]
-) -> list[str]:
-    """Put them in `table`, and give a sentence on any rank that keeps its asymptotic ones."""
-    observed, draws, notes = -np.log1p(-table["eigenvalue"].to_numpy()), details["Draws"], []
-    for rank, seed in enumerate(task_seeds(details["Seed"], len(table))):
-        drawn = drawn_statistics(model, rank, draws, np.random.default_rng(seed))
-        if drawn is None:
-            notes.append(
-                f"The model of rank {rank} is explosive, so that rank's p-values are asymptotic."
-            )
-            continue
-        for test, part in (("trace", slice(rank, None)), ("max-eigen", slice(rank, rank + 1))):
-            as_large = count_at_least(drawn[:, part].sum(axis=1), observed[part].sum())
-            table.loc[rank, f"{test} pvalue"] = (1 + as_large) / (1 + draws)
-    return notes
 
 
 def _limit_doubts(fit: Fit, trend: str, stochastic: int, adjusted: bool) -> list[str]:
@@ -381,7 +302,7 @@ def _grows(changes: Floats, degree: int) -> bool:
 
 def _outcome(
     fit: Fit,
-    table: pd.DataFrame,
+    tests: RankTests,
     beta: pd.DataFrame,
     details: dict[str, Any],
     rank: int,
@@ -390,7 +311,7 @@ def _outcome(
     lagged = by_term(fit, fit.free).iloc[
         cast(LinearDynamics, fit.dynamics).regressors.lag_columns, 0
     ]
-    terms = tuple(lagged.index[lagged])
+    terms, table = tuple(lagged.index[lagged]), tests.table
     return JohansenTest(
         "Johansen cointegration test",
         "The series are not cointegrated.",
@@ -403,4 +324,5 @@ def _outcome(
         rank=rank,
         beta=beta,
         terms=terms,
+        critical_values=tests.critical_values,
     )
