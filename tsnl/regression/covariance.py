@@ -16,8 +16,8 @@ from tsnl.regression.least_squares import (
     Basis,
     Regression,
     WeightedSystem,
+    compressed_basis,
     grouped_factors,
-    inverse_factor,
     orthonormal_basis,
     residual_covariance,
     shared_masks,
@@ -96,26 +96,22 @@ class Covariance:
         return bases
 
     @cached_property
-    def _factors(self) -> tuple[Floats, Floats, Floats, Ints]:
-        """The inverse factor of one equation; each regime's own factor, SSR and rows."""
+    def _factors(self) -> tuple[Basis, Floats, Ints]:
+        """The basis of the regimes' triangular factors in one equation; their SSR and rows."""
         free = self._free[:, 0]
         design = self._design if free.all() else self._design[:, free]
         factors, ssr, sizes = grouped_factors(design, self._resid[:, 0], self._regimes)
         names = list(compress(self._terms, free))
-        return (
-            inverse_factor(factors.reshape(-1, len(names)), self.nobs, names),
-            factors,
-            ssr,
-            sizes,
-        )
+        return compressed_basis(factors.reshape(-1, len(names)), self.nobs, names), ssr, sizes
 
     def _plain_matrix(self) -> Floats:
-        inverse, factors, ssr, sizes = self._factors
-        parts = factors @ inverse  # Their squares add up to each regime's leverages.
+        (orthonormal, inverse), ssr, sizes = self._factors
+        # Their squares add up to each regime's leverages.
+        parts = orthonormal.reshape(len(sizes), *inverse.shape)
         freedom = sizes - (parts**2).sum(axis=(1, 2))
         for regime in np.flatnonzero((freedom < 1e-6) & (sizes > 0))[:1]:
             raise _no_spare_row(regime)
-        parts *= np.sqrt(ssr / np.maximum(freedom, 1e-6))[:, None, None]
+        parts = parts * np.sqrt(ssr / np.maximum(freedom, 1e-6))[:, None, None]
         influence = parts.reshape(-1, len(inverse)) @ inverse.T
         return influence.T @ influence
 

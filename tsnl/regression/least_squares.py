@@ -65,10 +65,12 @@ def orthonormal_basis(design: Floats, terms: Sequence[str], where: str = "") -> 
     return Basis(orthonormal, _checked_inverse(factor, terms, where))
 
 
-def inverse_factor(rows: Floats, nobs: int, terms: Sequence[str]) -> Floats:
-    """That of `Basis`, from any `rows` with the cross products of a design of `nobs` rows."""
+def compressed_basis(rows: Floats, nobs: int, terms: Sequence[str]) -> Basis:
+    """The basis of any `rows` with the cross products of a design of `nobs` rows."""
     _check_rows(nobs, len(terms), "")
-    return _checked_inverse(_upper(lapack.dgeqrf(rows)[0], len(terms)), terms, "")
+    packed, reflectors = lapack.dgeqrf(rows)[:2]
+    inverse = _checked_inverse(_upper(packed, len(terms)), terms, "")
+    return Basis(lapack.dorgqr(packed, reflectors)[0], inverse)
 
 
 def grouped_factors(design: Floats, resid: Floats, groups: Ints) -> tuple[Floats, Floats, Ints]:

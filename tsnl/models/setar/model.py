@@ -273,6 +273,9 @@ class SETAR(Model[SETARResults]):
             best = search.pruned(best, settings["criterion"])
             path.append(best.ssr)
         search.warn_of_doubts(best.dynamics)
+        # Its last digits are to be the same whichever route `cov_type` and `volatility` take.
+        if self._plain and (found := self._plain.fit(self._spec.sample.values[:, 0])):
+            return found.estimate
         record = Search()
         if self._thresholds is None or tables or self._subset:
             record = Search("exact", "ssr", np.array(path), search.evaluations, not self._subset)
