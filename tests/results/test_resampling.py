@@ -85,3 +85,24 @@ def test_simulated_responses_read_the_trend_of_the_fitted_start():
     options = {"histories": [150, 170], "paths": 50}
     part = fit.apply(fit.endog.iloc[120:]).irf(4, **options)["irf"]
     assert_allclose(part, fit.irf(4, **options)["irf"], atol=1e-12)
+
+
+@pytest.mark.parametrize("method", ["residual", "wild", "block"])
+@pytest.mark.parametrize("kind", ["VAR", "SubsetVAR", "weighted", "adaptive", "AR"])
+def test_percentile_bands_at_once_equal_those_draw_by_draw(kind, method, monkeypatch):
+    data = tsnl.datasets.us_macro()[["infl", "unemp", "tbilrate"]].diff().dropna()
+    fit = {
+        "VAR": lambda: tsnl.VAR(data, 2, trend="ct", seasonal=4).fit(),
+        "SubsetVAR": lambda: tsnl.SubsetVAR(data, 2).fit(),
+        "weighted": lambda: tsnl.VAR(data, 2).fit(weights=np.arange(len(data)) % 3),
+        "adaptive": lambda: tsnl.VAR(data, 2).fit(volatility="adaptive"),
+        "AR": lambda: tsnl.AR(data.infl, [1, 3]).fit(),
+    }[kind]()
+    options = {"draws": 20, "method": method, "interval": "percentile"}
+    calls = [fit.irf] if kind == "AR" else [fit.irf, fit.fevd]
+    quick = [call(5, **options) for call in calls]
+    monkeypatch.setattr("tsnl.results.response_bands.plain_draws", lambda *_: None)
+    for ours, call in zip(quick, calls, strict=True):
+        slow = call(5, **options)
+        for end in ("lower", "upper"):
+            np.testing.assert_allclose(ours[end], slow[end], rtol=1e-8, atol=1e-11)

@@ -47,6 +47,13 @@ def corrected_draws(
     return Corrected(centre, draws + shares[:, None, None] * step, sigmas)
 
 
+def plain_draws(source: Fit, dynamics: LinearDynamics, scheme: Scheme) -> Corrected | None:
+    """Least-squares refits with their bias left in, if they can be made all at once."""
+    if not _can_batch(source, dynamics):
+        return None
+    return Corrected(dynamics.coefficients, *_batched(source, dynamics, scheme))
+
+
 def lag_rows(dynamics: LinearDynamics, coefficients: Floats) -> Floats:
     """(draws, equation, lags x series): the first rows of each draw's companion matrix."""
     regressors, (count, _, width) = dynamics.regressors, coefficients.shape

@@ -87,12 +87,7 @@ class CorrectedDraws(LinearDraws):
 
     def propagate(self, part: slice | None, errors: Floats, steps: int) -> Floats:
         draws = self._found.centre[None] if part is None else self._found.draws[part]
-        pushes = np.zeros((len(errors), steps, *errors.shape[1:]))
-        pushes[:, 0] = errors
-        if self.dynamics.memory:
-            direct = np.array([self.dynamics.regressors.error_matrices(one) for one in draws])
-            pushes[:, 1 : direct.shape[1] + 1] = direct[:, : steps - 1] @ errors[:, None]
-        return _filtered(lag_rows(self.dynamics, draws), pushes)
+        return through_lags(self.dynamics, draws, errors, steps)
 
     def impacts(self, kind: str) -> tuple[Floats, Floats]:
         if self.blocks is None:
@@ -172,6 +167,16 @@ def coefficient_intervals(draws: LinearDraws, levels: Levels) -> pd.DataFrame:
         rows.append(np.column_stack([centre[covered], *ends]))
     index = term_index(labels, draws.dynamics.terms, draws.covered)
     return pd.DataFrame(np.vstack(rows), index, ["center", "lower", "upper"])
+
+
+def through_lags(dynamics: LinearDynamics, draws: Floats, errors: Floats, steps: int) -> Floats:
+    """The responses under each of the `draws` of the coefficients. See `Propagate`."""
+    pushes = np.zeros((len(errors), steps, *errors.shape[1:]))
+    pushes[:, 0] = errors
+    if dynamics.memory:
+        direct = np.array([dynamics.regressors.error_matrices(one) for one in draws])
+        pushes[:, 1 : direct.shape[1] + 1] = direct[:, : steps - 1] @ errors[:, None]
+    return _filtered(lag_rows(dynamics, draws), pushes)
 
 
 def propagator(form: LinearForm) -> Propagate:

@@ -11,10 +11,11 @@ from tsnl.base.checks import check_limit
 from tsnl.base.errors import EstimationWarning, warn
 from tsnl.process.recursion import MAX_PATH_CELLS
 from tsnl.results.bands import Levels, band
+from tsnl.results.bias_correction import plain_draws
 from tsnl.results.doubts import doubts_of_impact
 from tsnl.results.fit import Fit
-from tsnl.results.impact import impact_matrices, reweighted_impacts
-from tsnl.results.linear_draws import LinearDraws, Propagate, linear_draws, propagator
+from tsnl.results.impact import impact_matrices, impacts_of, reweighted_impacts
+from tsnl.results.linear_draws import LinearDraws, Propagate, linear_draws, propagator, through_lags
 from tsnl.results.resampling import Scheme, batches, resample_from
 from tsnl.results.scope import Scope, choose_interval, marking_paths
 from tsnl.series.labels import dataset
@@ -92,7 +93,7 @@ def measure_with_bands(
         attrs = {"interval": interval, "joint": int(levels.joint)}
         doubts = doubts_of_impact(source) if measure.in_deviations else []
         if scope is None or interval == "percentile":
-            ends = _refitted_band(source, measure, arrays[name], scheme, levels, interval)
+            ends = _refitted_band(source, scope, measure, arrays[name], scheme, levels, interval)
         else:
             draws = linear_draws(source, scope, interval, scheme)
             ends, centre = _linear_band(draws, measure, levels)
@@ -107,7 +108,13 @@ def measure_with_bands(
 
 
 def _refitted_band(
-    source: Fit, measure: Measure, estimate: Floats, scheme: Scheme, levels: Levels, interval: str
+    source: Fit,
+    scope: Scope | None,
+    measure: Measure,
+    estimate: Floats,
+    scheme: Scheme,
+    levels: Levels,
+    interval: str,
 ) -> Floats:
     """The band of any model, from the measure of each refit."""
     plain, shock = interval == "percentile", (measure.kind, measure.by_regime)
@@ -117,7 +124,9 @@ def _refitted_band(
             return measure.of(draw, impact_matrices(draw, *shock))
         return measure.of(draw, reweighted_impacts(draw, *shock, 1, np.random.default_rng(seed))[0])
 
-    values = np.stack(resample_from(source.dynamics, source, measured, scheme)[0])
+    values = _measured_at_once(source, scope, measure, scheme) if scope else None
+    if values is None:
+        values = np.stack(resample_from(source.dynamics, source, measured, scheme)[0])
     if not plain:
         return band(values, levels, scheme.blocks(source), estimate=estimate)
     if scheme.method == "wild" and measure.kind != "unit":
@@ -128,6 +137,25 @@ def _refitted_band(
             )
         )
     return band(values, levels, method="linear")
+
+
+def _measured_at_once(source: Fit, scope: Scope, measure: Measure, scheme: Scheme) -> Floats | None:
+    """The measure of each refit of a linear model, where no draw needs a model of its own."""
+    dynamics, size = scope.dynamics, scheme.draws * scope.dynamics.mask.size
+    # With few rows to spare, a draw's covariance may be singular, which is reported draw by draw.
+    roomy = source.freedom.min() > 4 * dynamics.mask.shape[1] and size <= MAX_PATH_CELLS
+    if scheme.search or not (scope.least_squares and roomy):
+        return None
+    if (found := plain_draws(source, dynamics, scheme)) is None:
+        return None
+    widening = np.sqrt(source.nobs / source.freedom) if source.labels.system else np.ones(1)
+    impacts = impacts_of(found.sigmas * np.outer(widening, widening), measure.kind)
+    return np.concatenate(
+        [
+            measure.of_linear(partial(through_lags, dynamics, found.draws[part]), impacts[part])
+            for part in batches(scheme.draws, 3 * measure.cells + dynamics.mask.size)
+        ]
+    )
 
 
 def _linear_band(draws: LinearDraws, measure: Measure, levels: Levels) -> tuple[Floats, Floats]:
