@@ -19,6 +19,11 @@ dependencies:
   - r-xts>=0.14,<1
   - r-generics>=0.1,<1
   - r-ggplot2>=3.5,<5
+  - r-fable>=0.4,<1
+  - r-fabletools>=0.5,<1
+  - r-tsibble>=1.1,<2
+  - r-modelsummary>=2,<3
+  - r-texreg>=1.39,<2
   - r-testthat>=3.2,<4
   - r-roxygen2>=7.3,<9
   - r-lintr>=3.2,<4

@@ -3,64 +3,27 @@
 import argparse
 import ast
 from collections.abc import Callable, Sequence
-from typing import Any, NoReturn
+from typing import Any
 
 import tsnl
 from tsnl.cli.options import FAMILIES
 from tsnl.cli.output import FORMATS
+from tsnl.cli.overview import overview
 from tsnl.evaluation.baselines import BASELINES
 
 _WORDS = {"true": True, "false": False, "none": None}
-_EXAMPLES = {
-    "fit": """\
-  tsnl fit prices.csv
-  tsnl fit lynx --transform log:10 --model setar --lags 2 --delay 2 --save fit.json
-  tsnl fit us_macro --columns realgdp unemp --model subset-var -O estimator=fgls""",
-    "forecast": """\
-  tsnl forecast prices.csv --steps 12 --output forecast.csv --plot fan.png
-  tsnl forecast fit.json --steps 5""",
-    "compare": """\
-  tsnl compare sunspots --report out.html
-  tsnl compare prices.csv --models setar naive --test-start 2015 -O setar.delay=2""",
-}
-
-
-class UsageError(Exception):
-    """The command line itself is wrong."""
-
-
-class _Parser(argparse.ArgumentParser):
-    def __init__(self, **settings: Any) -> None:
-        formatter = argparse.RawDescriptionHelpFormatter
-        super().__init__(allow_abbrev=False, formatter_class=formatter, **settings)
-
-    def error(self, message: str) -> NoReturn:
-        message += ", before any flag that takes a list" * message.endswith("required: DATA")
-        raise UsageError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
 
 
 def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     """The command line as values. `fitting` has the flags given that say what to fit."""
-    parser = _Parser(
-        prog="tsnl",
-        description="Fit, forecast and compare time-series models whose structure is searched for.",
-        epilog="examples:\n" + "\n".join(text.split("\n")[0] for text in _EXAMPLES.values()),
-    )
-    parser.add_argument("--version", action="version", version=f"tsnl {tsnl.__version__}")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    parser, commands = overview()
     fitting: dict[str, list[argparse.Action]] = {}
-    for name, purpose, add_own in (
-        ("fit", "fit a model and print its summary", _add_fit),
-        ("forecast", "forecast from data or from a saved fit", _add_forecast),
-        ("compare", "test linearity, and compare models out of sample", _add_compare),
+    for name, add_own in (
+        ("fit", _add_fit),
+        ("forecast", _add_forecast),
+        ("compare", _add_compare),
     ):
-        command = commands.add_parser(
-            name,
-            help=purpose,
-            usage="%(prog)s DATA [options]",
-            description=f"{purpose.capitalize()}.\nWhat you leave open is chosen, and reported.",
-            epilog=f"examples:\n{_EXAMPLES[name]}",
-        )
+        command = commands[name]
         sets = ", ".join(tsnl.datasets.__all__)
         saved = "a saved fit; " if name == "forecast" else ""
         about = f"a CSV, text, xlsx or Stata file; {saved}or one of the examples {sets}"

@@ -7,9 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from tsnl.base.errors import TsnlError
-from tsnl.cli import commands
-from tsnl.cli.arguments import UsageError, parse
-from tsnl.cli.messages import in_flags, say
+from tsnl.cli.overview import UsageError, overview
 
 FAILED, MISUSED, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
@@ -17,14 +15,11 @@ FAILED, MISUSED, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line `arguments`, by default those of the process."""
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
-            args = parse(arguments)
-            getattr(commands, args.command)(args)
+        _run(sys.argv[1:] if arguments is None else list(arguments))
     except UsageError as error:
         return _fail(str(error), MISUSED)
     except TsnlError as error:
-        return _fail(in_flags(str(error)), FAILED)
+        return _fail(_in_flags(error), FAILED)
     except KeyboardInterrupt:
         return _fail("Interrupted.", INTERRUPTED)
     except BrokenPipeError:
@@ -41,10 +36,35 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
+def _run(arguments: list[str]) -> None:
+    if arguments[:1] in (["-h"], ["--help"], ["--version"]):
+        overview()[0].parse_args(arguments[:1])  # It prints and exits.
+    # These take a second to import, in which Ctrl-C is to be caught too.
+    from tsnl.cli import commands
+    from tsnl.cli.arguments import parse
+
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        args = parse(arguments)
+        getattr(commands, args.command)(args)
+
+
 def _fail(message: str, status: int) -> int:
-    say(f"error: {message}")
+    _say(f"error: {message}")
     return status
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    say(f"warning: {in_flags(str(message))}")
+    _say(f"warning: {_in_flags(message)}")
+
+
+def _say(line: str) -> None:
+    from tsnl.cli.messages import say
+
+    say(line)
+
+
+def _in_flags(message: object) -> str:
+    from tsnl.cli.messages import in_flags
+
+    return in_flags(str(message))

@@ -1,0 +1,57 @@
+"""The public names, which `__init__.py` imports when each is first used."""
+
+from . import linearity as linearity
+from . import r as r
+from .base.errors import BoundaryWarning as BoundaryWarning
+from .base.errors import DataError as DataError
+from .base.errors import EstimationError as EstimationError
+from .base.errors import EstimationWarning as EstimationWarning
+from .base.errors import ExplosiveWarning as ExplosiveWarning
+from .base.errors import FileError as FileError
+from .base.errors import LimitError as LimitError
+from .base.errors import OptionError as OptionError
+from .base.errors import SmallRegimeWarning as SmallRegimeWarning
+from .base.errors import TsnlError as TsnlError
+from .base.errors import TsnlWarning as TsnlWarning
+from .base.hypothesis import HypothesisTest as HypothesisTest
+from .base.summary import Summary as Summary
+from .evaluation.engine import backtest as backtest
+from .evaluation.results import BacktestResults as BacktestResults
+from .io import datasets as datasets
+from .io.reader import read_data as read_data
+from .models.ar.model import AR as AR
+from .models.ar.results import ARResults as ARResults
+from .models.auto.model import Auto as Auto
+from .models.auto.results import AutoResults as AutoResults
+from .models.expar.model import EXPAR as EXPAR
+from .models.expar.results import EXPARResults as EXPARResults
+from .models.loading import load as load
+from .models.partitioned_var.model import PartitionedVAR as PartitionedVAR
+from .models.partitioned_var.results import PartitionedVARResults as PartitionedVARResults
+from .models.semtar.model import SEMTAR as SEMTAR
+from .models.semtar.results import SEMTARResults as SEMTARResults
+from .models.setar.model import SETAR as SETAR
+from .models.setar.results import SETARResults as SETARResults
+from .models.star.model import STAR as STAR
+from .models.star.results import STARResults as STARResults
+from .models.stvar.model import STVAR as STVAR
+from .models.stvar.model import STVARResults as STVARResults
+from .models.subset_var.model import SubsetVAR as SubsetVAR
+from .models.subset_var.results import SubsetVARResults as SubsetVARResults
+from .models.tvar.model import TVAR as TVAR
+from .models.tvar.model import TVARResults as TVARResults
+from .models.var.model import VAR as VAR
+from .models.var.model import VARResults as VARResults
+from .models.vecm.johansen import johansen_test as johansen_test
+from .process.forecast import Forecast as Forecast
+from .process.pooling import pool as pool
+from .process.simulation import Process as Process
+from .regimes.derived import MovingAverage as MovingAverage
+from .results.bootstrap import BootstrapResults as BootstrapResults
+from .results.results import Results as Results
+from .series.transforms import BoxCox as BoxCox
+from .series.transforms import Difference as Difference
+from .series.transforms import Growth as Growth
+from .series.transforms import Log as Log
+
+__version__: str
