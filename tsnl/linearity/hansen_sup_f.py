@@ -1,8 +1,9 @@
 """Hansen's bootstrap test of the number of regimes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ from tsnl.search.ties import count_at_least, first_best
 from tsnl.series.deterministic import Deterministic
 from tsnl.series.regressors import State, sample_state
 
+_SIGNS = np.array([-1.0, 1.0])
+_Draw = Callable[[int, np.random.Generator], list[float]]
 _DRAWS_IN_TASK = 125
 _CELLS_IN_TASK = 10_000_000
 
@@ -180,9 +183,9 @@ class _Comparison:
         """The statistic in each draw from `null` that has one."""
         size = max(1, min(_DRAWS_IN_TASK, _CELLS_IN_TASK // self.regression.target.size))
         counts = [min(size, draws - done) for done in range(0, draws, size)]
-        draw = self._wild if robust else self._recursive
+        draw = self._wild(null) if robust else partial(self._recursive, null)
         parts = run_tasks(
-            lambda task: draw(null, task[0], np.random.default_rng(task[1])),
+            lambda task: draw(task[0], np.random.default_rng(task[1])),
             list(zip(counts, task_seeds(seed, len(counts)), strict=True)),
             n_jobs,
             "Hansen's test",
@@ -220,28 +223,44 @@ class _Comparison:
             found.append(self.statistic(sample_state(sample, self.deterministic, first), path))
         return found
 
-    def _wild(
-        self, null: RegimeDynamics[Thresholds], count: int, rng: np.random.Generator
-    ) -> list[float]:
+    def _wild(self, null: RegimeDynamics[Thresholds]) -> _Draw:
+        """With fixed regressors, one factorisation serves every draw."""
         data, state = self.regression, self.regression.state
         fitted, basis = null.mean(state), orthonormal_basis(null.design(state), null.terms)[0]
         spare = (1 - (basis**2).sum(axis=1, keepdims=True)).clip(min=1e-8)
         sizes = (data.used.target - fitted) / np.sqrt(spare)
-        signs = 2.0 * rng.integers(2, size=(count, len(sizes))) - 1
-        if self.regimes == (1, 2) and data.width == 1 and not data.common.any():
-            return self._statistics(signs.T * (sizes / np.abs(sizes).max()), basis)
-        return [self.statistic(state, fitted + sizes * sign[:, None]) for sign in signs]
+        at_once = self.regimes == (1, 2) and data.width == 1 and not data.common.any()
+        unit = sizes[:, 0] / np.abs(sizes).max()
 
-    def _statistics(self, errors: Floats, basis: Floats) -> list[float]:
-        """`statistic` for many columns of `errors` about a linear fit, which moves none of them."""
-        linear = ((errors - basis @ (basis.T @ errors)) ** 2).sum(axis=0)
-        least = np.full(len(linear), np.inf)
+        def draw(count: int, rng: np.random.Generator) -> list[float]:
+            signs = _SIGNS.take(rng.integers(2, size=(count, len(sizes))))
+            if at_once:
+                return self._statistics(np.multiply(signs, unit, out=signs).T, basis)
+            return [self.statistic(state, fitted + sizes * sign[:, None]) for sign in signs]
+
+        return draw
+
+    @cached_property
+    def _sorted(self) -> list[tuple[Arranged, Floats, int, int]]:
+        """By variable: the sorted data, a regime's design, its optional terms and fewest rows."""
+        found = []
         for arranged in self._arrange(self.regression.state, self.regression.target):
             used = arranged.all_terms(2)
             design, n_optional, _ = arranged.regime_rows(used[0])
-            values = np.hstack([design[:, :-1], errors[arranged.order]])
-            rows = Rows(np.ascontiguousarray(values), n_optional, errors.shape[1])
-            found = least_of_each(rows, arranged.values, arranged.min_rows(used, self.trim))
-            least = np.minimum(least, found)
+            found.append((arranged, design[:, :-1], n_optional, arranged.min_rows(used, self.trim)))
+        return found
+
+    def _statistics(self, errors: Floats, basis: Floats) -> list[float]:
+        """`statistic` for many columns of `errors` about a linear fit, which moves none of them."""
+        linear = np.einsum("td,td->d", errors, errors) - ((basis.T @ errors) ** 2).sum(axis=0)
+        least = np.full(len(linear), np.inf)
+        for arranged, design, n_optional, min_rows in self._sorted:
+            values = np.empty((len(design), design.shape[1] + len(linear)))
+            values[:, : design.shape[1]], values[:, design.shape[1] :] = (
+                design,
+                errors[arranged.order],
+            )
+            rows = Rows(values, n_optional, len(linear))
+            least = np.minimum(least, least_of_each(rows, arranged.values, min_rows))
         least = np.where((1e-24 * linear < least) & (least < np.inf), least, np.nan)
-        return list(np.maximum(len(errors) * (linear / least - 1), 0))
+        return list(np.maximum(len(errors) * (linear / least - 1), 0).tolist())

@@ -47,7 +47,9 @@ def band(
 
     quantile = np.nanquantile if np.isnan(draws).any() else np.quantile
     tails, shape = levels.alphas / 2, (-1, *[1] * (draws.ndim - 1))
-    found = quantile(draws, np.r_[0.5, tails, 1 - tails], axis=0, method=method)
+    ordered = np.moveaxis(draws, 0, -1).copy()
+    ordered.sort()  # It takes a fraction of the time of picking out several ranks.
+    found = quantile(ordered, np.r_[0.5, tails, 1 - tails], -1, method=method, overwrite_input=True)
     median, plain = found[0], found[1:].reshape(2, len(tails), *draws.shape[1:])
     ends, factor = plain, np.ones(plain.shape[1:])
     if estimate is not None:

@@ -17,7 +17,7 @@ _SHARES = np.linspace(1, 0.05, 20)  # Of the correction, tried in turn until the
 _SQUARINGS = 16
 _MOST_STATES = 150  # Beyond this, draws are corrected as far as the fit is, with no check of each.
 _WORST_CONDITION = 1e4  # Of regressors whose cross products are formed, which squares it.
-_CACHED_CELLS = 250_000
+_CACHED_CELLS = 100_000
 
 
 class Corrected(NamedTuple):
@@ -152,34 +152,33 @@ def _batched(source: Fit, dynamics: LinearDynamics, scheme: Scheme) -> tuple[Flo
     regressors, first, used = dynamics.regressors, source.first, source.used
     origins, (size, width) = _origins(source, dynamics), dynamics.mask.shape
     level = source.target.mean(axis=0) * origins.any()
-    fixed = (regressors.matrix(used.every) - origins).T
-    shifts = origins[regressors.lag_columns].reshape(-1, width, 1)
+    # The lags are centred as the target is, so that each is a plain copy of part of a series.
+    origins[regressors.lag_columns] = np.tile(level, len(regressors.lags))
+    fixed = np.hstack([regressors.matrix(used.every) - origins, np.zeros(source.every_resid.shape)])
+    starts = [*range(size)[regressors.lag_columns][::width], size]
     groups = [group for group in shared_masks(dynamics.mask) if len(group[0])]
+    # Fresh memory costs more than the arithmetic, so every part fills the same arrays.
+    most = next(batches(scheme.draws, fixed.size + size**2, _CACHED_CELLS)).stop
+    values = np.tile((source.sample.values - level).T.copy(), (most, 1, 1))
+    columns = np.tile(fixed.T.copy(), (most, 1, 1))
     estimates, sigmas = [], []
     for series in draw_series(source, scheme, dynamics):
-        length = first + len(series)
-        for part in batches(series.shape[1], fixed.size + size**2, _CACHED_CELLS):
+        for part in batches(series.shape[1], 1, most):
             count = part.stop - part.start
-            values = np.empty((count, width, length))
-            values[:, :, :first] = source.sample.values[:first].T
-            values[:, :, first:] = series[:, part].transpose(1, 2, 0)
-            design = np.empty((count, *fixed.shape))
-            for others in (slice(regressors.n_deterministic), regressors.exog_columns):
-                design[:, others] = fixed[others]
-            for place, (lag, shift) in enumerate(zip(regressors.lags, shifts, strict=True)):
-                start = regressors.n_deterministic + place * width
-                lagged = values[:, :, first - lag : length - lag]
-                np.subtract(lagged, shift, out=design[:, start : start + width])
-            design = design[:, :, used.rows]
-            target = values[:, :, first:][:, :, used.rows] - level[:, None]
-            weighted = design if used.weights is None else design * used.weights
-            gram, moments = weighted @ design.swapaxes(1, 2), weighted @ target.swapaxes(1, 2)
+            drawn = series[:, part].transpose(1, 2, 0)
+            np.subtract(drawn, level[:, None], out=values[:count, :, first:])
+            for start, lag in zip(starts, (*regressors.lags, 0), strict=True):
+                columns[:, start : start + width] = values[:, :, first - lag :][:, :, : len(fixed)]
+            rows = columns[:count, :, used.rows]
+            design, target = rows[:, :size], rows[:, size:]
+            products = (design if used.weights is None else design * used.weights) @ rows.mT
             found = np.zeros((count, size, width))
             for terms, members in groups:
-                rows = terms[:, None]
-                found[:, rows, members] = _solved(gram[:, rows, terms], moments[:, rows, members])
-            resid = target - found.swapaxes(1, 2) @ design
-            sigmas.append(resid @ resid.swapaxes(1, 2) / source.nobs)
+                own, moments = products[:, terms], products[:, terms, size:]
+                found[:, terms[:, None], members] = _solved(own[..., terms], moments[..., members])
+            resid = found.mT @ design
+            resid -= target
+            sigmas.append(resid @ resid.mT / source.nobs)
             found[:, :1] += (level - origins @ found)[:, None]
             estimates.append(found)
     return np.concatenate(estimates), np.concatenate(sigmas)

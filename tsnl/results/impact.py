@@ -56,7 +56,8 @@ def reweighted_impacts(
                 weights[part], (rows + offsets[part]) % nobs * blocks // nobs, 1
             )
             own /= own.sum(axis=1, keepdims=True)
-            sigmas[part, regime] = (resid[rows].T * own[:, None]) @ resid[rows]
+            for column, series in enumerate(resid[rows].T):
+                sigmas[part, regime, column] = own @ (resid[rows] * series[:, None])
     # Few blocks understate the spread and leave it uncertain, so give it the tails of Student's t.
     spread = np.sqrt((blocks + 1) / rng.chisquare(blocks - 1, count) * nobs / fit.freedom.min())
     return _moved(impacts_of(sigmas, kind), impacts, impacts, spread[:, None, None, None])
