@@ -249,3 +249,10 @@ def test_short_series_counts_and_intermittent_demand_get_sane_forecasts(rows):
             data.min() - np.ptp(data), data.max() + np.ptp(data)
         ).all()
         assert (ahead.se_mean > 0).all()
+
+
+def test_a_long_lag_that_shrinkage_would_hide_is_always_validated():
+    process = tsnl.AR.process([0.4, 0.4], lags=[1, 12])
+    for seed in range(100, 110):
+        members = tsnl.Auto(process.simulate(1400, rng=seed)[:400]).fit().members
+        assert "AR" in members.index

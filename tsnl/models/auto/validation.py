@@ -95,9 +95,8 @@ def _promising(
         linear = fitted(family_named("AR"), options)
     except TsnlError:
         return []
-    found = [(family_named("AR"), options, linear)] * bool(
-        linear.ssr[0] < (1 - LEAST_GAIN / 2) * shrunk_ssr
-    )
+    # No margin: the shrunk model has more lags, which flatter it on the rows that it was fitted to.
+    found = [(family_named("AR"), options, linear)] * bool(linear.ssr[0] < shrunk_ssr)
     lags = sorted({1, 2, *(lag for _, lag in linear.dynamics.reads)})
     screened = None
     for family in families():
