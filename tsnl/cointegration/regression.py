@@ -10,7 +10,7 @@ from tsnl.base.errors import DataError, EstimationError
 from tsnl.cointegration.reduced_rank import ReducedRank
 from tsnl.cointegration.terms import CorrectionTerms
 from tsnl.regression.covariance import Covariance
-from tsnl.regression.least_squares import Regression, inverse_factor, least_squares
+from tsnl.regression.least_squares import Regression, compressed_basis, least_squares
 from tsnl.results.resampling import batches
 from tsnl.series.observations import Observations
 
@@ -88,8 +88,8 @@ class ErrorCorrection(NamedTuple):
         size = len(factor) - self.width
         if self.confined.size and self.lags.size:  # A straight line is blamed among these.
             own = [*range(self.n_short), size - 1]
-            inverse_factor(factor[:, own], self.nobs, [labels[column] for column in own])
-        inverse_factor(factor[:, :size], self.nobs, labels[:size])
+            compressed_basis(factor[:, own], self.nobs, [labels[column] for column in own])
+        compressed_basis(factor[:, :size], self.nobs, labels[:size])
         exact = np.abs(np.diag(factor)) <= _EXACT * np.linalg.norm(factor, axis=0)
         for series in np.flatnonzero(exact[size:])[:1]:
             raise DataError(

@@ -23,7 +23,9 @@ def plot_relations(
         for level in thresholds or [values.mean()]:
             line = panel.axhline(level, color=DATA_COLOUR, linestyle="--", linewidth=0.8)
         panel.legend([line], ["threshold" if thresholds else "mean"], frameon=False)
-        title = textwrap.fill(formula, 90 if len(axes) <= 2 else 48, max_lines=3, placeholder=" ...")
+        title = textwrap.fill(
+            formula, 90 if len(axes) <= 2 else 48, max_lines=3, placeholder=" ..."
+        )
         panel.set_title(literal(title), loc="left", fontsize="medium")
         tidy_time_axis(panel)
     return figure

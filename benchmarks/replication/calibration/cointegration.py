@@ -15,7 +15,7 @@ from benchmarks.replication.calibration.study import (
     repeat,
     warned,
 )
-from tsnl.models.vecm import johansen
+from tsnl.models.vecm import rank as rank_tests
 
 # Series, rank, rows, drift, the differences' autocorrelation, errors, lags, search, runs.
 DESIGNS = {
@@ -73,11 +73,11 @@ def study(width, rank, rows, drift, memory, kind, lags, method, runs):
 
 def only_rank(wanted):
     """Skip the draws of the other ranks, which have seeds of their own and are not scored."""
-    whole = johansen.drawn_statistics
+    whole = rank_tests.drawn_statistics
     return patch.object(
-        johansen,
+        rank_tests,
         "drawn_statistics",
-        lambda model, rank, *rest: whole(model, rank, *rest) if rank == wanted else None,
+        lambda model, beta, *rest: whole(model, beta, *rest) if beta.shape[1] == wanted else None,
     )
 
 

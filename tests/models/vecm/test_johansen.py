@@ -8,8 +8,8 @@ from statsmodels.tsa.vector_ar.vecm import coint_johansen
 
 import tsnl
 from tsnl.base.errors import held_warnings
-from tsnl.models.vecm import johansen, rank_bootstrap
-from tsnl.models.vecm.johansen import limit_pvalues
+from tsnl.cointegration.regression import drawn_statistics
+from tsnl.models.vecm.rank import limit_pvalues
 
 CA_JO = """
     colnames(y) <- c("a", "b", "c")
@@ -125,11 +125,11 @@ def test_a_draw_with_all_signs_positive_is_the_data(levels, trend, monkeypatch):
 
     drawn = []
 
-    def with_heads(model, rank, draws, _):
-        drawn.append(rank_bootstrap.drawn_statistics(model, rank, draws, Heads()))
+    def with_heads(model, beta, draws, _):
+        drawn.append(drawn_statistics(model, beta, draws, Heads()))
         return drawn[-1]
 
-    monkeypatch.setattr(johansen, "drawn_statistics", with_heads)
+    monkeypatch.setattr("tsnl.models.vecm.rank.drawn_statistics", with_heads)
     options = {"seasonal": trend != "n", "exog": np.arange(len(levels)) == 90, "draws": 20}
     test = tsnl.johansen_test(levels, [1, 3], trend=trend, exclude="L1.realinv", **options)
     assert_allclose(drawn, np.tile(-np.log1p(-test.table["eigenvalue"]), (3, 20, 1)), rtol=1e-6)
@@ -160,3 +160,14 @@ def test_unsafe_asymptotic_pvalues_are_named(width, drift, scale, cause):
     with pytest.warns(tsnl.EstimationWarning, match=cause):
         test = tsnl.johansen_test((steps + drift).cumsum(axis=0), 1, method="none")
     assert ";" not in test.notes[0]
+
+
+def test_critical_values_are_printed_and_match_the_tables(levels):
+    test = tsnl.johansen_test(levels, 2, trend="n", method="none")
+    tables = [[*c_sjt(trends, -1), *c_sja(trends, -1)] for trends in (3, 2, 1)]
+    assert_allclose(test.critical_values, tables, rtol=0.025)
+    assert f"{test.critical_values['trace 5%'][0]:.4f}" in str(test)
+    drawn = tsnl.johansen_test(levels, 2, method="none", draws=99)
+    for name in ("trace", "max-eigen"):
+        beyond = drawn.table[name] > drawn.critical_values[f"{name} 5%"]
+        assert beyond.equals(drawn.table[f"{name} pvalue"] <= 0.05)

@@ -31,13 +31,18 @@ def lag_augmented_test(
     (design, target), free = rows.matrices(terms), ~terms.idle(rows.state)
     every, names = np.tile(free[:, None], len(caused)), [sample.names[at] for at in caused]
     coefficients = masked_least_squares(design, target[:, caused], every, terms.terms, names)
-    errors = Regression(design, target[:, caused] - design @ coefficients, every, terms.terms, names)
+    errors = Regression(
+        design, target[:, caused] - design @ coefficients, every, terms.terms, names
+    )
     covariance = Covariance(errors, fit.settings, np.zeros(len(rows), np.int64))
     places = np.arange(len(free))[terms.lag_columns].reshape(-1, width)[:order, causing]
     tested = np.tile(np.isin(np.flatnonzero(free), places), len(caused))
     matrix = covariance.matrix(list(range(len(caused))))[np.ix_(tested, tested)]
     statistic, count = wald_statistic(coefficients.T[every.T][tested], matrix), len(matrix)
-    name, details = "Granger causality test", {"Method": "lag-augmented", "Covariance": fit.settings["cov_type"]}
+    name, details = (
+        "Granger causality test",
+        {"Method": "lag-augmented", "Covariance": fit.settings["cov_type"]},
+    )
     if kind == "wald":
         return chi2_test(name, null, statistic, count, details=details)
     freedom = width * (len(rows) - int(free.sum()))

@@ -90,7 +90,9 @@ def ratio_test(fit: Fit, on_beta: Any, on_alpha: Any, draws: int, rng: Seed) -> 
         free = free._replace(beta=[span.columns for span in spans])
     loadings = _read("A", on_alpha, fit.sample.names, terms.rank)
     if any(span.unit is not None for span in loadings):
-        raise OptionError("A loading's size depends on how beta is scaled, so A can only set zeros or ratios. Use t_test.")
+        raise OptionError(
+            "A loading's size depends on how beta is scaled, so A can only set zeros or ratios. Use t_test."
+        )
     null = Restrictions(*([span.columns for span in side] for side in (spans, loadings)))
     count, df = _degrees_of_freedom(problem, null, free)
     best = maximize(problem, null)
@@ -110,9 +112,15 @@ def ratio_test(fit: Fit, on_beta: Any, on_alpha: Any, draws: int, rng: Seed) -> 
         warn(EstimationWarning(note))
     best, moves = _normalized(fit, problem, best, spans, null.are_common, on_beta is None)
     errors = np.full(best.beta.shape, np.nan)
-    if null.are_common or count == sum(span.shape[1] for side in null for span in side) - terms.rank:
+    if (
+        null.are_common
+        or count == sum(span.shape[1] for side in null for span in side) - terms.rank
+    ):
         errors = beta_errors(problem, best, moves, fit.nobs - regression.n_short - terms.rank)
-        errors[errors * problem.spreads[:, None] <= 1e-12 * np.linalg.norm(best.beta * problem.spreads[:, None], axis=0)] = np.nan
+        errors[
+            errors * problem.spreads[:, None]
+            <= 1e-12 * np.linalg.norm(best.beta * problem.spreads[:, None], axis=0)
+        ] = np.nan
     else:
         notes.append("The restrictions do not identify beta: other relations fit equally well.")
     given = {"beta": on_beta, "alpha": on_alpha}
@@ -171,9 +179,15 @@ def _read_one(what: str, value: Any, names: Sequence[str]) -> _Span:
         weights = np.delete(weights - np.outer(constants, unit), first, axis=0)
     # Names that no restriction touches, and those that one sets to zero, stay exact.
     involved = weights.any(axis=0)
-    combined = np.eye(len(names))[:, involved] @ null_space(weights[:, involved]) if involved.any() else weights.T[:, :0]
+    combined = (
+        np.eye(len(names))[:, involved] @ null_space(weights[:, involved])
+        if involved.any()
+        else weights.T[:, :0]
+    )
     columns = np.hstack([np.eye(len(names))[:, ~involved], combined * (np.abs(combined) > 1e-15)])
-    if not columns.size or (unit is not None and np.abs(unit @ columns).max() < 1e-12 * np.abs(unit).max()):
+    if not columns.size or (
+        unit is not None and np.abs(unit @ columns).max() < 1e-12 * np.abs(unit).max()
+    ):
         raise OptionError(f"The restrictions {value!r} contradict each other, or leave only zeros.")
     return _Span(columns, unit)
 
@@ -212,14 +226,19 @@ def _normalized(
 ) -> tuple[Maximum, list[Floats]]:
     """`best` as near to the fit's scaling as it can be, and the ways each relation can move."""
     options, rank, rows = fit.procedure.options, len(spans), np.eye(len(best.beta))
-    order = [*read_normalize(options["normalize"], fit.labels), *range(len(fit.sample.names), len(rows))]
+    order = [
+        *read_normalize(options["normalize"], fit.labels),
+        *range(len(fit.sample.names), len(rows)),
+    ]
     if as_fitted and options["beta"] is not None:
         units = [np.linalg.pinv(known_span(problem, options["beta"]))[:rank]] * rank
     elif common and (rank > 1 or spans[0].unit is None):
         units = [rows[_first_usable(problem, best.beta, order)]] * rank
     else:
         units = [
-            rows[_first_usable(problem, best.beta[:, [at]], order)] if span.unit is None else span.unit[None]
+            rows[_first_usable(problem, best.beta[:, [at]], order)]
+            if span.unit is None
+            else span.unit[None]
             for at, span in enumerate(spans)
         ]
     if len(units[0]) == rank and common:
@@ -227,7 +246,9 @@ def _normalized(
     elif len(units[0]) == rank > 1:  # Mixing the relations would undo what restricts each one.
         scaling, units = np.eye(rank), [np.linalg.pinv(best.beta[:, [at]]) for at in range(rank)]
     else:
-        scaling = np.diag([(unit @ own).item() for unit, own in zip(units, best.beta.T, strict=True)])
+        scaling = np.diag(
+            [(unit @ own).item() for unit, own in zip(units, best.beta.T, strict=True)]
+        )
     beta = np.linalg.solve(scaling.T, best.beta.T).T
     free_of_units = np.abs(beta) * problem.spreads[:, None]
     beta[free_of_units < 1e-13 * free_of_units.max(axis=0)] = 0

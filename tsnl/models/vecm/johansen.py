@@ -250,9 +250,7 @@ def _reduced_rank(fit: Fit, confined: str | None) -> tuple[Floats, pd.DataFrame]
     return correlations**2, pd.DataFrame(vectors, index, range(1, len(names) + 1))
 
 
-def _as_arrays(
-    fit: Fit, levels: Sample, confined: str | None
-) -> ErrorCorrection:
+def _as_arrays(fit: Fit, levels: Sample, confined: str | None) -> ErrorCorrection:
     design, short_run, long_run = _split_terms(fit, confined)
     regressors, width = cast(LinearDynamics, fit.dynamics).regressors, len(levels.names)
     lagged = range(len(regressors.terms))[regressors.lag_columns]

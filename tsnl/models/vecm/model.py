@@ -33,7 +33,15 @@ _CRITERIA = ("bic", "ebic", "hq", "aic", "fpe")
 _CROWDED = 0.2  # The regressors' share of the rows beyond which even the bootstrap overrejects.
 
 
-@Family("VECM", VECMResults, rank=75, r_check=check_vecm, system=True, in_levels=True, on_demand=("relations",))
+@Family(
+    "VECM",
+    VECMResults,
+    rank=75,
+    r_check=check_vecm,
+    system=True,
+    in_levels=True,
+    on_demand=("relations",),
+)
 class VECM(Model[VECMResults]):
     r"""A vector error-correction model, by Johansen's maximum likelihood.
 
@@ -168,7 +176,10 @@ class VECM(Model[VECMResults]):
         rng : int or numpy.random.Generator
             The seed.
         """
-        method, alpha = check_choice("method", method, ("none", *METHODS)), check_number("alpha", alpha, 0, 1)
+        method, alpha = (
+            check_choice("method", method, ("none", *METHODS)),
+            check_number("alpha", alpha, 0, 1),
+        )
         for name, choice in self._choices.items() if self._names_terms else ():
             self._reader().check_unambiguous(name, choice)
         options = {
@@ -212,9 +223,13 @@ class VECM(Model[VECMResults]):
         dynamics = estimate.dynamics
         assert isinstance(dynamics, CorrectionDynamics)
         kept = {"rank": dynamics.rank, "lags": list(dynamics.regressors.lags)}
-        if estimate.search.method not in METHODS and not self._names_terms:
+        if estimate.search.method in METHODS:
+            flags = dynamics.mask
+        elif self._names_terms:  # They may name lags or relations that were not chosen.
+            flags = self._reader().space_of(dynamics.terms, self._choices).allowed
+        else:
             return kept
-        mask = pd.DataFrame(dynamics.mask, dynamics.terms, self._spec.sample.names)
+        mask = pd.DataFrame(flags, dynamics.terms, self._spec.sample.names)
         return kept | dict.fromkeys(self._choices) | {"mask": mask}
 
     @property
@@ -286,7 +301,11 @@ class VECM(Model[VECMResults]):
                 "high a rank. Use fewer series or lags, or give the rank."
             )
         if rank in (0, regression.width):
-            found = "reject every rank, as if all series were stationary" if rank else "find no cointegration"
+            found = (
+                "reject every rank, as if all series were stationary"
+                if rank
+                else "find no cointegration"
+            )
             notes.append(
                 f"The trace tests {found}, so the rank is {rank}: the model is a VAR in "
                 f"{'levels' if rank else 'differences'}. Give the rank to impose another."

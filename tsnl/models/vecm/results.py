@@ -91,7 +91,12 @@ class VECMResults(RelationResults, MaskedVARResults):
 
     def beta_conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """`lower` and `upper` for each estimated weight, by (relation, term), from the normal."""
-        return self._beta_table(check_alpha(alpha)).iloc[:, -2:].dropna().set_axis(["lower", "upper"], axis=1)
+        return (
+            self._beta_table(check_alpha(alpha))
+            .iloc[:, -2:]
+            .dropna()
+            .set_axis(["lower", "upper"], axis=1)
+        )
 
     def is_stable(self) -> bool:
         """Whether all `roots` lie outside the unit circle, but for those of the common trends."""
@@ -124,7 +129,9 @@ class VECMResults(RelationResults, MaskedVARResults):
             It also has the restricted `beta`, `beta_bse` and `alpha`.
         """
         if H is None:
-            raise OptionError("H must restrict beta. To restrict the loadings alone, use test_alpha.")
+            raise OptionError(
+                "H must restrict beta. To restrict the loadings alone, use test_alpha."
+            )
         return ratio_test(self._fit.estimation, H, A, draws, rng)
 
     def test_alpha(self, A: Any, *, draws: int = 0, rng: Seed = 0) -> RestrictionTest:
@@ -162,7 +169,9 @@ class VECMResults(RelationResults, MaskedVARResults):
         """
         names = self._fit.sample.names
         if self.rank == len(names):
-            raise EstimationError("Under full rank every series adjusts, so none is weakly exogenous.")
+            raise EstimationError(
+                "Under full rank every series adjusts, so none is weakly exogenous."
+            )
         spans = (np.delete(np.eye(len(names)), series, axis=1) for series in range(len(names)))
         tests = [self.test_alpha(span, draws=draws, rng=rng) for span in spans]
         rows = [(test.statistic, self.rank, test.pvalue) for test in tests]
@@ -195,7 +204,9 @@ class VECMResults(RelationResults, MaskedVARResults):
             causes, effects = self._two_blocks(causing, None)
         else:
             effects, causes = self._two_blocks(caused, causing)
-        null = f"The past of {self._listed(causes)} does not help to predict {self._listed(effects)}."
+        null = (
+            f"The past of {self._listed(causes)} does not help to predict {self._listed(effects)}."
+        )
         return lag_augmented_test(self._fit.estimation, self._terms, effects, causes, kind, null)
 
     def test_whiteness(self, nlags: int | None = None, *, adjusted: bool = False) -> HypothesisTest:
@@ -216,7 +227,9 @@ class VECMResults(RelationResults, MaskedVARResults):
         fit, terms, order = self._fit.estimation, self._terms, len(self.coefs)
         nlags = min(order + 10, fit.nobs - 1) if nlags is None else check_integer("nlags", nlags)
         count = int(fit.free[terms.lag_columns].sum() + fit.free[terms.relation_columns].sum())
-        return portmanteau(fit.innovation_resid, nlags, order, count, check_flag("adjusted", adjusted))
+        return portmanteau(
+            fit.innovation_resid, nlags, order, count, check_flag("adjusted", adjusted)
+        )
 
     def plot_mask(self, *, ax: "Axes | None" = None) -> "Figure":
         """Draw the terms of each equation, coloured by their standardised coefficients."""
@@ -263,16 +276,28 @@ class VECMResults(RelationResults, MaskedVARResults):
         weights = self.beta.T.stack().rename_axis(["relation", "term"])
         errors = self.beta_bse.to_numpy().T.ravel()
         ratios, margin = weights / errors, -ndtri(alpha / 2) * errors
-        columns = {"coef": weights, "std err": errors, "z": ratios, "P>|z|": 2 * ndtr(-ratios.abs())}
+        columns = {
+            "coef": weights,
+            "std err": errors,
+            "z": ratios,
+            "P>|z|": 2 * ndtr(-ratios.abs()),
+        }
         ends = {f"[{alpha / 2:g}": weights - margin, f"{1 - alpha / 2:g}]": weights + margin}
         return pd.DataFrame(columns | ends)
 
     def _structure_facts(self) -> dict[str, Any]:
         settings, options, free = self._fit.settings, self._fit.procedure.options, self._fit.free
-        facts: dict[str, Any] = {"Lagged differences": self.lags or "none", "Trend": options["trend"]}
+        facts: dict[str, Any] = {
+            "Lagged differences": self.lags or "none",
+            "Trend": options["trend"],
+        }
         facts["Rank"] = self.rank
         if "rank" in self.selection:
-            how = f"{settings['draws']} draws, seed {settings['rng']}" if settings["draws"] else "asymptotic"
+            how = (
+                f"{settings['draws']} draws, seed {settings['rng']}"
+                if settings["draws"]
+                else "asymptotic"
+            )
             facts["Rank chosen by"] = f"trace tests at {100 * settings['alpha']:g}%, {how}"
         if options["beta"] is not None:
             facts["Beta"] = "given"
@@ -293,7 +318,9 @@ class VECMResults(RelationResults, MaskedVARResults):
         if self.rank:
             notes[0] += " The coefficients of ec1, ec2, ... are the loadings (alpha)."
         if self.rank and self._free_weights and self._terms.has_constant:
-            notes.append("Standard errors take beta as known, which understates those of const and trend.")
+            notes.append(
+                "Standard errors take beta as known, which understates those of const and trend."
+            )
         return [*notes, *super()._summary_notes()]
 
     def _structure_values(self) -> dict[str, float]:
