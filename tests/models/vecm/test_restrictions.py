@@ -92,7 +92,9 @@ def test_restrictions_by_relation_reach_the_maximum(two, macro):
 def test_a_partly_known_relation_is_the_best_of_the_known_ones(two):
     test = two.test_beta({"ec1": "cons = -dpi, inv = 0"})
     best = minimize_scalar(
-        lambda angle: two.test_beta({"ec1": [np.cos(angle), -np.cos(angle), np.sin(angle), 0]}).statistic,
+        lambda angle: (
+            two.test_beta({"ec1": [np.cos(angle), -np.cos(angle), np.sin(angle), 0]}).statistic
+        ),
         (-0.1, 0.1),
         tol=1e-4,
     )
@@ -100,11 +102,17 @@ def test_a_partly_known_relation_is_the_best_of_the_known_ones(two):
     assert "do not identify" in test.notes[-1]
 
 
-def test_each_error_of_two_relations_matches_its_ratio_test(two):
+def test_each_error_of_two_relations_matches_its_ratio_test():
+    shocks = np.random.default_rng(0).standard_normal((2000, 4)) * [1, 5, 1, 3]
+    trends = shocks[:, 2:].cumsum(axis=0)
+    data = pd.DataFrame(
+        np.hstack([trends + shocks[:, :2], trends]), None, ["cons", "dpi", "gdp", "inv"]
+    )
+    two = tsnl.VECM(data, 0, rank=2).fit()
     for relation, name in (("ec1", "inv"), ("ec2", "gdp")):
         H = {"ec1": "cons = 1, dpi = 0", "ec2": "cons = 0, dpi = 1"}
-        H[relation] += f", {name} = {two.beta[relation][name] + 0.01 * two.beta_bse[relation][name]}"
-        assert two.test_beta(H).statistic == pytest.approx(1e-4, rel=0.3)
+        H[relation] += f", {name} = {two.beta[relation][name] + two.beta_bse[relation][name]}"
+        assert two.test_beta(H).statistic == pytest.approx(1, rel=0.05)
 
 
 def test_the_errors_of_a_restricted_beta_match_its_ratio_test(money):

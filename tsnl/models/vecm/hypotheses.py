@@ -91,7 +91,8 @@ def ratio_test(fit: Fit, on_beta: Any, on_alpha: Any, draws: int, rng: Seed) -> 
     loadings = _read("A", on_alpha, fit.sample.names, terms.rank)
     if any(span.unit is not None for span in loadings):
         raise OptionError(
-            "A loading's size depends on how beta is scaled, so A can only set zeros or ratios. Use t_test."
+            "A loading's size depends on how beta is scaled, so A can only set zeros or ratios. "
+            "Use t_test."
         )
     null = Restrictions(*([span.columns for span in side] for side in (spans, loadings)))
     count, df = _degrees_of_freedom(problem, null, free)

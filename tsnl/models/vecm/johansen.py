@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Floats
-from tsnl.base.checks import Lags, Seed, check_choice, check_flag, check_integer, check_number
+from tsnl.base.checks import Lags, Seed, check_choice, check_flag, check_number
 from tsnl.base.errors import (
     DataError,
     EstimationWarning,
@@ -17,23 +17,20 @@ from tsnl.base.errors import (
     warn,
 )
 from tsnl.base.hypothesis import HypothesisTest
-from tsnl.base.parallel import task_seeds
+from tsnl.base.summary import Summary
+from tsnl.cointegration.regression import ErrorCorrection
+from tsnl.cointegration.terms import read_case
 from tsnl.models.subset_var.model import SubsetVAR
 from tsnl.models.subset_var.results import SubsetVARResults
 from tsnl.models.subset_var.search import METHODS
 from tsnl.models.subset_var.terms import Terms, candidate_terms
 from tsnl.models.vecm.rank import RankTests, check_draws
-from tsnl.cointegration.regression import ErrorCorrection
-from tsnl.cointegration.terms import read_case
-from tsnl.base.summary import Summary
 from tsnl.process.linear import LinearDynamics
 from tsnl.regression.least_squares import orthonormal_basis
 from tsnl.regression.specification import Specification
 from tsnl.results.coefficients import by_term
 from tsnl.results.fit import Fit
-from tsnl.results.resampling import MAX_DRAWS
 from tsnl.results.results import fit_of
-from tsnl.search.ties import count_at_least
 from tsnl.series.sample import Sample, read_sample
 
 _MOST_SERIES_CHECKED = 12

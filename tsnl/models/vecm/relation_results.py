@@ -6,6 +6,7 @@ import pandas as pd
 
 from tsnl.base.arrays import Floats
 from tsnl.base.errors import EstimationError
+from tsnl.cointegration.relations import formula
 from tsnl.cointegration.terms import CorrectionTerms, relation_names
 from tsnl.results.system import SystemResults
 
@@ -74,14 +75,8 @@ class RelationResults(SystemResults):
 
     def _formulas(self) -> list[str]:
         """Each relation in a few symbols."""
-        formulas = []
-        for name, weights in self.beta.items():
-            parts = [
-                ("- " if weight < 0 else "+ ") + f"{abs(weight):.5g} " * (abs(weight) != 1) + series
-                for series, weight in weights[weights != 0].items()
-            ]
-            formulas.append(f"{name} = {' '.join(parts).removeprefix('+ ')}")
-        return formulas
+        names = list(self.beta.index)
+        return [f"{name} = {formula(own.to_numpy(), names)}" for name, own in self.beta.items()]
 
     def _weights(self, free: Any) -> dict[str, float]:
         """The weights in the rows `free` of beta, by the names that a bootstrap gives them."""

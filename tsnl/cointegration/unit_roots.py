@@ -1,0 +1,241 @@
+"""The usual tests of a unit root and the nonlinear ones, in one table."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnl.base.arrays import Floats
+from tsnl.base.checks import MAX_LAG, Seed, check_choice, check_integer, check_seed, is_auto
+from tsnl.base.errors import DataError, EstimationWarning, OptionError, listed, warn
+from tsnl.base.parallel import progress_bar
+from tsnl.cointegration.draws import SIZES, bootstrap_pvalue, critical_values
+from tsnl.cointegration.regression import ErrorCorrection, ExplosiveDrawsError
+from tsnl.cointegration.univariate import DickeyFuller, deviations
+from tsnl.regimes.arranged import check_trim
+from tsnl.results.resampling import MAX_DRAWS
+from tsnl.series.coercion import as_table, check_finite
+from tsnl.series.dates import check_index
+
+FROM_ARCH = ("ADF", "DF-GLS", "PP", "KPSS")
+SIMULATED = ("KSS", "TAR", "M-TAR", "BBC")
+_COLUMNS = ["null", "statistic", "pvalue", "lags", "nobs", *(f"{size}%" for size in SIZES)]
+_FEWEST_ROWS = 20
+
+
+def unit_root(
+    data: Any,
+    lags: int | str = "auto",
+    *,
+    trend: str = "c",
+    tests: str | Sequence[str] | None = None,
+    criterion: str = "aic",
+    maxlags: int | None = None,
+    trim: float = 0.1,
+    draws: int = 999,
+    rng: Seed = 0,
+) -> pd.DataFrame:
+    """Test each series for a unit root, against linear and nonlinear mean reversion.
+
+    ADF, DF-GLS, PP and KPSS come from the package arch. The null of KPSS is stationarity, and that
+    of every other test is a unit root. The others are run on deviations from the mean or trend:
+
+    - KSS (Kapetanios, Shin and Snell 2003): a pull that grows smoothly with the distance.
+    - TAR and M-TAR (Enders and Granger 1998): a pull that depends on the sign of the deviation, or
+      of its last change.
+    - BBC (Bec, Ben Salem and Carrasco 2004): three regimes, cut by a symmetric band that is
+      searched for. The statistic is their Wald form.
+
+    Their nulls are simulated from the series' own autoregression in differences, whose residuals
+    get random signs. Each draw repeats the removal of the mean or trend, and the search.
+
+    Parameters
+    ----------
+    data : array_like
+        A series, or several in columns. Each may start late or end early, with no gap between.
+    lags : int or "auto"
+        The lagged differences. ``"auto"`` takes the best number for each series' ADF regression.
+        M-TAR has at least one. PP and KPSS choose a bandwidth instead, which the table gives.
+    trend : {"c", "ct"}
+        Whether a stationary series would return to a mean, or to a trend.
+    tests : str or list of str, optional
+        The tests to run, by those names; by default all.
+    criterion : {"aic", "bic"}
+        What chooses the lags.
+    maxlags : int, optional
+        The most that ``"auto"`` considers; by default 12 (rows / 100)^(1/4), or fewer in a short
+        sample.
+    trim : float
+        The least share of the rows in each of BBC's regimes.
+    draws : int
+        The series drawn for each simulated null.
+    rng : int or numpy.random.Generator
+        The seed. A series gets the same numbers alone as among others.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By test, or by (series, test): the `null`, the `statistic`, its `pvalue`, the `lags`, the
+        rows used, and the critical values at 10%, 5% and 1%.
+
+    Examples
+    --------
+    >>> import tsnl
+    >>> table = tsnl.unit_root(tsnl.datasets.us_macro()["tbilrate"], tests=["ADF", "KSS"])
+    >>> table["null"].to_dict()
+    {'ADF': 'unit root', 'KSS': 'unit root'}
+    """
+    trend, trim = check_choice("trend", trend, ("c", "ct")), check_trim(trim, 3)
+    known, criterion = (
+        (*FROM_ARCH, *SIMULATED),
+        check_choice("criterion", criterion, ("aic", "bic")),
+    )
+    named = known if tests is None else [tests] if isinstance(tests, str) else list(tests)
+    if not (
+        wanted := list(dict.fromkeys(check_choice("Each of tests", own, known) for own in named))
+    ):
+        raise OptionError(f"tests must name at least one of {listed(known)}.")
+    draws, seed = check_integer("draws", draws, 1, MAX_DRAWS), check_seed(rng)
+    table, rows = as_table(data, "the data", "y"), {}
+    check_index(table.index, "the data")
+    check_finite(table, "the data", _at_the_ends)
+    with progress_bar(len(table.names), "Unit roots") as bar:
+        for name, column in zip(table.names, table.values.T, strict=True):
+            values = standardized(column[~np.isnan(column)], name)
+            order = choose_order(values, name, lags, maxlags, criterion, trend)
+            found = dict(_from_arch(values, order, trend, wanted))
+            found |= _simulated(values, order, trend, wanted, trim, draws, seed)
+            rows |= {(name, test): found[test] for test in wanted}
+            bar.update()
+    index = pd.MultiIndex.from_tuples(rows, names=["series", "test"])
+    result = pd.DataFrame(list(rows.values()), index, _COLUMNS)
+    if undefined := [f"{test} of {name!r}" for name, test in index[result["pvalue"].isna()]]:
+        warn(
+            EstimationWarning(
+                f"These have no p-value: {listed(undefined, quoted=False)}. The series cannot be "
+                "split into regimes of enough rows, or its differences are explosive. Try a "
+                "smaller trim, fewer lags, or logs."
+            )
+        )
+    return result if len(table.names) > 1 else result.droplevel("series")
+
+
+def standardized(values: Floats, name: str) -> Floats:
+    """`values` free of their level and units, which no test depends on."""
+    if len(values) < _FEWEST_ROWS:
+        raise DataError(
+            f"There are too few rows: {name!r} has {len(values)}, and a test needs {_FEWEST_ROWS}."
+        )
+    values = values - values.mean()
+    values /= np.abs(values).max() or 1
+    if np.ptp(np.diff(values)) < 1e-12:
+        raise DataError(f"The series {name!r} is constant or a straight line, so it has no errors.")
+    return np.asarray(values / values.std())
+
+
+def choose_order(
+    values: Floats, name: str, lags: Any, maxlags: int | None, criterion: str, trend: str
+) -> int:
+    """The user's `lags`, checked; or the best number for the Dickey-Fuller regression."""
+    from arch.unitroot import ADF
+    from arch.utility.exceptions import InfeasibleTestException
+
+    most = (len(values) - 8) // 4
+    given = maxlags if is_auto(lags) else lags
+    longest = min(int(np.ceil(12 * (len(values) / 100) ** 0.25)), most // 2)
+    if given is not None or not is_auto(lags):
+        longest = check_integer("maxlags" if is_auto(lags) else "lags", given, 0, MAX_LAG)
+    if longest > most:
+        raise DataError(
+            f"There are too few rows: {name!r} has {len(values)}. The largest feasible lag is "
+            f"{most}."
+        )
+    try:
+        order = (
+            ADF(values, None, trend, longest, criterion).lags
+            if is_auto(lags) and longest
+            else longest
+        )
+    except (InfeasibleTestException, np.linalg.LinAlgError):
+        order = longest
+    regression = DickeyFuller(values[None], order)
+    columns = np.dstack(
+        [np.ones(regression.level.shape), regression.lagged, regression.level, regression.target]
+    )[0]
+    if np.linalg.matrix_rank(columns, 1e-9 * np.abs(regression.target).max()) < columns.shape[1]:
+        raise DataError(
+            f"The series {name!r} follows an exact pattern, so it has no errors to test."
+        )
+    return int(order)
+
+
+def _at_the_ends(missing: Any) -> Any:
+    """The missing values before each series' first observation, and after its last."""
+    return np.logical_and.accumulate(missing) | np.logical_and.accumulate(missing[::-1])[::-1]
+
+
+def _from_arch(
+    values: Floats, order: int, trend: str, wanted: list[str]
+) -> Iterator[tuple[str, list[Any]]]:
+    from arch.unitroot import ADF, DFGLS, KPSS, PhillipsPerron
+
+    for name, kind in zip(FROM_ARCH, (ADF, DFGLS, PhillipsPerron, KPSS), strict=True):
+        if name in wanted:
+            test = kind(values, order if kind in (ADF, DFGLS) else None, trend)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", DeprecationWarning)
+                found = [test.stat, test.pvalue, test.lags, test.nobs]
+            null = "stationary" if name == "KPSS" else "unit root"
+            yield name, [null, *found, *(test.critical_values[f"{size}%"] for size in SIZES)]
+
+
+def _simulated(
+    values: Floats, order: int, trend: str, wanted: list[str], trim: float, draws: int, seed: int
+) -> dict[str, list[Any]]:
+    orders = {name: max(order, name == "M-TAR") for name in wanted if name in SIMULATED}
+    if not orders:
+        return {}
+
+    def statistics(levels: Floats) -> Floats:
+        """(tests, series), each with its rejections on the high side."""
+        resid = deviations(levels[:, :, 0], trend)
+        by_order = {lags: DickeyFuller(resid, lags) for lags in set(orders.values())}
+        return np.array([_statistic(by_order[lags], name, trim) for name, lags in orders.items()])
+
+    # The null has a drift only where a trend is removed, and then the drift changes nothing.
+    drift, lags = np.ones((len(values) - order - 1, len(trend) - 1)), np.arange(1, order + 1)
+    null = ErrorCorrection(values[:, None], drift, drift[:, :0], lags, 0 * lags)
+    try:
+        batches = null.draw(np.zeros((1, 0)), draws, np.random.default_rng(seed))
+        drawn = np.hstack([statistics(levels) for levels in batches])
+    except ExplosiveDrawsError:
+        drawn = np.full((len(orders), 1), np.nan)
+    rows = {}
+    for (name, used), (observed,), own in zip(
+        orders.items(), statistics(null.levels[None]), drawn, strict=True
+    ):
+        sign, own, pvalue, critical = (
+            -1 if name == "KSS" else 1,
+            own[~np.isnan(own)],
+            np.nan,
+            np.full(3, np.nan),
+        )
+        if 4 * len(own) >= draws and not np.isnan(observed):
+            pvalue, critical = bootstrap_pvalue(own, observed), critical_values(own)
+        rows[name] = [
+            "unit root",
+            sign * observed,
+            pvalue,
+            used,
+            len(values) - used - 1,
+            *sign * critical,
+        ]
+    return rows
+
+
+def _statistic(regression: DickeyFuller, name: str, trim: float) -> Floats:
+    if name == "BBC":
+        return regression.bbc(trim)
+    return -regression.kss() if name == "KSS" else regression.phi(name == "M-TAR")
