@@ -15,6 +15,9 @@ from .base.errors import TsnlError as TsnlError
 from .base.errors import TsnlWarning as TsnlWarning
 from .base.hypothesis import HypothesisTest as HypothesisTest
 from .base.summary import Summary as Summary
+from .cointegration.residual_based import enders_siklos_test as enders_siklos_test
+from .cointegration.residual_based import engle_granger_test as engle_granger_test
+from .cointegration.unit_roots import unit_root as unit_root
 from .evaluation.engine import backtest as backtest
 from .evaluation.results import BacktestResults as BacktestResults
 from .io import datasets as datasets
@@ -40,9 +43,13 @@ from .models.subset_var.model import SubsetVAR as SubsetVAR
 from .models.subset_var.results import SubsetVARResults as SubsetVARResults
 from .models.tvar.model import TVAR as TVAR
 from .models.tvar.model import TVARResults as TVARResults
+from .models.tvecm.model import TVECM as TVECM
+from .models.tvecm.results import TVECMResults as TVECMResults
 from .models.var.model import VAR as VAR
 from .models.var.model import VARResults as VARResults
 from .models.vecm.johansen import johansen_test as johansen_test
+from .models.vecm.model import VECM as VECM
+from .models.vecm.results import VECMResults as VECMResults
 from .process.forecast import Forecast as Forecast
 from .process.pooling import pool as pool
 from .process.simulation import Process as Process

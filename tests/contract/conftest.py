@@ -12,6 +12,9 @@ from tsnl.results.results import fit_of
 SINGLE = tsnl.BoxCox(0.5, shift=1)(tsnl.datasets.sunspots())[:"1979"]
 PANEL = 100 * np.log(tsnl.datasets.us_macro()[["realgdp", "realcons", "realinv", "cpi"]]).diff()[1:]
 
+# The same growth rates about one common trend, for the models that take differences themselves.
+LEVELS = PANEL.add(np.random.default_rng(0).standard_normal(len(PANEL)).cumsum(), axis=0)
+
 FAMILIES = {family.name: family for family in families()}
 
 
@@ -19,19 +22,33 @@ class Case:
     def __init__(self, name):
         self.name, self.options = name, dict(FAMILIES[name].example)
         self.system = FAMILIES[name].system
-        self.data = PANEL if self.system else SINGLE
+        self.in_levels = FAMILIES[name].in_levels
+        self.data = LEVELS if self.in_levels else PANEL if self.system else SINGLE
         # By default a system switches with its first series, so the order of columns would count.
         if self.system and "threshold_variable" in FAMILIES[name].model_arguments:
             self.options["threshold_variable"] = "cpi"
 
-    def model(self, data=None, lags=2, **options):
-        family = getattr(tsnl, self.name)
+    def model(self, data=None, lags=2, family=None, **options):
+        """`lags` are those of the data themselves, of which lagged differences read one more."""
+        family = family or getattr(tsnl, self.name)
         data = self.data if data is None else data
         if self.system and "cpi" not in getattr(data, "columns", ()):
             options = {
                 name: None for name in self.options if name == "threshold_variable"
             } | options
+        if self.in_levels:
+            lags = lags - 1 if isinstance(lags, int) else lags
+            options = self.relations(data) | options
         return family(data, lags, **self.options | options)
+
+    def relations(self, data):
+        """Options that name the series, so that their order does not count."""
+        if "cpi" not in getattr(data, "columns", ()):
+            return {"rank": 1} if self.name == "VECM" else {"beta": [1, -1, 0]}
+        if self.name == "VECM":
+            return {"rank": 2, "normalize": ["realcons", "realinv"]}
+        # Searching for three weights in every bootstrap draw would take minutes.
+        return {"beta": {"realcons": 1, "cpi": -1}}
 
     @property
     def own_covariances(self):
@@ -44,6 +61,8 @@ class Case:
     @property
     def n_searched(self):
         """What the structure adds to the free coefficients."""
+        if self.name == "VECM":
+            return int(self.results.beta_bse.count().sum())
         if hasattr(self.results, "n_transitions"):  # Those off their bounds are among the params.
             return int(self.results.bse.isna().sum())
         planes = getattr(self.results, "hyperplanes", np.zeros((0, 1)))

@@ -46,9 +46,9 @@ def test_too_many_lags_name_the_largest_feasible_one(case):
     with pytest.raises(tsnl.DataError, match="largest feasible lag") as refusal:
         case.model(short, 39).fit()
     largest = int(re.search(r"largest feasible lag is (\d+)", str(refusal.value))[1])
-    assert case.model(short, largest).fit().nobs == 40 - largest
+    assert case.model(short, largest + case.in_levels).fit().nobs == 40 - largest - case.in_levels
     with pytest.raises(tsnl.DataError, match=f"largest feasible lag is {largest}"):
-        case.model(short, largest + 1).fit()
+        case.model(short, largest + case.in_levels + 1).fit()
 
 
 def test_names_stay_text(case):

@@ -72,7 +72,7 @@ def test_every_method_has_bands_at_impact(case, method):
 def test_the_bootstrap_searches_again_and_widens_the_forecast(case):
     searches = case.results.search.method != "none"
     # Two regimes of four series are explosive on so few rows.
-    settings = {"clip": True} if case.system and not case.linear else {}
+    settings = {"clip": True} if case.system and not (case.linear or case.in_levels) else {}
     res = case.model(case.data[-70:], 2 if searches else "auto").fit(**settings)
     boot = res.bootstrap(60)
     assert boot.params.equals(res.bootstrap(60, n_jobs=2).params)

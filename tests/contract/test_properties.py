@@ -19,7 +19,8 @@ seeded = settings(deadline=None, derandomize=True, database=None)
 )
 def test_units_and_level_change_only_the_scale(case, exponents, level):
     unit = 10.0 ** (np.array(exponents) if case.system else exponents[0])
-    plain, moved = case.results, case.model((case.data + level) * unit).fit()
+    known = {"beta": case.results.beta["ec1"] / unit} if case.name == "TVECM" else {}
+    plain, moved = case.results, case.model((case.data + level) * unit, **known).fit()
     slack = max(1e-5, 1e-13 * level)  # At a level of 1e9 the data themselves keep seven decimals.
     np.testing.assert_allclose(moved.resid / unit, plain.resid, atol=slack)
     ours, theirs = moved.get_forecast(3), plain.get_forecast(3)

@@ -82,7 +82,7 @@ def test_every_saved_class_states_its_name():
 def test_a_subclass_does_not_change_what_is_loaded(case, tmp_path, name):
     family = getattr(tsnl, case.name)
     own = type(case.name if name == "same" else "Mine", (family,), {})
-    for fit in (case.results, own(case.data, 2, **case.options).fit()):
+    for fit in (case.results, case.model(family=own).fit()):
         fit.save(tmp_path / "fit.json")
         loaded = tsnl.load(tmp_path / "fit.json")
         assert type(loaded.model) is family

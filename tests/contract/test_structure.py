@@ -133,5 +133,34 @@ def check_stvar(case, res):
     assert res.transition_params["coef"].tolist() == [3, res.thresholds[0]]
 
 
+def corrected(case, res, params):
+    """The level before each row, plus the difference that `params` predict."""
+    relations = case.data @ res.beta
+    np.testing.assert_allclose(res.relations, relations)
+    design = np.column_stack([np.ones(res.nobs), case.data.diff()[1:-1], relations[1:-1]])
+    return case.data.to_numpy()[1:-1] + design @ params.to_numpy()
+
+
+def check_vecm(case, res):
+    np.testing.assert_allclose(corrected(case, res, res.params), res.fittedvalues)
+    np.testing.assert_allclose(
+        res.coefs.sum(axis=0) - np.eye(4), res.alpha @ res.beta.T, atol=1e-12
+    )
+    np.testing.assert_array_equal(res.beta.loc[["realcons", "realinv"]], np.eye(2))
+    free = case.model(rank=4).fit()
+    assert 2 * (free.llf - res.llf) == pytest.approx(
+        -res.nobs * np.log1p(-res.eigenvalues[2:]).sum()
+    )
+
+
+def check_tvecm(case, res):
+    upper = (case.data["realcons"] - case.data["cpi"])[1:-1].to_numpy() > res.thresholds[0] + 1e-12
+    np.testing.assert_array_equal(res.regimes, 1 + upper)
+    low, high = (corrected(case, res, res.regime_params[regime]) for regime in (1, 2))
+    np.testing.assert_allclose(np.where(upper[:, None], high, low), res.fittedvalues)
+    np.testing.assert_array_equal(res.alpha[2], res.regime_params[2].loc["ec1"])
+    assert res.threshold_profile()["threshold1"].idxmin() == res.thresholds[0]
+
+
 def test_the_structure_gives_the_fit(case):
     globals()[f"check_{case.name.lower()}"](case, case.results)
