@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import tsnl
-from tsnl.base.summary import Summary, format_value, latex_text
+from tsnl.base.latex_text import latex_text
+from tsnl.base.summary import Summary, format_value
 
 
 @pytest.mark.parametrize(

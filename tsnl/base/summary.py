@@ -1,4 +1,4 @@
-"""A titled set of facts, tables and notes, as text, HTML, LaTeX and CSV."""
+"""A titled set of facts, tables and notes, as text, HTML, LaTeX, Markdown and CSV."""
 
 import csv
 import html
@@ -7,29 +7,28 @@ import math
 import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import zip_longest
+from functools import partial
+from itertools import chain, takewhile, zip_longest
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tsnl.base.checks import check_integer
+from tsnl.base.grid import Grid, html_table, markdown_table, markdown_text, one_line, text_lines
+from tsnl.base.latex import TEXT_WIDTH, typeset
+
 WIDTH = 88
-_CELL_WIDTH = 44
+MOST_DIGITS = 12
+_MOST_ROWS_IN_NOTEBOOK = 100
 _PVALUE = re.compile(r"^P>|p-?value", re.IGNORECASE)
-_NUMBER = re.compile(r"([-<]?[0-9]+(?:\.[0-9]+)?)(?:e([-+][0-9]{2,3}))?")
-_RELATIONS = {"<=": r"$\leq$", ">=": r"$\geq$", "<": "$<$", ">": "$>$"}
-_LATEX = str.maketrans(
-    {
-        **{character: "\\" + character for character in "&%$#_{}"},
-        **{character: "{" + character + "}" for character in "[]*"},  # They could extend a \\.
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-    }
+# A clause that tells the user what to type or where to look.
+_ADVICE = "use|try|pass|see|fit|give|take|check|look|drop|raise|compare|test|impose"
+_HINT = re.compile(
+    rf"\w\(\)|^(?:{_ADVICE}) |^(?:if|for) .*(?:, (?:{_ADVICE}) |\w='| see )"
+    r"|^The tables are in |^params and ",
+    re.IGNORECASE,
 )
 
 
@@ -62,39 +61,66 @@ class Summary:
     def _repr_html_(self) -> str:
         return self.as_html()
 
-    def as_text(self) -> str:
-        """Plain text."""
-        blocks = [list(_fact_lines(self._fact_cells()))] if self.facts else []
-        for heading, table in self.tables.items():
-            blocks.append([*([_one_line(heading)] if heading else []), *_text_table(table)])
+    def abridged(self) -> "Summary":
+        """This summary with the first hundred rows of each table, for a notebook to show."""
+        most = _MOST_ROWS_IN_NOTEBOOK
+        cut = [
+            f"{heading or 'The table'}: the first {most} of {len(table):,} rows are shown."
+            for heading, table in self.tables.items()
+            if len(table) > most
+        ]
+        tables = {heading: table.head(most) for heading, table in self.tables.items()}
+        return Summary(self.title, self.facts, tables, [*cut, *self.notes])
+
+    def as_text(self, *, digits: int | None = None) -> str:
+        """Plain text. Here and below, `digits` fixes the number of decimals."""
+        facts, grids = self._grids(digits)
+        blocks = [list(_fact_lines(grid.body)) for grid in facts]
+        blocks += [[grid.heading] * bool(grid.heading) + text_lines(grid) for grid in grids]
         if self.notes:
-            blocks.append([line for note in self.notes for line in _wrapped(note, "- ", "  ")])
+            blocks.append([line for note in self.notes for line in note_lines(note, "- ", "  ")])
         width = max((len(line) for block in blocks for line in block), default=0)
         rule = "=" * max(width, len(self.title))
         body = "\n\n".join("\n".join(block) for block in blocks)
-        return "\n".join([_one_line(self.title), rule, body, rule])
+        return "\n".join([one_line(self.title), rule, body, rule])
 
-    def as_html(self) -> str:
-        """A fragment of HTML, with no styles or scripts."""
+    def as_html(self, *, digits: int | None = None) -> str:
+        """A fragment of HTML, with no style sheet or scripts."""
         parts = [f'<div class="tsnl-summary">\n<h3>{html.escape(self.title)}</h3>']
-        if self.facts:
-            parts.append(_html_table("", [], self._fact_cells(), [False, False], 1))
-        for heading, table in self.tables.items():
-            parts.append(_html_table(heading, *_cells(table)))
+        parts += map(html_table, chain(*self._grids(digits)))
         parts += [f"<p>{html.escape(note)}</p>" for note in self.notes]
         return "\n".join([*parts, "</div>"])
 
-    def as_latex(self) -> str:
-        """LaTeX, which needs the booktabs package."""
-        parts = [rf"\noindent\textbf{{{latex_text(self.title)}}}"]
-        if self.facts:
-            parts.append(_latex_table([], self._fact_cells(), [False, False]))
-        for heading, table in self.tables.items():
-            if heading:
-                parts.append(rf"\noindent\textit{{{latex_text(heading)}}}")
-            parts.append(_latex_table(*_cells(table)[:3]))
-        parts += [rf"\noindent{{\footnotesize {latex_text(note)}\par}}" for note in self.notes]
-        return "\n\n\\medskip\n".join(parts) + "\n"
+    def as_markdown(self, *, digits: int | None = None) -> str:
+        """Markdown, with pipe tables."""
+        parts = [f"**{markdown_text(one_line(self.title))}**"] * bool(self.title)
+        for grid in chain(*self._grids(digits)):
+            parts += [f"*{markdown_text(grid.heading)}*"] * bool(grid.heading)
+            parts.append(markdown_table(grid))
+        return "\n\n".join([*parts, *(markdown_text(one_line(note)) for note in self.notes)]) + "\n"
+
+    def as_latex(
+        self,
+        caption: str | None = None,
+        label: str | None = None,
+        digits: int | None = None,
+        *,
+        width: float = TEXT_WIDTH,
+    ) -> str:
+        """LaTeX, which needs the booktabs package. The notes lose their advice on what to call.
+
+        Parameters
+        ----------
+        caption, label : str, optional
+            With either, the summary is a numbered, floating table. The caption is plain text, and
+            by default the title.
+        digits : int, optional
+            The number of decimals.
+        width : float
+            That of the text, in ems. A wider table is set smaller, and then cut into panels.
+        """
+        notes = list(filter(None, map(without_hints, self.notes)))
+        return typeset(self.title, list(chain(*self._grids(digits))), notes, caption, label, width)
 
     def as_csv(self) -> str:
         """CSV with unrounded numbers. Text that a spreadsheet would run gets a leading quote."""
@@ -106,8 +132,30 @@ class Summary:
             rows += [[], *([note] for note in self.notes)]
         return csv_text(rows)
 
-    def _fact_cells(self) -> list[list[str]]:
-        return [[_one_line(name), format_value(value, name)] for name, value in self.facts.items()]
+    def _grids(self, digits: int | None) -> tuple[list[Grid], list[Grid]]:
+        """That of the facts, if there are any, and those of the tables."""
+        digits = check_digits(digits)
+        cells = [
+            [one_line(name), format_value(value, name, digits=digits)]
+            for name, value in self.facts.items()
+        ]
+        grids = [_grid(table, heading, digits) for heading, table in self.tables.items()]
+        return [Grid([], cells, [False, False], 1)] * bool(cells), grids
+
+
+def check_digits(digits: int | None) -> int | None:
+    """A number of decimals, or None."""
+    return None if digits is None else check_integer("digits", digits, 0, MOST_DIGITS)
+
+
+def without_hints(note: str) -> str:
+    """What a `note` says of the results, less what it tells the user to do about them."""
+    sentences = []
+    for sentence in re.split(r"(?<=\.) (?=[A-Z])", note):
+        clauses = re.split(r"(?=; |: (?:see|check) )", sentence)
+        if kept := "".join(takewhile(lambda own: not _HINT.search(own.lstrip(";: ")), clauses)):
+            sentences.append(kept if kept == sentence else f"{kept}.")
+    return " ".join(sentences)
 
 
 def label(value: object) -> str:
@@ -117,8 +165,10 @@ def label(value: object) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def format_value(value: Any, heading: str = "", decimals: int = 4) -> str:
-    """A value as a table shows it: with `decimals`, and more where they would hide it."""
+def format_value(
+    value: Any, heading: str = "", decimals: int = 4, digits: int | None = None
+) -> str:
+    """A value as a table shows it: with `decimals` or what more it needs, or just `digits`."""
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, Integral):
@@ -126,20 +176,18 @@ def format_value(value: Any, heading: str = "", decimals: int = 4) -> str:
     if _is_blank(value):
         return ""
     if isinstance(value, list | tuple | np.ndarray):
-        return ", ".join(format_value(item) for item in value)
+        return ", ".join(format_value(item, digits=digits) for item in value)
     if not isinstance(value, Real):
-        return _one_line(label(value))
+        return one_line(label(value))
     size = abs(float(value))
     if _PVALUE.search(heading):
-        return "<0.0001" if size < 0.00005 else f"{size:.4f}"
+        places = 4 if digits is None else max(digits, 2)
+        return f"<{10**-places:.{places}f}" if size < 10**-places / 2 else f"{size:.{places}f}"
+    if digits is not None and size < 1e12:
+        return f"{float(value):z.{digits}f}"
     if size == 0 or 0.0001 <= size < 1e5:
         return f"{float(value):.{max(decimals, _decimals(value))}f}"
     return f"{float(value):.1f}" if 1e5 <= size < 1e12 else f"{float(value):.3e}"
-
-
-def latex_text(text: str) -> str:
-    """`text`, with nothing in it that LaTeX would act on."""
-    return _one_line(text).translate(_LATEX)
 
 
 def table_rows(table: pd.DataFrame) -> list[list[Any]]:
@@ -176,13 +224,10 @@ def _is_blank(value: Any) -> bool:
     return value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value))
 
 
-def _one_line(text: str) -> str:
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
-
-
-def _wrapped(text: str, first: str, later: str) -> list[str]:
+def note_lines(text: str, first: str = "", later: str = "") -> list[str]:
+    """`text` wrapped, with these indents."""
     return textwrap.wrap(
-        _one_line(text),
+        one_line(text),
         WIDTH,
         initial_indent=first,
         subsequent_indent=later,
@@ -190,29 +235,25 @@ def _wrapped(text: str, first: str, later: str) -> list[str]:
     ) or [first.rstrip()]
 
 
-def _cells(table: pd.DataFrame) -> tuple[list[str], list[list[str]], list[bool], int]:
-    """The header, the body, which columns hold numbers, and how many hold the index."""
+def _grid(table: pd.DataFrame, heading: str, digits: int | None) -> Grid:
     names, *rows = table_rows(table)
-    header, levels = [_one_line(label(name)) for name in names], table.index.nlevels
+    header, levels = [one_line(label(name)) for name in names], table.index.nlevels
     # A column shares its decimals, so that the points line up.
     decimals = [max(map(_decimals, column)) for column in zip(*rows, strict=True)]
+    shown = partial(format_value, digits=digits)
     body = [
         [
-            *(_one_line(label(key)) for key in row[:levels]),
-            *map(format_value, row[levels:], header[levels:], decimals[levels:]),
+            *(one_line(label(key)) for key in row[:levels]),
+            *map(shown, row[levels:], header[levels:], decimals[levels:]),
         ]
         for row in rows
     ]
-    for earlier, row, cells in zip(rows, rows[1:], body[1:], strict=False):
-        for level in range(levels - 1):  # An outer label is shown once for its run of rows.
-            if row[: level + 1] == earlier[: level + 1]:
-                cells[level] = ""
     numeric = [
         column >= levels
         and all(isinstance(row[column], Real) or _is_blank(row[column]) for row in rows)
         for column in range(len(header))
     ]
-    return header, body, numeric, levels
+    return Grid([header], body, numeric, levels, one_line(heading))
 
 
 def _fact_lines(facts: list[list[str]]) -> Iterator[str]:
@@ -228,74 +269,4 @@ def _fact_lines(facts: list[list[str]]) -> Iterator[str]:
         yield f"{left}    {right}".rstrip()
     for name, value in facts:
         if len(name + value) + 2 > half:
-            yield from _wrapped(value, f"{name}: ", "    ")
-
-
-def _text_table(table: pd.DataFrame) -> list[str]:
-    header, body, numeric, _ = _cells(table)
-    rows = [header]
-    for row in body:
-        pieces = [
-            textwrap.wrap(cell, _CELL_WIDTH, break_on_hyphens=False)
-            if len(cell) > _CELL_WIDTH
-            else [cell]
-            for cell in row
-        ]
-        rows += map(list, zip_longest(*pieces, fillvalue=""))
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    layout = "   ".join(
-        f"{{:{'>' if right else '<'}{max(width, 1)}}}"
-        for right, width in zip(numeric, widths, strict=True)
-    )
-    lines = [layout.format(*row).rstrip() for row in rows]
-    return [lines[0], "-" * max(map(len, lines)), *lines[1:]]
-
-
-def _html_table(
-    heading: str, header: list[str], body: list[list[str]], numeric: list[bool], levels: int
-) -> str:
-    def row(cells: list[str], headings: int) -> str:
-        tags = ["th" if column < headings else "td" for column in range(len(cells))]
-        sides = ["right" if right else "left" for right in numeric]
-        parts = zip(tags, sides, map(html.escape, cells), strict=True)
-        return "".join(
-            [
-                "<tr>",
-                *(f'<{tag} style="text-align:{side}">{text}</{tag}>' for tag, side, text in parts),
-                "</tr>",
-            ]
-        )
-
-    caption = [f"<caption>{html.escape(heading)}</caption>"] if heading else []
-    head = [f"<thead>{row(header, len(header))}</thead>"] if header else []
-    rows = [row(cells, levels) for cells in body]
-    return "\n".join(["<table>", *caption, *head, "<tbody>", *rows, "</tbody>", "</table>"])
-
-
-def _latex_cell(cell: str) -> str:
-    """Numbers and comparisons as mathematics, and anything else as text."""
-    if number := _NUMBER.fullmatch(cell):
-        digits, power = number.groups()
-        return rf"${digits} \times 10^{{{int(power)}}}$" if power else f"${digits}$"
-    return " ".join(_RELATIONS.get(word) or _latex_word(word) for word in cell.split(" "))
-
-
-def _latex_word(word: str) -> str:
-    return _latex_cell(word) if _NUMBER.fullmatch(word) and "." in word else latex_text(word)
-
-
-def _latex_table(header: list[str], body: list[list[str]], numeric: list[bool]) -> str:
-    def row(cells: list[str]) -> str:
-        return " & ".join(map(_latex_cell, cells)) + r" \\"
-
-    long = [
-        any(len(cells[column]) > _CELL_WIDTH for cells in body) for column in range(len(numeric))
-    ]
-    paragraph = rf"p{{{0.6 / max(sum(long), 1):.2f}\linewidth}}"
-    layout = "".join(
-        paragraph if wraps else "r" if right else "l"
-        for wraps, right in zip(long, numeric, strict=True)
-    )
-    head = [row(header), r"\midrule"] if header else []
-    lines = [r"\toprule", *head, *map(row, body), r"\bottomrule"]
-    return "\n".join([rf"\noindent\begin{{tabular}}{{{layout}}}", *lines, r"\end{tabular}"])
+            yield from note_lines(value, f"{name}: ", "    ")
