@@ -83,7 +83,9 @@ def text_lines(grid: Grid) -> list[str]:
 
     def line(cells: list[str]) -> str:
         parts = zip(cells, widths, grid.numeric, strict=True)
-        aligned = (cell.rjust(width) if right else cell.ljust(width) for cell, width, right in parts)
+        aligned = (
+            cell.rjust(width) if right else cell.ljust(width) for cell, width, right in parts
+        )
         return (" " * _GAP).join(aligned).rstrip()
 
     head = []
@@ -91,7 +93,9 @@ def text_lines(grid: Grid) -> list[str]:
         rooms = [_room(widths[start:stop]) for start, stop in extents(spans)]
         parts = [(text, room) for (text, _), room in zip(spans, rooms, strict=True)]
         head.append((" " * _GAP).join(text.center(room) for text, room in parts).rstrip())
-        head.append((" " * _GAP).join((" ", "-")[bool(text)] * room for text, room in parts).rstrip())
+        head.append(
+            (" " * _GAP).join((" ", "-")[bool(text)] * room for text, room in parts).rstrip()
+        )
     head.append(line(names))
     body = [[line(cells) for cells in lines] for lines in rows]
     rule = "-" * max(len(text) for lines in [head, *body] for text in lines)

@@ -53,7 +53,7 @@ def typeset(
         raise OptionError(f"caption must be text; got {shown(caption)}.")
     if label is not None and not (isinstance(label, str) and re.fullmatch(r"[\w:./+-]+", label)):
         raise OptionError(
-            f"label must be made of letters, digits and :./+-_, as 'tab:var' is; got {shown(label)}."
+            f"label must hold only letters, digits and :./+-_, as in 'tab:var'; got {shown(label)}."
         )
     floating = caption is not None or label is not None
     title = title if caption is None else caption
@@ -93,7 +93,15 @@ def _float(page: list[str], number: int, title: str, label: str | None) -> str:
     else:
         top = rf"\caption{{{_prose(title, 12)}}}" + (rf"\label{{{label}}}" if label else "")
     flush = [r"\clearpage"] * (number > 0 and number % _FLOATS_AT_ONCE == 0)
-    lines = [*flush, r"\begin{table}[!htbp]", r"\centering", top, r"\medskip", *page, r"\end{table}"]
+    lines = [
+        *flush,
+        r"\begin{table}[!htbp]",
+        r"\centering",
+        top,
+        r"\medskip",
+        *page,
+        r"\end{table}",
+    ]
     return "\n".join(lines) + "\n"
 
 
@@ -139,7 +147,9 @@ class _Layout:
         continued = False
         for columns in self._panels:
             head = self._head(columns)
-            titled = len(wrapped(self._grid.heading, self._text_width - 7)) * bool(self._grid.heading)
+            titled = len(wrapped(self._grid.heading, self._text_width - 7)) * bool(
+                self._grid.heading
+            )
             fixed = _RULES + titled + len(head) * self._size.height
             for rows in self._runs(columns, max(int((room - fixed) / self._size.height), 4)):
                 source = self._tabular(columns, head, rows, continued)
@@ -239,7 +249,9 @@ class _Layout:
                 yield run
                 left, run = max(left - len(run), 1), []
             if not run:  # A new part says again whose rows these are.
-                lines = [line for cells in grid.shown(group) for line in self._lines(cells, columns)]
+                lines = [
+                    line for cells in grid.shown(group) for line in self._lines(cells, columns)
+                ]
             elif group[0] in grid.rules:
                 lines[0] = "\\midrule\n" + lines[0]
             run += lines

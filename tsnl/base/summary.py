@@ -139,7 +139,7 @@ class Summary:
             [one_line(name), format_value(value, name, digits=digits)]
             for name, value in self.facts.items()
         ]
-        grids = [_grid(table, heading, digits) for heading, table in self.tables.items()]
+        grids = [frame_grid(table, heading, digits) for heading, table in self.tables.items()]
         return [Grid([], cells, [False, False], 1)] * bool(cells), grids
 
 
@@ -235,7 +235,8 @@ def note_lines(text: str, first: str = "", later: str = "") -> list[str]:
     ) or [first.rstrip()]
 
 
-def _grid(table: pd.DataFrame, heading: str, digits: int | None) -> Grid:
+def frame_grid(table: pd.DataFrame, heading: str, digits: int | None) -> Grid:
+    """`table` with its cells as text."""
     names, *rows = table_rows(table)
     header, levels = [one_line(label(name)) for name in names], table.index.nlevels
     # A column shares its decimals, so that the points line up.

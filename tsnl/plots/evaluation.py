@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tsnl.plots.base import (
-    COLOURS,
     DATA_COLOUR,
-    colour,
+    add_legend,
+    line_style,
     literal,
     panels,
     tidy_time_axis,
@@ -20,7 +20,6 @@ from tsnl.plots.base import (
 )
 
 _GUIDE: dict[str, Any] = {"color": DATA_COLOUR, "linewidth": 0.8, "linestyle": ":", "zorder": 1}
-_DASHES = ("-", "--", "-.")
 _ABBREVIATIONS = ("rmse", "mae", "mase", "crps")
 _KOLMOGOROV_95 = 1.358
 
@@ -40,7 +39,7 @@ def plot_accuracy(frames: Frames, score: str, ideal: float | None, ax: Axes | No
         whole_ticks(panel)
         if len(frame) == 1:
             panel.set_xticks([1])
-    return _with_legend(figure, axes)
+    return _with_legend(figure, axes, ax)
 
 
 def plot_loss_difference(
@@ -57,7 +56,7 @@ def plot_loss_difference(
         panel.set_title(literal(f"{name}, horizon {horizon}"))
         panel.set_ylabel(literal(f"Cumulative {what}\nsaved against {benchmark}"))
         tidy_time_axis(panel)
-    return _with_legend(figure, axes)
+    return _with_legend(figure, axes, ax)
 
 
 def plot_calibration(frames: Frames, horizon: int, ax: Axes | None) -> Figure:
@@ -79,15 +78,14 @@ def plot_calibration(frames: Frames, horizon: int, ax: Axes | None) -> Figure:
             panel.fill_between(diagonal, *band, color="0.92", zorder=0, label="95% band")
         panel.set(xlim=(0, 1), ylim=(0, 1), title=literal(f"{name}, horizon {horizon}"))
         panel.set(xlabel="Forecast quantile", ylabel="Share of outcomes below it")
-    return _with_legend(figure, axes)
+    return _with_legend(figure, axes, ax)
 
 
 def _lines(frame: pd.DataFrame) -> Iterator[tuple[pd.Series, dict[str, Any]]]:
     """The columns that have values. A model keeps its style in every panel and figure."""
     for position, (name, values) in enumerate(frame.items()):
         if values.notna().any():
-            dashes = _DASHES[position // len(COLOURS) % len(_DASHES)]
-            yield values, {"color": colour(position), "linestyle": dashes, "label": literal(name)}
+            yield values, line_style(position) | {"label": literal(name)}
 
 
 def _heading(score: str) -> str:
@@ -95,15 +93,6 @@ def _heading(score: str) -> str:
     return words[0].upper() + words[1:]
 
 
-def _with_legend(figure: Figure, axes: list[Axes]) -> Figure:
-    handles = {
-        text: handle
-        for panel in axes
-        for handle, text in zip(*panel.get_legend_handles_labels(), strict=True)
-    }
-    entries = (list(handles.values()), list(handles))
-    if len(axes) > 1:
-        figure.legend(*entries, loc="outside lower center", ncols=5, frameon=False)
-    elif handles:
-        axes[0].legend(*entries, frameon=False)
+def _with_legend(figure: Figure, axes: list[Axes], ax: Axes | None) -> Figure:
+    add_legend(figure, axes, len(axes) > 1 and ax is None, "outside lower center")
     return figure

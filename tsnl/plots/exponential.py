@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from tsnl.plots.base import COLOURS, DATA_COLOUR, colour, literal, new_axes
+from tsnl.plots.base import DATA_COLOUR, colour, line_style, literal, new_axes
 
 _EARLY_STEPS = 100
 _LATE_STEPS = 1000
@@ -17,8 +17,7 @@ def plot_profile(profile: pd.DataFrame, estimates: pd.Series, ax: Axes | None = 
     figure, axes = new_axes(ax)
     for position, (name, curve) in enumerate(profile.items()):
         label = f"{literal(name)} = {estimates[name]:.4g}"
-        line = "-" if position < len(COLOURS) else "--"
-        axes.plot(profile.index, curve, line, color=colour(position), label=label)
+        axes.plot(profile.index, curve, label=label, **line_style(position))
         axes.axvline(estimates[name], color=colour(position), linestyle=":", linewidth=1)
     axes.set(xscale="log", xlabel="gamma", ylabel="Sum of squared residuals")
     axes.set_title("Profile over gamma", loc="left")

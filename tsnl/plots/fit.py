@@ -1,11 +1,22 @@
 """The fit to the data, and the residuals."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tsnl.plots.base import DATA_COLOUR, colour, literal, panels, tidy_time_axis, times, whole_ticks
+from tsnl.plots.base import (
+    DATA_COLOUR,
+    colour,
+    line_style,
+    literal,
+    panels,
+    tidy_time_axis,
+    times,
+    whole_ticks,
+)
 
 
 def plot_fit(actual: pd.DataFrame, fitted: pd.DataFrame, ax: Axes | None = None) -> Figure:
@@ -17,7 +28,7 @@ def plot_fit(actual: pd.DataFrame, fitted: pd.DataFrame, ax: Axes | None = None)
         )
         if len(fitted):
             panel.plot(
-                times(fitted.index), fitted[name], color=colour(1), linewidth=1, label="Fitted"
+                times(fitted.index), fitted[name], linewidth=1, label="Fitted", **line_style(1)
             )
         panel.set_title(literal(name), loc="left")
         tidy_time_axis(panel)
@@ -27,14 +38,15 @@ def plot_fit(actual: pd.DataFrame, fitted: pd.DataFrame, ax: Axes | None = None)
     return figure
 
 
-def plot_residuals(resid: pd.Series, lags: int) -> Figure:
+def plot_residuals(resid: pd.Series, lags: int, ax: Any = None) -> Figure:
     """Standardised residuals over time and against normal quantiles, and two correlograms."""
     from scipy.special import ndtri
     from statsmodels.tsa.stattools import acf
 
-    figure, (trace, quantiles, levels, squares) = panels(4, size=(4.5, 3))
+    figure, (trace, quantiles, levels, squares) = panels(4, ax, size=(4.5, 3))
     standard = resid.to_numpy() / resid.std()
-    figure.suptitle(f"Residuals of {literal(resid.name)}")
+    if ax is None:
+        figure.suptitle(f"Residuals of {literal(resid.name)}")
     trace.plot(times(resid.index), standard, color=DATA_COLOUR, linewidth=0.8)
     trace.set_title("Standardised", loc="left")
     tidy_time_axis(trace)

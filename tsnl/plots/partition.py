@@ -6,9 +6,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tsnl.plots.base import DATA_COLOUR, colour, literal, new_axes, whole_ticks
-
-_MOST_LABELS = 60
+from tsnl.plots.base import DATA_COLOUR, colour, line_style, new_axes, whole_ticks
+from tsnl.plots.heat_map import label_cells, room_for
 
 
 def plot_predictability(
@@ -16,7 +15,10 @@ def plot_predictability(
 ) -> Figure:
     """A heat map of sets by series. The first `n_sets` rows are the sets of `groups` 1, 2, ..."""
     n_rows, n_series = matrix.shape
-    size = (min(max(7, 3 + 0.16 * n_series), 12), min(2.6 + 0.2 * n_rows, 12))
+    size = (
+        3 + max(4, min(0.16 * n_series, 9), room_for(n_series)),
+        2.6 + max(min(0.2 * n_rows, 9), room_for(n_rows)),
+    )
     figure, axes = new_axes(ax, size)
     values = np.ma.masked_invalid(matrix.to_numpy())
     reach = float(np.abs(values).max()) or 1.0
@@ -37,11 +39,8 @@ def plot_predictability(
     top.tick_params(length=0)
     top.set_xlabel("Group")
 
-    rows = range(n_rows if n_rows <= _MOST_LABELS else min(n_sets, _MOST_LABELS))
-    axes.set_yticks(rows, [literal(matrix.index[row]) for row in rows], fontsize=8)
-    columns = range(n_series if n_series <= _MOST_LABELS else 0)
-    axes.set_xticks(columns, [literal(matrix.columns[i]) for i in columns], fontsize=8, rotation=90)
-    axes.set(xlabel="Series" if columns else f"{n_series} series", ylabel="Predictors")
+    label_cells(axes, matrix.columns, matrix.index)
+    axes.set(xlabel="Series", ylabel="Predictors")
     return figure
 
 
@@ -51,8 +50,9 @@ def plot_objective(table: pd.DataFrame, fitted: tuple[int, int], ax: Axes | None
     objective, (count, order) = table["objective"].unstack("lags"), fitted
     shades = plt.get_cmap("Greys")(np.linspace(0.75, 0.3, objective.shape[1]))
     for (lags, line), shade in zip(objective.items(), shades, strict=True):
-        style, tone, level = ("o-", colour(0), 3) if lags == order else ("-", shade, 2)
-        axes.plot(line, style, color=tone, zorder=level, label=f"Objective, order {lags}")
+        other = line_style(lags) | {"color": shade}
+        style = line_style(0) | {"marker": "o", "zorder": 3} if lags == order else other
+        axes.plot(line, label=f"Objective, order {lags}", **style)
     if order in objective:
         score = table["score"].xs(order, level="lags")
         axes.plot(score, "o--", color=colour(1), label=f"Score, order {order}")

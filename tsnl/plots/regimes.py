@@ -8,7 +8,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tsnl.base.arrays import Floats
-from tsnl.plots.base import DATA_COLOUR, colour, literal, new_axes, panels, tidy_time_axis, times
+from tsnl.plots.base import (
+    DATA_COLOUR,
+    area_style,
+    colour,
+    line_style,
+    literal,
+    new_axes,
+    panels,
+    tidy_time_axis,
+    times,
+)
 
 _MARKERS = "o^sDvPX"
 
@@ -71,9 +81,9 @@ def plot_profile(
     figure, ax = new_axes(ax)
     for position, (name, part) in enumerate(profile.groupby(level=0, sort=False)):
         values = part.index.get_level_values(1)
-        ax.step(values, part, where="post", color=colour(position), linewidth=1.2, label=name)
+        ax.step(values, part, where="post", linewidth=1.2, label=name, **line_style(position))
     label = f"{100 * level:g}% critical value"
-    ax.axhline(critical, color=DATA_COLOUR, linestyle="--", linewidth=1, label=label)
+    ax.axhline(critical, color=DATA_COLOUR, linestyle=":", linewidth=1, label=label)
     ax.set(xlabel=literal(variable), ylabel="Likelihood ratio", ylim=(0, None))
     ax.legend(frameon=False, ncols=4, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
     return figure
@@ -97,8 +107,9 @@ def plot_spells(
                 0,
                 np.tile([0, 1, 1, 0], len(spells) // 2),
                 transform=panel.get_xaxis_transform(),
-                color=colour(position + 1),
-                alpha=0.25,
+                facecolor=(colour(position + 1), 0.25),
+                hatch=area_style(position)["hatch"],
+                edgecolor="white",
                 linewidth=0,
                 label=literal(f"{regime}: {rules[regime - 1]}"),
             )
@@ -116,11 +127,11 @@ def plot_transition(
     """Each transition function by its variable with the rows on it and, without `ax`, over time."""
     figure, axes = panels(2 if ax is None else 1, ax, columns=2, size=(5, 3.6))
     for position, name in enumerate(curves):
-        shade = colour(position)
-        axes[0].plot(curves.index, curves[name], color=shade, linewidth=1, label=name)
+        shade, style = colour(position), line_style(position)
+        axes[0].plot(curves.index, curves[name], linewidth=1, label=name, **style)
         axes[0].plot(points.index, points[name], "o", color=shade, markersize=3, alpha=0.5)
         for panel in axes[1:]:
-            panel.plot(times(dates), points[name], color=shade, linewidth=0.9)
+            panel.plot(times(dates), points[name], linewidth=0.9, **style)
             tidy_time_axis(panel)
     axes[0].set(xlabel=literal(curves.index.name), ylabel="Transition function", ylim=(-0.03, 1.03))
     if curves.shape[1] > 1:

@@ -9,14 +9,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tsnl.plots.base import DATA_COLOUR, colour, literal, new_axes, whole_ticks
+from tsnl.plots.heat_map import label_cells, room_for
 
-MOST_LABELS = 48
+MOST_TERMS_NAMED = 250
 
 
 def plot_mask(sizes: pd.DataFrame, groups: Sequence[str], ax: Axes | None = None) -> Figure:
     """A heat map of `sizes` (terms by equations), blank where NaN. `groups` names runs of terms."""
     terms, equations = sizes.shape
-    size = (min(max(0.22 * terms + 3, 6), 13), min(max(0.3 * equations + 1.8, 3), 9))
+    across = max(min(0.22 * terms, 10), 3, room_for(terms) * (terms <= MOST_TERMS_NAMED))
+    size = (across + 3, max(min(0.3 * equations, 7.2), 1.2, room_for(equations)) + 1.8)
     figure, ax = new_axes(ax, size)
     values = sizes.to_numpy(float).T
     reach = float(np.abs(np.nan_to_num(values)).max()) or 1.0
@@ -29,16 +31,12 @@ def plot_mask(sizes: pd.DataFrame, groups: Sequence[str], ax: Axes | None = None
     ends = np.cumsum([length for _, length in runs]) - 0.5
     for edge in ends[:-1]:
         ax.axvline(edge, color=DATA_COLOUR, linewidth=0.4)
-    if terms <= MOST_LABELS:
-        ticks, names = np.arange(terms, dtype=float), list(sizes.index)
-    else:
-        ticks, names = ends - [length / 2 for _, length in runs], [name for name, _ in runs]
-    every = -(-len(names) // MOST_LABELS)
-    ax.set_xticks(ticks[::every], map(literal, names[::every]), rotation=90, fontsize="small")
-    every = -(-equations // MOST_LABELS)
-    ax.set_yticks(
-        range(0, equations, every), map(literal, sizes.columns[::every]), fontsize="small"
-    )
+    label_cells(ax, sizes.index, sizes.columns)
+    if terms > MOST_TERMS_NAMED:  # The runs are named, and within each the series are in order.
+        every = -(-len(runs) // MOST_TERMS_NAMED)
+        middles = ends - [length / 2 for _, length in runs]
+        names = [literal(name) for name, _ in runs]
+        ax.set_xticks(middles[::every], names[::every], rotation=90, fontsize="small")
     ax.set(xlabel="Term", ylabel="Equation")
     ax.spines[:].set_visible(True)
     return figure

@@ -1,50 +1,42 @@
 """Decompositions of the forecast errors' variance."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.figure import Figure
 
-from tsnl.plots.base import COLOURS, colour, literal, panels, whole_ticks
+from tsnl.plots.base import add_legend, layers, line_style, literal, panels, whole_ticks
 from tsnl.plots.impulse import draw_bands
 
-REST_COLOUR = "#BBBBBB"
 
-
-def plot_shares(shares: pd.DataFrame) -> Figure:
-    """A panel for each response: stacked shares, or lines where there are bands.
+def plot_shares(shares: pd.DataFrame, ax: Any = None) -> Figure:
+    """A panel for each response and regime: stacked shares, or lines where there are bands.
 
     `shares` is indexed by horizon, response and impulse, has the column `fevd`, and may have
     `lower` and `upper`, by alpha too. The smallest impulses are summed if colours run out.
     """
-    means = shares["fevd"].groupby("impulse", sort=False).mean()
-    shown = [name for name in means.index if name in means.nlargest(len(COLOURS)).index]
-    responses = list(shares.groupby("response", sort=False))
-    figure, axes = panels(len(responses))
-    for (response, cell), panel in zip(responses, axes, strict=True):
-        rows = cell.reset_index()
+    sizes = shares["fevd"].groupby("impulse", sort=False).mean()
+    by = [name for name in ("response", "regime") if name in shares.index.names]
+    cells = list(shares.reset_index().groupby(by, sort=False))
+    figure, axes = panels(len(cells), ax)
+    for (keys, rows), panel in zip(cells, axes, strict=True):
         once = rows.drop_duplicates(["horizon", "impulse"])
-        wide = once.pivot(index="horizon", columns="impulse", values=["fevd"])
-        layers = [(literal(name), colour(at), wide["fevd"][name]) for at, name in enumerate(shown)]
-        if len(shown) < len(means):
-            layers.append(("all others", REST_COLOUR, wide["fevd"].drop(columns=shown).sum(axis=1)))
-        bottom = 0.0
-        for label, shade, share in layers:
-            if "lower" in shares:
-                panel.plot(share, color=shade, label=label)
-            else:
-                panel.bar(wide.index, share, 0.9, bottom, color=shade, label=label)
+        bottom, wide = 0.0, once.pivot(index="horizon", columns="impulse", values="fevd")
+        for position, (share, fill) in enumerate(layers(wide, sizes)):
+            if "lower" not in shares:
+                panel.bar(wide.index, share, 0.9, bottom, **fill)
                 bottom = bottom + share
-        for position, name in enumerate(shown if "lower" in shares else ()):
-            own = rows[rows["impulse"] == name].drop(columns=["center", "dropped"], errors="ignore")
-            draw_bands(panel, own, colour(position))
-        panel.set_title(literal(response), loc="left", fontsize="medium")
+                continue
+            style = line_style(position) | {"color": fill["facecolor"]}
+            panel.plot(share, label=fill["label"], **style)
+            own = rows[rows["impulse"] == share.name]
+            own = own.drop(columns=["center", "dropped"], errors="ignore")
+            draw_bands(panel, own, style, alone=len(sizes) == 1)
+        panel.set_title(literal(", regime ".join(map(str, keys))), loc="left", fontsize="medium")
         panel.set_ylim(bottom=0)
         whole_ticks(panel)
-    figure.legend(
-        *axes[0].get_legend_handles_labels(),
-        loc="outside right upper",
-        frameon=False,
-        title="Impulse",
-    )
-    figure.supxlabel("Horizon", fontsize="medium")
-    figure.supylabel("Share of the forecast error's variance", fontsize="medium")
+    add_legend(figure, axes, ax is None, "outside right upper", "Impulse")
+    if ax is None:
+        figure.supxlabel("Horizon", fontsize="medium")
+        figure.supylabel("Share of the forecast error's variance", fontsize="medium")
     return figure

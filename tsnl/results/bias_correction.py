@@ -92,13 +92,20 @@ def _stable_shares(dynamics: LinearDynamics, draws: Floats, step: Floats, scales
 
 
 def _are_stable(dynamics: LinearDynamics, draws: Floats, scales: Floats) -> Bools:
-    """Whether some power of each companion matrix shrinks every state. Roots take longer."""
-    width, order = len(scales), max(dynamics.regressors.lags, default=0)
-    states = width * order
+    return are_stable(lag_rows(dynamics, draws), scales)
+
+
+def are_stable(draws: Floats, scales: Floats) -> Bools:
+    """Whether some power of each companion matrix, by its `lag_rows`, shrinks every state.
+
+    Roots take longer. `scales` are the series' units.
+    """
+    width, states = draws.shape[1:]
+    order = states // width
     if states > _MOST_STATES:
-        matrices = map(dynamics.regressors.lag_matrices, draws)
+        matrices = draws.reshape(len(draws), width, order, width).swapaxes(1, 2)
         return np.array([dominant_eigenvalue(one, 1 - 1e-12) is None for one in matrices], np.bool_)
-    rows = lag_rows(dynamics, draws) * np.tile(scales, order) / scales[:, None]
+    rows = draws * np.tile(scales, order) / scales[:, None]
     stable = np.zeros(len(draws), np.bool_)
     for part in batches(len(draws), states**2, _CACHED_CELLS):
         waiting = np.arange(len(draws))[part]

@@ -19,6 +19,7 @@ from tsnl.process.recursion import MAX_PATH_CELLS, check_bounded, check_paths, r
 from tsnl.regression.covariance import Covariance, check_covariance
 from tsnl.results.bands import Levels, band
 from tsnl.results.coefficients import free_entries, free_index
+from tsnl.results.conditional import conditioned_draws, read_conditions
 from tsnl.results.estimate import Estimate
 from tsnl.results.fit import Fit
 from tsnl.results.linear_draws import LinearDraws, coefficient_intervals, linear_draws
@@ -86,6 +87,9 @@ class BootstrapResults:
     def __repr__(self) -> str:
         return f"<BootstrapResults of {len(self._draws)} draws>"
 
+    def _repr_html_(self) -> str:
+        return self.summary().abridged().as_html()
+
     @property
     def params(self) -> pd.DataFrame:
         """The free coefficients of the fit, in each draw. A term that a draw left out is 0."""
@@ -150,7 +154,13 @@ class BootstrapResults:
         return _percentiles(self.structure, alpha)
 
     def get_forecast(
-        self, steps: int = 1, exog: Any = None, *, paths: int = 5000, rng: Seed = 0
+        self,
+        steps: int = 1,
+        exog: Any = None,
+        *,
+        paths: int = 5000,
+        rng: Seed = 0,
+        conditions: Any = None,
     ) -> Forecast:
         """A forecast whose intervals allow for the uncertain coefficients and structure.
 
@@ -158,7 +168,7 @@ class BootstrapResults:
 
         Parameters
         ----------
-        steps, exog, rng
+        steps, exog, rng, conditions
             As in ``results.get_forecast``.
         paths : int
             The paths in all, shared equally among the draws.
@@ -183,6 +193,10 @@ class BootstrapResults:
             errors = innovations if dynamics.n_regimes == len(innovations.sigmas) else pooled
             parts.append(recurse(dynamics, course, each, errors.shocks(dynamics, generator, True)))
         mixed = check_bounded(np.hstack(parts), sample.observed, "a simulated path")
+        if conditions is not None:
+            wanted = read_conditions(fit, conditions, index)
+            models = [draw.estimate.dynamics for draw in self._draws]
+            skeleton, mixed = conditioned_draws(fit, models, skeleton, mixed, wanted)
         return as_forecast(fit, len(sample), index, Simulated(skeleton[:, 0], mixed), "bootstrap")
 
     def apply(self, new_data: Any, exog: Any = None) -> Self:

@@ -1,30 +1,59 @@
 """The errors that an impulse stands for, and how uncertain they are."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from tsnl.base.arrays import Floats
+from tsnl.base.arrays import Floats, Ints
 from tsnl.process.innovations import FEWEST_OWN_ERRORS, Innovations
 from tsnl.regression.least_squares import full_rank_correlation
 from tsnl.results.fit import Fit
 from tsnl.results.resampling import batches, block_length
 
+# "orthogonal", "generalized" or "unit"; or the order of the series in a Cholesky factor.
+Kind = str | tuple[int, ...]
 
-def impact_matrices(fit: Fit, kind: str, by_regime: bool) -> Floats:
+
+class Impulses(NamedTuple):
+    """The shocks that users can ask for, among the columns of an impact matrix."""
+
+    kind: Kind
+    columns: dict[str, int]  # By name.
+    anchors: tuple[int, ...]  # The series that is each column's own.
+    scheme: str  # What results call the kind.
+
+    @classmethod
+    def of_series(cls, names: tuple[str, ...], kind: str) -> "Impulses":
+        """One for each series, under its name."""
+        return cls(
+            kind, {name: at for at, name in enumerate(names)}, tuple(range(len(names))), kind
+        )
+
+
+def is_orthogonal(kind: Kind) -> bool:
+    """Whether the impact is a Cholesky factor."""
+    return kind not in ("generalized", "unit")
+
+
+def impact_matrices(fit: Fit, kind: Kind, by_regime: bool) -> Floats:
     """(regime, response, impulse). One matrix serves all regimes, unless `by_regime`."""
     source = fit.estimation
     regimes = source.regimes if by_regime else None
     errors = Innovations.from_residuals(source.scaled_resid, regimes, fit.dynamics.n_regimes, False)
-    for sigma in errors.sigmas if kind == "orthogonal" else ():
+    for sigma in errors.sigmas if is_orthogonal(kind) else ():
         full_rank_correlation(sigma, "An orthogonal response, unlike a generalized one,")
     return impacts_of(np.array(errors.sigmas), kind)
 
 
-def impacts_of(sigmas: Floats, kind: str) -> Floats:
+def impacts_of(sigmas: Floats, kind: Kind) -> Floats:
     """(..., response, impulse) for each of the covariances `sigmas`."""
     if kind == "unit":
         return np.broadcast_to(np.eye(sigmas.shape[-1]), sigmas.shape)
     if kind == "generalized":
         return np.asarray(sigmas / np.sqrt(own_impacts(sigmas)))
+    if isinstance(kind, tuple):  # Each shock stays in the column of its own series.
+        back = np.argsort(kind)
+        return impacts_of(sigmas[..., kind, :][..., kind], "orthogonal")[..., back, :][..., back]
     return np.linalg.cholesky(sigmas).astype(np.float64)
 
 
@@ -33,8 +62,31 @@ def own_impacts(impacts: Floats) -> Floats:
     return np.diagonal(impacts, axis1=-2, axis2=-1)[..., None, :]
 
 
+class BlockWeights:
+    """Random weights on blocks of a fit's rows, for each of `count` draws."""
+
+    def __init__(self, fit: Fit, count: int, rng: np.random.Generator) -> None:
+        self._nobs, blocks = fit.nobs, fit.nobs // block_length(fit.nobs)
+        self._weights = rng.exponential(size=(count, blocks))
+        self._offsets = rng.integers(fit.nobs, size=(count, 1))
+        # Few blocks understate the spread and leave it uncertain, so it gets Student's tails.
+        squared = (blocks + 1) / rng.chisquare(blocks - 1, count) * fit.nobs / fit.freedom.min()
+        self.spread: Floats = np.sqrt(squared)
+
+    def moments(self, values: Floats, rows: Ints) -> Floats:
+        """(draws, columns, columns): the mean cross products of those `rows` of `values`."""
+        (count, blocks), chosen, nobs = self._weights.shape, values[rows], self._nobs
+        moments = np.empty((count, values.shape[1], values.shape[1]))
+        for part in batches(count, values.size):
+            places = (rows + self._offsets[part]) % nobs * blocks // nobs
+            own = np.take_along_axis(self._weights[part], places, 1)
+            own /= own.sum(axis=1, keepdims=True)
+            moments[part] = (chosen.T * own[:, None]) @ chosen
+        return moments
+
+
 def reweighted_impacts(
-    fit: Fit, kind: str, by_regime: bool, count: int, rng: np.random.Generator
+    fit: Fit, kind: Kind, by_regime: bool, count: int, rng: np.random.Generator
 ) -> Floats:
     """(draws, regime, response, impulse), from random weights on blocks of the residuals.
 
@@ -43,26 +95,16 @@ def reweighted_impacts(
     impacts = impact_matrices(fit, kind, by_regime)
     if kind == "unit":
         return np.broadcast_to(impacts, (count, *impacts.shape))
-    resid, nobs = fit.scaled_resid, fit.nobs
-    blocks = nobs // block_length(nobs)
-    weights, offsets = rng.exponential(size=(count, blocks)), rng.integers(nobs, size=(count, 1))
-    sigmas = np.empty((count, *impacts.shape))
+    weights, sigmas = BlockWeights(fit, count, rng), np.empty((count, *impacts.shape))
     for regime in range(len(impacts)):
         rows = np.flatnonzero(fit.regimes == regime)
         if len(impacts) == 1 or len(rows) < FEWEST_OWN_ERRORS:
-            rows = np.arange(nobs)
-        for part in batches(count, resid.size):
-            own = np.take_along_axis(
-                weights[part], (rows + offsets[part]) % nobs * blocks // nobs, 1
-            )
-            own /= own.sum(axis=1, keepdims=True)
-            sigmas[part, regime] = (resid[rows].T * own[:, None]) @ resid[rows]
-    # Few blocks understate the spread and leave it uncertain, so give it the tails of Student's t.
-    spread = np.sqrt((blocks + 1) / rng.chisquare(blocks - 1, count) * nobs / fit.freedom.min())
-    return _moved(impacts_of(sigmas, kind), impacts, impacts, spread[:, None, None, None])
+            rows = np.arange(fit.nobs)
+        sigmas[:, regime] = weights.moments(fit.scaled_resid, rows)
+    return moved(impacts_of(sigmas, kind), impacts, impacts, weights.spread[:, None, None, None])
 
 
-def unbiased_impacts(fit: Fit, kind: str, draws: Floats) -> tuple[Floats, Floats]:
+def unbiased_impacts(fit: Fit, kind: Kind, draws: Floats) -> tuple[Floats, Floats]:
     """The impact matrix of a linear fit without its bias, and the `draws` moved to stand about it.
 
     Each column of a Cholesky factor has a degree of freedom less than the one before.
@@ -71,14 +113,15 @@ def unbiased_impacts(fit: Fit, kind: str, draws: Floats) -> tuple[Floats, Floats
     if kind == "unit":
         return impact, draws
     counted = fit.freedom if fit.labels.system else fit.nobs
-    left = fit.freedom - (np.arange(len(impact)) if kind == "orthogonal" else 0)
+    places = np.argsort(kind) if isinstance(kind, tuple) else np.arange(len(impact))
+    left = fit.freedom - places * is_orthogonal(kind)
     centre = impact * np.sqrt(counted / np.maximum(left - 1, 1))
     sizes = own_impacts(draws)
     usual = (draws / sizes).mean(axis=0) * np.exp(np.log(sizes).mean(axis=0))
-    return centre, _moved(draws, usual, centre, 1.0)
+    return centre, moved(draws, usual, centre, 1.0)
 
 
-def _moved(draws: Floats, start: Floats, end: Floats, spread: Floats | float) -> Floats:
+def moved(draws: Floats, start: Floats, end: Floats, spread: Floats | float) -> Floats:
     """`draws` about `start`, put about `end` and `spread` out. Sizes move in logs."""
     sizes, first, last = own_impacts(draws), own_impacts(start), own_impacts(end)
     shapes = end / last + spread * (draws / sizes - start / first)

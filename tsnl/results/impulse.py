@@ -8,14 +8,14 @@ import numpy as np
 
 from tsnl.base.arrays import Bools, Floats, Ints
 from tsnl.base.checks import check_array, check_choice, check_flag, check_integer, check_number
-from tsnl.base.errors import EstimationError, EstimationWarning, OptionError, warn
+from tsnl.base.errors import EstimationError, EstimationWarning, OptionError, listed, warn
 from tsnl.process.recursion import Course, Shocks, check_bounded, check_paths, recurse
 from tsnl.results.fit import Fit
-from tsnl.results.impact import own_impacts
+from tsnl.results.impact import Impulses, Kind
 from tsnl.results.linear_draws import Propagate, propagator
 from tsnl.results.response_bands import Findings
 from tsnl.series.dates import future_index, locate
-from tsnl.series.labels import storable
+from tsnl.series.labels import Labels, storable
 from tsnl.series.regressors import State
 
 if TYPE_CHECKING:
@@ -31,20 +31,24 @@ class Experiment:
 
     origin: Fit  # Whose data give the histories.
     steps: int
-    kind: str
+    named: Impulses
     sizes: Floats
     given: str
     rows: Ints  # The rows in which a shock hits.
     groups: Ints  # The group that each of those is averaged in.
     paths: int
     seed: int
-    impulses: list[int]
+    impulses: list[str]
     responses: list[int]
     summed: Bools  # Which of the responses are cumulated.
     impact: float | None  # What an impulse is to move its own series by.
     by_regime: bool  # Whether each regime has its own standard deviations.
 
     squares: ClassVar[None] = None
+
+    @property
+    def kind(self) -> Kind:
+        return self.named.kind
 
     def of(self, fit: Fit, impacts: Floats) -> Floats:
         """(group, size, horizon, response, impulse) under the parameters of `fit`."""
@@ -93,9 +97,10 @@ class Experiment:
             "shock": self.sizes,
             "horizon": np.arange(self.steps + 1),
             "response": names[self.responses].tolist(),
-            "impulse": names[self.impulses].tolist(),
+            "impulse": self.impulses,
         }
-        attrs = {"kind": self.kind, "cumulative": int(self.summed.any()), "size": self._size}
+        attrs: dict[str, Any] = {"kind": self.named.scheme, "cumulative": int(self.summed.any())}
+        attrs["size"] = self._size
         if self.summed.any():
             attrs["cumulated"] = ", ".join(names[self.responses][self.summed])
         single = ["all"] * (self.given == "all") + ["shock"] * one_size
@@ -105,7 +110,11 @@ class Experiment:
     @property
     def _size(self) -> str:
         if not self.in_deviations:
-            return f"{self.impact or 1:g} in the impulse's own units"
+            names, named = self.origin.sample.names, self.named
+            return size_in_units(
+                self.impact or 1,
+                {one: names[named.anchors[named.columns[one]]] for one in self.impulses},
+            )
         if self.origin.dynamics.n_regimes == 1:
             return "one standard deviation"
         whose = " of the regime that it hits in" if self.by_regime else ", pooled over regimes"
@@ -113,9 +122,11 @@ class Experiment:
 
     def _errors(self, impacts: Floats) -> Floats:
         """The columns of the chosen impulses, at any impact that was asked for."""
-        if self.impact is not None:
-            impacts = self.impact * impacts / own_impacts(impacts)
-        return impacts[..., self.impulses]
+        columns = [self.named.columns[name] for name in self.impulses]
+        if self.impact is None:
+            return impacts[..., columns]
+        own = impacts[..., [self.named.anchors[column] for column in columns], columns]
+        return np.asarray(self.impact * impacts[..., columns] / own[..., None, :])
 
     def _shown(self, responses: Floats) -> Floats:
         chosen = responses[..., self.responses, :]
@@ -196,10 +207,17 @@ class Experiment:
         )
 
 
+def size_in_units(impact: float, series: dict[str, str]) -> str:
+    """In words, the size of impulses that move these `series`, by impulse, by `impact`."""
+    if all(impulse == own for impulse, own in series.items()):
+        return f"{impact:g} in the impulse's own units"
+    return f"{impact:g} in the units of {', '.join(dict.fromkeys(series.values()))}"
+
+
 def design_experiment(
     fit: Fit,
     steps: int,
-    kind: str,
+    kind: str | Impulses,
     shock: Any,
     given: str,
     histories: Any,
@@ -228,19 +246,17 @@ def design_experiment(
     width, paths = len(fit.sample.names), check_integer("paths", paths, 2)
     linear = fit.dynamics.linear_form() is not None
     kept = len(np.unique(groups)) if linear else len(rows)
-    hit, seen = _read_series(fit, "impulses", impulses), _read_series(fit, "responses", responses)
+    if not isinstance(kind, Impulses):
+        kind = Impulses.of_series(fit.sample.names, check_choice("kind", kind, KINDS))
+    hit, seen = read_impulses(fit, kind, impulses), read_series(fit.labels, "responses", responses)
     check_paths(steps + 1, kept * len(sizes) * len(hit), width)
     if not linear:
         check_paths(steps + 1, len(rows) * paths, width)
-    if isinstance(cumulative, str) or np.ndim(cumulative):
-        summed = np.isin(seen, fit.labels.columns(cumulative))
-    else:
-        summed = np.full(len(seen), check_flag("cumulative, unless it names series,", cumulative))
+    summed = read_cumulative(fit.labels, cumulative)[seen]
     if impact is not None and not (impact := check_number("impact", impact)):
         raise OptionError("impact is what an impulse moves its own series by, so it cannot be 0.")
     own = fit.estimate.error_model.by_regime if by_regime is None else by_regime
     shocks = hit, seen, summed, impact, check_flag("by_regime", own)
-    kind = check_choice("kind", kind, KINDS)
     return Experiment(fit, steps, kind, sizes, given, rows, groups, paths, seed, *shocks)
 
 
@@ -268,10 +284,28 @@ def warn_of_regimes(experiment: Experiment, size_was_chosen: bool) -> None:
         )
 
 
-def _read_series(fit: Fit, what: str, names: Any) -> list[int]:
-    if not (columns := fit.labels.columns(names)):
+def read_series(labels: Labels, what: str, names: Any) -> list[int]:
+    """The columns of the series that the argument `what` names."""
+    if not (columns := labels.columns(names)):
         raise OptionError(f"{what} must name at least one series.")
     return list(dict.fromkeys(columns))
+
+
+def read_cumulative(labels: Labels, cumulative: Any) -> Bools:
+    """Which series' responses are summed over horizons."""
+    if isinstance(cumulative, str) or np.ndim(cumulative):
+        return np.isin(np.arange(len(labels.names)), labels.columns(cumulative))
+    return np.full(len(labels.names), check_flag("cumulative, unless it names series,", cumulative))
+
+
+def read_impulses(fit: Fit, named: Impulses, chosen: Any) -> list[str]:
+    """The names of the `chosen` shocks; by default, of all."""
+    shocks = Labels(tuple(named.columns), True)
+    if set(shocks.names) != set(fit.sample.names) and chosen is not None:
+        for name in map(str, np.ravel(chosen)):
+            if name not in named.columns:
+                raise OptionError(f"There is no shock {name!r}; there are {listed(shocks.names)}.")
+    return [shocks.names[place] for place in read_series(shocks, "impulses", chosen)]
 
 
 def _history_rows(fit: Fit, histories: Any) -> Ints:

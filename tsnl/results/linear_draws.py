@@ -19,7 +19,14 @@ from tsnl.results.coefficients import term_index
 from tsnl.results.debiasing import row_influences
 from tsnl.results.doubts import doubts_of_independence
 from tsnl.results.fit import Fit
-from tsnl.results.impact import impacts_of, own_impacts, reweighted_impacts, unbiased_impacts
+from tsnl.results.impact import (
+    Kind,
+    impacts_of,
+    is_orthogonal,
+    own_impacts,
+    reweighted_impacts,
+    unbiased_impacts,
+)
 from tsnl.results.resampling import Scheme
 from tsnl.results.scope import Scope, widened
 
@@ -51,7 +58,7 @@ class LinearDraws(ABC):
     def propagate(self, part: slice | None, errors: Floats, steps: int) -> Floats:
         """The responses of those draws, or for None of the centre. See `Propagate`."""
 
-    def impacts(self, kind: str) -> tuple[Floats, Floats]:
+    def impacts(self, kind: Kind) -> tuple[Floats, Floats]:
         """The impact matrix of the centre, and of each draw."""
         rng = self.scheme.generator(2)
         draws = reweighted_impacts(self.source, kind, False, self.count, rng)[:, 0]
@@ -89,10 +96,10 @@ class CorrectedDraws(LinearDraws):
         draws = self._found.centre[None] if part is None else self._found.draws[part]
         return through_lags(self.dynamics, draws, errors, steps)
 
-    def impacts(self, kind: str) -> tuple[Floats, Floats]:
+    def impacts(self, kind: Kind) -> tuple[Floats, Floats]:
         if self.blocks is None:
             return super().impacts(kind)
-        if kind == "orthogonal" and not _have_full_rank(self._found.sigmas):
+        if is_orthogonal(kind) and not _have_full_rank(self._found.sigmas):
             return super().impacts(kind)  # Blocks repeat rows, and leave a wide panel too few.
         return unbiased_impacts(self.source, kind, impacts_of(self._found.sigmas, kind))
 
@@ -135,10 +142,10 @@ class DebiasedDraws(LinearDraws):
         rows = lag_rows(self.dynamics, self.dynamics.coefficients[None])
         pushes = np.zeros((len(errors), steps, *errors.shape[1:]))
         pushes[:, 0] = errors
-        plain, change = _filtered(rows, pushes), lag_rows(self.dynamics, changes)
+        plain, change = filtered(rows, pushes), lag_rows(self.dynamics, changes)
         for step in range(1, steps):
             pushes[:, step] = _from_past(change, plain, step)
-        return _filtered(rows, pushes)
+        return filtered(rows, pushes)
 
 
 def linear_draws(source: Fit, scope: Scope, interval: str, scheme: Scheme) -> LinearDraws:
@@ -176,7 +183,7 @@ def through_lags(dynamics: LinearDynamics, draws: Floats, errors: Floats, steps:
     if dynamics.memory:
         direct = np.array([dynamics.regressors.error_matrices(one) for one in draws])
         pushes[:, 1 : direct.shape[1] + 1] = direct[:, : steps - 1] @ errors[:, None]
-    return _filtered(lag_rows(dynamics, draws), pushes)
+    return filtered(lag_rows(dynamics, draws), pushes)
 
 
 def propagator(form: LinearForm) -> Propagate:
@@ -190,7 +197,7 @@ def _through(form: LinearForm, errors: Floats, steps: int) -> Floats:
     return check_bounded(responses, None, "the response")[None]
 
 
-def _filtered(rows: Floats, pushes: Floats) -> Floats:
+def filtered(rows: Floats, pushes: Floats) -> Floats:
     """(models, step, series, impulse): `pushes` passed through the lags in companion `rows`."""
     paths = pushes.copy()
     with np.errstate(all="ignore"):

@@ -13,6 +13,7 @@ from tsnl.process.distribution import Distribution, ModelDistribution
 from tsnl.process.forecast import Forecast, Reach
 from tsnl.process.recursion import check_bounded, check_paths, recurse
 from tsnl.process.simulation import label_paths
+from tsnl.results.conditional import conditioned, read_conditions
 from tsnl.results.fit import Fit
 from tsnl.series.coercion import Table
 from tsnl.series.dates import locate
@@ -29,6 +30,7 @@ def forecast_from(
     paths: int,
     by_regime: bool | str,
     rng: Seed,
+    conditions: Any = None,
 ) -> Forecast:
     """The forecast of `steps` rows from row `start`."""
     steps, paths = check_integer("steps", steps), check_integer("paths", paths, 2)
@@ -37,9 +39,12 @@ def forecast_from(
         check_paths(steps, paths, len(fit.sample.names))
     index, course = fit.course(start, steps, exog)
     errors = partial(fit.innovations, method, by_regime)
-    distribution = ModelDistribution(
+    distribution: Distribution = ModelDistribution(
         fit.dynamics, course, errors, fit.sample.observed, paths, check_seed(rng)
     )
+    if conditions is not None:
+        wanted = read_conditions(fit, conditions, index)
+        distribution = conditioned(fit, distribution, wanted, method)
     return as_forecast(fit, start, index, distribution, method)
 
 

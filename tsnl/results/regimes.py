@@ -15,6 +15,7 @@ from tsnl.base.errors import DataError, EstimationError, held_warnings
 from tsnl.base.summary import format_value
 from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.variables import ThresholdVariable, stack
+from tsnl.results.columns import Column, regime_columns
 from tsnl.results.results import Results
 from tsnl.series.coercion import as_table
 from tsnl.series.dates import same_kind
@@ -144,27 +145,19 @@ class RegimeResults(Results, ABC):
 
     def _side_by_side(self, regimes: Sequence[int]) -> pd.DataFrame:
         """The coefficients in force in each of `regimes`, with standard errors in brackets."""
-        dynamics, names, parts = self._switching, self._fit.sample.names, []
-        blocks, terms = np.nonzero(dynamics.used)
-        owners = np.arange(len(dynamics.regressors.terms))[:, None] == terms
-        for equation in range(len(names)):
-            covariance = np.full((len(terms),) * 2, np.nan)
-            with suppress(EstimationError):
-                covariance = self._fit.covariance.matrix([equation])[: len(terms), : len(terms)]
-            columns = {}
-            for regime in regimes:
-                sums = owners * dynamics.transition.regime_weights[regime - 1, blocks]
-                variances = ((sums @ np.nan_to_num(covariance)) * sums).sum(axis=1).clip(min=0)
-                errors = np.where(sums @ np.isnan(np.diag(covariance)), np.nan, np.sqrt(variances))
-                cells = zip(dynamics.by_regime[:, regime - 1, equation], errors, sums, strict=True)
-                columns[f"regime {regime}"] = [
-                    f"{format_value(value)} ({format_value(error)})" if own.any() else ""
-                    for value, error, own in cells
-                ]
-            parts.append(pd.DataFrame(columns, list(dynamics.regressors.terms)))
+        names, terms = self._fit.sample.names, list(self._switching.regressors.terms)
+        parts = [pd.DataFrame(index=terms) for _ in names]
+        for column in regime_columns(self._fit, self._switching):
+            if column.regime in regimes:
+                pairs = zip(column.terms, column.estimates, column.errors, strict=True)
+                own = {term: f"{format_value(v)} ({format_value(e)})" for term, v, e in pairs}
+                parts[column.equation][f"regime {column.regime}"] = [own.get(t, "") for t in terms]
         if not self._fit.labels.system:
             return parts[0]
         return pd.concat(parts, keys=names, names=["equation", "term"])
+
+    def _table_parts(self) -> tuple[list[Column], dict[str, Any]]:
+        return regime_columns(self._fit, self._switching), self._structure_values()
 
     def _regime_table(self) -> pd.DataFrame:
         """Each regime that occurs, with its rule, its size and its error variance."""
@@ -226,6 +219,12 @@ class OneVariableResults(RegimeResults, ABC):
             terms = " + ".join(f"{weight:.5g} {part}" for part, weight in weights.items())
             name += " = " + terms.replace(" + -", " - ").removeprefix("1 ")
         return {"Lags": self.lags or "none", "Threshold variable": name}
+
+    def _table_parts(self) -> tuple[list[Column], dict[str, Any]]:
+        columns, values = super()._table_parts()
+        # Thresholds that were given are shown too, though the bootstrap has no spread for them.
+        structure = self._switching.transition.named | values
+        return columns, {"Threshold variable": self._variable.name} | structure
 
     def _interval_facts(self, interval: Callable[[], pd.DataFrame]) -> dict[str, str]:
         """A line for the `interval` of each threshold; none if they have none."""

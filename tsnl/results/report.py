@@ -40,7 +40,7 @@ def fit_facts(fit: Fit) -> dict[str, Any]:
         facts["Paths"] = "clipped to the data's range"
     if fit.applied_from is not None:
         facts["Estimated on"] = span(fit.applied_from.index)
-    facts |= {"Parameters": fit.n_params, "Covariance": _covariance_name(fit.estimation)}
+    facts |= {"Parameters": fit.n_params, "Covariance": covariance_name(fit.estimation)}
     if not fit.labels.system:
         variance = float(fit.estimation.ssr[0] / fit.estimation.nobs)
         facts |= {"Df residuals": int(fit.freedom[0]), "SSR": float(fit.ssr[0])}
@@ -117,7 +117,8 @@ def as_dataset(fit: Fit) -> "xr.Dataset":
     return dataset(arrays, coords, model=type(fit.procedure.model).__name__).copy(deep=True)
 
 
-def _covariance_name(fit: Fit) -> str:
+def covariance_name(fit: Fit) -> str:
+    """The type of covariance, in a few words."""
     cov_type, cov_kwds = fit.settings["cov_type"], fit.settings["cov_kwds"]
     if cov_type == "HAC":
         return f"HAC, Bartlett, {hac_lags(cov_kwds, fit.nobs)} lags"

@@ -1,6 +1,7 @@
 """A measure of responses, such as `irf` or `fevd`, with its bands and the zeros of a search."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
@@ -14,7 +15,7 @@ from tsnl.results.bands import Levels, band
 from tsnl.results.bias_correction import plain_draws
 from tsnl.results.doubts import doubts_of_impact
 from tsnl.results.fit import Fit
-from tsnl.results.impact import impact_matrices, impacts_of, reweighted_impacts
+from tsnl.results.impact import Kind, impact_matrices, impacts_of, reweighted_impacts
 from tsnl.results.linear_draws import LinearDraws, Propagate, linear_draws, propagator, through_lags
 from tsnl.results.resampling import Scheme, batches, resample_from
 from tsnl.results.scope import Scope, choose_interval, marking_paths
@@ -28,7 +29,7 @@ class Measure(Protocol):
     """A function of a model's responses, whose last axes are (horizon, response, impulse)."""
 
     @property
-    def kind(self) -> str: ...
+    def kind(self) -> Kind: ...
 
     @property
     def by_regime(self) -> bool: ...
@@ -74,6 +75,32 @@ class Findings(NamedTuple):
         return dataset(variables, coords, **attrs, **self.attrs)
 
 
+class Banded(NamedTuple):
+    """A band, as `band` gives its ends, and what goes with it."""
+
+    ends: Floats
+    centre: Floats | None
+    doubts: list[str]
+    attrs: dict[str, Any]
+
+
+class Rotation(Protocol):
+    """Shocks that are not the columns of a Cholesky factor, and so have bands of their own."""
+
+    impacts: Floats
+
+    def band(
+        self,
+        source: Fit,
+        scope: Scope | None,
+        measure: Measure,
+        estimate: Floats,
+        scheme: Scheme,
+        levels: Levels,
+    ) -> Banded:
+        """That of `measure`. The interval of `scheme` has been chosen."""
+
+
 def measure_with_bands(
     name: str,
     fit: Fit,
@@ -81,53 +108,64 @@ def measure_with_bands(
     measure: Measure,
     scheme: Scheme | None,
     levels: Levels,
+    rotation: Rotation | None = None,
 ) -> Findings:
     """`measure` under `name`, with what else `irf` returns."""
     impacts, source = impact_matrices(fit, measure.kind, measure.by_regime), fit.estimation
+    impacts = impacts if rotation is None else rotation.impacts
     arrays: dict[str, Any] = {name: measure.of(fit, impacts)}
     attrs: dict[str, Any] = {}
     if scheme is not None:
         size = scheme.draws * arrays[name].size
         check_limit("Draws x values", size, MAX_PATH_CELLS, "Use fewer draws, steps or series.")
-        interval = choose_interval(source, scope, scheme.interval)
-        attrs = {"interval": interval, "joint": int(levels.joint)}
-        doubts = doubts_of_impact(source) if measure.in_deviations else []
-        if scope is None or interval == "percentile":
-            ends = _refitted_band(source, scope, measure, arrays[name], scheme, levels, interval)
-        else:
-            draws = linear_draws(source, scope, interval, scheme)
-            ends, centre = _linear_band(draws, measure, levels)
-            arrays["center"], doubts = centre, draws.doubts + doubts
-        lower, upper = ends if measure.squares is None else ends.clip(0, 1)
-        arrays = {name: arrays[name], "lower": lower, "upper": upper} | arrays
-        for doubt in doubts:
+        scheme = replace(scheme, interval=choose_interval(source, scope, scheme.interval))
+        find = _band if rotation is None else rotation.band
+        found = find(source, scope, measure, arrays[name], scheme, levels)
+        attrs = {"interval": scheme.interval, "joint": int(levels.joint)} | found.attrs
+        arrays["lower"], arrays["upper"] = found.ends.clip(0, 1) if measure.squares else found.ends
+        if found.centre is not None:
+            arrays["center"] = found.centre
+        for doubt in found.doubts + (doubts_of_impact(source) if measure.in_deviations else []):
             warn(EstimationWarning(doubt))
     if scope is not None and scope.searched:
         arrays["dropped"] = _dropped(scope, measure, impacts, arrays[name])
     return Findings(arrays, levels, attrs)
 
 
-def _refitted_band(
+def _band(
     source: Fit,
     scope: Scope | None,
     measure: Measure,
     estimate: Floats,
     scheme: Scheme,
     levels: Levels,
-    interval: str,
-) -> Floats:
-    """The band of any model, from the measure of each refit."""
-    plain, shock = interval == "percentile", (measure.kind, measure.by_regime)
+) -> Banded:
+    if scope is not None and scheme.interval != "percentile":
+        draws = linear_draws(source, scope, scheme.interval, scheme)
+        return Banded(*_linear_band(draws, measure, levels), draws.doubts, {})
 
     def measured(draw: Fit, seed: int) -> Floats:
-        if plain or scheme.method != "wild":
-            return measure.of(draw, impact_matrices(draw, *shock))
-        return measure.of(draw, reweighted_impacts(draw, *shock, 1, np.random.default_rng(seed))[0])
+        return measure.of(draw, refitted_impacts(draw, measure, scheme, seed))
 
     values = _measured_at_once(source, scope, measure, scheme) if scope else None
     if values is None:
         values = np.stack(resample_from(source.dynamics, source, measured, scheme)[0])
-    if not plain:
+    return Banded(refitted_band(source, measure, values, estimate, scheme, levels), None, [], {})
+
+
+def refitted_impacts(draw: Fit, measure: Measure, scheme: Scheme, seed: int) -> Floats:
+    """The impact matrices of a refit, with the spread that random signs leave out."""
+    shock = (measure.kind, measure.by_regime)
+    if scheme.interval == "percentile" or scheme.method != "wild":
+        return impact_matrices(draw, *shock)
+    return np.asarray(reweighted_impacts(draw, *shock, 1, np.random.default_rng(seed))[0])
+
+
+def refitted_band(
+    source: Fit, measure: Measure, values: Floats, estimate: Floats, scheme: Scheme, levels: Levels
+) -> Floats:
+    """The band of any model, from the `values` of its refits."""
+    if scheme.interval != "percentile":
         return band(values, levels, scheme.blocks(source), estimate=estimate)
     if scheme.method == "wild" and measure.kind != "unit":
         warn(
@@ -164,12 +202,19 @@ def _linear_band(draws: LinearDraws, measure: Measure, levels: Levels) -> tuple[
     centre = find(partial(draws.propagate, None), impact[None])[0]
     parts = batches(draws.count, 3 * measure.cells + draws.covered.size + draws.source.resid.size)
     values = np.concatenate([find(partial(draws.propagate, part), impacts[part]) for part in parts])
+    return corrected_band(measure, values, centre, levels, draws.blocks)
+
+
+def corrected_band(
+    measure: Measure, values: Floats, centre: Floats, levels: Levels, blocks: float | None
+) -> tuple[Floats, Floats]:
+    """The ends and the centre, from the measure's `values`; if it is a share, from its squares."""
     if measure.squares is None:
-        return band(values, levels, draws.blocks), centre
+        return band(values, levels, blocks), centre
     # Noise adds to every square: once in the centre, and again in each draw.
     bias = values.mean(axis=0) - centre
     total, totals = _total(centre, bias), _total(values, 2 * bias)
-    ends, shift = band(values[..., :-1] / totals, levels, draws.blocks), bias[..., :-1] / total
+    ends, shift = band(values[..., :-1] / totals, levels, blocks), bias[..., :-1] / total
     # One square is too skewed to be shifted as a whole, so only the end that gains room moves.
     ends -= 2 * np.array([shift.clip(min=0), shift.clip(max=0)])[:, None]
     return ends, (centre[..., :-1] / total - shift).clip(0, 1)

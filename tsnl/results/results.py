@@ -10,10 +10,11 @@ from tsnl.base.files import PathLike, write_text
 from tsnl.base.messages import call
 from tsnl.base.summary import Summary
 from tsnl.process.forecast import Forecast
-from tsnl.results import coefficients, prediction, report
+from tsnl.results import coefficients, figures, prediction, report
 from tsnl.results.bands import read_levels
 from tsnl.results.bootstrap import BootstrapResults, Draw
 from tsnl.results.coefficients import by_term
+from tsnl.results.columns import Column, equation_columns
 from tsnl.results.diagnostics import diagnose
 from tsnl.results.estimate import Search
 from tsnl.results.fit import Fit
@@ -57,6 +58,9 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}, {span(self._fit.index)}; see summary()>"
+
+    def _repr_html_(self) -> str:
+        return self.summary().abridged().as_html()
 
     @property
     def search(self) -> Search:
@@ -222,6 +226,7 @@ class Results:
         paths: int = DEFAULT_PATHS,
         by_regime: bool | str = "auto",
         rng: Seed = 0,
+        conditions: Any = None,
     ) -> Forecast:
         """Forecast from the last observations, with the coefficients taken as known.
 
@@ -243,6 +248,10 @@ class Results:
             ``cov_type="regime"``, or if the Brown-Forsythe test rejects equal variances at 5%.
         rng : int or numpy.random.Generator
             The seed of the paths.
+        conditions : dict or pandas.DataFrame, optional
+            In a linear model, values that some series are to take, as in ``{"rate": [5, 4]}``. One
+            number holds at every step. A path starts at the first step, or is matched by its
+            dates, and leaves a step free with NaN or by ending.
 
         Returns
         -------
@@ -250,7 +259,7 @@ class Results:
         """
         origin = len(self._fit.sample)
         return prediction.forecast_from(
-            self._fit, origin, steps, exog, method, paths, by_regime, rng
+            self._fit, origin, steps, exog, method, paths, by_regime, rng, conditions
         )
 
     def forecast(
@@ -262,10 +271,13 @@ class Results:
         paths: int = DEFAULT_PATHS,
         by_regime: bool | str = "auto",
         rng: Seed = 0,
+        conditions: Any = None,
     ) -> Any:
         """Dated point forecasts: the `predicted_mean` of `get_forecast`, which see."""
         options: dict[str, Any] = {"method": method, "paths": paths, "by_regime": by_regime}
-        return self.get_forecast(steps, exog, **options, rng=rng).predicted_mean
+        return self.get_forecast(
+            steps, exog, **options, rng=rng, conditions=conditions
+        ).predicted_mean
 
     def predict(
         self,
@@ -508,27 +520,30 @@ class Results:
         )
         return plot_fit(actual, fitted, ax)
 
-    def plot_diagnostics(self, variable: str | None = None, *, lags: int = 20) -> "Figure":
+    def plot_diagnostics(
+        self, variable: str | None = None, *, lags: int = 20, ax: Any = None
+    ) -> "Figure":
         """Draw an equation's residuals, their normal quantiles, and two correlograms."""
         from tsnl.plots.fit import plot_residuals
 
         fit, column = self._fit.estimation, self._fit.labels.panels(variable)[0]
         resid = pd.Series(fit.resid[:, column], fit.index, name=fit.sample.names[column])
-        return plot_residuals(resid, min(check_integer("lags", lags), len(resid) - 1))
+        return plot_residuals(resid, min(check_integer("lags", lags), len(resid) - 1), ax)
 
     def plot_irf(
-        self, steps: int = 20, *, responses: Any = None, impulses: Any = None, **options: Any
+        self,
+        steps: int = 20,
+        *,
+        responses: Any = None,
+        impulses: Any = None,
+        ax: Any = None,
+        **options: Any,
     ) -> "Figure":
-        """Draw `irf`, which takes the `options`; of a system, the series named or the first six."""
-        from tsnl.plots.impulse import plot_responses
-
-        labels, shown = self._fit.labels, {"responses": responses, "impulses": impulses}
-        shown = {
-            role: [labels.names[column] for column in labels.panels(names, 6)]
-            for role, names in shown.items()
-        }
-        found = self.irf(steps, **shown, **options)
-        return plot_responses(found.to_dataframe(), found.attrs)
+        """Draw `irf`, which takes the `options`, as `tsnl.plot_irf` does."""
+        names = self._fit.sample.names
+        return figures.plot_computed(
+            self.irf, steps, names, names, responses, impulses, ax, options
+        )
 
     # What a family may add.
 
@@ -555,6 +570,10 @@ class Results:
             + call("bootstrap")
             + " allows for the search."
         ]
+
+    def _table_parts(self) -> tuple[list[Column], dict[str, Any]]:
+        """For `tsnl.table`: the columns, and single values that describe the structure."""
+        return equation_columns(self._fit), self._structure_values()
 
     def _scope(self) -> Scope | None:
         """For an autoregression or a VAR: the terms that it has, and those it might have had."""
@@ -595,6 +614,11 @@ class Results:
 def fit_of(results: Results | BootstrapResults) -> Fit:
     """The state behind `results`."""
     return results._fit  # noqa: SLF001 (the one way in for other parts, which users do not see)
+
+
+def table_parts(results: Results) -> tuple[list[Column], dict[str, Any]]:
+    """What `tsnl.table` shows of `results`."""
+    return results._table_parts()  # noqa: SLF001 (a family's hook, which users do not see)
 
 
 def record_of(results: Results) -> str:

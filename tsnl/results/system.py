@@ -7,17 +7,19 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from tsnl.base.arrays import Floats
-from tsnl.base.checks import Seed, check_choice, check_flag, check_integer, check_seed
+from tsnl.base.checks import Seed, check_seed
 from tsnl.base.errors import OptionError, listed
 from tsnl.base.hypothesis import HypothesisTest
-from tsnl.process.recursion import check_paths
 from tsnl.process.stability import companion_eigenvalues, dominant_eigenvalue
-from tsnl.results import residual_tests
+from tsnl.results import figures, residual_tests
 from tsnl.results.bands import read_levels
+from tsnl.results.connectedness import Connectedness, RollingConnectedness, connectedness
 from tsnl.results.resampling import read_bands
 from tsnl.results.response_bands import measure_with_bands
 from tsnl.results.results import Results
-from tsnl.results.variance_decomposition import Decomposition
+from tsnl.results.structural.choice import identify
+from tsnl.results.structural.results import StructuralResults
+from tsnl.results.variance_decomposition import design_decomposition
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -49,6 +51,7 @@ class SystemResults(Results):
         rng: Seed = 0,
         interval: str = "auto",
         joint: bool = False,
+        given: str = "all",
     ) -> "xr.Dataset":
         """The share of each impulse in the variance of forecast errors, 1 to `steps` ahead.
 
@@ -67,22 +70,118 @@ class SystemResults(Results):
             As in `irf`.
         search : bool
             As in `irf`, except that by default the draws keep the fit's structure.
+        given : {"all", "regime"}
+            Average over all histories, or over those of each regime.
 
         Returns
         -------
         xarray.Dataset
             `fevd` by (horizon, response, impulse), and the other variables of `irf`.
         """
-        steps, names = check_integer("steps", steps), list(self._fit.sample.names)
-        kind = check_choice("kind", kind, ("orthogonal", "generalized"))
-        normalize, levels = check_flag("normalize", normalize), read_levels(alpha, joint)
-        check_paths(steps, len(names), len(names))
-        seed, by_regime = check_seed(rng), self._fit.estimate.error_model.by_regime
-        shares = Decomposition(steps, kind, normalize, seed, by_regime, steps * len(names) ** 2)
+        seed, levels = check_seed(rng), read_levels(alpha, joint)
+        shares = design_decomposition(self._fit, steps, kind, normalize, seed, given)
         scheme = read_bands(draws, method, search, n_jobs, seed, interval)
-        found = measure_with_bands("fevd", self._fit, self._scope(), shares, scheme, levels)
-        coords = {"horizon": np.arange(1, steps + 1), "response": names, "impulse": names}
-        return found.labelled(coords, {"kind": kind}).transpose(*coords, ...)
+        return shares.label(
+            measure_with_bands("fevd", self._fit, self._scope(), shares, scheme, levels)
+        )
+
+    def identify(
+        self,
+        order: Any = None,
+        *,
+        long_run: Any = None,
+        a: Any = None,
+        b: Any = None,
+        signs: Any = None,
+        instrument: Any = None,
+        shocks: Any = None,
+        horizons: Any = 0,
+        cumulative: Any = False,
+        rotations: int = 1000,
+        target: str | None = None,
+        unit_effect: bool = True,
+        rng: Seed = 0,
+    ) -> StructuralResults:
+        """Turn the errors u into shocks that have a meaning. With no argument, by Cholesky.
+
+        In a matrix of restrictions NaN is a free entry. Rows are series and columns are shocks. A
+        frame is matched by the series' names, and its columns name the shocks. A system with
+        regimes takes `order` alone.
+
+        Parameters
+        ----------
+        order : list of str, optional
+            A recursive order: a shock moves no earlier series at once.
+        long_run : bool or array_like, optional
+            True makes the long-run effects recursive, in `order` (Blanchard and Quah 1989). Or a
+            matrix with zeros where a shock has no long-run effect, alone or with `b`.
+        a, b : array_like, optional
+            The fixed entries in A u = B e, where e are the shocks, by maximum likelihood. Alone,
+            `b` restricts the impact. Without it, B is diagonal.
+        signs : dict or array_like, optional
+            As in ``{"policy": {"rate": "+", "prices": "-"}}``, or a matrix of 1, -1 and NaN. A
+            string such as ``".--"`` gives a sign, or none, for each horizon from 0.
+        instrument : array_like, optional
+            A series that is correlated with one shock and with no other. It may have gaps, and
+            with dates it may cover a part of the sample.
+        shocks : str or list of str, optional
+            The shocks' names. By default they are those of the series, the signs or the instrument.
+        horizons : int or list of int
+            Where single signs hold: from 0 up to a horizon, or at those listed.
+        cumulative : bool, str or list of str
+            The series whose signs are those of the summed response.
+        rotations : int
+            How many rotations that meet the signs to keep.
+        target : str, optional
+            The series that the instrumented shock raises; by default the first.
+        unit_effect : bool
+            Whether that shock raises it by 1, or else is of one standard deviation.
+        rng : int or numpy.random.Generator
+            The seed of the rotations.
+
+        Returns
+        -------
+        StructuralResults
+        """
+        options = {"horizons": horizons, "cumulative": cumulative, "rotations": rotations}
+        options |= {"target": target, "unit_effect": unit_effect, "rng": rng}
+        schemes = {"order": order, "long_run": long_run, "a": a, "b": b}
+        schemes |= {"signs": signs, "instrument": instrument}
+        found = identify(self._fit, schemes, shocks, options)
+        return StructuralResults(self._fit, self._scope(), *found)
+
+    def connectedness(
+        self,
+        steps: int = 10,
+        *,
+        groups: Any = None,
+        window: int | None = None,
+        stride: int = 1,
+        search: bool = False,
+        kind: str = "generalized",
+    ) -> "Connectedness | RollingConnectedness":
+        """Diebold and Yilmaz's (2012) shares of forecast variance that pass between series.
+
+        Parameters
+        ----------
+        steps : int
+            The forecast horizon, which is the number of responses that are summed.
+        groups : dict or pandas.Series, optional
+            Each series' group, or each group's series. The measures are then between groups.
+        window : int, optional
+            Estimate again on each run of this many fitted rows.
+        stride : int
+            The rows from one window to the next. The last ends with the data.
+        search : bool
+            Search again in each window. Otherwise the structure is that of the whole sample.
+        kind : {"generalized", "orthogonal"}
+            As in `fevd`.
+
+        Returns
+        -------
+        Connectedness or RollingConnectedness
+        """
+        return connectedness(self._fit, self._scope(), steps, groups, window, stride, search, kind)
 
     def test_inst_causality(self, causing: Any, caused: Any = None) -> HypothesisTest:
         """Test that the errors of two groups of series are uncorrelated.
@@ -112,15 +211,11 @@ class SystemResults(Results):
         """
         return residual_tests.normality(self._fit.estimation.innovation_resid)
 
-    def plot_fevd(self, steps: int = 20, *, responses: Any = None, **options: Any) -> "Figure":
-        """Draw `fevd`, which takes the `options`, for `responses` or the first six series.
-
-        The shares are stacked; with ``draws=`` they are lines in their bands.
-        """
-        from tsnl.plots.variance import plot_shares
-
-        shown = self._fit.labels.panels(responses, 6)
-        return plot_shares(self.fevd(steps, **options).isel(response=shown).to_dataframe())
+    def plot_fevd(
+        self, steps: int = 20, *, responses: Any = None, ax: Any = None, **options: Any
+    ) -> "Figure":
+        """Draw `fevd`, which takes the `options`, as `tsnl.plot_fevd` does."""
+        return figures.plot_fevd(self.fevd(steps, **options), responses=responses, ax=ax)
 
     def _two_blocks(self, given: Any, other: Any) -> tuple[list[int], list[int]]:
         """The columns of two groups of series; the second is by default all the rest."""
@@ -158,6 +253,10 @@ class LinearSystemResults(SystemResults):
         eigenvalues = companion_eigenvalues(self.coefs)
         roots = 1 / eigenvalues[np.abs(eigenvalues) > 1e-12]
         return np.asarray(roots[np.argsort(-np.abs(roots), kind="stable")])
+
+    def historical_decomposition(self) -> "xr.Dataset":
+        """That of the shocks in the order of the columns. For any others, see `identify`."""
+        return self.identify().historical_decomposition()
 
     def is_stable(self) -> bool:
         """Whether all `roots` lie outside the unit circle."""

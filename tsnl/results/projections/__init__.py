@@ -1,0 +1,1 @@
+"""Local projections: impulse responses from a regression for each horizon."""
