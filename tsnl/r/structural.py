@@ -1,0 +1,135 @@
+"""What R asks about shocks, connectedness, local projections and tables."""
+
+from functools import lru_cache
+from typing import Any
+
+import pandas as pd
+
+import tsnl
+from tsnl.base.errors import OptionError, held_warnings
+from tsnl.r import wire
+from tsnl.r.fits import from_record, read_data
+from tsnl.r.series import is_series, read_series, timed, times
+from tsnl.r.values import matrix
+from tsnl.results.connectedness import Connectedness
+from tsnl.results.results import Results, fit_of
+from tsnl.results.structural.results import StructuralResults
+from tsnl.results.system import SystemResults
+
+_MATRICES = ("impact", "long_run", "a", "b")
+_VALUES = ("params", "first_stage_f", "acceptance_rate")
+
+
+def identify(fit: Results, scheme: dict[str, Any]) -> dict[str, Any]:
+    """All that R holds of the shocks."""
+    shocks, found = _identified(fit, scheme), dict[str, Any]()
+    for name in (*_MATRICES, *_VALUES):
+        try:
+            value = getattr(shocks, name)
+        except (AttributeError, tsnl.TsnlError):  # This scheme, or this model, has none.
+            continue
+        found[name] = matrix(value) if name in _MATRICES else value
+    state = fit_of(fit)
+    series = shocks.shocks.reindex(state.sample.index[state.first :])
+    return found | {"names": shocks.names, "shocks": timed(series), "report": shocks.summary()}
+
+
+def shocks_of(fit: Results, scheme: dict[str, Any]) -> StructuralResults:
+    """R keeps a scheme and its seed, so the shocks are identified again, without their warnings."""
+    with held_warnings():
+        return _identified(fit, scheme)
+
+
+def overidentification(fit: Results, scheme: dict[str, Any]) -> Any:
+    return shocks_of(fit, scheme).test_overidentification()
+
+
+def history(fit: Results, scheme: dict[str, Any]) -> pd.DataFrame:
+    """The historical decomposition, with a row for each period, series and shock."""
+    state, parts = fit_of(fit), shocks_of(fit, scheme).historical_decomposition()
+    parts = parts.assign_coords(time=times(state.sample.index[state.first :]))
+    return parts.to_dataframe(["time", "response", "impulse"]).reset_index()
+
+
+def connectedness(fit: SystemResults, **options: Any) -> dict[str, Any]:
+    found = fit.connectedness(**options)
+    margins = {name: getattr(found, name) for name in ("total", "to_others", "from_others", "net")}
+    if isinstance(found, Connectedness):
+        tables = {"table": matrix(found.table), "pairwise": matrix(found.pairwise)}
+        return margins | tables | {"margins": matrix(found.to_frame()), "report": found.summary()}
+    # A ts can have no gaps, so the periods that a stride passes over are missing.
+    index = fit_of(fit).sample.index
+    periods = index[index.get_loc(found.total.index[0]) :]
+    dated = {name: timed(own.reindex(periods)) for name, own in margins.items()}
+    return dated | {"report": found.summary()}
+
+
+def projections(state_names: list[str] | None, **arguments: Any) -> dict[str, Any]:
+    """`state_names` are the labels of a state that R sent as their positions, from 1."""
+    endog, beside = read_series(arguments["endog"]), {}
+    for name in ("instrument", "state"):
+        beside[name] = _beside(arguments.pop(name), endog.index)
+    found = tsnl.local_projections(**read_data(arguments), **beside)
+    if state_names is not None:
+        found = found.assign_coords(regime=[state_names[at - 1] for at in found["regime"].values])
+    return responses(found.to_dataframe().reset_index(), found.attrs)
+
+
+def responses(table: pd.DataFrame, attrs: dict[str, Any]) -> dict[str, Any]:
+    """Responses or shares as a table, with the attributes that R keeps."""
+    kept = ("size", "interval", "explosive", "unsolved")
+    return {"table": table, "attrs": {name: attrs[name] for name in kept if name in attrs}}
+
+
+def table(
+    models: Any, frame: Any, latex: dict[str, Any], notes: Any, **options: Any
+) -> dict[str, Any]:
+    """The table of the fits whose records are `models`, or of a `frame`, in every format."""
+    if frame is not None:
+        found = tsnl.table(_read_frame(**frame), **options)
+    elif isinstance(models, dict):
+        found = tsnl.table({name: from_record(text) for name, text in models.items()}, **options)
+    else:
+        fits = [from_record(text) for text in models]
+        found = tsnl.table(fits[0] if len(fits) == 1 else fits, **options)
+    found.notes += [notes] if isinstance(notes, str) else notes or []
+    formats = {"text": found.as_text(), "html": found.as_html(), "csv": found.as_csv()}
+    return formats | {"markdown": found.as_markdown(), "latex": found.as_latex(**latex)}
+
+
+def summary_latex(fit: Results, scheme: dict[str, Any] | None, **options: Any) -> str:
+    return (fit if scheme is None else shocks_of(fit, scheme)).summary().as_latex(**options)
+
+
+def _identified(fit: Results, scheme: dict[str, Any]) -> StructuralResults:
+    if not isinstance(fit, SystemResults):
+        raise OptionError("Shocks are identified in a system of series, and this is one series.")
+    instrument = _beside(scheme.get("instrument"), fit_of(fit).sample.index)
+    return fit.identify(**scheme | {"instrument": instrument})
+
+
+def _beside(series: Any, index: pd.Index) -> Any:
+    """A series that may cover a part of `index`. Without dates, it is placed by its length."""
+    if not is_series(series):
+        return series
+    return series["series_values"] if series["time"] is None else read_series(series, index)
+
+
+def _read_frame(columns: dict[str, list[Any]], rows: list[str] | None) -> pd.DataFrame:
+    """With no names for the `rows`, the leading columns of text label them, or else the first."""
+    frame = pd.DataFrame(columns, rows)
+    if rows is not None or frame.shape[1] < 2:
+        return frame
+    numeric = [dtype.kind in "biuf" for dtype in frame.dtypes]
+    return frame.set_index(list(frame)[: max([*numeric[:-1], True].index(True), 1)])
+
+
+OPERATIONS: dict[str, Any] = {
+    "identify": identify,
+    "overidentification": overidentification,
+    "history": history,
+    "connectedness": connectedness,
+    "projections": projections,
+    "table": table,
+    "summary_latex": summary_latex,
+}
