@@ -241,7 +241,7 @@ def test_a_dask_cluster_gives_the_serial_numbers(y):
     ):
         with joblib.parallel_config(backend="dask"):
             spread = [mixed_backtest(y, -1, refit) for refit in (2, False)]
-        loaded = client.run(lambda: "tsnl.evaluation.engine" in __import__("sys").modules)
+        loaded = client.run(lambda: "tsnl.evaluation.origins" in __import__("sys").modules)
     assert any(loaded.values())
     for refit, result in zip((2, False), spread, strict=True):
         xr.testing.assert_identical(result, mixed_backtest(y, 1, refit))
@@ -315,8 +315,8 @@ def test_a_model_must_use_the_data_it_is_given(y, x, panel):
 
 
 def test_bad_data_and_absurd_sizes_are_refused_at_once(y):
-    with pytest.raises(tsnl.DataError, match=r"missing value.*2019Q4"):
-        tsnl.backtest(y.shift(-1), {"m": ar}, start=110)
+    with pytest.raises(tsnl.DataError, match=r"Every value from start on \(2019Q4"):
+        tsnl.backtest(y.shift(-1), {"m": ar}, start=119)
     with pytest.raises(tsnl.LimitError, match="origins x steps"):
         tsnl.backtest(np.arange(1e5), {"m": ar}, start=10, steps=10_000)
 

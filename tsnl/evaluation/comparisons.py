@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tsnl.base.arrays import Bools, Floats
+from tsnl.base.arrays import Bools, Floats, Ints
 from tsnl.base.errors import EstimationError, EstimationWarning, warn
 from tsnl.base.hypothesis import HypothesisTest
 
@@ -93,17 +93,24 @@ def giacomini_white(
     return HypothesisTest(name, null, statistic, pvalue, "F", freedom, details, None, notes)
 
 
-def pooled_losses(losses: Floats) -> Floats:
+def pooled_losses(losses: Floats, places: Ints | None = None) -> Floats:
     """(origin, model), from (origin, model, series): the mean over series, each in its own scale.
 
     A series' scale is its mean loss over these models, so it favours none of them. At each origin
-    only the series count that all of the models forecast.
+    only the series count that all of the models forecast. Where series differ in their origins,
+    `places` has the row of the result for each (origin, series).
     """
     known = ~np.isnan(losses).any(axis=1, keepdims=True)
     filled = np.where(known, losses, 0)
     scales = filled.mean(axis=1).sum(axis=0) / np.maximum(known.sum(axis=(0, 1)), 1)
-    counts = known.sum(axis=2)
-    totals = (filled / np.where(scales > 0, scales, 1)).sum(axis=2)
+    scaled = filled / np.where(scales > 0, scales, 1)
+    counts, totals = known.sum(axis=2), scaled.sum(axis=2)
+    if places is not None:
+        used = known[:, 0]
+        counts = np.bincount(places[used])[:, None]
+        totals = np.column_stack(
+            [np.bincount(places[used], own[used]) for own in scaled.swapaxes(0, 1)]
+        )
     return np.asarray(totals / np.where(counts > 0, counts, np.nan))
 
 

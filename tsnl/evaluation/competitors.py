@@ -15,7 +15,8 @@ from tsnl.evaluation.baselines import BASELINES, Baseline
 from tsnl.evaluation.dating import check_dates
 from tsnl.evaluation.own_fits import OwnFit
 from tsnl.evaluation.plan import BacktestPlan, Known
-from tsnl.evaluation.predictions import Forecaster, Prediction, from_numbers
+from tsnl.evaluation.predictions import Forecaster, Prediction, from_numbers, spread
+from tsnl.evaluation.quantiles import Quantiles
 from tsnl.evaluation.statsmodels_fits import is_statsmodels, statsmodels_forecaster
 from tsnl.models.base import Model
 from tsnl.process.forecast import Forecast
@@ -25,6 +26,13 @@ from tsnl.series.frames import read_foreign
 
 _OFFERED = {"exog": "exog", "future_exog": "future_exog", "steps": "steps", "h": "steps"}
 _EXAMPLE = "lambda y: tsnl.AR(y, 2)"
+
+
+class WithQuantiles(NamedTuple):
+    """What a function may return: its forecasts, and their quantiles by (step, series)."""
+
+    points: Any
+    quantiles: Quantiles
 
 
 class Competitor(NamedTuple):
@@ -51,6 +59,10 @@ class Competitor(NamedTuple):
             return OwnFit(made, known, plan.seed)
         if is_statsmodels(made):
             return statsmodels_forecaster(made, known, plan.seed)
+        if isinstance(made, WithQuantiles):
+            return _read_forecasts(made.points, known, plan.steps)._replace(
+                quantiles=made.quantiles
+            )
         return _read_forecasts(made, known, plan.steps)
 
 
@@ -171,7 +183,7 @@ def _check_past(forecast: Forecast, given: Floats) -> None:
     rows = min(len(own), len(given))
     own, given = own[-rows:], given[-rows:]
     # Undoing a transformation leaves rounding error.
-    if not np.allclose(own, given, 1e-12, 1e-8 * np.ptp(given, axis=0)):
+    if not np.allclose(own, given, 1e-12, 1e-8 * spread(given), equal_nan=True):
         raise DataError(
             "The function's forecast does not go on from the training data. Fit the model to the "
             "function's argument; for logs or differences, give transform= to backtest."

@@ -1,6 +1,7 @@
 """The first layer of a backtest's results: the tests that compare its models."""
 
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from tsnl.base.arrays import Floats
 from tsnl.base.checks import Seed, check_choice, check_flag, check_integer, check_number, check_seed
-from tsnl.base.errors import EstimationError, OptionError
+from tsnl.base.errors import EstimationError, OptionError, listed
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.evaluation import comparisons
 from tsnl.evaluation.competitors import as_list
@@ -186,9 +187,9 @@ class Inference:
         check_choice("method", method, ("wild", "stationary"))
         block = None if block is None else check_integer("block", block)
         values = self._record.loss(check_choice("loss", loss, LOSSES))
-        each = self._pool(variable) if check_flag("pooled", pooled) else [variable]
-        scored = [self._scored(values, models, horizon, one) for one in each]
-        names = [name for name in scored[0] if all(name in own for own in scored)]
+        pooled = check_flag("pooled", pooled)
+        columns = self._pool(variable) if pooled else [self._column(variable)]
+        names = self._scored(values, models, horizon, columns)
         if len(names) < 2:
             raise OptionError(f"A confidence set needs two models or more; there are {names}.")
         losses = self._losses(names, horizon, variable, loss, pooled)
@@ -212,41 +213,47 @@ class Inference:
 
     def _column(self, variable: Any) -> int:
         if variable is None and self._labels.system:
-            raise OptionError(f"Name one of the series {list(self._labels.names)} as variable=.")
+            raise OptionError(f"Name one of the series {listed(self._labels.names)} as variable=.")
         return self._labels.columns(None if variable is None else str(variable))[0]
 
     def _of(self, variable: Any) -> str:
         return f" for {variable!r}" if self._labels.system else ""
 
-    def _scored(self, values: Floats, models: Any, horizon: Any, variable: Any) -> list[str]:
-        """The models named; by default, those that have any of these values."""
+    def _scored(self, values: Floats, models: Any, horizon: Any, columns: list[int]) -> list[str]:
+        """The models named; by default, those that have these values for the series."""
         if models is not None:
             return list(dict.fromkeys(as_list(models)))
-        blank = np.isnan(values[:, :, self._horizon(horizon) - 1, self._column(variable)])
-        return [
-            name for name, none in zip(self._record.models, blank.all(1), strict=True) if not none
-        ]
+        some = ~np.isnan(values[:, :, self._horizon(horizon) - 1][..., columns]).all(axis=1)
+        # In a long table a model may fail on a series, and in a system it may be for a few only.
+        enough = some.all(axis=1) if self._record.own_dates is None else some.any(axis=1)
+        return list(compress(self._record.models, enough))
 
     def _select(self, values: Floats, models: list[str], horizon: Any, variable: Any) -> Floats:
         """(origin, model) values at one horizon, of one variable."""
+        return self._take(values, models, horizon, [self._column(variable)], self._of(variable))[
+            ..., 0
+        ]
+
+    def _take(
+        self, values: Floats, models: list[str], horizon: Any, columns: list[int], whose: str = ""
+    ) -> Floats:
+        """(origin, model, series) values at one horizon, of which each model must have some."""
         rows = [self._model(name) for name in models]
-        chosen = values[rows, :, self._horizon(horizon) - 1, self._column(variable)]
+        chosen = values[rows, :, self._horizon(horizon) - 1][..., columns]
         for name, own in zip(models, chosen, strict=True):
             if np.isnan(own).all():
                 what = "forecasts"
                 if values is self._record.crps or values is self._record.pit:
                     what = "forecast distributions"
-                raise EstimationError(
-                    f"{name!r} has no {what} at horizon {horizon}{self._of(variable)}."
-                )
-        return chosen.T
+                raise EstimationError(f"{name!r} has no {what} at horizon {horizon}{whose}.")
+        return chosen.transpose(1, 0, 2)
 
-    def _pool(self, variables: Any) -> list[str]:
+    def _pool(self, variables: Any) -> list[int]:
         """The series to pool."""
-        columns = dict.fromkeys(self._labels.columns(variables))
+        columns = list(dict.fromkeys(self._labels.columns(variables)))
         if len(columns) < 2:
             raise OptionError(f"pooled=True needs two series or more; got {len(columns)}.")
-        return [self._labels.names[column] for column in columns]
+        return columns
 
     def _losses(
         self, models: list[str], horizon: Any, variable: Any, loss: str, pooled: bool = False
@@ -255,8 +262,10 @@ class Inference:
         values = self._record.loss(check_choice("loss", loss, LOSSES))
         if not check_flag("pooled", pooled):
             return self._select(values, models, horizon, variable)
-        each = [self._select(values, models, horizon, name) for name in self._pool(variable)]
-        return comparisons.pooled_losses(np.stack(each, axis=2))
+        columns = self._pool(variable)
+        return comparisons.pooled_losses(
+            self._take(values, models, horizon, columns), self._record.dates.pooling(columns)
+        )
 
     def _difference(self, a: str, b: str, horizon: Any, variable: Any, loss: str) -> Floats:
         return comparisons.loss_difference(*self._losses([a, b], horizon, variable, loss).T)

@@ -4,17 +4,11 @@ import numpy as np
 
 from tsnl.base.arrays import Floats
 from tsnl.evaluation.predictions import Density
+from tsnl.evaluation.quantiles import interpolation, midpoints
 
 GRID = 24  # Even, so that it does not repeat the median.
 _POINTS = 500  # That stand for each member.
 _CELLS_AT_ONCE = 4_000_000
-
-
-def grid_probabilities(size: int) -> Floats:
-    """Probabilities that lie evenly on the normal scale, out to three standard deviations."""
-    from scipy.special import ndtr
-
-    return np.asarray(ndtr(np.linspace(-3, 3, size)))
 
 
 def mixture(quantiles: Floats, probabilities: Floats, shares: Floats, actual: Floats) -> Density:
@@ -26,7 +20,8 @@ def mixture(quantiles: Floats, probabilities: Floats, shares: Floats, actual: Fl
         return Density(quantiles[0], actual * np.nan, actual * np.nan)
     cells = quantiles.reshape(len(quantiles), actual.size, -1)
     shares = np.broadcast_to(shares, quantiles.shape[:-1]).reshape(len(cells), -1)
-    weights, size = _interpolation(probabilities), max(_CELLS_AT_ONCE // (len(cells) * _POINTS), 1)
+    weights = interpolation(probabilities, midpoints(_POINTS))
+    size = max(_CELLS_AT_ONCE // (len(cells) * _POINTS), 1)
     parts = [
         _score(cells[:, part] @ weights, shares[:, part], actual.ravel()[part], probabilities)
         for part in (slice(start, start + size) for start in range(0, actual.size, size))
@@ -35,16 +30,6 @@ def mixture(quantiles: Floats, probabilities: Floats, shares: Floats, actual: Fl
     return Density(
         ends.reshape(quantiles.shape[1:]), crps.reshape(actual.shape), pit.reshape(actual.shape)
     )
-
-
-def _interpolation(probabilities: Floats) -> Floats:
-    """(probabilities, points): from quantiles to values that each stand for an equal share."""
-    from scipy.interpolate import make_interp_spline
-    from scipy.special import ndtri
-
-    places, first = np.unique(np.round(ndtri(probabilities), 9), return_index=True)
-    line = make_interp_spline(places, np.eye(len(probabilities))[first], k=1)
-    return np.asarray(line(ndtri((np.arange(_POINTS) + 0.5) / _POINTS)).T)
 
 
 def _score(points: Floats, shares: Floats, actual: Floats, probabilities: Floats) -> Density:

@@ -45,7 +45,8 @@ class OwnFit:
         try:
             forecast = results.get_forecast(len(known.dates), future, rng=self._seed)
         except DataError as error:
-            if future is not None and np.isnan(np.asarray(future)).any():
+            offered = self._exog(np.zeros(ahead.shape), known.dates)
+            if offered is not None and np.isnan(np.asarray(offered)).any():
                 raise DataError(OTHER_EXOG) from error
             raise
         # Only a linear model's forecasts are normal by default.

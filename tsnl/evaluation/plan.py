@@ -19,6 +19,9 @@ from tsnl.series.deterministic import seasonal_period
 from tsnl.series.sample import read_sample
 from tsnl.series.transforms import Transform, check_transform
 
+LEVELS = (0.5, 0.8, 0.9, 0.95)
+GIVEN = "given"  # The `point` of forecasts that were made elsewhere.
+
 
 @dataclass(frozen=True, eq=False)
 class Columns(Saved, saved_as="Columns"):
@@ -69,7 +72,7 @@ class BacktestPlan(Saved, saved_as="BacktestPlan"):
     transform: Transform | None
     point: str
     levels: tuple[float, ...]
-    period: int
+    period: int  # 0 until the dates have told it.
     seed: int
     grid: int = 0  # Further quantiles that are kept, from which distributions can be combined.
 
@@ -94,9 +97,16 @@ class BacktestPlan(Saved, saved_as="BacktestPlan"):
         tails = [(1 + side * level) / 2 for level in self.levels for side in (-1, 1)]
         return np.unique(np.round([0.5, *tails] if tails else [], 12))
 
+    @property
+    def kept(self) -> Floats:
+        """`probabilities`, and then a grid that is even on the normal scale, out to 3."""
+        from scipy.special import ndtr
+
+        return np.asarray(np.r_[self.probabilities, ndtr(np.linspace(-3, 3, self.grid))])
+
     def first_row(self, end: int) -> int:
         """Where the training data of an origin begin."""
-        return 0 if self.window is None else end - self.window
+        return 0 if self.window is None else max(end - self.window, 0)
 
     def known(self, first: int, end: int, column: int | None) -> Known:
         """The rows from `first` to an origin, of one column or of all."""
@@ -110,71 +120,81 @@ class BacktestPlan(Saved, saved_as="BacktestPlan"):
         return Known(raw, endog, past, self.exog.rows(end, end + self.steps), dates)
 
 
-def read_plan(
-    data: Any,
-    exog: Any,
-    transform: Any,
-    *,
-    start: Any,
+def read_design(
     steps: Any,
     window: Any,
     refit: Any,
+    transform: Any,
     point: Any,
     levels: Any,
     period: Any,
     rng: Any,
 ) -> BacktestPlan:
-    """Check the arguments of `backtest`."""
-    raw, outside = _read_data(data, exog)
-    endog = raw
-    if transform is not None:
-        # Each transformed value depends on its own row and earlier ones, so none looks ahead.
-        table = as_table(check_transform(transform)(raw.to_pandas()), "the data", "y")
-        endog = replace(raw, values=table.values, index=raw.index[-len(table.values) :])
-    fewest = len(raw.index) - len(endog.index) + 2
-    ends = _read_start(raw.index, start, fewest)
-    steps = check_integer("steps", steps)
-    if steps > len(ends):
-        raise OptionError(
-            f"steps={steps} is longer than the {len(ends)} periods from start on "
-            f"({span(raw.index[ends.start :])}), so no forecast that far ahead could be scored. "
-            "Use fewer steps, or an earlier start."
-        )
-    if window is not None and (window := check_integer("window", window, fewest)) > ends.start:
-        raise OptionError(
-            f"window={window} is longer than the {ends.start} rows before start. "
-            "Use a shorter window, or a later start."
-        )
-    flag = isinstance(refit, bool | np.bool_)
+    """A plan with no data yet: the arguments of `backtest` that can be checked without them."""
+    transform = None if transform is None else check_transform(transform)
+    fewest = 2 + (transform.lost_rows if transform else 0)
+    flag, none = (
+        isinstance(refit, bool | np.bool_),
+        Columns(np.empty((0, 0)), pd.Index([]), (), True),
+    )
     return BacktestPlan(
-        raw,
-        endog,
-        outside,
-        ends.start,
-        steps,
-        window,
+        none,
+        none,
+        None,
+        0,
+        check_integer("steps", steps),
+        None if window is None else check_integer("window", window, fewest),
         int(refit) if flag else check_integer("refit, unless it is False,", refit),
         transform,
         check_choice("point", point, ("mean", "median", "skeleton")),
         _read_levels(levels),
-        seasonal_period(raw.index) if period is None else check_integer("period", period),
+        0 if period is None else check_integer("period", period),
         check_seed(rng),
     )
 
 
-def _read_data(data: Any, exog: Any) -> tuple[Columns, Columns | None]:
-    sample = read_sample(data, exog)
+def with_data(design: BacktestPlan, data: Any, exog: Any) -> BacktestPlan:
+    """`design` with checked data. What a missing value means is left to each model."""
+    sample, outside = read_sample(data, exog, drop_missing=True), None
     raw = Columns(sample.values, sample.index, sample.names, _is_2d(to_pandas(data, "the data")))
-    if exog is None:
-        return raw, None
-    return raw, Columns(sample.exog, raw.index, sample.exog_names, _is_2d(to_pandas(exog, "exog")))
+    if exog is not None:
+        frame = _is_2d(to_pandas(exog, "exog"))
+        outside = Columns(sample.exog, raw.index, sample.exog_names, frame)
+    endog = raw
+    if design.transform is not None:
+        # Each transformed value depends on its own row and earlier ones, so none looks ahead.
+        table = as_table(design.transform(raw.to_pandas()), "the data", "y")
+        endog = replace(raw, values=table.values, index=raw.index[-len(table.values) :])
+    period = design.period or seasonal_period(raw.index)
+    return replace(design, raw=raw, endog=endog, exog=outside, period=period)
+
+
+def with_start(plan: BacktestPlan, start: Any) -> BacktestPlan:
+    """`plan` with its first period to forecast, if that leaves room for its steps and window."""
+    index = plan.raw.index
+    plan = replace(plan, start=first_forecast(index, start, plan.lost + 2))
+    if plan.steps > len(plan.ends):
+        raise OptionError(
+            f"steps={plan.steps} is longer than the {len(plan.ends)} periods from start on "
+            f"({span(index[plan.start :])}), so no forecast that far ahead could be scored. "
+            "Use fewer steps, or an earlier start."
+        )
+    if (plan.window or 0) > plan.start:
+        raise OptionError(
+            f"window={plan.window} is longer than the {plan.start} rows before start. "
+            "Use a shorter window, or a later start."
+        )
+    if np.isnan(plan.raw.values[plan.start :]).all():
+        raise DataError(f"Every value from start on ({span(index[plan.start :])}) is missing.")
+    return plan
 
 
 def _is_2d(data: Any) -> bool:
     return np.ndim(data) == 2
 
 
-def _read_start(index: pd.Index, start: Any, fewest: int) -> range:
+def first_forecast(index: pd.Index, start: Any, fewest: int) -> int:
+    """The row that `start` stands for, which must have `fewest` before it."""
     row = locate(index, start, "start")
     if row >= len(index):
         raise OptionError(
@@ -200,7 +220,7 @@ def _read_start(index: pd.Index, start: Any, fewest: int) -> range:
                 f"For the year, write start='{start:.0f}'."
             )
         )
-    return range(row, len(index))
+    return row
 
 
 def _read_levels(levels: Any) -> tuple[float, ...]:

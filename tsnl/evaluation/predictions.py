@@ -9,13 +9,16 @@ import numpy as np
 from tsnl.base.arrays import Floats
 from tsnl.base.errors import DataError, EstimationError, EstimationWarning, TsnlError, warn
 from tsnl.evaluation.plan import BacktestPlan, Columns, Known
+from tsnl.evaluation.quantiles import Quantiles, midpoints
 from tsnl.process.distribution import Distribution
 from tsnl.process.forecast import Forecast
 from tsnl.process.innovations import Innovations
 from tsnl.results.prediction import DEFAULT_PATHS
 from tsnl.series.coercion import Table
 from tsnl.series.labels import Labels
+from tsnl.series.transforms import check_transform
 
+_RESTORED_QUANTILES = 200
 OTHER_EXOG = (
     "The model's outside columns are not those of exog, so their future values are not known. "
     "Make them before the backtest, give them to it as exog, and use them as they are."
@@ -29,6 +32,7 @@ class Prediction(NamedTuple):
     columns: list[int]
     gaussian: bool  # Whether the mean and the deviation tell the whole distribution.
     transformed: bool = True  # False if it was made on the untransformed data.
+    quantiles: Quantiles | None = None  # By (step, series): all that is known of the distribution.
 
 
 class Forecaster(Protocol):
@@ -95,6 +99,11 @@ def standard_normals(steps: int, series: int, seed: int) -> Floats:
     return np.stack([errors.raw_draws(DEFAULT_PATHS, rng, stratified=True) for _ in range(steps)])
 
 
+def spread(values: Floats) -> Floats:
+    """The range of each column, over the values that are not missing."""
+    return np.asarray(np.fmax.reduce(values) - np.fmin.reduce(values))
+
+
 def column_names(data: Any) -> tuple[str, ...]:
     """The names of a frame's columns, or the name of a series."""
     return tuple(map(str, data.columns if data.ndim == 2 else [data.name]))
@@ -134,7 +143,24 @@ def restore(prediction: Prediction, known: Known, plan: BacktestPlan) -> Predict
         return prediction
     history = known.raw.values[-plan.lost :, prediction.columns] if plan.lost else None
     forecast = prediction.forecast.back_transform(plan.transform, history)
-    return Prediction(forecast, prediction.columns, gaussian=False, transformed=False)
+    quantiles = prediction.quantiles and _restored(prediction.quantiles, prediction, known, plan)
+    return Prediction(forecast, prediction.columns, False, False, quantiles)
+
+
+def _restored(
+    given: Quantiles, prediction: Prediction, known: Known, plan: BacktestPlan
+) -> Quantiles:
+    """A rising function keeps quantiles, but a sum over steps needs their joint distribution."""
+    names = tuple(known.raw.names[column] for column in prediction.columns)
+    transform = check_transform(plan.transform).for_series(names)
+    history = transform.read_history(known.raw.values[:, prediction.columns], names, None)
+    probabilities = np.unique(np.round(np.r_[plan.kept, midpoints(_RESTORED_QUANTILES)], 9))
+    paths = given.at(probabilities).transpose(0, 2, 1)
+    values = np.sort(transform.backward(paths, history).transpose(0, 2, 1))
+    if plan.lost and len(values) > 1:
+        values[1:] = np.nan
+        warn(EstimationWarning("Intervals of changes give those of levels at the first step only."))
+    return Quantiles(values, probabilities)
 
 
 def point_forecast(forecast: Forecast, point: str, steps: int) -> Floats:
@@ -148,6 +174,9 @@ def point_forecast(forecast: Forecast, point: str, steps: int) -> Floats:
 def score_density(prediction: Prediction, actual: Floats, probabilities: Floats) -> Density | None:
     """The distribution set against the outcomes, if there is one. Its paths are not kept."""
     forecast, steps = prediction.forecast, len(actual)
+    if len(probabilities) and (given := prediction.quantiles) is not None:
+        given = given._replace(values=given.values[:steps])
+        return Density(given.at(probabilities), *given.scores(actual))
     if not len(probabilities) or forecast.method == "skeleton":
         return None
     try:
@@ -189,7 +218,7 @@ def _score_paths(paths: Floats, actual: Floats, probabilities: Floats) -> Densit
     below = place.astype(np.int64)
     lower, upper = ordered[..., below], ordered[..., np.minimum(below + 1, count - 1)]
     # The CRPS of a sample is twice its mean pinball loss; crps_ensemble would first compile.
-    crps = 2 * quantile_score(actual[..., None], ordered, (np.arange(count) + 0.5) / count).mean(2)
+    crps = 2 * quantile_score(actual[..., None], ordered, midpoints(count)).mean(2)
     pit = (1 + np.sign(actual[..., None] - ordered).mean(axis=2)) / 2
     return Density(lower + (place - below) * (upper - lower), crps, pit)
 

@@ -1,6 +1,5 @@
 """What `backtest` returns: scores, combinations, the summary, exports and plots."""
 
-from contextlib import suppress
 from dataclasses import astuple, fields, replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,23 +9,26 @@ import pandas as pd
 from tsnl.base.checks import check_choice, check_flag, check_integer, check_number
 from tsnl.base.errors import EstimationError, OptionError
 from tsnl.base.files import PathLike
-from tsnl.base.messages import call
-from tsnl.base.summary import Summary, label
-from tsnl.evaluation import comparisons, scores
+from tsnl.base.summary import Summary
+from tsnl.evaluation import report, scores
 from tsnl.evaluation.competitors import as_list
+from tsnl.evaluation.forecast_tables import read_forecasts
 from tsnl.evaluation.inference import Inference
-from tsnl.evaluation.mixtures import grid_probabilities, mixture
+from tsnl.evaluation.matching import add_forecasts
+from tsnl.evaluation.mixtures import mixture
 from tsnl.evaluation.netcdf import write_netcdf
+from tsnl.evaluation.overall import over_series
+from tsnl.evaluation.plan import GIVEN
 from tsnl.evaluation.scores import LOSSES, BacktestRecord, FailedOrigin
 from tsnl.series.dates import span
-from tsnl.series.labels import dataset, storable
+from tsnl.series.labels import Labels, dataset, storable
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_SUMMARY_SCORES = ("n", "rmse", "mae", "bias", "crps", "coverage", "rmse_ratio")
+_MOST_SERIES_SHOWN = 12
 
 
 class BacktestResults(Inference):
@@ -54,7 +56,7 @@ class BacktestResults(Inference):
 
     @property
     def origins(self) -> pd.Index:
-        """The last period known at each origin."""
+        """The last period known at each origin; or, where series differ in it, a count up to -1."""
         return self._plan.origins
 
     @property
@@ -62,11 +64,18 @@ class BacktestResults(Inference):
         """The `model`, `origin` and `cause` of each failure; for a model by column, `variable`."""
         names = [field.name for field in fields(FailedOrigin)]
         table = pd.DataFrame(map(astuple, self._record.failures), columns=names)
-        table["origin"] = self.origins[table["origin"].to_numpy(np.int64)]
+        origins, dates = table["origin"].to_numpy(np.int64), self._record.dates
+        columns = pd.Index(self._labels.names).get_indexer(table["variable"]).clip(0)
+        table["origin"] = dates.at(np.where(origins < 0, -1, dates.rows[origins, columns]))
         return table if self._labels.system else table.drop(columns="variable")
 
     def accuracy(
-        self, benchmark: str | None = None, *, level: float | None = None, common: bool = True
+        self,
+        benchmark: str | None = None,
+        *,
+        level: float | None = None,
+        common: bool = True,
+        pooled: bool = False,
     ) -> pd.DataFrame:
         """Scores by (model, horizon), and by variable too in a system.
 
@@ -78,6 +87,8 @@ class BacktestResults(Inference):
             Which of the backtest's `levels` the interval has; by default the nearest to 0.9.
         common : bool
             Score all models on the origins at which none failed. Otherwise each has its own.
+        pooled : bool
+            Give scores over all the series that every model forecast, by (model, horizon).
 
         Returns
         -------
@@ -85,12 +96,43 @@ class BacktestResults(Inference):
             `n`, `rmse`, `mae`, `mase`, `bias` and `rmse_ratio`. Unless `levels` was empty, also
             `crps`, `quantile_score` (the mean pinball loss of the median and the intervals' ends),
             `interval_score` and `coverage`, which are NaN for a model with no distribution.
+
+            If `pooled`: the count of `series`, `n`, the mean `mase`, the geometric means
+            `rmse_ratio` and `crps_ratio`, the share of series in which the model `wins` against
+            the benchmark, and `coverage`.
         """
         common = check_flag("common", common)
         columns = scores.point_scores(self._record, self._benchmark(benchmark), common)
         if self._plan.levels or level is not None:
             columns |= scores.density_scores(self._record, self._level(level), common)
-        return self._table(columns, {"model": self.models})
+        if check_flag("pooled", pooled):
+            columns = over_series(columns, self._benchmark(benchmark))
+        return self._table(columns, {"model": self.models}, by_series=not pooled)
+
+    def add(
+        self,
+        name: str,
+        frame: Any,
+        *,
+        id: str | None = None,
+        date: str | None = None,
+        origin: str | None = None,
+        horizon: str | int | None = None,
+    ) -> "BacktestResults":
+        """These results with one more model: forecasts made elsewhere, matched by date.
+
+        Parameters
+        ----------
+        name : str
+            The new model's name. If `frame` has several models, it picks one.
+        frame : DataFrame or Series
+            Points or quantiles on the scale of the data, in any form that `evaluate` takes; or
+            with a column for each series.
+        id, date, origin, horizon
+            As in `evaluate`.
+        """
+        table = read_forecasts(frame, id, date, origin, horizon, variables=self._labels.names)
+        return BacktestResults(add_forecasts(self._record, self._new_name(name), table))
 
     def combine(
         self,
@@ -117,9 +159,7 @@ class BacktestResults(Inference):
             Use only the errors of this many latest origins.
         """
         equal = check_choice("weights", weights, ("equal", "inverse-mse")) == "equal"
-        name = weights if name is None else name
-        if not isinstance(name, str) or name in self.models:
-            raise OptionError(f"name must be a string that no model has yet; got {name!r}.")
+        name = self._new_name(weights if name is None else name)
         names = self.models if models is None else list(dict.fromkeys(as_list(models)))
         rows = [self._model(member) for member in names]
         if len(rows) < 2:
@@ -137,42 +177,29 @@ class BacktestResults(Inference):
             for failure in self._record.failures
             if failure.model in names
         ]
-        probabilities = np.r_[self._plan.probabilities, grid_probabilities(self._plan.grid)]
-        density = mixture(self._record.quantiles[rows], probabilities, shares, self._record.actual)
+        density = mixture(
+            self._record.quantiles[rows], self._plan.kept, shares, self._record.actual
+        )
         return BacktestResults(self._record.with_model(name, points, density, failures))
 
-    def summary(self, benchmark: str | None = None, *, level: float | None = None) -> Summary:
+    def summary(
+        self,
+        benchmark: str | None = None,
+        *,
+        level: float | None = None,
+        pooled: bool | None = None,
+    ) -> Summary:
         """The design, the main scores, and Diebold-Mariano p-values against `benchmark`.
 
-        The arguments are those of `accuracy`.
+        The arguments are those of `accuracy`. By default the series of a long table are `pooled`,
+        and so are those of a system of more than twelve.
         """
-        table = self.accuracy(benchmark, level=level).filter(_SUMMARY_SCORES)
-        reference = self._benchmark(benchmark)
-        notes = ["bias is the mean of outcome less forecast."]
-        if "coverage" in table:
-            notes.append(f"coverage is that of the {100 * self._level(level):g}% interval.")
-        if len(self.models) > 1:
-            pvalues, remarks = self._pvalues(reference)
-            table = table.rename(columns={"rmse_ratio": "ratio"}).assign(pvalue=pvalues.ravel())
-            notes.append(
-                f"ratio is the RMSE over that of {self.models[reference]!r}, and pvalue is the "
-                "two-sided Diebold-Mariano test's against it. For nested models see "
-                + call("clark_west")
-                + "."
-            )
-            notes += remarks
-        else:
-            table = table.drop(columns="rmse_ratio")
-        if self._plan.exog is not None:
-            notes.append("Forecasts that use exog were given its future values.")
-        if self._record.failures:
-            notes.append("Scores are on the origins at which no model failed; see failures.")
-        # Models are compared within a variable and horizon, so those go outside.
-        levels = list(range(table.index.nlevels))[::-1]
-        order = np.arange(len(table)).reshape(self._record.score_shape).T.ravel()
-        table = table.iloc[order].reorder_levels(levels)
-        tables = {"Accuracy": table[table["n"] > 0]}
-        return Summary("Backtest results", self._facts(), tables, [*self.notes, *notes])
+        record, width = self._record, len(self._labels.names)
+        if pooled is None:
+            pooled = width > (_MOST_SERIES_SHOWN if record.own_dates is None else 1)
+        table = self.accuracy(benchmark, level=level, pooled=pooled)
+        coverage = self._level(level) if self._plan.levels else None
+        return report.summarize(record, table, self._benchmark(benchmark), coverage, pooled)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each outcome of each model, by (model, origin, horizon) and variable.
@@ -180,20 +207,27 @@ class BacktestResults(Inference):
         The columns are the period forecast as `time`, `forecast`, `actual` and `error`; and, unless
         `levels` was empty, `crps` and `pit`.
         """
-        plan, arrays = self._plan, self._arrays()
-        table = self._table(arrays, {"model": self.models, "origin": self.origins})
-        rows = np.add.outer(np.array(plan.ends), np.arange(plan.steps))[:, :, None]
-        rows = np.broadcast_to(rows, self._record.forecast.shape).ravel()
-        inside = rows < len(plan.raw.index)
-        table = table[inside].copy()
-        table.insert(0, "time", plan.raw.index[rows[inside]])
-        return table
+        record, dates = self._record, self._record.dates
+        targets = dates.targets(self._plan.steps)
+        kept = targets >= 0
+        if self._plan.point == GIVEN:  # Such forecasts may be made once a year, or at one horizon.
+            kept &= ~np.isnan(record.forecast).all(axis=0)
+        model, origin, step, column = np.nonzero(np.broadcast_to(kept, record.forecast.shape))
+        axes = {
+            "model": (self.models, model),
+            "origin": (dates.calendar[:-1], dates.rows[origin, column]),
+            "horizon": (range(1, self._plan.steps + 1), step),
+        } | ({"variable": (self._labels.names, column)} if self._labels.system else {})
+        index = pd.MultiIndex(*zip(*axes.values(), strict=True), names=list(axes))
+        columns = {name: values[:, kept].ravel() for name, values in self._arrays().items()}
+        return pd.DataFrame({"time": dates.at(targets[origin, step, column])} | columns, index)
 
     def to_xarray(self) -> "xr.Dataset":
         """`forecast`, `actual` and `error` by (model, origin, horizon, variable).
 
         Unless `levels` was empty there are also `crps`, `pit`, and `quantiles` by `probability`
-        too. Values are NaN where a model failed, and beyond the end of the data.
+        too. Values are NaN where a model failed, and beyond the end of the data. Where series
+        differ in their origins, `origin_date` has those of each.
         """
         axes, plan = ("model", "origin", "horizon", "variable"), self._plan
         arrays: dict[str, Any] = {name: (axes, values) for name, values in self._arrays().items()}
@@ -207,7 +241,13 @@ class BacktestResults(Inference):
             kept = self._record.quantiles[..., : len(self._plan.probabilities)]
             arrays["quantiles"] = ((*axes, "probability"), kept)
             coords["probability"] = plan.probabilities
-        facts = {name.lower().replace(" ", "_"): str(fact) for name, fact in self._facts().items()}
+        if not (dates := self._record.dates).shared:
+            own = storable(dates.at(dates.rows[:-1].ravel())).reshape(len(plan.ends), -1)
+            arrays["origin_date"] = (("origin", "variable"), own)
+        facts = {
+            name.lower().replace(" ", "_"): str(fact)
+            for name, fact in report.facts(self._record).items()
+        }
         return dataset(arrays, coords, **facts, notes="\n".join(self.notes)).copy(deep=True)
 
     def to_netcdf(self, path: PathLike) -> None:
@@ -230,14 +270,20 @@ class BacktestResults(Inference):
 
         table = self.accuracy(**options)
         values = table[check_choice("score", score, list(table))].to_numpy(np.float64)
-        values = values.reshape(self._record.score_shape)
+        values = values.reshape(*self._record.score_shape[:2], -1)
+        labels = Labels(("All series",), False) if options.get("pooled") else self._labels
         horizons = pd.RangeIndex(1, self._plan.steps + 1)
         frames = {
-            self._labels.names[column]: pd.DataFrame(values[..., column].T, horizons, self.models)
-            for column in self._labels.panels(variables)
+            labels.names[column]: pd.DataFrame(values[..., column].T, horizons, self.models)
+            for column in labels.panels(variables)
         }
         ideal = self._level(options.get("level")) if score == "coverage" else None
-        return plot_accuracy(frames, score, {"bias": 0, "rmse_ratio": 1}.get(score, ideal), ax)
+        return plot_accuracy(
+            frames,
+            score,
+            {"bias": 0, "rmse_ratio": 1, "crps_ratio": 1, "wins": 0.5}.get(score, ideal),
+            ax,
+        )
 
     def plot_loss_difference(
         self,
@@ -259,12 +305,14 @@ class BacktestResults(Inference):
         if len(self.models) < 2:
             raise OptionError("A loss difference needs two models; this backtest has one.")
         shared = np.where(scores.common_origins(losses), losses, np.nan)
-        dates, frames = self._plan.raw.index[self._plan.ends.start + horizon - 1 :], {}
+        dates, frames = self._record.dates, {}
+        targets = dates.targets(horizon)[:, -1]
         for column in self._labels.panels(variables):
             name = self._labels.names[column]
             self._select(losses, [self.models[reference]], horizon, name)
-            own = shared[:, : len(dates), horizon - 1, column]
-            frames[name] = pd.DataFrame((own[reference] - own).T, dates, self.models).cumsum()
+            inside = targets[:, column] >= 0
+            own, index = shared[:, inside, horizon - 1, column], dates.at(targets[inside, column])
+            frames[name] = pd.DataFrame((own[reference] - own).T, index, self.models).cumsum()
         return plot_loss_difference(frames, self.models[reference], loss, horizon, ax)
 
     def plot_calibration(
@@ -286,6 +334,11 @@ class BacktestResults(Inference):
     def _benchmark(self, name: str | None) -> int:
         return 0 if name is None else self._model(name)
 
+    def _new_name(self, name: Any) -> str:
+        if not isinstance(name, str) or name in self.models:
+            raise OptionError(f"name must be a string that no model has yet; got {name!r}.")
+        return name
+
     def _level(self, level: float | None) -> float:
         levels, wanted = self._plan.levels, 0.9 if level is None else check_number("level", level)
         nearest = min(levels, key=lambda kept: abs(kept - wanted), default=np.inf)
@@ -301,42 +354,13 @@ class BacktestResults(Inference):
         arrays = {"forecast": record.forecast, "actual": actual, "error": record.error}
         return arrays | ({"crps": record.crps, "pit": record.pit} if self._plan.levels else {})
 
-    def _table(self, columns: dict[str, Any], outer: dict[str, Any]) -> pd.DataFrame:
+    def _table(
+        self, columns: dict[str, Any], outer: dict[str, Any], by_series: bool = True
+    ) -> pd.DataFrame:
         """Arrays by the `outer` labels, the horizon and the variable, in the order given."""
         axes = outer | {"horizon": range(1, self._plan.steps + 1)}
-        axes |= {"variable": self._labels.names} if self._labels.system else {}
+        axes |= {"variable": self._labels.names} if self._labels.system and by_series else {}
         # Codes in rising order let pandas look rows up without a sort.
         codes = np.indices([len(labels) for labels in axes.values()]).reshape(len(axes), -1)
         index = pd.MultiIndex(list(axes.values()), codes, names=list(axes))
         return pd.DataFrame({name: values.flatten() for name, values in columns.items()}, index)
-
-    def _pvalues(self, reference: int) -> tuple[Any, list[str]]:
-        """Diebold-Mariano on the rows of `accuracy`; NaN where there is nothing to test."""
-        losses = self._record.loss("squared")
-        losses = np.where(scores.common_origins(losses), losses, np.nan)
-        pvalues = np.full(self._record.score_shape, np.nan)
-        notes: set[str] = set()
-        for model, step, column in np.ndindex(pvalues.shape):
-            with suppress(EstimationError):
-                difference = comparisons.loss_difference(
-                    *losses[[model, reference], :, step, column]
-                )
-                test = comparisons.diebold_mariano(difference, step + 1, "two-sided", "")
-                pvalues[model, step, column] = test.pvalue
-                notes.update(test.notes)
-        return pvalues, [f"In some tests: {note}" for note in notes]
-
-    def _facts(self) -> dict[str, Any]:
-        plan = self._plan
-        refit = {0: "once", 1: "at every origin"}.get(plan.refit, f"every {plan.refit} origins")
-        facts = {
-            "Origins": len(plan.ends),
-            "First forecast": label(plan.raw.index[plan.ends.start]),
-            "Last forecast": label(plan.raw.index[-1]),
-            "Steps": plan.steps,
-            "Window": "expanding" if plan.window is None else f"rolling, {plan.window} rows",
-            "Fitted": refit,
-            "Point forecast": plan.point,
-            "Seed": plan.seed,
-        }
-        return facts | ({} if plan.transform is None else {"Transform": repr(plan.transform)})

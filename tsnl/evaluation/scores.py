@@ -4,14 +4,17 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from tsnl.base.arrays import Bools, Floats
+from tsnl.base.arrays import Bools, Floats, Ints
 from tsnl.base.checks import check_limit
+from tsnl.base.errors import EstimationError
 from tsnl.base.messages import remedy
 from tsnl.base.serialization import Saved
 from tsnl.evaluation.mixtures import GRID
 from tsnl.evaluation.plan import BacktestPlan
 from tsnl.evaluation.predictions import Density
+from tsnl.series.dates import as_dates
 
 MAX_CELLS = 200_000_000
 LOSSES = ("squared", "absolute", "crps")
@@ -22,9 +25,54 @@ class FailedOrigin(Saved, saved_as="FailedOrigin"):
     """A forecast that could not be made."""
 
     model: str
-    origin: int
-    variable: str | None  # Only of a model that runs by column.
+    origin: int  # -1 for a series that could not be run at all.
+    variable: str | None  # Only of a model that runs by column, or in a long table.
     cause: str
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesDates(Saved, saved_as="SeriesDates"):
+    """The date of each origin of each series, and in a last row that of its last outcome."""
+
+    calendar: pd.Index
+    rows: Ints  # (origins + 1, series): places in the calendar, or -1.
+
+    def at(self, places: Any) -> pd.Index:
+        """The dates in these places, with a missing one for -1."""
+        dates = self.calendar.take(places)
+        return dates if (places >= 0).all() else dates.where(places >= 0)
+
+    def targets(self, steps: int) -> Ints:
+        """(origin, horizon, series): the place of the period forecast."""
+        padded = np.pad(self.rows, ((0, steps), (0, 0)), constant_values=-1)
+        ahead = padded[np.add.outer(np.arange(1, len(self.rows)), np.arange(steps))]
+        return np.where(self.rows[:-1, None] < 0, -1, ahead)
+
+    def pooling(self, columns: Any) -> Ints | None:
+        """(origin, series): the origins of these series in their order in time, unless `shared`."""
+        if self.shared:
+            return None
+        origins = self.rows[:-1, columns]
+        known, places = origins >= 0, np.full(origins.shape, -1)
+        places[known] = np.unique(origins[known], return_inverse=True)[1]
+        followed = known[:-1] & known[1:]
+        skips = (followed & (np.diff(places, axis=0) > 1)).sum(axis=0)
+        clock = as_dates(self.calendar)
+        clock = np.asarray(getattr(clock, "asi8", clock), np.float64)[self.rows[:, columns]]
+        strides = pd.DataFrame(np.diff(clock, axis=0)).where(known).median()
+        # Months differ in length and weekends lengthen a step, but a quarter is thrice a month.
+        scattered = ((skips > 1) & (2 * skips > followed.sum(axis=0))).any()
+        if scattered or strides.max() > 2.5 * strides.min():
+            raise EstimationError(
+                "The series differ in frequency, or in the days that they are dated by, so their "
+                "losses cannot be pooled. List those of one kind in variable."
+            )
+        return places
+
+    @property
+    def shared(self) -> bool:
+        """Whether an origin is the same date in every series that has it."""
+        return bool(((self.rows < 0) | (self.rows == np.arange(len(self.rows))[:, None])).all())
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +88,38 @@ class BacktestRecord(Saved, saved_as="BacktestRecord"):
     quantiles: Floats  # Has a last axis for the plan's probabilities, and then those of its grid.
     failures: list[FailedOrigin]
     notes: list[str]
+    # Of a long table, whose plan holds no training data:
+    own_dates: SeriesDates | None = None
+    scales: Floats | None = None  # As `naive_errors`.
+
+    @property
+    def arrays(self) -> tuple[Floats, ...]:
+        """The points, and the parts of a `Density`."""
+        return self.forecast, self.quantiles, self.crps, self.pit
+
+    @property
+    def dates(self) -> SeriesDates:
+        """The dates of the origins and outcomes."""
+        if self.own_dates is not None:
+            return self.own_dates
+        calendar = self.plan.raw.index[self.plan.start - 1 :]
+        shape = (len(calendar), self.actual.shape[2])
+        return SeriesDates(calendar, np.broadcast_to(np.arange(len(calendar))[:, None], shape))
+
+    @property
+    def n_missing(self) -> int:
+        """The periods to be forecast whose value is missing."""
+        return int((np.isnan(self.actual[:, 0]) & (self.dates.targets(1)[:, 0] >= 0)).sum())
+
+    @property
+    def naive_errors(self) -> Floats:
+        """(origin, variable): the scale of MASE."""
+        if self.scales is not None:
+            return self.scales
+        firsts = np.array([self.plan.first_row(end) for end in self.plan.ends])
+        return mean_changes(
+            self.plan.raw.values, firsts, np.array(self.plan.ends), self.plan.period
+        )
 
     @property
     def error(self) -> Floats:
@@ -63,36 +143,34 @@ class BacktestRecord(Saved, saved_as="BacktestRecord"):
         """Store one origin's forecasts."""
         self.forecast[model, origin][: len(points), columns] = points
         if density is not None:
-            for array, values in zip((self.quantiles, self.crps, self.pit), density, strict=True):
+            for array, values in zip(self.arrays[1:], density, strict=True):
                 array[model, origin][: len(points), columns] = values
 
     def with_model(
         self, name: str, points: Floats, density: Density, failures: list[FailedOrigin]
     ) -> "BacktestRecord":
         """This record with one more model."""
-        pairs = zip(
-            (self.forecast, self.quantiles, self.crps, self.pit), (points, *density), strict=True
-        )
+        pairs = zip(self.arrays, (points, *density), strict=True)
         forecast, quantiles, crps, pit = (np.concatenate([old, new[None]]) for old, new in pairs)
         models, failures = (*self.models, name), [*self.failures, *failures]
-        return BacktestRecord(
-            self.plan, models, self.actual, forecast, crps, pit, quantiles, failures, self.notes
-        )
+        arrays = {"forecast": forecast, "quantiles": quantiles, "crps": crps, "pit": pit}
+        return replace(self, models=models, failures=failures, notes=[*self.notes], **arrays)
 
 
-def with_grid(plan: BacktestPlan, n_models: int) -> BacktestPlan:
+def with_grid(plan: BacktestPlan, n_models: int, room: int = MAX_CELLS // 2) -> BacktestPlan:
     """`plan` with a grid of quantiles, if there are models to combine and room to keep it."""
     cells = n_models * len(plan.ends) * plan.steps * len(plan.raw.names)
-    fits = cells * (3 + len(plan.probabilities) + GRID) <= MAX_CELLS // 2
+    fits = cells * (3 + len(plan.probabilities) + GRID) <= room
     return replace(plan, grid=GRID) if n_models > 1 and plan.levels and fits else plan
 
 
 def empty_record(plan: BacktestPlan, models: tuple[str, ...]) -> BacktestRecord:
     """A record that holds only the outcomes."""
     shape = (len(models), len(plan.ends), plan.steps, len(plan.raw.names))
+    cells = max(len(models), 1) * int(np.prod(shape[1:], dtype=object))
     check_limit(
         "The numbers kept for models x origins x steps x series",
-        int(np.prod(shape, dtype=object)) * (3 + len(plan.probabilities) + plan.grid),
+        cells * (3 + len(plan.probabilities) + plan.grid),
         MAX_CELLS,
         "Use a later start, fewer steps or " + remedy("score no intervals", "levels=()") + ".",
     )
@@ -126,7 +204,7 @@ def point_scores(record: BacktestRecord, benchmark: int, common: bool) -> dict[s
             "n": used.sum(axis=1),
             "rmse": np.sqrt(average(error**2, used)),
             "mae": average(np.abs(error), used),
-            "mase": average(np.abs(error) / _naive_errors(record.plan)[:, None], used),
+            "mase": average(np.abs(error) / record.naive_errors[:, None], used),
             "bias": average(error, used),
             "rmse_ratio": np.sqrt(average(error**2, both) / average(error[benchmark] ** 2, both)),
         }
@@ -188,10 +266,12 @@ def _moving_sums(values: Floats, window: int) -> Floats:
     return np.asarray(np.lib.stride_tricks.sliding_window_view(padded, window, axis=1).sum(axis=3))
 
 
-def _naive_errors(plan: BacktestPlan) -> Floats:
-    """(origin, variable): the mean absolute change over a cycle, in each origin's training data."""
-    values, ends = plan.raw.values, np.array(plan.ends)
-    firsts = np.array([plan.first_row(end) for end in plan.ends])
-    lag = plan.period if plan.period < ends[0] - firsts[0] else 1
-    totals = np.vstack([0 * values[:1], np.abs(values[lag:] - values[:-lag]).cumsum(axis=0)])
-    return np.asarray((totals[ends - lag] - totals[firsts]) / (ends - lag - firsts)[:, None])
+def mean_changes(values: Floats, firsts: Ints, ends: Ints, period: int) -> Floats:
+    """(origin, variable): the mean absolute change over a cycle, in each origin's training rows."""
+    lag = period if period < ends[0] - firsts[0] else 1
+    changes = np.pad(np.abs(values[lag:] - values[:-lag]), ((1, 0), (0, 0)))
+    totals, counts = np.nancumsum(changes, axis=0), (~np.isnan(changes)).cumsum(axis=0)
+    with np.errstate(invalid="ignore"):
+        return np.asarray(
+            (totals[ends - lag] - totals[firsts]) / (counts[ends - lag] - counts[firsts])
+        )

@@ -18,6 +18,7 @@ from tsnl.evaluation.predictions import (
     Prediction,
     from_numbers,
     match_columns,
+    spread,
     standard_normals,
 )
 
@@ -159,7 +160,7 @@ class _StateSpace(_Fit):
         before, after = (
             np.asarray(fit.fittedvalues)[: self._rows] for fit in (self._results, results)
         )
-        if np.allclose(after, before, 1e-8, 1e-6 * np.ptp(endog), equal_nan=True):
+        if np.allclose(after, before, 1e-8, 1e-6 * spread(endog).max(), equal_nan=True):
             return results
         if len(endog) == self._rows:
             return self._results

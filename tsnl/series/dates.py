@@ -138,6 +138,22 @@ def future_index(index: pd.Index, steps: int) -> pd.Index:
         ) from error
 
 
+def past_index(index: pd.Index, steps: int) -> pd.Index:
+    """The `steps` labels before `index`, by the same rule."""
+    if _is_daily_periods(index):
+        return past_index(index.to_timestamp(), steps).to_period("D")
+    step, back = _rhythm(index).step, np.arange(-steps, 0)
+    if isinstance(index, pd.PeriodIndex):
+        return pd.PeriodIndex.from_ordinals(index.asi8[0] + step * back, freq=index.freq)
+    if not isinstance(index, pd.DatetimeIndex):
+        return pd.Index(index[0] + step * back)
+    if isinstance(step, _DaysOfMonth):
+        first = index[0].tz_localize(None)
+        days = step.dates(first - pd.DateOffset(months=steps), steps + 2)
+        return days[days < first - 3 * _DAY][-steps:].as_unit(index.unit).tz_localize(index.tz)
+    return pd.DatetimeIndex([index[0] + int(count) * step for count in back]).as_unit(index.unit)
+
+
 def in_step_with(index: pd.Index, other: pd.Index) -> pd.Index:
     """`other` with the frequency of `index`, if it keeps to that and is too short to show it."""
     dates = isinstance(index, pd.DatetimeIndex) and isinstance(other, pd.DatetimeIndex)

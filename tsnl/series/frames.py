@@ -17,11 +17,18 @@ def read_foreign(data: Any, what: str) -> tuple[pd.Series | pd.DataFrame, bool] 
         return None
     if not hasattr(wrapped, "columns"):
         return pd.Series(_values(wrapped), name=wrapped.name or None), False
-    frame = pd.DataFrame({name: _values(wrapped[name]) for name in wrapped.columns})
-    dates = _date_columns(wrapped)
+    frame, dates = _as_pandas(wrapped), _date_columns(wrapped)
     if len(dates) > 1:
         raise DataError(f"The columns {dates} of {what} all hold dates. Keep one of them.")
     return (frame.set_index(dates[0]), True) if dates else (frame, False)
+
+
+def foreign_columns(data: Any, rows: int | None = None) -> pd.DataFrame | None:
+    """The columns of a foreign frame, or of its first `rows`, in pandas; None for anything else."""
+    wrapped = _wrap(data)
+    if not hasattr(wrapped, "columns"):
+        return None
+    return _as_pandas(wrapped if rows is None else wrapped.head(rows))
 
 
 def is_foreign(data: Any) -> bool:
@@ -57,6 +64,10 @@ def _wrap(data: Any) -> Any:
     if isinstance(wrapped, nw.LazyFrame):
         return wrapped.collect()
     return wrapped if isinstance(wrapped, nw.DataFrame | nw.Series) else None
+
+
+def _as_pandas(frame: Any) -> pd.DataFrame:
+    return pd.DataFrame({name: _values(frame[name]) for name in frame.columns})
 
 
 def _date_columns(frame: Any) -> list[str]:
