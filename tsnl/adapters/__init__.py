@@ -1,0 +1,1 @@
+"""tsnl's models inside other forecasting frameworks. Each module needs its framework."""
