@@ -16,6 +16,7 @@ from .base.errors import TsnlWarning as TsnlWarning
 from .base.hypothesis import HypothesisTest as HypothesisTest
 from .base.summary import Summary as Summary
 from .evaluation.engine import backtest as backtest
+from .evaluation.external import evaluate as evaluate
 from .evaluation.results import BacktestResults as BacktestResults
 from .io import datasets as datasets
 from .io.reader import read_data as read_data

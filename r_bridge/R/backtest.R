@@ -3,16 +3,21 @@
 #' Forecasts from every origin, and scores the forecasts. An origin is the last period that a
 #' forecast knows, and an error is the outcome less the forecast.
 #'
-#' Each function in `models` gets the training data, in the form of `data`. It also gets those of
-#' the arguments `steps` (or `h`), `exog` and `future_exog` that it names. It returns one of:
+#' Each function in `models` gets the training data as a `ts`, with the frequency that their dates
+#' imply: 12 for months, 52 for weeks, 7 or 5 for days. It also gets those of the arguments `steps`
+#' (or `h`), `exog` and `future_exog` that it names. It returns one of:
 #'
 #' * A tsnl fit. Its whole forecast distribution is scored, and `refit` applies to it.
+#' * The [tsnl_bootstrap()] of one, whose forecasts allow for the estimation and the search.
 #' * Forecasts: numbers with a row for each step, or what `forecast()` or `predict()` returns.
 #' * Any other model with a method for `forecast()` or `predict()`, such as that of [arima()].
 #'
-#' The last two are scored as points, and are **called at every origin**, whatever `refit` is. A
-#' function that fails at an origin gives a warning and a row in `failures`, and models are then
-#' compared on the origins that they share. R runs the functions one at a time.
+#' The last two are **called at every origin**, whatever `refit` is. Their intervals or standard
+#' errors are scored too, with the quantiles between interpolated on the normal scale. A function
+#' that fails at an origin gives a warning and a row in `failures`, and models are then compared on
+#' the origins that they share. R runs the functions one at a time.
+#'
+#' A missing value reaches the functions as `NA`, and is not scored.
 #'
 #' @param data A series, or several in columns; see [tsnl-package] for the classes.
 #' @param models A named list of functions, and of the benchmarks `"naive"`, `"drift"`,
@@ -32,6 +37,9 @@
 #' @param levels The coverages of the intervals to score. `NULL` scores only points, and is faster.
 #' @param period The seasons in a cycle, for `"seasonal-naive"` and MASE; by default from the data.
 #' @param rng The seed of each tsnl fit and forecast. By default it is drawn from R's generator.
+#' @param as_ts Whether functions get a `ts`, and not the class of `data`. Even so, they get that
+#'   class if they fail on a `ts`, with a warning, or if they return a tsnl fit to dates that a `ts`
+#'   cannot hold, such as days. To tell, a function may be called twice.
 #' @return A list of class `tsnl_backtest`, with the `models`, `origins` and `failures`. See
 #'   [accuracy()][accuracy.tsnl_backtest] for its scores, and [tsnl_diebold_mariano_test()] for its
 #'   tests.
@@ -47,8 +55,12 @@
 #' @export
 tsnl_backtest <- function(data, models, start, steps = 1, window = NULL, refit = 1, exog = NULL,
                           transform = NULL, point = "mean", by_column = NULL,
-                          levels = c(0.5, 0.8, 0.9, 0.95), period = NULL, rng = NULL) {
-  arguments <- with_seed(own_arguments())
+                          levels = c(0.5, 0.8, 0.9, 0.95), period = NULL, rng = NULL,
+                          as_ts = TRUE) {
+  arguments <- with_seed(own_arguments(except = "as_ts"))
+  if (!isTRUE(as_ts) && !isFALSE(as_ts)) {
+    abort("option", "`as_ts` must be TRUE or FALSE.")
+  }
   arguments$data <- read_required(data, "data")
   form <- form_of(arguments$data)
   arguments[c("models", "start", "exog", "transform")] <- list(
@@ -60,13 +72,17 @@ tsnl_backtest <- function(data, models, start, steps = 1, window = NULL, refit =
   if (is.null(period) && form$clock$kind == "steps" && is_whole(form$clock$frequency)) {
     arguments$period <- round(form$clock$frequency)
   }
-  exog_form <- form_of(arguments[["exog"]])
+  setting <- list(
+    form = form, exog_form = form_of(arguments[["exog"]]), steps = steps, levels = levels,
+    taken = new.env(),
+    calendar = if (as_ts && form$container != "ts") rivals_calendar(arguments$data, period)
+  )
   outer_seed <- connection$seed
   on.exit(connection$seed <- outer_seed)
   connection$seed <- arguments$rng
   run_model <- function(task) {
-    form$flat <- form$flat || task$model %in% by_column
-    reply_of(as_entry(models[[task$model]], task, form, exog_form))
+    setting$form$flat <- form$flat || task$model %in% by_column
+    run_rival(models[[task$model]], task, setting)
   }
   new_backtest(call_python("backtest", .arguments = arguments, .callback = run_model), form)
 }

@@ -22,8 +22,8 @@
 #' @return `predict()` gives a list of `pred`, `se`, `lower` and `upper`, in the form of the data.
 #'
 #'   `forecast()` gives the forecast package's class `forecast`, or `mforecast` for a system, which
-#'   its `accuracy()`, `autoplot()` and `tsCV()` accept. That class holds `ts` only, so other data
-#'   are numbered by row there.
+#'   its `accuracy()`, `autoplot()` and `tsCV()` accept. That class holds `ts` only, so days and
+#'   weeks are numbered by row there. Their dates are in `time`, and are printed and drawn.
 #' @examples
 #' fit <- tsnl_ar(log10(lynx), lags = 2)
 #' predict(fit, n.ahead = 3)
@@ -74,7 +74,9 @@ run_forecast <- function(fit, steps, levels, options) {
     read_series(options$history, "history", fit$form),
     read_transform(options$transform)
   )
-  ask_fit(fit, "forecast", .arguments = c(list(steps = steps, levels = I(levels)), options))
+  options <- with_seed(c(list(steps = steps), options))
+  ahead <- ask_fit(fit, "forecast", .arguments = c(list(levels = I(levels)), options))
+  c(ahead, list(request = forecast_request(fit, options)))
 }
 
 as_prediction <- function(ahead, fit) {
@@ -83,15 +85,22 @@ as_prediction <- function(ahead, fit) {
   lapply(Filter(Negate(is.null), parts), dress, fit$form)
 }
 
-as_forecast <- function(fit, h, level, options) {
+read_percentages <- function(level) {
   if (!is.numeric(level) || !length(level) || anyNA(level) || any(level <= 0 | level >= 100)) {
     abort("option", "`level` must be percentages between 0 and 100, such as c(80, 95).")
   }
-  level <- sort(if (all(level < 1)) 100 * level else level)
+  sort(if (all(level < 1)) 100 * level else level)
+}
+
+as_forecast <- function(fit, h, level, options) {
+  level <- read_percentages(level)
   if (is.null(h)) {
     h <- if (is.null(options$exog)) 10 else NROW(options$exog)
   }
-  ahead <- run_forecast(fit, h, level / 100, options)
+  new_forecast(run_forecast(fit, h, level / 100, options), fit, level)
+}
+
+new_forecast <- function(ahead, fit, level) {
   series <- stats::setNames(nm = colnames(ahead$mean$values))
   forecasts <- lapply(series, one_forecast, ahead = ahead, fit = fit, level = level)
   if (!inherits(fit, "tsnl_var")) {
@@ -122,7 +131,7 @@ one_forecast <- function(series, ahead, fit, level) {
     result[[end]] <- as_ts(structure(ends, dimnames = list(NULL, paste0(level, "%"))))
     result$level <- level
   }
-  structure(result, class = c("tsnl_forecast", "forecast"))
+  with_dates(structure(result, class = c("tsnl_forecast", "forecast")), ahead, fit)
 }
 
 # The methods for these classes are the forecast package's, which may not be loaded yet.

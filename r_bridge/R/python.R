@@ -68,6 +68,12 @@ import_module <- function() {
   reticulate::import("tsnl.r.entry")
 }
 
+need_package <- function(package, purpose) {
+  if (!suppressMessages(requireNamespace(package, quietly = TRUE))) {
+    abort("setup", "For ", purpose, ", run install.packages(\"", package, "\").")
+  }
+}
+
 abort <- function(kind, ...) {
   stop(errorCondition(paste0(...), class = c(sprintf("tsnl_%s_error", kind), "tsnl_error")))
 }

@@ -59,7 +59,7 @@ form_of <- function(series) {
 
 split_series <- function(x, name) {
   if (is.data.frame(x)) {
-    return(split_data_frame(x, name))
+    return(split_table(x, name))
   }
   form <- list(container = "matrix", flat = length(dim(x)) < 2)
   time <- NULL

@@ -4,6 +4,8 @@
 #' @param benchmark The model that others are set against; by default the first.
 #' @param level Which of the backtest's `levels` to score; by default the nearest to 0.9.
 #' @param common Whether to score all models on the origins at which none failed.
+#' @param pooled Whether to give scores over all series of a system, in forms that are free of their
+#'   units. `summary()` does so by default for more than twelve.
 #' @param score The column of `accuracy()` to draw against the horizon.
 #' @param variables The series of a system to draw; by default the first four.
 #' @param models The models to combine; by default all.
@@ -26,14 +28,15 @@
 #' head(as.data.frame(backtest))
 #' plot(backtest)
 #' @export
-accuracy.tsnl_backtest <- function(object, benchmark = NULL, level = NULL, common = TRUE, ...) {
+accuracy.tsnl_backtest <- function(object, benchmark = NULL, level = NULL, common = TRUE, ...,
+                                   pooled = FALSE) {
   refuse_dots(...)
   ask_backtest(object, "accuracy", own_arguments(except = "object"))
 }
 
 #' @rdname accuracy.tsnl_backtest
 #' @export
-summary.tsnl_backtest <- function(object, benchmark = NULL, level = NULL, ...) {
+summary.tsnl_backtest <- function(object, benchmark = NULL, level = NULL, ..., pooled = NULL) {
   refuse_dots(...)
   report <- ask_backtest(object, "summary", own_arguments(except = "object"))
   if (object$form$clock$kind == "steps") {

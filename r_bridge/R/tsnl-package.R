@@ -6,7 +6,8 @@
 #' Run [install_tsnl()] once first.
 #'
 #' @section Data:
-#' A series is a numeric vector, `ts`, matrix, data frame, `zoo` or `xts`, oldest row first. A data
+#' A series is a numeric vector, `ts`, matrix, data frame, `zoo`, `xts` or tsibble, oldest row
+#' first. The keys of a tsibble with one measurement are the series of a system. A data
 #' frame may have one column of class `Date`, `POSIXct`, `yearmon` or `yearqtr`; row names such as
 #' `"1990-01-31"` count as dates too. Residuals and forecasts come back in the same kind of object,
 #' with its dates and names. Missing values, factors, gaps and dates out of order are errors;

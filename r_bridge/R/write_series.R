@@ -10,7 +10,7 @@ dress <- function(timed, form) {
     if (length(form$time_column)) {
       frame <- cbind(stats::setNames(data.frame(time), form$time_column), frame)
     }
-    return(frame)
+    return(as_users_table(frame, form))
   }
   rownames(values) <- row_names
   if (form$flat && ncol(values) == 1) {

@@ -8,9 +8,16 @@
 \alias{tsnl_combine}
 \title{The scores of a backtest}
 \usage{
-\method{accuracy}{tsnl_backtest}(object, benchmark = NULL, level = NULL, common = TRUE, ...)
+\method{accuracy}{tsnl_backtest}(
+  object,
+  benchmark = NULL,
+  level = NULL,
+  common = TRUE,
+  ...,
+  pooled = FALSE
+)
 
-\method{summary}{tsnl_backtest}(object, benchmark = NULL, level = NULL, ...)
+\method{summary}{tsnl_backtest}(object, benchmark = NULL, level = NULL, ..., pooled = NULL)
 
 \method{as.data.frame}{tsnl_backtest}(x, row.names = NULL, optional = FALSE, ...)
 
@@ -34,6 +41,9 @@ tsnl_combine(
 \item{common}{Whether to score all models on the origins at which none failed.}
 
 \item{...}{For \code{plot()}, passed to \code{\link[=plot]{plot()}}; otherwise not used.}
+
+\item{pooled}{Whether to give scores over all series of a system, in forms that are free of their
+units. \code{summary()} does so by default for more than twelve.}
 
 \item{row.names, optional}{Not used.}
 

@@ -11,7 +11,8 @@ install_tsnl(source, python = NULL, envname = "r-tsnl")
 may end in \verb{@tag}. A bare name is refused: on a package index, it could be anybody's package.}
 
 \item{python}{The Python, 3.11 or later, from which to make the environment. By default the
-newest that reticulate finds; \code{reticulate::install_python()} installs one.}
+one that was installed beside R, since another may bring libraries that clash with R's; or else
+the newest that reticulate finds. \code{reticulate::install_python()} installs one.}
 
 \item{envname}{The name or path of the environment. Only the default is found automatically.}
 }

@@ -90,8 +90,8 @@ by path, so that the mean is the mean on the original scale.}
 \code{predict()} gives a list of \code{pred}, \code{se}, \code{lower} and \code{upper}, in the form of the data.
 
 \code{forecast()} gives the forecast package's class \code{forecast}, or \code{mforecast} for a system, which
-its \code{accuracy()}, \code{autoplot()} and \code{tsCV()} accept. That class holds \code{ts} only, so other data
-are numbered by row there.
+its \code{accuracy()}, \code{autoplot()} and \code{tsCV()} accept. That class holds \code{ts} only, so days and
+weeks are numbered by row there. Their dates are in \code{time}, and are printed and drawn.
 }
 \description{
 Forecasts start from the last observations and take the coefficients as known. They are exact

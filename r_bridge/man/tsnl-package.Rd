@@ -13,7 +13,8 @@ Run \code{\link[=install_tsnl]{install_tsnl()}} once first.
 }
 \section{Data}{
 
-A series is a numeric vector, \code{ts}, matrix, data frame, \code{zoo} or \code{xts}, oldest row first. A data
+A series is a numeric vector, \code{ts}, matrix, data frame, \code{zoo}, \code{xts} or tsibble, oldest row
+first. The keys of a tsibble with one measurement are the series of a system. A data
 frame may have one column of class \code{Date}, \code{POSIXct}, \code{yearmon} or \code{yearqtr}; row names such as
 \code{"1990-01-31"} count as dates too. Residuals and forecasts come back in the same kind of object,
 with its dates and names. Missing values, factors, gaps and dates out of order are errors;

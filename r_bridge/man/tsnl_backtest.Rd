@@ -17,7 +17,8 @@ tsnl_backtest(
   by_column = NULL,
   levels = c(0.5, 0.8, 0.9, 0.95),
   period = NULL,
-  rng = NULL
+  rng = NULL,
+  as_ts = TRUE
 )
 }
 \arguments{
@@ -51,6 +52,10 @@ forecasts are put back before they are scored.}
 \item{period}{The seasons in a cycle, for \code{"seasonal-naive"} and MASE; by default from the data.}
 
 \item{rng}{The seed of each tsnl fit and forecast. By default it is drawn from R's generator.}
+
+\item{as_ts}{Whether functions get a \code{ts}, and not the class of \code{data}. Even so, they get that
+class if they fail on a \code{ts}, with a warning, or if they return a tsnl fit to dates that a \code{ts}
+cannot hold, such as days. To tell, a function may be called twice.}
 }
 \value{
 A list of class \code{tsnl_backtest}, with the \code{models}, \code{origins} and \code{failures}. See
@@ -62,17 +67,22 @@ Forecasts from every origin, and scores the forecasts. An origin is the last per
 forecast knows, and an error is the outcome less the forecast.
 }
 \details{
-Each function in \code{models} gets the training data, in the form of \code{data}. It also gets those of
-the arguments \code{steps} (or \code{h}), \code{exog} and \code{future_exog} that it names. It returns one of:
+Each function in \code{models} gets the training data as a \code{ts}, with the frequency that their dates
+imply: 12 for months, 52 for weeks, 7 or 5 for days. It also gets those of the arguments \code{steps}
+(or \code{h}), \code{exog} and \code{future_exog} that it names. It returns one of:
 \itemize{
 \item A tsnl fit. Its whole forecast distribution is scored, and \code{refit} applies to it.
+\item The \code{\link[=tsnl_bootstrap]{tsnl_bootstrap()}} of one, whose forecasts allow for the estimation and the search.
 \item Forecasts: numbers with a row for each step, or what \code{forecast()} or \code{predict()} returns.
 \item Any other model with a method for \code{forecast()} or \code{predict()}, such as that of \code{\link[=arima]{arima()}}.
 }
 
-The last two are scored as points, and are \strong{called at every origin}, whatever \code{refit} is. A
-function that fails at an origin gives a warning and a row in \code{failures}, and models are then
-compared on the origins that they share. R runs the functions one at a time.
+The last two are \strong{called at every origin}, whatever \code{refit} is. Their intervals or standard
+errors are scored too, with the quantiles between interpolated on the normal scale. A function
+that fails at an origin gives a warning and a row in \code{failures}, and models are then compared on
+the origins that they share. R runs the functions one at a time.
+
+A missing value reaches the functions as \code{NA}, and is not scored.
 }
 \examples{
 models <- list(

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 
 from tsnl.base.arrays import Floats
 from tsnl.process.distribution import Simulated
@@ -25,32 +24,36 @@ class ExactFit:
 
     @classmethod
     def find(cls, endog: Any, exog: Any) -> Self | None:
-        """The simplest of those that leaves no error in a single series, if there is one."""
+        """The simplest of those that leaves no error in any series, if there is one."""
         sample = read_sample(endog, exog, drop_missing=True)
-        if len(sample.names) > 1 or sample.has_missing:
+        if sample.has_missing:
             return None
-        design, size = _design(sample.exog, 0), np.abs(sample.values).max()
+        design, size = _design(sample.exog, 0), np.abs(sample.values).max(axis=0)
         for width in (1, 2, design.shape[1]):
             found = np.linalg.lstsq(design[:, :width], sample.values)[0]
             errors = np.abs(sample.values - design[:, :width] @ found)
-            if len(sample) >= width + _SPARE_ROWS and errors.max() <= 1e-12 * size:
+            if len(sample) >= width + _SPARE_ROWS and (errors <= 1e-12 * size).all():
                 return cls(sample, np.pad(found, ((0, design.shape[1] - width), (0, 0))))
         return None
 
     @property
-    def params(self) -> pd.Series:
-        return pd.Series(self.coefficients[:, 0], ["const", "trend", *self.sample.exog_names])
+    def labels(self) -> Labels:
+        return Labels(self.sample.names, len(self.sample.names) > 1)
 
     @property
-    def endog(self) -> pd.Series:
-        return pd.Series(self.sample.values[:, 0], self.sample.index, name=self.sample.names[0])
+    def params(self) -> Any:
+        return self.labels.rows(self.coefficients, ["const", "trend", *self.sample.exog_names])
 
     @property
-    def fittedvalues(self) -> pd.Series:
-        return pd.Series(_design(self.sample.exog, 0) @ self.coefficients[:, 0], self.sample.index)
+    def endog(self) -> Any:
+        return self.labels.rows(self.sample.values, self.sample.index)
 
     @property
-    def volatility(self) -> pd.Series:
+    def fittedvalues(self) -> Any:
+        return self.labels.rows(_design(self.sample.exog, 0) @ self.coefficients, self.sample.index)
+
+    @property
+    def volatility(self) -> Any:
         return 0 * self.fittedvalues
 
     def apply(self, new_data: Any, exog: Any) -> Self:
@@ -67,7 +70,7 @@ class ExactFit:
         path = _design(future, len(sample)) @ self.coefficients
         past = Table(sample.values, sample.names, sample.index, True, True)
         return Forecast(
-            Simulated(path, path[:, None]), index, Labels(sample.names, False), "normal", past
+            Simulated(path, path[:, None]), index, self.labels, "normal", past
         )
 
 

@@ -1,17 +1,21 @@
 """Backtests for R, in which each model is an R function that is called back at its origins."""
 
+import json
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tsnl.base import serialization as record
 from tsnl.base.errors import EstimationError, EstimationWarning, warn
+from tsnl.evaluation.competitors import WithQuantiles
 from tsnl.evaluation.engine import backtest
+from tsnl.evaluation.quantiles import Quantiles
 from tsnl.evaluation.results import BacktestResults
 from tsnl.models.loading import from_text
-from tsnl.r.fits import read_data
-from tsnl.r.operations import read_transform
+from tsnl.r.fits import from_record, read_data
+from tsnl.r.operations import bootstrap_of, read_transform
 from tsnl.r.series import read_time, timed, times
 
 
@@ -46,11 +50,23 @@ def _r_function(name: str, ask_r: Callable[[Any], Any]) -> Callable[..., Any]:
             warn(EstimationWarning(message))
         if "error" in reply:
             raise EstimationError(reply["error"])
+        if "bootstrap" in reply:
+            return bootstrap_of(from_record(reply["record"]), json.dumps(reply["bootstrap"]))
         if "record" in reply:
             return from_text(reply["record"])
-        return pd.DataFrame(reply["values"], columns=reply["names"])
+        points = pd.DataFrame(reply["values"], columns=reply["names"])
+        return _with_quantiles(points, reply) if "quantiles" in reply else points
 
     return call
+
+
+def _with_quantiles(points: pd.DataFrame, reply: dict[str, Any]) -> Any:
+    """Intervals that are missing, as those of a model that gives none may be, are not scored."""
+    probabilities, first = np.unique(np.round(reply["probabilities"], 12), return_index=True)
+    values = np.sort(reply["quantiles"][..., first])
+    if values.shape[:2] != points.shape or not np.isfinite(values).all():
+        return points
+    return WithQuantiles(points, Quantiles(values, probabilities))
 
 
 def _describe(results: BacktestResults) -> dict[str, Any]:

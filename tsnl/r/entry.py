@@ -7,7 +7,7 @@ from typing import Any
 
 import tsnl
 from tsnl.base.errors import TsnlError, TsnlWarning
-from tsnl.r import backtests, covariance, fits, operations, wire
+from tsnl.r import backtests, covariance, distributions, fits, operations, wire
 from tsnl.r.embedded import SetupError
 from tsnl.r.messages import in_r_terms
 from tsnl.r.values import plain
@@ -30,6 +30,9 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "bread": covariance.bread,
     "wald_test": operations.wald_test,
     "forecast": operations.forecast,
+    "pool": distributions.pool,
+    "distribution": distributions.distribution,
+    "paths": distributions.paths,
     "simulate": operations.simulate,
     "bootstrap": operations.bootstrap,
     "irf": operations.irf,

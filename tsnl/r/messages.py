@@ -7,8 +7,9 @@ from tsnl.base.messages import worded
 from tsnl.models.family import family_named
 
 _FUNCTIONS = {"clark_west": "clark_west_test", "test_predictability": "predictability_test"}
+_GENERICS = {"accuracy": "accuracy()"}
 _REMEDIES: dict[str, str | Callable[[str], str]] = {
-    "call": lambda method: f"tsnl_{_FUNCTIONS.get(method, method)}()",
+    "call": lambda method: _GENERICS.get(method) or f"tsnl_{_FUNCTIONS.get(method, method)}()",
     "model": lambda name: f"{family_named(name).r_name}()",
     "drop missing": "na.omit()",
     "sort": "order()",

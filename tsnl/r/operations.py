@@ -51,24 +51,32 @@ def wald_test(fit: Results, restrictions: Any, value: Any, use_f: Any) -> Hypoth
     return HypothesisTest("Wald test", null, *outcome, test.distribution, freedom)
 
 
-def forecast(
+def forecast(levels: list[float], **request: Any) -> dict[str, Any]:
+    return describe_forecast(*make_forecast(**request), levels)
+
+
+def make_forecast(
     fit: Results,
     steps: Any,
-    levels: list[float],
     exog: Any,
     transform: Any,
     history: Any,
     bootstrap: dict[str, Any] | None = None,
     **options: Any,
-) -> dict[str, Any]:
+) -> tuple[Forecast, Any]:
+    """The forecast, and the one-step means on its scale."""
     steps, index = check_integer("The number of periods ahead", steps), fit_of(fit).sample.index
-    source = fit if bootstrap is None else _bootstrap(fit, json.dumps(bootstrap))
+    source = fit if bootstrap is None else bootstrap_of(fit, json.dumps(bootstrap))
     ahead: Forecast = source.get_forecast(steps, read_later(exog, index, steps), **options)
     state = fit_of(fit)
     fitted = state.labels.rows(state.every_mean, index[state.first :])
     if (change := read_transform(transform)) is not None:
         ahead = ahead.back_transform(change, history and _read_history(history, index))
         fitted = fitted[:0] if change.lost_rows else change.inverse(fitted)
+    return ahead, fitted
+
+
+def describe_forecast(ahead: Forecast, fitted: Any, levels: list[float]) -> dict[str, Any]:
     past = ahead.history
     parts = {"mean": timed(ahead.predicted_mean), "past": timed(past), "fitted": timed(fitted)}
     if ahead.method == "skeleton":
@@ -89,7 +97,7 @@ def simulate(fit: Results, nsim: Any, exog: Any, **options: Any) -> dict[str, An
 
 def bootstrap(fit: Results, conf_int: dict[str, Any] | None = None, **options: Any) -> Any:
     """The draws; or, given the arguments of `conf_int`, their intervals."""
-    drawn = _bootstrap(fit, json.dumps(options, default=str))
+    drawn = bootstrap_of(fit, json.dumps(options, default=str))
     if conf_int is not None:
         return matrix(drawn.conf_int(**conf_int))
     frequencies = {
@@ -146,7 +154,7 @@ def read_transform(steps: list[dict[str, Any]] | None) -> Transform | None:
 
 
 @lru_cache(maxsize=1)
-def _bootstrap(fit: Results, options: str) -> BootstrapResults:
+def bootstrap_of(fit: Results, options: str) -> BootstrapResults:
     """R keeps a bootstrap's seed rather than its draws, so a forecast may have to repeat it."""
     return fit.bootstrap(**json.loads(options))
 

@@ -19,7 +19,7 @@ test_that("R's functions and models compete with tsnl's, on equal terms", {
   expect_same(errors_of(backtest, "forecast"), errors_of(backtest, "naive"))
   expect_same(errors_of(backtest, "fit")[1], lynx10[109] - by_lm(lynx10[59:108]))
   scores <- accuracy(backtest)
-  expect_identical(is.na(scores$crps), !scores$model %in% c("fit", "naive"))
+  expect_identical(is.na(scores$crps), scores$model == "prediction")
   expect_output(print(backtest), "Diebold-Mariano")
   expect_gt(with_null_device(plot(backtest, "mae")), 5)
 })
@@ -35,7 +35,7 @@ test_that("scores and tests are those of the errors", {
   expect_identical(accuracy(unserialize(serialize(backtest, NULL))), accuracy(backtest))
 })
 
-test_that("functions get the data in the form that they came in, and nothing later", {
+test_that("functions can get the data in the form that they came in, and nothing later", {
   days <- as.Date("2020-01-01") + seq_along(lynx10)
   data <- data.frame(day = days, lynx = as.vector(lynx10))
   seen <- new.env()
@@ -43,7 +43,10 @@ test_that("functions get the data in the form that they came in, and nothing lat
     list2env(list(y = y, exog = exog, future = future_exog), seen)
     0
   }
-  backtest <- tsnl_backtest(data, list(own = model), format(days[113]), exog = cbind(t = 1:114))
+  backtest <- tsnl_backtest(
+    data, list(own = model), format(days[113]),
+    exog = cbind(t = 1:114), as_ts = FALSE
+  )
   expect_identical(seen$y, data[1:113, ])
   expect_equal(seen$exog, cbind(t = 1:113))
   expect_equal(seen$future, cbind(t = 114))
