@@ -19,6 +19,7 @@ from .cointegration.residual_based import enders_siklos_test as enders_siklos_te
 from .cointegration.residual_based import engle_granger_test as engle_granger_test
 from .cointegration.unit_roots import unit_root as unit_root
 from .evaluation.engine import backtest as backtest
+from .evaluation.external import evaluate as evaluate
 from .evaluation.results import BacktestResults as BacktestResults
 from .io import datasets as datasets
 from .io.reader import read_data as read_data
