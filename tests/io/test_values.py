@@ -90,7 +90,7 @@ def test_brackets_are_negative_with_a_warning(read):
         assert read(table(["(1,200.5)", "3"]))["x"].tolist() == [-1200.5, 3]
 
 
-@pytest.mark.parametrize("mark", ["", "NA", "n/a", "NaN", ".", "..", ":", "\u2013", "#DIV/0!"])
+@pytest.mark.parametrize("mark", ["", "NA", "n/a", "NaN", ".", "..", ":", "***", "#DIV/0!"])
 def test_missing_stays_missing_until_dropped(read, mark):
     text = table([mark, "1,5", mark, "2", mark])
     assert_array_equal(read(text)["x"], [np.nan, 1.5, np.nan, 2, np.nan])

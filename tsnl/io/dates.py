@@ -12,7 +12,7 @@ from tsnl.io.frequency import months_apart
 from tsnl.io.rows import Array, Request, quoted
 from tsnl.io.spellings import MONTHS, Shapes, match_date
 
-DATE_FORMATS = ("dmy", "mdy", "ymd", "yq", "ym", "excel", "unix")
+DATE_FORMATS = ("dmy", "mdy", "ymd", "yq", "ym", "excel", "excel1904", "unix")
 _LAST_SHORT_YEAR = 2049
 _WORDS = {
     "name": MONTHS,
@@ -50,6 +50,8 @@ def dates_from_text(source: Source) -> Array:
     year = _full_years(fields["year"], fields["short"], source)
     if form == "year":
         return periods(year, np.ones_like(year), 1, source)
+    if form == "ordinal":
+        return _with_times(days_of_years(year, fields["part"], source), fields, source)
     if form == "week":
         stata = re.fullmatch(r"\d{4}w\d+", source.cells[0].strip()) and fields["part"].max() <= 52
         return (_stata_weeks if stata else _mondays)(year, fields["part"], source)
@@ -105,6 +107,14 @@ def calendar_days(year: Array, month: Array, day: Array) -> tuple[Array, Array]:
     days = starts[months - lowest] + (day - 1).astype("m8[D]")
     valid = (year >= 1) & (month >= 1) & (month <= 12) & (day >= 1)
     return days, valid & (days < starts[months - lowest + 1])
+
+
+def days_of_years(year: Array, day: Array, source: Source) -> Array:
+    """The `day`-th day of each year."""
+    years = (year.astype(np.int64) - 1970).astype("M8[Y]")
+    days: Array = years.astype("M8[D]") + (day - 1).astype("m8[D]")
+    source.require((days.astype("M8[Y]") == years) & (year >= 1))
+    return days
 
 
 def _split(source: Source) -> tuple[str, dict[str, Array]]:

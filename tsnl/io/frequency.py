@@ -6,6 +6,7 @@ import pandas as pd
 from tsnl.io.rows import Array
 
 _PERIODS = {1: "M", 3: "Q", 12: "Y"}
+FREQUENCIES = ("annual", "half-yearly", "quarterly", "monthly", "weekly", "daily")
 
 
 def months_apart(stamps: Array) -> int | None:
@@ -43,6 +44,18 @@ def index_of(stamps: Array) -> pd.Index:
     if unit == "M" and step is None:
         return dates.to_period("M")
     return with_frequency(dates)
+
+
+def frequency_of(index: pd.Index) -> str | None:
+    """Which of `FREQUENCIES` the dates have, if any."""
+    if isinstance(index, pd.PeriodIndex):
+        return {"Y": "annual", "Q": "quarterly", "M": "monthly"}[index.freqstr[0]]
+    if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
+        return None
+    if months_apart(index.to_numpy()) == 6:
+        return "half-yearly"
+    days = np.median(np.diff(index.to_numpy()) / np.timedelta64(1, "D"))
+    return {1.0: "daily", 7.0: "weekly"}.get(float(days))
 
 
 def with_frequency(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:

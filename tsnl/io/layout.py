@@ -6,32 +6,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
+
 from tsnl.base.checks import check_limit
 from tsnl.base.errors import DataError, OptionError
-from tsnl.io.rows import MAX_COLUMNS, Request, quoted
+from tsnl.io.aligned import names_by_place
+from tsnl.io.rows import MAX_COLUMNS, DataRows, Request, Row, column_of, quoted
 from tsnl.io.spellings import VALUES, Kind, is_date_name, kind_of, shape_of
 
 _PROFILE_CELLS = 5_000
-
-
-@dataclass(frozen=True)
-class Row:
-    """The cells of one row, stripped, and the first and last line that it takes up."""
-
-    line: int
-    cells: list[str]
-    end: int
-
-    def __getitem__(self, position: int) -> str:
-        return self.cells[position] if position < len(self.cells) else ""
-
-    @property
-    def filled(self) -> list[int]:
-        return [position for position, cell in enumerate(self.cells) if cell]
-
-    @property
-    def shown(self) -> str:
-        return f"{self.line} ({quoted(' '.join(filter(None, self.cells)))})"
 
 
 @dataclass(frozen=True)
@@ -103,8 +86,6 @@ def find_layout(head: list[Row], tail: list[Row], request: Request) -> Layout:
     rows = [row for row in below if first.line <= row.line <= last.line]
     header = _header(above, profile, request)
     codes = next((row for row in above if _is_codes(row)), None)
-    if request.date_columns is None:
-        _refuse_dates_across(header or first)
     if request.header is None:
         _refuse_doubtful_header(header, rows, profile)
     beside = [row for row in above if row.filled][-1:] + [r for r in tail if r.line > last.line]
@@ -112,10 +93,17 @@ def find_layout(head: list[Row], tail: list[Row], request: Request) -> Layout:
         if row not in (header, codes) and _resembles_data(row, last, profile):
             request.doubt(f"Line {row.shown} is not read as data.")
     request.notes.append(f"The data are on lines {first.line} to {last.end}.")
-    if header:
-        request.notes.append(f"The names are from line {header.line}.")
-    names = _names(header, rows, profile, request) if header else [""] * profile.width
+    names = _names(header, above, rows, profile, request) if header else []
+    names = distinct_names(names + [""] * (profile.width - len(names)), request)
     return Layout(names, codes.cells if codes else [], rows, last.end)
+
+
+def table_of(rows: list[Row], request: Request) -> DataRows:
+    """The table among `rows`, which are all that there are."""
+    layout = find_layout(rows, rows, request)
+    rows = [row for row in layout.rows if row.cells]
+    columns = [column_of(name, at, [r[at] for r in rows]) for at, name in enumerate(layout.names)]
+    return DataRows(columns, np.array([row.line for row in rows]), layout.codes)
 
 
 def _resembles_data(row: Row, last: Row, profile: TypicalRow) -> bool:
@@ -133,7 +121,7 @@ def _thinned(rows: list[Row]) -> list[Row]:
 
 
 def _rule(row: Row) -> bool:
-    return all(re.fullmatch(r"[-=_+:|]{3,}", row[at]) for at in row.filled)
+    return all(re.fullmatch(r"[-=_+:|*]{3,}", row[at]) for at in row.filled)
 
 
 def _is_codes(row: Row) -> bool:
@@ -160,11 +148,23 @@ def _first_data_row(rows: list[Row], profile: TypicalRow, request: Request) -> R
         )
         if len(row.filled) == 1 and len(profile.used) > 1 and names_follow:
             continue  # A title that is a date or a year.
+        if _is_title(row, filled[at + 1 : at + 6], profile):
+            continue
         unnamed = request.header is None and not any(len(r.filled) > 1 for r in filled[:at])
         if unnamed and not row[profile.key] and _keys_are_complete(filled[at + 1 :], profile):
             continue  # Names that are numbers, as pandas writes them: ",0,1".
         return _with_leading_gaps(row, rows, profile)
     raise DataError("No rows of data were found. Give the line of the names with header=.")
+
+
+def _is_title(row: Row, later: list[Row], profile: TypicalRow) -> bool:
+    """Whether `row`, although it starts with a date, lies above a fuller row of names."""
+    return any(
+        len(names.filled) >= max(len(profile.used) - 1, len(row.filled) + 1)
+        and len(names.cells) <= profile.width
+        and all(kind_of(names[at]) is Kind.TEXT for at in names.filled)
+        for names in later
+    ) and Kind.NUMBER not in profile.kinds_beside_key(row)
 
 
 def _damaged_first_row(row: Row, profile: TypicalRow) -> bool:
@@ -214,7 +214,9 @@ def _adjoins(row: Row, above: list[Row]) -> bool:
     return all(one.end + 1 == other.line for one, other in pairwise(later))
 
 
-def _names(header: Row, rows: list[Row], profile: TypicalRow, request: Request) -> list[str]:
+def _names(
+    header: Row, above: list[Row], rows: list[Row], profile: TypicalRow, request: Request
+) -> list[str]:
     names = [" ".join(cell.split()) for cell in header.cells]
     while len(names) > profile.width and not names[-1]:
         names.pop()
@@ -226,14 +228,20 @@ def _names(header: Row, rows: list[Row], profile: TypicalRow, request: Request) 
         names = [""] * lacking + names
     elif lacking > 0 and len(header.filled) == 1 and request.header is None:
         request.doubt(f"Line {header.shown} is read as a title, not as names.")
-        names = []
+        return []
     elif lacking > 0 or len(names) > profile.width:
-        raise DataError(
-            f"Line {header.shown} has {len(names)} names, but line {rows[0].line} has "
-            f"{profile.width} cells. Give the line of the names with header=, pass header=False "
-            "if there is none, or say what lies between the cells with separator=."
-        )
-    return _distinct(names + [""] * (profile.width - len(names)), request)
+        above = [row for row in above if row.filled and not _rule(row)]
+        names, used = names_by_place([header] if request.header else above, rows, profile.width)
+        if header.line not in [row.line for row in used]:
+            raise DataError(
+                f"Line {header.shown} has {len(header.cells)} names, but line {rows[0].line} has "
+                f"{profile.width} cells. Give the line of the names with header=, pass "
+                "header=False if there is none, or say what lies between the cells with separator=."
+            )
+        request.notes.append(f"The names are those above each column, from line {used[0].line}.")
+        return names
+    request.notes.append(f"The names are from line {header.line}.")
+    return names
 
 
 def _are_row_names(labels: list[str], first_name: str) -> bool:
@@ -244,7 +252,8 @@ def _are_row_names(labels: list[str], first_name: str) -> bool:
     return kind_of(labels[0]) is not Kind.NUMBER and not is_date_name(first_name)
 
 
-def _distinct(names: Iterable[str], request: Request) -> list[str]:
+def distinct_names(names: Iterable[str], request: Request) -> list[str]:
+    """`names`, with its position added to each that was already taken."""
     taken: set[str] = set()
     result = []
     for position, name in enumerate(names):
@@ -256,17 +265,6 @@ def _distinct(names: Iterable[str], request: Request) -> list[str]:
         taken.add(label)
         result.append(label if name or label != f"V{position + 1}" else "")
     return result
-
-
-def _refuse_dates_across(row: Row) -> None:
-    cells = list(filter(None, row.cells))[-3:]
-    years = [int(cell) for cell in cells if re.fullmatch(r"(1[6-9]|20)\d\d", cell)]
-    running = len(years) == 3 and years[1] - years[0] == years[2] - years[1] in (1, -1)
-    if running or [kind_of(cell) for cell in set(cells)] == [Kind.DATE] * 3:
-        raise DataError(
-            f"The dates run across line {row.shown}. Transpose the table so that each date has a "
-            "row, or pass date_column=False and header= if these are names of series."
-        )
 
 
 def _refuse_doubtful_header(header: Row | None, rows: list[Row], profile: TypicalRow) -> None:

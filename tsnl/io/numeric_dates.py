@@ -5,7 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from tsnl.base.errors import DataError
-from tsnl.io.dates import Source, calendar_days, dates_from_pattern, numbered_periods, periods
+from tsnl.io.dates import (
+    Source,
+    calendar_days,
+    dates_from_pattern,
+    days_of_years,
+    numbered_periods,
+    periods,
+)
 from tsnl.io.rows import Array
 
 
@@ -24,6 +31,10 @@ def look_like_dates(numbers: Array) -> bool:
         if per_year == 1:
             regular = np.isclose(steps, 1, atol=0.004)
         return bool(regular.mean() > 0.6) or _decimal_parts(numbers) is not None
+    if digits == 7:  # 1990001 is the first day of 1990.
+        year, day = np.divmod(numbers, 1000)
+        valid = (year >= 1600) & (year < 2200) & (day >= 1) & (day <= 366) & (day % 1 == 0)
+        return bool(valid.all() and np.isin(steps, (1, 7, 8, 16)).mean() > 0.6)
     if digits not in (5, 6, 8) or (numbers % 1).any():
         return False
     year, part = np.divmod(numbers, 10 ** (digits - 4))
@@ -45,13 +56,15 @@ def look_like_counts(numbers: Array) -> bool:
 
 def dates_from_numbers(numbers: Array, source: Source) -> Array:
     source.require(np.abs(numbers) < 1e15, "is not a date")
-    if source.request.date_format in ("excel", "unix"):
+    if source.request.date_format in ("excel", "excel1904", "unix"):
         return _counted(numbers, source)
     digits = _digits(numbers)
     pattern = {"dmy": "%d%m%Y", "mdy": "%m%d%Y"}.get(source.request.date_format or "")
     if pattern and digits in (7, 8):
         cells = np.array([cell.strip().zfill(8) for cell in source.cells])
         return dates_from_pattern(replace(source, cells=cells), pattern)
+    if digits == 7 and look_like_dates(np.unique(numbers)):
+        return days_of_years(*np.divmod(numbers.astype(np.int64), 1000), source).astype("M8[us]")
     if digits in (3, 4) and (numbers % 1).any():
         return _decimal_years(numbers, source)
     if digits not in (4, 5, 6, 8) or (digits == 5 and not look_like_dates(numbers)):
@@ -116,6 +129,9 @@ def _counted(numbers: Array, source: Source) -> Array:
         # Excel counts a 29 February 1900, so its numbers are true only from the day after.
         source.require((numbers >= 61) & (numbers < 2_958_466), "is not one of Excel's days")
         milliseconds = (numbers - 25_569) * 86_400_000
+    elif source.request.date_format == "excel1904":
+        source.require((numbers >= 0) & (numbers < 2_957_004), "is not one of Excel's days")
+        milliseconds = (numbers - 24_107) * 86_400_000
     else:
         source.require(np.abs(numbers) < 1e10, "is not a count of seconds since 1970")
         milliseconds = numbers * 1000

@@ -7,22 +7,27 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
 from tsnl.base.checks import check_choice, check_flag, check_integer, check_limit
 from tsnl.base.errors import DataError, FileError, OptionError, TsnlError
 from tsnl.base.files import PathLike
-from tsnl.io.binary import read_stata, read_workbook
-from tsnl.io.codes import codes_of, transformed
+from tsnl.io import jmulti
+from tsnl.io.codes import transformed
 from tsnl.io.dates import DATE_FORMATS
 from tsnl.io.decoding import as_utf8
-from tsnl.io.frequency import with_frequency
-from tsnl.io.rows import MAX_BYTES, Column, DataRows, Request, listed, quoted
-from tsnl.io.spellings import MONTHS
-from tsnl.io.text import body_of, read_body
-from tsnl.io.timeline import find_dates, is_blank, is_counter, order_by_counter, read_index
-from tsnl.io.values import read_values
+from tsnl.io.frequency import FREQUENCIES, with_frequency
+from tsnl.io.monash import is_monash, read_monash
+from tsnl.io.reshape.frame import frame_of
+from tsnl.io.reshape.frequencies import series_of_one_frequency
+from tsnl.io.rows import MAX_BYTES, Request, quoted
+from tsnl.io.stata import read_stata
+from tsnl.io.text import read_text
+from tsnl.io.workbook import read_workbook
+
+LAYOUTS = ("columns", "rows", "long", "calendar")
+DASH_MEANINGS = ("missing", "zero")
+DUPLICATES = ("first", "last", "raise")
 
 _UNREADABLE = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook. Save it as xlsx or CSV",
@@ -46,13 +51,22 @@ def read_data(
     encoding: str | None = None,
     sheet: str | None = None,
     missing: str | float | Iterable[str | float] = (),
+    dash: str | None = None,
+    layout: str | None = None,
+    table: int | None = None,
+    frequency: str | None = None,
+    id_column: str | Iterable[str] | None = None,
+    value_column: str | Iterable[str] | None = None,
+    duplicates: str | None = None,
     dropna: bool = False,
     apply_codes: bool = False,
 ) -> pd.DataFrame:
     """Read time series from a CSV or other text file, an xlsx workbook or Stata data.
 
-    The layout and the spelling of dates and numbers are found from the file. Where it could be
-    read in two ways, the error names the option that settles it.
+    The layout and the spelling of dates and numbers are found from the file, and a table of any
+    other shape is given a row for each date and a column for each series. JMulTi's and Monash's
+    formats are read too. Where a file could be read in two ways, the error names the option that
+    settles it.
 
     Parameters
     ----------
@@ -65,8 +79,9 @@ def read_data(
         The column of dates, or several such as ``["year", "month"]``. False if there is none.
     date_format : str, optional
         ``"dmy"``, ``"mdy"`` or ``"ymd"`` for the order in 01/02/03; ``"yq"`` or ``"ym"`` for
-        whether 1990:1 is a quarter or a month; ``"excel"`` for Excel's day numbers; ``"unix"``
-        for seconds since 1970; or a `strptime` pattern such as ``"%d%m%Y"``.
+        whether 1990:1 is a quarter or a month; ``"excel"`` for Excel's day numbers, or
+        ``"excel1904"`` if they were copied from a workbook that counts from 1904; ``"unix"`` for
+        seconds since 1970; or a `strptime` pattern such as ``"%d%m%Y"``.
     decimal : {".", ","}, optional
         The decimal mark. The other of the two may then group thousands.
     separator : str, optional
@@ -81,6 +96,24 @@ def read_data(
         The sheet of a workbook. Needed only if several hold data.
     missing : str, float or list of them, optional
         Marks for a missing value besides the usual ones, such as ``-999``.
+    dash : {"missing", "zero"}, optional
+        What a dash in place of a number means. By default it is missing, with a warning.
+    layout : {"columns", "rows", "long", "calendar"}, optional
+        Where the series lie: each in a column; each in a row, under dates that run across; stacked,
+        with a row for each series and date; or with a row for each year and a column for each
+        month or quarter.
+    table : int, optional
+        Which of several tables, one below another, to read, counted from 1. By default, the first
+        that is at least half as long as the longest.
+    frequency : {"annual", "half-yearly", "quarterly", "monthly", "weekly", "daily"}, optional
+        Which to read, if the file has several. By default, the one with the most dates.
+    id_column : str or list of str, optional
+        The column that names the series, if they are stacked or lie in rows.
+    value_column : str or list of str, optional
+        The column of values, if the series are stacked.
+    duplicates : {"first", "last", "raise"}, optional
+        Which row to keep of a date that occurs twice. By default an exact copy is dropped with a
+        warning, and rows that differ are an error.
     dropna : bool, default False
         Drop each row in which a value is missing.
     apply_codes : bool, default False
@@ -99,22 +132,31 @@ def read_data(
         If the file cannot be read, is too large, is ambiguous, or has a damaged cell or row.
     """
     request = Request(
-        columns=None if columns is None else _names("columns", columns),
+        columns=_names("columns", columns),
         date_columns=_date_columns(date_column),
         date_format=_date_format(date_format),
-        decimal=None if decimal is None else check_choice("decimal", decimal, (".", ",")),
+        decimal=_choice("decimal", decimal, (".", ",")),
         separator=_separator(separator),
         header=0 if header is False else _line("header", header),
         last_line=_line("last_line", last_line),
         encoding=_text("encoding", encoding),
         sheet=_text("sheet", sheet),
         missing=_marks(missing),
+        dash=_choice("dash", dash, DASH_MEANINGS),
+        layout=_choice("layout", layout, LAYOUTS),
+        table=None if table is None else check_integer("table", table),
+        frequency=_choice("frequency", frequency, FREQUENCIES),
+        id_columns=_names("id_column", id_column),
+        value_columns=_names("value_column", value_column),
+        duplicates=_choice("duplicates", duplicates, DUPLICATES),
     )
     dropna, apply_codes = check_flag("dropna", dropna), check_flag("apply_codes", apply_codes)
     if not isinstance(path, str | os.PathLike):
         raise OptionError(f"path must be the name of a file; got {type(path).__name__}.")
     try:
-        frame, codes = _frame_of(_load(Path(path), request), request)
+        frame = _read(Path(path), request)
+        codes, frame = frame.attrs, series_of_one_frequency(frame, request)
+        codes = {name: code for name, code in codes.items() if name in frame}
         if apply_codes:
             frame = transformed(frame, codes)
             request.notes.append("The transformation codes are applied.")
@@ -127,7 +169,7 @@ def read_data(
     return frame
 
 
-def _load(path: Path, request: Request) -> DataRows:
+def _bytes_of(path: Path) -> bytes:
     try:
         path = path.expanduser()
         size = path.stat().st_size
@@ -143,75 +185,30 @@ def _load(path: Path, request: Request) -> DataRows:
     for start, kind in _UNREADABLE.items():
         if raw.startswith(start):
             raise FileError(f"This is {kind}.")
+    return raw
+
+
+def _read(path: Path, request: Request) -> pd.DataFrame:
+    raw = _bytes_of(path)
     if raw.startswith(b"PK\x03\x04"):
-        return read_workbook(raw, request)
+        table, from_1904 = read_workbook(raw, request)
+        if from_1904 and request.date_format == "excel":
+            request.notes.append("The workbook counts its days from 1904.")
+            request = replace(request, date_format="excel1904")
+        return frame_of(table, request)
     # Before version 117 a Stata file starts with its version, its byte order and a 1.
     if raw.startswith(b"<stata_dta>") or raw[1:3] in (b"\x01\x01", b"\x02\x01"):
-        return read_stata(raw, request)
+        return frame_of(read_stata(raw, path.expanduser().parent, request), request)
     # Each step copies the file, and fresh memory is slow, so let the earlier copy go.
     raw = as_utf8(raw, request)
-    body = body_of(raw, request)
+    if is_monash(raw):
+        return read_monash(raw, request)
+    raw, tag = jmulti.without_tag(raw)
+    table = read_text(raw, request)
     del raw
-    return read_body(body, request)
-
-
-def _frame_of(table: DataRows, request: Request) -> tuple[pd.DataFrame, dict[str, int]]:
-    if request.missing:
-        table = replace(table, columns=[_unmarked(c, request.missing) for c in table.columns])
-    if request.date_columns is None:
-        dates = find_dates(table, request)
-    else:
-        dates = _choose("date_column", request.date_columns, table)
-    if dates:
-        table = _without_empty_rows(table, dates[0])
-        dates = [table.columns[column.position] for column in dates]
-    first = table.columns[0]
-    counted = first not in dates and len(table.columns) > 1 and is_counter(first)
-    data = [column for column in table.columns[counted:] if column not in dates]
-    if dates:
-        index, order = read_index(dates, table.lines, request)
-    else:
-        index = pd.RangeIndex(len(table.lines))
-        order = order_by_counter(first, table, request) if counted else slice(None)
-        request.notes.append("There are no dates, so the rows are numbered from 0.")
-    if counted:
-        request.notes.append(f"Column {quoted(first.label)} holds row numbers.")
-    chosen = data if request.columns is None else _choose("columns", request.columns, table)
-    chosen = [column for column in chosen if column not in dates]
-    if sum(column.name.lower() in MONTHS for column in chosen) >= 12:
-        request.doubt("The months run across, and each is read as a series of its own.")
-    values = read_values(replace(table, columns=data), chosen, request)
-    if not values:
-        raise DataError(" ".join(["No column holds numbers.", *request.notes[-3:]]))
-    frame = pd.DataFrame({name: numbers[order] for name, numbers in values.items()}, index=index)
-    return frame, codes_of(table, [column for column in chosen if column.label in values])
-
-
-def _unmarked(column: Column, marks: list[str]) -> Column:
-    if column.text is None:
-        return column
-    marked = np.array([cell.strip() in marks for cell in column.text])
-    return replace(column, text=np.where(marked, "", column.text))
-
-
-def _without_empty_rows(table: DataRows, dates: Column) -> DataRows:
-    # Looking at the other columns first is cheap, and they are seldom all missing.
-    rows = np.arange(len(table.lines))
-    for column in sorted(table.columns, key=lambda c: (c.text is not None, c is dates)):
-        rows = rows[is_blank(column.take(rows))]
-        if not rows.size:
-            return table
-    if rows.size == len(table.lines):
-        raise DataError("Every cell is missing.")
-    return table.take(np.delete(np.arange(len(table.lines)), rows))
-
-
-def _choose(option: str, names: list[str], table: DataRows) -> list[Column]:
-    by_label = {column.label: column for column in table.columns}
-    for name in names:
-        if name not in by_label:
-            raise OptionError(f"{option} names {name!r}, but the file has {listed([*by_label])}.")
-    return [by_label[name] for name in names]
+    if tag and request.date_columns is None and not table.dates:
+        table = jmulti.dated_from(tag, table, request)
+    return frame_of(table, request)
 
 
 def _complete_rows(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
@@ -235,6 +232,10 @@ def _text(option: str, value: object) -> str | None:
     return value
 
 
+def _choice(option: str, value: object, choices: tuple[str, ...]) -> str | None:
+    return None if value is None else check_choice(option, value, choices)
+
+
 def _line(option: str, value: object) -> int | None:
     return None if value is None else check_integer(f"{option}, a line number,", value)
 
@@ -243,7 +244,9 @@ def _one_or_more(value: Any) -> list[Any]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
-def _names(option: str, value: object) -> list[str]:
+def _names(option: str, value: object) -> list[str] | None:
+    if value is None:
+        return None
     names = _one_or_more(value)
     if (
         not names
@@ -255,8 +258,6 @@ def _names(option: str, value: object) -> list[str]:
 
 
 def _date_columns(value: object) -> list[str] | None:
-    if value is None:
-        return None
     return [] if value is False else _names("date_column", value)
 
 

@@ -11,8 +11,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from tsnl.base.errors import DataError
-from tsnl.io.layout import Row
-from tsnl.io.rows import Request, quoted
+from tsnl.io.rows import Request, Row, quoted
 from tsnl.io.spellings import VALUES, Kind, kind_of
 
 SPACES = " "

@@ -16,10 +16,12 @@ from tsnl.io.rows import Array
 
 MISSING_MARKS = (
     *("", ".", "..", "...", "\u2026", ":", "-", "--", "---", "?", "x"),
+    *("*" * count for count in range(2, 8)),
     *("NA", "N/A", "n.a.", "(NA)", "<NA>", "NaN", "NaT", "NULL", "None", "missing", "ND", "n.d."),
     *("#N/A", "#N/A N/A", "#NA", "#NV", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"),
     *(f".{letter}" for letter in ascii_lowercase),  # Stata's.
 )
+DASHES = ("-", "--")  # Some offices mean by these that a value is zero.
 CURRENCIES = "$\u20ac\xa3\xa5\u20b9"
 
 # One character for one, so that a cell and its shape stay aligned.
@@ -109,6 +111,38 @@ MONTHS = {
     if name[:length] != "jui"  # Both juin and juillet.
 }
 
+# Three months, such as DJF, by the middle one.
+SEASONS = {"djfmamjjasondj"[at : at + 3]: at + 1 for at in range(12)}
+YEAR = re.compile(r"(?:1[6-9]|2[01])[0-9][0-9]")
+
+_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+_QUARTER = r"(?:q|t|qtr|quarter|quartal|trim|trimestre)\.?"
+_PERIOD_WORDS = {
+    "M": re.compile(r"m ?(0?[1-9]|1[0-2])"),
+    "Q": re.compile(rf"{_QUARTER} ?0?([1-4])|([1-4])(?:st|nd|rd|th|er|e|\.)? ?{_QUARTER}"),
+    "H": re.compile(r"(?:h|s|half) ?0?([12])"),
+}
+_WHOLE_YEAR = re.compile(r"m13|q05|a01|s03|annual|ann|year|jahr|total|average|avg")
+
+
+@lru_cache(maxsize=1024)
+def period_named(word: str) -> str | None:
+    """The period that `word` names, as M3, Q1 or H2; "" for a whole year; otherwise None."""
+    word = plain(word[:40]).strip().lower().removesuffix(".")
+    if month := MONTHS.get(word) or SEASONS.get(word):
+        return f"M{month}"
+    if word in _ROMAN:
+        return f"Q{_ROMAN[word]}"
+    for letter, pattern in _PERIOD_WORDS.items():
+        if found := pattern.fullmatch(word):
+            return f"{letter}{int(found[found.lastindex or 0])}"
+    if found := re.fullmatch(r"(\w+)\.? ?- *(\w+)", word):  # As in Jan-Mar and 1-3.
+        first, last = (int(w) if w.isdecimal() else MONTHS.get(w, 0) for w in found.groups())
+        if first in (1, 4, 7, 10) and last == first + 2:
+            return f"Q{last // 3}"
+    return "" if _WHOLE_YEAR.fullmatch(word) else None
+
+
 _PIECES = {
     "Y": "(?P<year>9999)",
     "YY": "(?P<year>9999|99)",
@@ -149,6 +183,7 @@ _DATE_FORMS = [
         ("half", "{Y}{_}[HS]{N}"),
         ("half", "[HS](?P<part>9){_}{Y}"),
         ("week", "{Y}{_}W{N}"),
+        ("ordinal", "{Y}(?:-| D)(?P<part>999){TIME}"),
         ("year", "{Y}年?"),
     ]
 ]
@@ -162,6 +197,31 @@ def match_date(shape: str) -> tuple[str, re.Match[str]] | None:
     return None
 
 
+_FREQUENCIES = {
+    **{"year": "annual", "half": "half-yearly", "quarter": "quarterly", "week": "weekly"},
+    **{"month": "monthly", "part": "monthly", "day": "daily", "either": "daily"},
+    "ordinal": "daily",
+}
+_PACKED = re.compile(rf"{YEAR.pattern}(0[1-9]|1[0-2])?(0[1-9]|[12][0-9]|3[01])?")
+
+
+def frequency_spelled(cell: str) -> str | None:
+    """How fine a date `cell` spells, such as "monthly" for 1990M01 or 199001; None if no date."""
+    cell = cell.strip()
+    if cell.isdecimal():
+        found = _PACKED.fullmatch(cell)
+        if found is None or (found[2] and not found[1]):
+            return None
+        return "daily" if found[2] else "monthly" if found[1] else "annual"
+    return _frequency_of_shape(shape_of(cell)) if kind_of(cell) is Kind.DATE else None
+
+
+@lru_cache(maxsize=256)
+def _frequency_of_shape(shape: str) -> str | None:
+    found = match_date(shape)
+    return _FREQUENCIES[found[0]] if found else None
+
+
 _NAMES_OF_PARTS = {
     "year": "year|yr|yyyy|jahr|ann[eé]e|a[nñ]o|anno|jaar",
     "part": (
@@ -170,7 +230,14 @@ _NAMES_OF_PARTS = {
     ),
     "day": "day|tag|jour|d[ií]a|giorno|dag",
 }
-NAMES_OF_PARTS = {part: re.compile(names, re.IGNORECASE) for part, names in _NAMES_OF_PARTS.items()}
+# These mean a part of the date only beside the other parts.
+_SHORT_NAMES = {"year": "", "part": "|mm|mn", "day": "|dd|dy"}
+NAMES_OF_PARTS = {
+    part: re.compile(names + _SHORT_NAMES[part], re.IGNORECASE)
+    for part, names in _NAMES_OF_PARTS.items()
+}
+DAY_OF_YEAR = re.compile(r"doy|[yj]day|day|day[ _]?of[ _]?year|julian([ _]?day)?", re.IGNORECASE)
+HOUR = re.compile(r"hour|hr|hh|stunde|heure|hora", re.IGNORECASE)
 _DATE_NAME = re.compile(
     r"(?:obs|observation|sas|cal|ref|trade)?[ _.]?dates?|(?:date)?[ _]?time(?:stamp|[ _]period)?|"
     rf"datum|zeit|fecha|p[eé]riod[eo]|yearmon|yearqtr|{'|'.join(_NAMES_OF_PARTS.values())}",

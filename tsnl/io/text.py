@@ -2,62 +2,50 @@
 
 import io
 import re
-from collections.abc import Collection
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import cached_property
-
-import numpy as np
-import pandas as pd
+from dataclasses import replace
 
 from tsnl.base.checks import check_limit
-from tsnl.base.errors import DataError, FileError, OptionError
-from tsnl.io.layout import Layout, Row, find_layout
-from tsnl.io.rows import Array, Column, DataRows, Request, quoted
-from tsnl.io.separators import SPACES, find_separator, split_rows
-from tsnl.io.spellings import MISSING_MARKS, Kind, kind_of, shape_of
-from tsnl.io.values import spelling_of
+from tsnl.base.errors import FileError, OptionError
+from tsnl.io.aligned import column_spans, placed
+from tsnl.io.body import Body, hints_at_thousands, read_body
+from tsnl.io.layout import find_layout, table_of
+from tsnl.io.reshape.across import dates_run_across, transposed
+from tsnl.io.reshape.calendar import periods_across
+from tsnl.io.reshape.tables import Extent, choose_table
+from tsnl.io.rows import DataRows, Request, Row, wrong_width
+from tsnl.io.separators import ONE_COLUMN, SPACES, find_separator, split_rows
+from tsnl.io.spellings import YEAR
 
 _END_BYTES = 150_000
 _END_LINES = 40
-_CACHED_BYTES = 100_000  # A pass in pieces of this size takes no fresh memory.
+_NEAR_BYTES = 20_000
 _MAX_LINE_BYTES = 1_000_000
 _MAX_LINES = 50_000_000
-# Before 3.1 pandas' own converter keeps 17 digits, leading zeros included, so 1e-20 can become 0.
-_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
-_EXACT = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
+_MAX_BYTES_BY_CELL = 100_000_000  # Of a table that is turned round, cell by cell.
 
 
-@dataclass(frozen=True)
-class Body:
-    """The lines of data."""
-
-    text: bytes
-    lines: range
-    separator: str
-    layout: Layout
-
-    @property
-    def width(self) -> int:
-        return len(self.layout.names)
-
-    @cached_property
-    def shapes(self) -> list[set[str]]:
-        """The cells of each whole column, with 9 for every digit. They are few."""
-        # With # for each digit, pandas leaves them as text.
-        masked = replace(self, text=self.text.translate(bytes.maketrans(b"0123456789", b"#" * 10)))
-        found = _read_csv(masked, checked=True, dtype="category", na_filter=False)
-        return [{_unmasked(str(cell)) for cell in found[at].cat.categories} for at in found]
-
-
-def _unmasked(cell: str) -> str:
-    cell = cell.strip()
-    return cell if cell.upper() in MISSING_MARKS else cell.replace("#", "9")
-
-
-def body_of(text: bytes, request: Request) -> Body:
+def read_text(text: bytes, request: Request) -> DataRows:
     """The table within UTF-8 `text`."""
+    text = _checked(text, request)
+    lines = _head(text, request)
+    separator = find_separator(lines[request.header - 1 :] if request.header else lines, request)
+    head = _rows(lines, separator)
+    if dates_run_across(head, request):
+        table = transposed(_every_row(text, separator), request, separator == SPACES)
+        return _with_hints(table, separator)
+    parted = _rows_near_words(text, separator) if separator != ONE_COLUMN else []
+    if extent := choose_table(parted, request):
+        text = _within(text, extent)
+        head = _rows(_head(text, request), separator)
+    names = next((r for r in [r for r in head if r.cells][:100] if periods_across(r.cells)), None)
+    if names and len(text) < _END_BYTES * 10:
+        rows = _with_whole_years(_every_row(text, separator), names, request)
+        if rows is not None:
+            return _with_hints(table_of(rows, request), separator)
+    return read_body(_find_body(text, head, separator, request), request)
+
+
+def _checked(text: bytes, request: Request) -> bytes:
     if request.last_line:
         text = text[: _after_lines(text, request.last_line)]
     if text.endswith(b"\n\n"):
@@ -66,20 +54,15 @@ def body_of(text: bytes, request: Request) -> Body:
         raise FileError("The file is empty.")
     if re.match(rb"\s*(<(!doctype|html|\?xml)|\[?\s*\{\s*\")", text[:200], re.IGNORECASE):
         raise FileError("This is a web page, XML or JSON, not a table. Download it as CSV.")
-    return _find_body(text, request)
+    total = _count_lines(text)
+    check_limit("The number of lines", total, _MAX_LINES, "Split the file.")
+    if request.header and request.header >= total:
+        raise OptionError(f"header={request.header}, but no line follows line {total}.")
+    return text
 
 
-def read_body(body: Body, request: Request) -> DataRows:
-    decimal, points_may_group = (request.decimal, True) if request.decimal else _find_decimal(body)
-    frame, lines = _parse(body, decimal, request)
-    percents = frame.attrs.get("percents", ())
-    columns = [
-        Column(name, at, numbers=frame[at].to_numpy(), percent=at in percents)
-        if frame[at].dtype == float
-        else Column(name, at, text=frame[at].to_numpy(dtype=object))
-        for at, name in enumerate(body.layout.names)
-    ]
-    return DataRows(columns, lines, body.layout.codes, decimal, points_may_group)
+def _count_lines(text: bytes) -> int:
+    return text.count(b"\n") + (not text.endswith(b"\n"))
 
 
 def _after_lines(text: bytes, count: int) -> int:
@@ -96,21 +79,80 @@ def _lines(text: bytes) -> list[str]:
     return list(io.StringIO(text.decode(), newline="\n"))
 
 
-def _find_body(text: bytes, request: Request) -> Body:
-    end = len(text) - text.endswith(b"\n")
-    total = text.count(b"\n", 0, end) + 1
-    check_limit("The number of lines", total, _MAX_LINES, "Split the file.")
-    wanted = max(_END_LINES + (request.header or 0), text.count(b"\n", 0, _END_BYTES))
-    head_size = _after_lines(text, wanted + 1)
-    longest = max(map(len, text[:head_size].split(b"\n")))
+def _head(text: bytes, request: Request) -> list[str]:
+    blank = len(text) - len(text.lstrip(b"\n"))
+    wanted = max(_END_LINES + (request.header or blank), text.count(b"\n", 0, blank + _END_BYTES))
+    head = text[: _after_lines(text, wanted + 1)]
+    longest = max(map(len, head.split(b"\n")))
     check_limit("The bytes in a line", longest, _MAX_LINE_BYTES, "Give each date a line.")
-    lines = _lines(text[:head_size])
-    if request.header and request.header >= total:
-        raise OptionError(f"header={request.header}, but no line follows line {total}.")
-    separator = find_separator(lines[request.header - 1 :] if request.header else lines, request)
-    head = tail = _rows(lines, separator)
-    if head_size < len(text):
-        ending = _lines(text[text.rfind(b"\n", 0, len(text) - head_size // 2) + 1 :])
+    return _lines(head)
+
+
+def _every_row(text: bytes, separator: str) -> list[Row]:
+    check_limit("The bytes to reshape", len(text), _MAX_BYTES_BY_CELL, "Keep fewer series in it.")
+    return _rows(_lines(text), separator)
+
+
+def _with_hints(table: DataRows, separator: str) -> DataRows:
+    texts = (column.text for column in table.columns if column.text is not None)
+    return replace(table, points_may_group=separator != "," or any(map(hints_at_thousands, texts)))
+
+
+def _rows_near_words(text: bytes, separator: str) -> list[Row]:
+    """The rows at the two ends, and around each line that may hold no number."""
+    number = re.escape(separator.encode()) + rb' {,20}+"?[-+]?\.?(?:\d{4}|[\d.]++(?! ?[A-Za-z]))'
+    words = re.compile(rb'\n(?![ "]*+\d)(?![^\n]*%b)[^\nA-Za-z\x80-\xff]*+[^\n]' % number)
+    windows = [[0, 0]]
+    for place in (0, *(found.start() for found in words.finditer(text)), len(text)):
+        if place + _NEAR_BYTES // 2 < windows[-1][1]:
+            continue
+        start = text.rfind(b"\n", 0, max(place - _NEAR_BYTES, 0)) + 1
+        end = text.find(b"\n", place + _NEAR_BYTES) + 1 or len(text)
+        # A window must not start within a quoted cell.
+        if start <= windows[-1][1] or text.count(b'"', windows[-1][0], start) % 2:
+            windows[-1][1] = end
+        else:
+            windows.append([start, end])
+    rows, line, counted = [], 1, 0
+    for start, end in windows:
+        line, counted = line + text.count(b"\n", counted, start), start
+        rows += _rows(_lines(text[start:end]), separator, line)
+    return rows
+
+
+def _within(text: bytes, extent: Extent) -> bytes:
+    """`text` with the other lines left empty, so that each keeps its number."""
+    lines = enumerate(text.split(b"\n")[: extent.last], 1)
+    return b"\n".join(line if at in extent else b"" for at, line in lines).rstrip(b"\n")
+
+
+def _with_whole_years(rows: list[Row], names: Row, request: Request) -> list[Row] | None:
+    """The rows of a table by months, with its short years filled out; None if it has none."""
+    width = len(names.cells) + (0 in periods_across(names.cells))
+    years = [row for row in rows if row.line > names.line and YEAR.fullmatch(row[0])]
+    short = [row for row in years if len(row.cells) < width]
+    if not short or not names.cells[-1]:
+        return None
+    spans, mended = column_spans(years, width), {}
+    for row in years:
+        if any(row.cells[width:]):
+            raise wrong_width(row, width)
+        if len(row.cells) >= width:
+            continue
+        whole = placed(row, spans) if spans and "  " in row.text + names.text else None
+        if whole is None and row[0] != max(other[0] for other in years):
+            raise wrong_width(row, width)
+        if whole is None:
+            request.notes.append(f"Line {row.line} is short, and is read as the start of its year.")
+        mended[row.line] = whole or replace(row, cells=row.cells + [""] * (width - len(row.cells)))
+    return [mended.get(row.line, row) for row in rows]
+
+
+def _find_body(text: bytes, head: list[Row], separator: str, request: Request) -> Body:
+    end, total, tail = len(text) - text.endswith(b"\n"), _count_lines(text), head
+    if head and head[-1].end < total:
+        size = _after_lines(text, head[-1].end)
+        ending = _lines(text[text.rfind(b"\n", 0, len(text) - size // 2) + 1 :])
         start = total - len(ending) + 1
         # Line by line, since the first may be in the middle of a quoted cell.
         tail = [next(split_rows([line], separator, at)) for at, line in enumerate(ending, start)]
@@ -122,206 +164,26 @@ def _find_body(text: bytes, request: Request) -> Body:
     return Body(text[_after_lines(text, first - 1) : end], span, separator, layout)
 
 
-def _rows(lines: list[str], separator: str) -> list[Row]:
+def _rows(lines: list[str], separator: str, first_line: int = 1) -> list[Row]:
     # numpy writes its names as a comment, and Excel may state the separator on a first line.
     lines = [
-        re.sub(r"^(#+ |\"?sep=.\"?$)", "", line) if line[0] in '#s"' else line for line in lines
+        re.sub(r"^(#+ |\"?sep=.\"?$)", lambda found: " " * len(found[0]), line)
+        if line[0] in '#s"'
+        else line
+        for line in lines
     ]
-    rows = list(split_rows(lines, separator))
-    if separator != SPACES or not rows:
+    rows = list(split_rows(lines, separator, first_line))
+    if separator != SPACES:
         return rows
+    rows = [replace(row, text=lines[row.line - first_line].expandtabs()) for row in rows]
     # In an aligned table a single space may be part of a name.
-    width = len(rows[len(rows) // 2].cells)
-    for at, row in enumerate(rows[:_END_LINES]):
-        wide = re.split(r"\s{2,}|\t", lines[row.line - 1].strip())
-        if len(row.cells) > len(wide) >= max(2, width - 1) and not any(
-            c[0].isdigit() for c in wide
-        ):
-            rows[at] = replace(row, cells=wide)
+    filled = [at for at, row in enumerate(rows) if row.cells]
+    width = len(rows[filled[len(filled) // 2]].cells) if filled else 0
+    for at in filled:
+        if len(rows[at].cells) >= width and not rows[at][0][:1].isdigit():
+            wide = re.split(r"\s{2,}|\t", lines[rows[at].line - first_line].strip())
+            if len(rows[at].cells) > len(wide) >= max(2, width - 1) and not any(
+                cell[0].isdigit() for cell in wide
+            ):
+                rows[at] = replace(rows[at], cells=wide)
     return rows
-
-
-def _sample(body: Body, position: int) -> list[str]:
-    return [row[position] for row in body.layout.rows[:200]]
-
-
-def _find_decimal(body: Body) -> tuple[str | None, bool]:
-    """The decimal mark, if the first rows leave no doubt of it; and whether 1.234 may be 1234."""
-    columns = [_sample(body, at) for at in range(min(body.width, 200))]
-    # 01.1990 and 1990.25 may be dates, which need not follow the numbers' custom.
-    date = re.compile(r"(1[6-9]|20)\d\d\.\d+|\d\d\.\d{4}")
-    cells = [cell for column in columns for cell in column if not date.fullmatch(cell)]
-    proofs = spelling_of(Column("", 0, text=np.array([*cells, ""], dtype=object))).proofs
-    may_group = body.separator != "," or any(map(_hints_at_thousands, columns))
-    if proofs:
-        return next(iter(proofs)) if len(proofs) == 1 else None, may_group
-    points = b"." in body.text
-    if points and not may_group:
-        with suppress(ValueError):  # A damaged row gets its error later.
-            may_group = any(map(_hints_at_thousands, body.shapes))
-    commas = any(kind_of(cell) is Kind.NUMBER for cell in cells if "," in cell)
-    return None if commas or (points and may_group) else ".", may_group
-
-
-def _hints_at_thousands(cells: Collection[str]) -> bool:
-    """Whether a column gives cause to doubt that, between commas, a point is decimal."""
-    shapes = {shape_of(cell).lstrip("-") for cell in cells}
-    if {"999", "9.999"} <= shapes or "99.99.9999" in shapes:
-        return True
-    # A writer that pads 2.98 to 2.980 would pad 98 too.
-    whole = any(re.fullmatch(r"-?[1-9]\d{,2}", cell) for cell in cells)
-    return whole and any(re.search(r"\.\d\d0$", cell) for cell in cells)
-
-
-def _parse(body: Body, decimal: str | None, request: Request) -> tuple[pd.DataFrame, Array]:
-    """The cells, as floats in the columns that pandas can be trusted with, and their lines."""
-    marks = {spelled for mark in MISSING_MARKS for spelled in (mark, mark.lower(), mark.upper())}
-    marks |= {mark for mark in request.missing if not re.match(r"[-+]?\d", mark)}
-    even = len(body.layout.rows[0].cells) == body.width
-    lines = None if even else _checked_lines(body)
-    try:
-        frame = _read_floats(body, marks, decimal, checked=lines is not None)
-    except ValueError:
-        lines = _checked_lines(body) if lines is None else lines
-        try:
-            frame = _read_csv(body, checked=True, dtype=object)
-        except ValueError as error:
-            raise DataError(
-                f"The cells cannot be told apart ({str(error).strip()}). "
-                "Look for a quotation mark that is never closed."
-            ) from error
-    if lines is None:
-        lines = _counted_lines(body, frame)
-    if len(lines) != len(frame):
-        raise DataError("The rows cannot be told apart. Look for a stray quotation mark.")
-    if not lines.all():
-        frame, lines = frame[lines > 0], lines[lines > 0]
-    return frame, lines
-
-
-def _read_floats(body: Body, marks: set[str], decimal: str | None, checked: bool) -> pd.DataFrame:
-    """Columns that start with plain numbers as floats. A ValueError if they do not go on so."""
-    if decimal is None or decimal == body.separator:
-        return _read_csv(body, checked, dtype=object)
-    group = "," if decimal == "." else "."
-    number = re.compile(
-        rf"[-+]?(0|[1-9]\d*|[1-9]\d{{,2}}([{group}]\d{{3}})+)([{decimal}]\d+)?([eE][-+]?\d+)?"
-    )
-    samples = {at: set(_sample(body, at)) - marks for at in range(body.width)}
-    floats = [at for at, cells in samples.items() if cells and all(map(number.fullmatch, cells))]
-    percents = _percent_columns(body, samples, re.compile(f"{number.pattern}%"), marks)
-    if percents:
-        body, floats = replace(body, text=body.text.replace(b"%", b"")), floats + percents
-    grouped = any(group in cell for at in floats for cell in samples[at])
-    with ThreadPoolExecutor(1) as pool:
-        # pandas drops a thousands separator wherever it stands, so the shapes are read meanwhile.
-        shapes = pool.submit(lambda: body.shapes) if grouped else None
-        frame = _read_csv(
-            body,
-            checked,
-            dtype=dict.fromkeys(range(body.width), object) | dict.fromkeys(floats, float),
-            decimal=decimal,
-            thousands=group if grouped else None,
-            na_values={at: list(marks) for at in floats},
-            **_EXACT,
-        )
-    if shapes is not None:
-        for shape in set().union(*(shapes.result()[at] for at in floats)) - marks:
-            if group in shape and not number.fullmatch(shape):
-                raise ValueError(shape)
-    frame.attrs["percents"] = percents
-    return frame
-
-
-def _percent_columns(
-    body: Body, samples: dict[int, set[str]], percent: re.Pattern[str], marks: set[str]
-) -> list[int]:
-    """The columns in which every number has a percent sign, if no other cell has one."""
-    found = [at for at, cells in samples.items() if cells and all(map(percent.fullmatch, cells))]
-    for at, shapes in enumerate(body.shapes if found else ()):
-        if at in found and not all(map(percent.fullmatch, shapes - marks)):
-            return []
-        if at not in found and any("%" in shape for shape in shapes):
-            return []
-    return found
-
-
-def _read_csv(body: Body, checked: bool, **options: object) -> pd.DataFrame:
-    return pd.read_csv(
-        io.BytesIO(body.text),
-        sep=r"\s+" if body.separator == SPACES else body.separator,
-        header=None,
-        names=range(body.width),
-        # With usecols pandas ignores surplus cells, so they must be known to be empty.
-        usecols=range(body.width) if checked else None,
-        keep_default_na=False,
-        skip_blank_lines=False,
-        skipinitialspace=True,
-        **options,
-    )
-
-
-def _counted_lines(body: Body, frame: pd.DataFrame) -> Array:
-    """As `_checked_lines`, by counting where that suffices. pandas pads short rows unasked."""
-    if len(frame) != len(body.lines):
-        return _checked_lines(body)
-    lines = np.arange(body.lines.start, body.lines.stop)
-    last = frame[body.width - 1].to_numpy()
-    if body.width == 1 or not (np.isnan(last) if last.dtype == float else last == "").any():
-        return lines
-    between, within_cells = _count_separators(body)
-    if body.separator != SPACES and between == len(lines) * (body.width - 1):
-        return lines
-    characters = np.frombuffer(body.text, dtype=np.uint8)
-    if b"\n\n" in body.text:
-        lines[1:-1][np.diff(np.flatnonzero(characters == ord("\n"))) == 1] = 0
-    rows = np.count_nonzero(lines)
-    if body.separator == SPACES:
-        filled = characters > ord(" ")
-        cells = np.count_nonzero(filled[1:] > filled[:-1]) + filled[0]
-        whole = not within_cells and cells == rows * body.width
-    else:
-        whole = between == rows * (body.width - 1)
-    return lines if whole else _checked_lines(body)
-
-
-def _count_separators(body: Body) -> tuple[int, int]:
-    """Those outside quotation marks, and those inside."""
-    total, inside, is_open = 0, 0, False
-    for start in range(0, len(body.text), _CACHED_BYTES):
-        characters = np.frombuffer(body.text, dtype=np.uint8)[start : start + _CACHED_BYTES]
-        separators, quotes = characters == ord(body.separator), characters == ord('"')
-        total += int(np.count_nonzero(separators))
-        if is_open or quotes.any():
-            opened = np.logical_xor.accumulate(quotes) ^ is_open
-            inside, is_open = inside + int(np.count_nonzero(separators & opened)), bool(opened[-1])
-    return total - inside, inside
-
-
-def _checked_lines(body: Body) -> Array:
-    """The line of each row, or 0 for a blank one, once every row is known to fit the table."""
-    needed = max((row.filled or [0])[-1] for row in body.layout.rows[:200]) + 1
-    needed, width = min(needed, body.width), body.width
-    stream = io.TextIOWrapper(io.BytesIO(body.text), encoding="utf-8", newline="\n")
-    lines = []
-    for row in split_rows(stream, body.separator, body.lines[0]):
-        size = len(row.cells)
-        if size != width and any(row.cells) and (size < needed or any(row.cells[width:])):
-            raise DataError(
-                f"Line {row.shown} should have {width} cells, but has {size}. Correct it, end the "
-                "table above it with last_line=, or say what lies between cells with separator=."
-            )
-        if row.end > row.line:
-            _refuse_swallowed_rows(row, body)
-        # In a single column a blank line is a missing value.
-        lines.append(row.line if size >= needed or width == 1 else 0)
-    return np.array(lines)
-
-
-def _refuse_swallowed_rows(row: Row, body: Body) -> None:
-    for cell in row.cells:
-        if re.search(rf"\n[-+\d][^\n]*{re.escape(body.separator)}", cell):
-            raise DataError(
-                f"A quotation mark on line {row.line} joins the next rows into one cell, "
-                f"{quoted(cell)}. Remove it or close it."
-            )

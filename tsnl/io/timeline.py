@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from tsnl.base.errors import DataError
 from tsnl.io.dates import Source, dates_from_pattern, dates_from_text
-from tsnl.io.frequency import index_of
 from tsnl.io.numeric_dates import dates_from_numbers, look_like_counts, look_like_dates
-from tsnl.io.rows import Array, Column, DataRows, Request, listed, quoted
+from tsnl.io.rows import Array, Column, DataRows, Request, quoted
 from tsnl.io.spellings import (
+    DAY_OF_YEAR,
+    HOUR,
     NAMES_OF_PARTS,
     Kind,
     Shapes,
@@ -28,13 +28,38 @@ _COUNTER_NAME = re.compile(
     r"|unnamed: 0|\.\.\.1|#|id|index|n|nr|no\.?|obs|row|rownames|t|time|period|week|day",
     re.IGNORECASE,
 )
+_STEP_NAME = re.compile(r"ds|t|time|period|step", re.IGNORECASE)
 
 
 def find_dates(table: DataRows, request: Request) -> list[Column]:
     """The columns that together spell the dates; none if there are no dates."""
-    columns = table.columns
-    if parts := _named_parts(columns):
-        return parts
+    parts = _named_parts(table.columns)
+    if not parts or _repeats(parts):
+        # In a long table the dates repeat whichever way they are read, and the finest way wins.
+        others = _other_dates(table.columns, request)
+        if not parts or len(set(_sample(others) if others else ())) > len(set(_sample(parts))):
+            parts = others
+    return _with_hours(parts, table.columns)
+
+
+def holds_dates(column: Column) -> bool:
+    """Whether `column` alone spells dates."""
+    if column.text is not None and _mostly_dates([column]):
+        return True
+    return is_date_name(column.name.partition(".")[0]) and _has_numeric_dates(column)
+
+
+def find_steps(columns: list[Column]) -> Column | None:
+    """The column that counts the rows of each series in an undated long table."""
+    for column in columns[:10]:
+        if _STEP_NAME.fullmatch(column.name) and (numbers := _as_numbers(column)) is not None:
+            whole = (np.abs(numbers) < 1e15).all() and not (numbers % 1).any()
+            if whole and column.numbers is not None and len(np.unique(numbers)) < len(numbers):
+                return column
+    return None
+
+
+def _other_dates(columns: list[Column], request: Request) -> list[Column]:
     spans = (_span(columns[start : start + 4]) for start in range(len(columns)))
     found = [span for span in spans if span]
     # Of ALFRED's two vintage columns and one date column, only the last never repeats.
@@ -42,12 +67,14 @@ def find_dates(table: DataRows, request: Request) -> list[Column]:
     if found:
         best = min(found, key=lambda span: (_repeats(span), not is_date_name(span[-1].name)))
         # Eurostat gives every row the time of the last update, and annual dates as bare years.
-        bare = [c for c in named if _repeats(best) and _has_numeric_dates(c) and not _repeats([c])]
+        bare = [c for c in named if _repeats(best) and _has_numeric_dates(c) and c not in best]
+        bare = [c for c in bare if not _repeats([c]) or max(map(_variety, best)) < _variety(c)]
         return bare[:1] or best
     ends = [c for c in columns[:10] + columns[10:][-1:] if _filled(c)]
     if ends and is_counter(ends[0]) and not _has_numeric_dates(ends[0]):
         ends = ends[1:]
     # Past the first column, only a run of years is telling enough without a name.
+    named += [column for column in ends if column.name == "ds" and _has_numeric_dates(column)]
     stepping = [column for column in named + ends[:1] if _has_numeric_dates(column)]
     stepping += [column for column in ends[1:] if _counts_years(column)]
     # A column of times or day numbers that cannot be read is an error only if it comes first.
@@ -96,55 +123,51 @@ def is_blank(column: Column) -> Array:
     return np.asarray(blank)
 
 
-def read_index(
-    columns: list[Column], lines: Array, request: Request
-) -> tuple[pd.Index, Array | slice]:
-    """The index, and the order of rows that it needs."""
-    numbers = _as_numbers(columns[0]) if len(columns) == 1 else None
-    source = Source(_joined(columns), lines, request)
-    if "%" in (request.date_format or ""):
-        stamps = dates_from_pattern(source, request.date_format or "")
-    elif numbers is not None:
-        stamps = dates_from_numbers(numbers, source)
-    else:
-        stamps = dates_from_text(source)
-    order = _time_order(stamps, source)
-    index = index_of(stamps[order])
-    request.notes.append(f"Dates are from {listed([column.label for column in columns])}.")
-    if isinstance(index, pd.PeriodIndex) and (gaps := np.flatnonzero(np.diff(index.asi8) > 1)).size:
-        request.notes.append(f"The dates skip from {index[gaps[0]]} to {index[gaps[0] + 1]}.")
-    return index, order
+def as_one_column(parts: list[Column]) -> Column:
+    """The dates that `parts` spell together."""
+    return parts[0] if len(parts) == 1 else Column("", parts[0].position, text=_joined(parts))
 
 
-def _time_order(stamps: Array, source: Source) -> Array | slice:
+def read_stamps(column: Column, source: Source) -> Array:
+    """The dates, in a unit as fine as their spelling."""
+    pattern = source.request.date_format or ""
+    if "%" in pattern:
+        return dates_from_pattern(source, pattern)
+    numbers = _as_numbers(column)
+    return dates_from_text(source) if numbers is None else dates_from_numbers(numbers, source)
+
+
+def time_order(stamps: Array, source: Source) -> Array | slice:
+    """The order of rows that makes distinct `stamps` rise."""
     steps = np.diff(stamps.view(np.int64))
     if (steps > 0).all():
         return slice(None)
-    order = np.argsort(stamps, kind="stable")
-    if (twice := np.flatnonzero(np.diff(stamps[order].view(np.int64)) == 0)).size:
-        first, second = order[twice[0]], order[twice[0] + 1]
-        raise DataError(
-            f"{source.place(second)} repeats the date of line {source.lines[first]}. Give each "
-            "date one row and each series a column, or name the dates with date_column=."
-        )
     if (steps < 0).all():
         source.request.notes.append("The newest row comes first, so the rows are reversed.")
     else:
         row = int(np.argmax(np.sign(steps) != np.sign(np.median(steps) or 1))) + 1
         source.request.doubt(f"{source.place(row)} is out of order. The rows are sorted by date.")
-    return order
+    return np.argsort(stamps, kind="stable")
 
 
 def _named_parts(columns: list[Column]) -> list[Column]:
-    """Columns named year and month or quarter, and perhaps day, in any order."""
-    parts = []
-    for names in NAMES_OF_PARTS.values():
-        named = [column for column in columns if names.fullmatch(column.name)]
-        if not named:
-            break
-        parts.append(named[-1])
-    usable = len(parts) > 1 and _mostly_dates(parts, joined=True) and not _repeats(parts)
-    return parts if usable else []
+    """Columns named year and month or quarter, and perhaps day, or year and day of the year."""
+    year, part, day, of_year = (
+        [column for column in columns if names.fullmatch(column.name)][-1:]
+        for names in (*NAMES_OF_PARTS.values(), DAY_OF_YEAR)
+    )
+    ways = [year + part + day] * bool(part) + [year + of_year] * (not (part and day))
+    for parts in [*ways, year + part] if year else ():
+        if len(parts) > 1 and _mostly_dates(parts, joined=True):
+            return parts
+    return []
+
+
+def _with_hours(days: list[Column], columns: list[Column]) -> list[Column]:
+    hours = [column for column in columns if HOUR.fullmatch(column.name) and column not in days]
+    if not days or not hours or not _repeats(days):
+        return days
+    return days + hours[:1] if _mostly_dates(days + hours[:1], joined=True) else days
 
 
 def _span(columns: list[Column]) -> list[Column]:
@@ -177,6 +200,10 @@ def _joined(columns: list[Column]) -> Array:
     named = NAMES_OF_PARTS["part"].fullmatch(columns[1].name) if len(columns) == 2 else None
     if named and (letter := named.lastgroup):
         parts[1] = np.array([letter * cell.strip().isdecimal() + cell.strip() for cell in parts[1]])
+    elif DAY_OF_YEAR.fullmatch(columns[1].name) and NAMES_OF_PARTS["year"].match(columns[0].name):
+        parts[1] = np.array([f"D{cell.strip():0>3}" for cell in parts[1]])
+    if HOUR.fullmatch(columns[-1].name):
+        parts[-1] = np.array([cell + ":00" * cell.strip().isdecimal() for cell in parts[-1]])
     rows = zip(*parts, strict=True)
     return np.array([" ".join(" ".join(row).split()) for row in rows], dtype=object)
 
@@ -204,6 +231,11 @@ def _repeats(columns: list[Column]) -> bool:
     return len(set(cells)) < 0.7 * len(cells)
 
 
+def _variety(column: Column) -> int:
+    """The distinct values in a whole column, whose first rows may all be of one date."""
+    return len(pd.unique(column.numbers if column.text is None else column.text))
+
+
 def _sample_numbers(column: Column) -> Array:
     cells = [plain(cell).replace(",", ".") for cell in _filled(column)]
     numbers = np.asarray(pd.to_numeric(cells, errors="coerce"), dtype=float)
@@ -212,7 +244,7 @@ def _sample_numbers(column: Column) -> Array:
 
 def _has_numeric_dates(column: Column) -> bool:
     numbers = _sample_numbers(column)
-    if is_date_name(column.name) and numbers.size:
+    if (is_date_name(column.name) or column.name == "ds") and numbers.size:
         # The name vouches for years that skip, or that start again as in a stacked panel.
         numbers = np.unique(numbers)
         if numbers[0] >= 1000 and numbers[-1] < 2200 and not (numbers % 1).any():

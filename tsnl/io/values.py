@@ -1,17 +1,30 @@
 """Columns of numbers, from cells with decimal commas, grouped thousands and signs of any kind."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from tsnl.base.errors import DataError
 from tsnl.io.rows import Array, Column, DataRows, Request, listed, quoted, spell
-from tsnl.io.spellings import CURRENCIES, Kind, Shapes, decimal_marks, is_missing, kind_of, shape_of
+from tsnl.io.spellings import (
+    CURRENCIES,
+    DASHES,
+    Kind,
+    Shapes,
+    decimal_marks,
+    is_missing,
+    kind_of,
+    shape_of,
+)
 
+_NUMERIC = (Kind.NUMBER, Kind.MISSING)
 _SENTINELS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 9999, 99999, 999999)
 # No group of thousands starts with 0, so 0,125 is not in doubt.
 _FRACTION = re.compile(r"(?<![\d.,' ])0([.,])\d| 0([.,])\d")
+# After a value these say that it is provisional, revised or estimated, or follows a break.
+_FLAGGED = re.compile(r"(.*?[9:])(?: [bcdefnprsuz]{1,3}| ?[(\[][bepr][)\]]| ?[*\u2020]{1,3})", re.I)
 
 
 @dataclass(frozen=True)
@@ -47,12 +60,22 @@ def spelling_of(column: Column) -> Spelling:
     return Spelling(column, shapes, missing, unreadable, proofs, doubtful)
 
 
+def unmarked(column: Column, request: Request) -> Column:
+    """`column` with the user's marks for a missing value left empty."""
+    if column.text is None or not request.missing:
+        return column
+    marked = np.array([cell.strip() in request.missing for cell in column.text])
+    return replace(column, text=np.where(marked, "", column.text))
+
+
 def read_values(table: DataRows, chosen: list[Column], request: Request) -> dict[str, Array]:
     """The numbers of the `chosen` columns by label. Text is left out unless it was asked for."""
     spellings = {c.position: spelling_of(c) for c in chosen if c.text is not None}
+    spellings = _with_dashes_read(_without_flags(spellings, table, request), table, request)
+    chosen = [spellings[c.position].column if c.text is not None else c for c in chosen]
     kept = [c for c in chosen if _holds_numbers(c, spellings.get(c.position), table, request)]
     spelled = [spellings[column.position] for column in kept if column.text is not None]
-    decimal = request.decimal or _decimal_mark(spelled, table)
+    decimal = request.decimal or _decimal_mark(spelled, table, request)
     if decimal == ",":
         request.notes.append("The decimal mark is a comma.")
     values = {}
@@ -72,7 +95,54 @@ def read_values(table: DataRows, chosen: list[Column], request: Request) -> dict
 
 def _place(column: Column, row: int, table: DataRows) -> str:
     cell = column.take(slice(row, row + 1)).cells()[0]
-    return f"{quoted(cell)} in column {quoted(column.label)} on line {table.lines[row]}"
+    place = "column" if column.line is None else "row"
+    line = column.line or table.lines[row]
+    return f"{quoted(cell)} in {place} {quoted(column.label)} on line {line}"
+
+
+def _without_flags(
+    spellings: dict[int, Spelling], table: DataRows, request: Request
+) -> dict[int, Spelling]:
+    """`spellings` without the flags in columns that hold nothing else but numbers."""
+    places, mended = [], dict(spellings)
+    for position, spelling in spellings.items():
+        shapes, column = spelling.shapes, spelling.column
+        odd = pd.unique(shapes.code[spelling.unreadable])
+        found = {
+            code: _FLAGGED.fullmatch(shapes.distinct[code].strip()[:400]) for code in odd[:200]
+        }
+        sizes = {c: len(f[1]) for c, f in found.items() if f and kind_of(f[1]) in _NUMERIC}
+        if not sizes or len(sizes) < len(odd):
+            continue
+        text = shapes.cells.copy()
+        for row in np.flatnonzero(spelling.unreadable):
+            text[row] = text[row].strip()[: sizes[shapes.code[row]]]
+        places.append(_place(column, int(np.argmax(spelling.unreadable)), table))
+        mended[position] = spelling_of(replace(column, text=text))
+    if places:
+        request.doubt(f"Flags after values are ignored, as in {places[0]}.")
+    return mended
+
+
+def _with_dashes_read(
+    spellings: dict[int, Spelling], table: DataRows, request: Request
+) -> dict[int, Spelling]:
+    places, mended = [], dict(spellings)
+    for position, spelling in spellings.items():
+        dashes = spelling.shapes.spread([s.strip() in DASHES for s in spelling.shapes.distinct])
+        if dashes.any() and not spelling.unreadable.any():
+            places.append(_place(spelling.column, int(np.argmax(dashes)), table))
+            if request.dash == "zero":
+                text = np.where(dashes, "0", spelling.shapes.cells)
+                mended[position] = spelling_of(replace(spelling.column, text=text))
+    if places and request.dash is None:
+        request.doubt(
+            f"Dashes are read as missing, as in {places[0]}. If they mean zero or no change, pass "
+            'dash="zero"; if not, dash="missing".'
+        )
+    elif places:
+        request.notes.append(f"Dashes are read as {request.dash}.")
+    return mended
 
 
 def _holds_numbers(
@@ -102,7 +172,7 @@ def _holds_numbers(
     return False
 
 
-def _decimal_mark(spelled: list[Spelling], table: DataRows) -> str:
+def _decimal_mark(spelled: list[Spelling], table: DataRows, request: Request) -> str:
     proofs = {
         mark: _place(spelling.column, row, table)
         for spelling in reversed(spelled)
@@ -130,6 +200,11 @@ def _decimal_mark(spelled: list[Spelling], table: DataRows) -> str:
                 f"{_place(spelling.column, spelling.doubtful, table)} could have a decimal mark "
                 'or a thousands separator. Pass decimal="." or decimal=",".'
             )
+    if table.quoted_points:
+        place = _place(doubtful[0].column, doubtful[0].doubtful or 0, table)
+        request.doubt(
+            f'{place} is read as a fraction. If points group thousands, pass decimal=",".'
+        )
     return "."
 
 
