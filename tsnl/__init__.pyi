@@ -18,6 +18,7 @@ from .base.summary import Summary as Summary
 from .evaluation.engine import backtest as backtest
 from .evaluation.results import BacktestResults as BacktestResults
 from .io import datasets as datasets
+from .io.balance import balance as balance
 from .io.reader import read_data as read_data
 from .models.ar.model import AR as AR
 from .models.ar.results import ARResults as ARResults

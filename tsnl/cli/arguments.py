@@ -9,6 +9,7 @@ import tsnl
 from tsnl.cli.options import FAMILIES
 from tsnl.cli.output import FORMATS
 from tsnl.cli.overview import overview
+from tsnl.cli.reshaping import add_shape_flags
 from tsnl.evaluation.baselines import BASELINES
 
 _WORDS = {"true": True, "false": False, "none": None}
@@ -147,6 +148,7 @@ def _add_reader(add: _Add) -> list[argparse.Action]:
         add("--encoding", metavar="NAME", help="the encoding of a text file"),
         add("--sheet", metavar="NAME", help="the sheet of a workbook"),
         add("--missing", **_LIST, metavar="MARK", help="more marks for a missing value"),
+        *add_shape_flags(add),
     ]
 
 

@@ -13,6 +13,7 @@ import pandas as pd
 from tsnl.base.errors import DataError, FileError, OptionError, listed
 from tsnl.base.summary import label
 from tsnl.cli import scales
+from tsnl.cli.balancing import balanced, without_copies
 from tsnl.cli.messages import READER_OPTIONS
 from tsnl.io import datasets
 from tsnl.io.frequency import with_frequency
@@ -77,7 +78,13 @@ def load_study(args: Namespace, outside: list[str], single: bool) -> Study:
     first, end = _bounds(frame.index, args.start, args.end)
     sample = frame.iloc[first:end]
     names = args.columns or _default_columns(sample.drop(columns=outside), single, notes)
-    sample = _complete(sample[[*names, *outside]], names, args.dropna, notes)
+    sample = sample[[*names, *outside]]
+    if not args.dropna:
+        sample = balanced(sample, names, bool(args.columns), _is_trading_calendar, notes)
+        names = [name for name in names if name in sample]
+    if len(names) > 1 and not args.columns:
+        notes.append(f"Using {len(names)} series as a system. Choose with --columns.")
+    sample = _complete(sample, names, args.dropna, notes)
     future = frame.loc[frame.index > sample.index[-1], outside].dropna(how="all")
     undated = not isinstance(frame.index, pd.PeriodIndex | pd.DatetimeIndex)
     if args.ignore_dates or (undated and np.ptp(sample.index) >= len(sample)):
@@ -161,9 +168,7 @@ def _default_columns(frame: pd.DataFrame, single: bool, notes: list[str]) -> lis
             f"{listed(names[1:])}."
         )
         return names[:1]
-    if len(names) > 1:
-        notes.append(f"Using all {len(names)} series as a system. Choose with --columns.")
-    return names
+    return without_copies(frame, names, notes)
 
 
 def _complete(frame: pd.DataFrame, names: list[str], dropna: bool, notes: list[str]) -> Any:

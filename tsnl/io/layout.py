@@ -12,7 +12,7 @@ from tsnl.base.checks import check_limit
 from tsnl.base.errors import DataError, OptionError
 from tsnl.io.aligned import names_by_place
 from tsnl.io.rows import MAX_COLUMNS, DataRows, Request, Row, column_of, quoted
-from tsnl.io.spellings import VALUES, Kind, is_date_name, kind_of, shape_of
+from tsnl.io.spellings import VALUES, Kind, is_date_name, kind_of, period_named, shape_of
 
 _PROFILE_CELLS = 5_000
 
@@ -70,7 +70,7 @@ class TypicalRow:
         shape = shape_of(key)
         wordy = bool(re.search(r"[^\W\d]{4}", shape))
         if has_values and not has_text:
-            return "9" in shape and (shape[0] == "9" or not wordy)
+            return bool(period_named(key)) or ("9" in shape and (shape[0] == "9" or not wordy))
         return not beside and not wordy and bool(re.match(r"[-+(<>~]?9", shape))
 
 

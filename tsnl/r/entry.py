@@ -7,7 +7,7 @@ from typing import Any
 
 import tsnl
 from tsnl.base.errors import TsnlError, TsnlWarning
-from tsnl.r import backtests, covariance, fits, operations, wire
+from tsnl.r import backtests, covariance, files, fits, operations, wire
 from tsnl.r.embedded import SetupError
 from tsnl.r.messages import in_r_terms
 from tsnl.r.values import plain
@@ -36,6 +36,8 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "data_test": operations.data_test,
     "transform": operations.transform,
     "dataset": operations.dataset,
+    "read_file": files.read_file,
+    "balance": files.balance_series,
     "backtest": backtests.run,
     "backtest_method": backtests.method,
     "backtest_frame": backtests.frame,

@@ -147,12 +147,15 @@ def _heading(rows: list[Row], least: int) -> _Heading | None:
 
 def _years_with_periods(years: Row, periods: Row) -> dict[int, str]:
     """Dates from a row of years, each written once or in every cell, and a row of periods."""
-    dates, year = {}, ""
+    dates, year, below = {}, "", years.line > periods.line
     for at in range(max(len(years.cells), len(periods.cells))):
         if not year and at >= _MOST_LABELS:
             return {}
         if years[at]:
             year = years[at] if YEAR.fullmatch(years[at]) else ""
+            # Below a row of months, a year and then numbers or nothing are a row of a calendar.
+            if (kind_of(years[at]) is Kind.NUMBER and not year) or (year and below and not at):
+                return {}
         period = period_named(periods[at]) if periods[at] else ("" if years[at] else None)
         if year and period is not None:
             dates[at] = f"{year} {period}".strip()

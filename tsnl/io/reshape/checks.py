@@ -43,7 +43,14 @@ def doubt_years_as_series(frame: pd.DataFrame, request: Request) -> None:
             'is a series, pass layout="rows"; if not, layout="columns".'
         )
     values = frame.iloc[_SAMPLE].to_numpy()
-    for at in np.flatnonzero(((values >= 1800) & (values <= 2100)).all(axis=0)):
+    years = (values >= 1800) & (values <= 2100) & (values % 1 == 0)
+    bare = isinstance(frame.index, pd.RangeIndex) and re.fullmatch(r"V\d+", frame.columns[-1])
+    if bare and years[0].all() and years[0].sum() > 1 + years[1:].sum():
+        request.doubt(
+            'The first row holds years, but is read as data. If they are dates, pass layout="rows"; '
+            "if they are names, give their line with header=."
+        )
+    for at in np.flatnonzero(years.all(axis=0)):
         if _count_years(values[:, at]):
             request.doubt(
                 f"Column {quoted(frame.columns[at])} seems to hold years, but is read as a series. "
@@ -54,8 +61,7 @@ def doubt_years_as_series(frame: pd.DataFrame, request: Request) -> None:
 def _count_years(values: Array) -> bool:
     steps = np.diff(values)
     moves = steps[steps != 0]
-    orderly = len(moves) > 1 and max((moves == 1).mean(), (moves == -1).mean()) > 0.7
-    return orderly and not (values % 1).any()
+    return bool(len(moves) > 1 and max((moves == 1).mean(), (moves == -1).mean()) > 0.7)
 
 
 def doubt_unread_dates(unread: list[Column], request: Request) -> None:

@@ -1,0 +1,87 @@
+"""Series that start and end at different dates, or that repeat one another."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from tsnl.base.errors import DataError, listed
+from tsnl.io.balance import largest_block, on_redundant, redundant
+from tsnl.series.dates import span
+
+
+def without_copies(frame: pd.DataFrame, names: list[str], notes: list[str]) -> list[str]:
+    """`names`, less each series that is an earlier one again."""
+    copies = redundant(frame[names], np.zeros(len(names), dtype=bool))
+    notes += on_redundant(copies)
+    return [name for name in names if name not in copies]
+
+
+def balanced(
+    frame: pd.DataFrame,
+    names: list[str],
+    fixed: bool,
+    is_trading_calendar: Callable[[pd.Index], bool],
+    notes: list[str],
+) -> pd.DataFrame:
+    """`frame` without ragged ends. Unless the series `names` are `fixed`, some may go instead.
+
+    Empty rows, and gaps that would cost much of the sample, stay for the caller to judge.
+    """
+    observed = frame[names].notna().any(axis=1).to_numpy()
+    if not observed.any():
+        return frame
+    first, last = np.flatnonzero(observed)[[0, -1]]
+    rows = frame.iloc[first : last + 1]
+    if is_trading_calendar(frame.index[observed]):
+        rows = frame[observed]
+    if rows.notna().to_numpy().all():
+        return frame
+    found = None
+    if not fixed and len(names) > 1:
+        found = _with_fewer_series(rows, names) or _without_gappy_series(rows, names)
+    block, said = found or _with_common_ends(rows)
+    if said:
+        notes += [*said[:-1], f"{said[-1]} Choose otherwise with --columns, --start or --end."]
+    outside = (frame.index < block.index[0]) | (frame.index > block.index[-1])
+    empty_ends = (frame.index < rows.index[0]) | (frame.index > rows.index[-1])
+    return frame.loc[~outside | empty_ends, block.columns]
+
+
+def _with_fewer_series(
+    rows: pd.DataFrame, names: list[str]
+) -> tuple[pd.DataFrame, list[str]] | None:
+    try:
+        block, notes = largest_block(rows, ~rows.columns.isin(names))
+    except DataError:
+        return None
+    # Scattered gaps, such as each market's holidays, are better met by dropping their rows.
+    scattered = 2 * block.size < rows.dropna().size
+    resumes = rows[block.columns].dropna().index[-1] > block.index[-1]
+    if scattered or resumes or not block.columns.isin(names).any():
+        return None
+    return block, notes
+
+
+def _without_gappy_series(
+    rows: pd.DataFrame, names: list[str]
+) -> tuple[pd.DataFrame, list[str]] | None:
+    """Among months, quarters or years no row can be dropped, so the series with gaps must go."""
+    spells = (rows[names].notna() & rows[names].shift().isna()).sum()
+    gappy = [name for name in names if spells[name] > 1]
+    if not isinstance(rows.index, pd.PeriodIndex) or len(gappy) in (0, len(names)):
+        return None
+    found = _with_fewer_series(rows.drop(columns=gappy), [n for n in names if n not in gappy])
+    return found and (found[0], [f"Left out, having gaps: {listed(gappy)}.", *found[1]])
+
+
+def _with_common_ends(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    complete = np.flatnonzero(rows.notna().all(axis=1))
+    if not complete.size or (complete[0] == 0 and complete[-1] == len(rows) - 1):
+        return rows, []
+    block = rows.iloc[complete[0] : complete[-1] + 1]
+    short = rows.columns[rows.drop(block.index).isna().any()]
+    return block, [
+        f"Rows left out at the ends, for lack of {listed(short)}: {len(rows) - len(block):,}. "
+        f"That leaves {span(block.index)}."
+    ]
