@@ -81,7 +81,8 @@ class BlockWeights:
             places = (rows + self._offsets[part]) % nobs * blocks // nobs
             own = np.take_along_axis(self._weights[part], places, 1)
             own /= own.sum(axis=1, keepdims=True)
-            moments[part] = (chosen.T * own[:, None]) @ chosen
+            for column, series in enumerate(chosen.T):
+                moments[part, column] = own @ (chosen * series[:, None])
         return moments
 
 
@@ -99,23 +100,9 @@ def reweighted_impacts(
     for regime in range(len(impacts)):
         rows = np.flatnonzero(fit.regimes == regime)
         if len(impacts) == 1 or len(rows) < FEWEST_OWN_ERRORS:
-<<<<<<< HEAD
             rows = np.arange(fit.nobs)
         sigmas[:, regime] = weights.moments(fit.scaled_resid, rows)
     return moved(impacts_of(sigmas, kind), impacts, impacts, weights.spread[:, None, None, None])
-=======
-            rows = np.arange(nobs)
-        for part in batches(count, resid.size):
-            own = np.take_along_axis(
-                weights[part], (rows + offsets[part]) % nobs * blocks // nobs, 1
-            )
-            own /= own.sum(axis=1, keepdims=True)
-            for column, series in enumerate(resid[rows].T):
-                sigmas[part, regime, column] = own @ (resid[rows] * series[:, None])
-    # Few blocks understate the spread and leave it uncertain, so give it the tails of Student's t.
-    spread = np.sqrt((blocks + 1) / rng.chisquare(blocks - 1, count) * nobs / fit.freedom.min())
-    return _moved(impacts_of(sigmas, kind), impacts, impacts, spread[:, None, None, None])
->>>>>>> 87bc8d6d615eacd8fb0294083f1537d4c822af3a
 
 
 def unbiased_impacts(fit: Fit, kind: Kind, draws: Floats) -> tuple[Floats, Floats]:
