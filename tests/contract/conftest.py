@@ -44,7 +44,8 @@ class Case:
     def relations(self, data):
         """Options that name the series, so that their order does not count."""
         if "cpi" not in getattr(data, "columns", ()):
-            return {"rank": 1} if self.name == "VECM" else {"beta": [1, -1, 0]}
+            spread = [1, -1, 0, 0][: np.shape(data)[-1]]
+            return {"rank": 1} if self.name == "VECM" else {"beta": spread}
         if self.name == "VECM":
             return {"rank": 2, "normalize": ["realcons", "realinv"]}
         # Searching for three weights in every bootstrap draw would take minutes.

@@ -59,7 +59,8 @@ def test_names_stay_text(case):
         assert name in summary.as_text()
         assert "<script>" not in summary.as_html()
         assert "&lt;script&gt; a_b &amp; 5%" in summary.as_html()
-        assert r"a\_b \& 5\% \$\textbackslash{}x\$" in summary.as_latex()
+        # A long cell is wrapped between its words.
+        assert {r"a\_b", r"\&", r"5\%", r"\$\textbackslash{}x\$"} <= {*summary.as_latex().split()}
         assert "a_b" not in summary.as_latex()
         cells = [cell for row in csv.reader(io.StringIO(summary.as_csv())) for cell in row]
         assert any(name in cell for cell in cells)

@@ -73,6 +73,8 @@ def test_the_bootstrap_searches_again_and_widens_the_forecast(case):
     searches = case.results.search.method != "none"
     # Two regimes of four series are explosive on so few rows.
     settings = {"clip": True} if case.system and not (case.linear or case.in_levels) else {}
+    if case.linear and case.in_levels:  # BIC takes no lagged difference in any draw.
+        settings["criterion"] = "aic"
     res = case.model(case.data[-70:], 2 if searches else "auto").fit(**settings)
     boot = res.bootstrap(60)
     assert boot.params.equals(res.bootstrap(60, n_jobs=2).params)
