@@ -9,8 +9,9 @@ import pandas as pd
 
 from tsnl.base.arrays import Floats
 from tsnl.base.checks import Seed, check_choice, check_flag, check_limit, check_number, is_auto
-from tsnl.base.errors import EstimationError
+from tsnl.base.errors import EstimationError, EstimationWarning, warn
 from tsnl.base.hypothesis import HypothesisTest
+from tsnl.cointegration.doubts import steps_shift
 from tsnl.cointegration.draws import SIZES, bootstrap_pvalue, draw_facts
 from tsnl.cointegration.relations import formula
 from tsnl.cointegration.setup import SystemTest
@@ -22,6 +23,10 @@ from tsnl.regression.least_squares import least_squares
 from tsnl.regression.specification import Specification
 
 _NULL = "The series are not cointegrated."
+_SHIFT = (
+    "The variance of the series shifts over the sample, so this p-value may be too small. That of "
+    "Enders and Siklos's test allows for it."
+)
 _MOST_SERIES = 12  # Those of arch's tables.
 
 
@@ -77,8 +82,11 @@ def engle_granger_test(
     details = _facts(len(values), beta, order)
     details |= {f"Critical value, {size}%": float(test.critical_values[size]) for size in SIZES}
     outcome = float(test.stat), float(test.pvalue), "Engle-Granger"
+    notes = (_SHIFT,) * steps_shift(values)
+    for note in notes:
+        warn(EstimationWarning(note))
     return ResidualTest(
-        "Engle-Granger cointegration test", _NULL, *outcome, details=details, beta=beta
+        "Engle-Granger cointegration test", _NULL, *outcome, details=details, notes=notes, beta=beta
     )
 
 
@@ -130,11 +138,8 @@ def enders_siklos_test(
     """
     from scipy.special import fdtrc
 
-    owner, momentum, trim = (
-        "Enders and Siklos's test",
-        check_flag("momentum", momentum),
-        check_trim(trim, 2),
-    )
+    owner = "Enders and Siklos's test"
+    momentum, trim = check_flag("momentum", momentum), check_trim(trim, 2)
     given = (
         None if is_auto(threshold) else check_number("threshold, unless it is 'auto',", threshold)
     )

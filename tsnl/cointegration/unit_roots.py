@@ -11,6 +11,7 @@ from tsnl.base.arrays import Floats
 from tsnl.base.checks import MAX_LAG, Seed, check_choice, check_integer, check_seed, is_auto
 from tsnl.base.errors import DataError, EstimationWarning, OptionError, listed, warn
 from tsnl.base.parallel import progress_bar
+from tsnl.cointegration.doubts import steps_shift
 from tsnl.cointegration.draws import SIZES, bootstrap_pvalue, critical_values
 from tsnl.cointegration.regression import ErrorCorrection, ExplosiveDrawsError
 from tsnl.cointegration.univariate import DickeyFuller, deviations
@@ -23,6 +24,7 @@ FROM_ARCH = ("ADF", "DF-GLS", "PP", "KPSS")
 SIMULATED = ("KSS", "TAR", "M-TAR", "BBC")
 _COLUMNS = ["null", "statistic", "pvalue", "lags", "nobs", *(f"{size}%" for size in SIZES)]
 _FEWEST_ROWS = 20
+_ROWS_FOR_LIMITS = 100  # The tables of DF-GLS and KPSS are those of an endless sample.
 
 
 def unit_root(
@@ -88,17 +90,9 @@ def unit_root(
     {'ADF': 'unit root', 'KSS': 'unit root'}
     """
     trend, trim = check_choice("trend", trend, ("c", "ct")), check_trim(trim, 3)
-    known, criterion = (
-        (*FROM_ARCH, *SIMULATED),
-        check_choice("criterion", criterion, ("aic", "bic")),
-    )
-    named = known if tests is None else [tests] if isinstance(tests, str) else list(tests)
-    if not (
-        wanted := list(dict.fromkeys(check_choice("Each of tests", own, known) for own in named))
-    ):
-        raise OptionError(f"tests must name at least one of {listed(known)}.")
+    wanted, criterion = _read_tests(tests), check_choice("criterion", criterion, ("aic", "bic"))
     draws, seed = check_integer("draws", draws, 1, MAX_DRAWS), check_seed(rng)
-    table, rows = as_table(data, "the data", "y"), {}
+    table, rows, shifting, short = as_table(data, "the data", "y"), {}, [], []
     check_index(table.index, "the data")
     check_finite(table, "the data", _at_the_ends)
     with progress_bar(len(table.names), "Unit roots") as bar:
@@ -108,7 +102,10 @@ def unit_root(
             found = dict(_from_arch(values, order, trend, wanted))
             found |= _simulated(values, order, trend, wanted, trim, draws, seed)
             rows |= {(name, test): found[test] for test in wanted}
+            shifting += [name] * steps_shift(values)
+            short += [name] * (len(values) < _ROWS_FOR_LIMITS)
             bar.update()
+    _warn_of_tables(wanted, shifting, short)
     index = pd.MultiIndex.from_tuples(rows, names=["series", "test"])
     result = pd.DataFrame(list(rows.values()), index, _COLUMNS)
     if undefined := [f"{test} of {name!r}" for name, test in index[result["pvalue"].isna()]]:
@@ -171,6 +168,30 @@ def choose_order(
     return int(order)
 
 
+def _warn_of_tables(wanted: list[str], shifting: list[str], short: list[str]) -> None:
+    """Name the series and tests whose tabulated p-values are unsafe."""
+    causes = (
+        (shifting, FROM_ARCH, f"The variance of {listed(shifting)} shifts over the sample"),
+        (short, ("DF-GLS", "KPSS"), f"There are under {_ROWS_FOR_LIMITS} rows of {listed(short)}"),
+    )
+    for series, tests, cause in causes:
+        if series and (named := [test for test in tests if test in wanted]):
+            warn(
+                EstimationWarning(
+                    f"{cause}, so {listed(named, quoted=False)} can reject too often. The "
+                    f"p-values of {listed(SIMULATED, quoted=False)} allow for that."
+                )
+            )
+
+
+def _read_tests(tests: Any) -> list[str]:
+    known = (*FROM_ARCH, *SIMULATED)
+    named = known if tests is None else [tests] if np.ndim(tests) == 0 else tests
+    if not len(named):
+        raise OptionError(f"tests must name at least one of {listed(known)}.")
+    return list(dict.fromkeys(check_choice("Each of tests", own, known) for own in named))
+
+
 def _at_the_ends(missing: Any) -> Any:
     """The missing values before each series' first observation, and after its last."""
     return np.logical_and.accumulate(missing) | np.logical_and.accumulate(missing[::-1])[::-1]
@@ -216,22 +237,12 @@ def _simulated(
     for (name, used), (observed,), own in zip(
         orders.items(), statistics(null.levels[None]), drawn, strict=True
     ):
-        sign, own, pvalue, critical = (
-            -1 if name == "KSS" else 1,
-            own[~np.isnan(own)],
-            np.nan,
-            np.full(3, np.nan),
-        )
+        sign, own = -1 if name == "KSS" else 1, own[~np.isnan(own)]
+        pvalue, critical = np.nan, np.full(len(SIZES), np.nan)
         if 4 * len(own) >= draws and not np.isnan(observed):
             pvalue, critical = bootstrap_pvalue(own, observed), critical_values(own)
-        rows[name] = [
-            "unit root",
-            sign * observed,
-            pvalue,
-            used,
-            len(values) - used - 1,
-            *sign * critical,
-        ]
+        nobs = len(values) - used - 1
+        rows[name] = ["unit root", sign * observed, pvalue, used, nobs, *sign * critical]
     return rows
 
 

@@ -21,7 +21,8 @@ from tsnl.search.threshold_adjustment import band_statistic, score_statistics
 from tsnl.search.thresholds import fewest_rows
 from tsnl.search.ties import first_least, tied_cuts
 
-_METHODS = ("fixed-regressor", "residual")
+_METHODS = ("auto", "fixed-regressor", "wild", "residual")
+_ROWS_PER_SCORE = 3  # In a regime with fewer, normal multipliers make the test reject too often.
 
 
 def hansen_seo(
@@ -31,7 +32,7 @@ def hansen_seo(
     beta: Any = None,
     trim: float = 0.05,
     draws: int = 999,
-    method: str = "fixed-regressor",
+    method: str = "auto",
     switching: str = "all",
     common: Any = None,
     trend: str = "c",
@@ -55,10 +56,12 @@ def hansen_seo(
         The least share of the rows in a regime.
     draws : int
         The number of bootstrap series.
-    method : {"fixed-regressor", "residual"}
-        Hold the regressors and the relation fixed and multiply each row's residuals by a normal
-        number, which allows any heteroskedasticity. Or generate series from the linear model with
-        resampled residuals, and estimate the relation again in each.
+    method : {"auto", "fixed-regressor", "wild", "residual"}
+        The paper's ``"fixed-regressor"`` holds the regressors and the relation, and multiplies each
+        row's residuals by a normal number. That rejects too often if a regime may have fewer than
+        three rows for each coefficient tested, so ``"auto"`` then takes ``"wild"``, which
+        multiplies by a random sign. Both allow any heteroskedasticity. ``"residual"`` generates
+        series from the linear model, and estimates the relation again in each.
     rng : int or numpy.random.Generator
         The seed.
 
@@ -92,12 +95,8 @@ def hansen_seo(
 
     def scores_of(levels: Floats) -> _Scores:
         relation = regression.reduced(levels[None])[0].relations(1) if known is None else known
-        return _Scores(
-            regression.columns(levels[None])[0],
-            relation / relation[0] if known is None else known,
-            shared,
-            trim,
-        )
+        relation = relation / relation[0] if known is None else known
+        return _Scores(regression.columns(levels[None])[0], relation, shared, trim)
 
     if known is None:
         test.problem.normalized(test.problem.relations(1), [0], test.names)
@@ -106,14 +105,16 @@ def hansen_seo(
         raise _no_split(2, trim)
     profile = scores.profile(scores.resid)
     cut = first_least(-profile)
+    if method == "auto":
+        method = "fixed-regressor" if scores.rows_per_score >= _ROWS_PER_SCORE else "wild"
     if method == "residual":
         series = chain.from_iterable(
             regression.draw(scores.beta, test.draws, test.generator, resample=True)
         )
         drawn = test.gather(lambda levels: scores_of(levels).greatest(), series)
     else:
-        multipliers = (test.generator.standard_normal(len(test.rows)) for _ in range(test.draws))
-        drawn = test.gather(scores.greatest, multipliers)
+        normal = (test.generator.standard_normal(len(test.rows)) for _ in range(test.draws))
+        drawn = test.gather(scores.greatest, map(np.sign, normal) if method == "wild" else normal)
     details = test.facts | {"Relation": formula(scores.beta[:, 0], test.names)}
     details |= {"Threshold": float(scores.values[cut - 1]), "Bootstrap": method}
     return HypothesisTest(
@@ -230,6 +231,7 @@ class _Scores:
         self.values, cuts = values[self._order], np.arange(len(values) + 1)
         # The covariance of the scores has a row for each switching term in each equation.
         least = fewest_rows(len(values), trim, self._switching * width)
+        self.rows_per_score = least / (self._switching * width)
         self.allowed = ~tied_cuts(self.values) & (cuts >= least) & (cuts <= len(values) - least)
 
     def profile(self, resid: Floats) -> Floats:

@@ -18,6 +18,7 @@ from tsnl.base.errors import (
 )
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.base.summary import Summary
+from tsnl.cointegration.doubts import variance_shifts
 from tsnl.cointegration.regression import ErrorCorrection
 from tsnl.cointegration.terms import read_case
 from tsnl.models.subset_var.model import SubsetVAR
@@ -42,8 +43,6 @@ _MOST_EXCESS = {False: 0.25, True: 0.75}  # Without the small-sample adjustment,
 _WITHOUT_DRIFT = {"c": ("rc", "a drift", 0), "ct": ("rt", "a quadratic trend", 1)}
 _CLEAR_DRIFT = 0.001
 _WAVES = 20
-_FEWEST_FOR_THIRDS = 60
-_MOST_SCALE_RATIO = 1.8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -275,10 +274,8 @@ def _limit_doubts(fit: Fit, trend: str, stochastic: int, adjusted: bool) -> list
                 f"trend={trend!r} assumes {growth} in the levels, and they show none clearly "
                 f"(trend={case!r} does not)"
             )
-    if fit.nobs >= _FEWEST_FOR_THIRDS:
-        thirds = np.array([np.abs(part).mean(axis=0) for part in np.array_split(fit.resid, 3)])
-        if (thirds.max(axis=0) > _MOST_SCALE_RATIO * thirds.min(axis=0)).any():
-            causes.append("the errors' variance shifts over the sample")
+    if variance_shifts(fit.resid):
+        causes.append("the errors' variance shifts over the sample")
     if not causes:
         return []
     return [f"The asymptotic p-values may be far too small: {'; '.join(causes)}. Pass draws=499."]
