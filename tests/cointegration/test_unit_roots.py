@@ -9,6 +9,7 @@ from statsmodels.api import OLS
 from statsmodels.tsa.stattools import adfuller, coint, kpss
 
 import tsnl
+from tsnl.cointegration.univariate import best_orders, by_order
 
 SIMULATED = ["KSS", "TAR", "M-TAR", "BBC"]
 
@@ -121,6 +122,16 @@ def test_enders_and_sikloss_draws_repeat_the_regression():
     assert test.pvalue == 1 / 2000
     # That of one series, with no regression on another, is 4.6.
     assert 5.5 < test.details["Critical value, 5%"] < 6.5
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+@pytest.mark.parametrize(("criterion", "trend"), [("aic", "n"), ("bic", "c"), ("aic", "ct")])
+def test_each_draw_has_the_lags_that_statsmodels_chooses(criterion, trend):
+    drawn = np.array([lfilter([1, -0.5], [1], series(100, seed=seed)) for seed in range(12)])
+    theirs = [adfuller(y, 6, trend, criterion)[2] for y in drawn]
+    assert len(set(theirs)) > 1
+    orders = best_orders(drawn, 6, criterion, trend)
+    assert_allclose(by_order(lambda y, lags: y[:, 0] + lags, drawn, orders), drawn[:, 0] + theirs)
 
 
 def test_a_panel_with_ragged_ends_is_each_series_alone():

@@ -16,8 +16,8 @@ from tsnl.cointegration.draws import SIZES, bootstrap_pvalue, draw_facts
 from tsnl.cointegration.relations import formula
 from tsnl.cointegration.setup import SystemTest
 from tsnl.cointegration.terms import check_several
-from tsnl.cointegration.unit_roots import choose_order, standardized
-from tsnl.cointegration.univariate import DickeyFuller, deviations
+from tsnl.cointegration.unit_roots import LagRule, standardized
+from tsnl.cointegration.univariate import DickeyFuller, by_order, deviations
 from tsnl.regimes.arranged import check_trim
 from tsnl.regression.least_squares import least_squares
 from tsnl.regression.specification import Specification
@@ -72,7 +72,7 @@ def engle_granger_test(
     """
     from arch.unitroot.cointegration import engle_granger
 
-    spec, beta, order = _first_step(
+    spec, beta, order, _ = _first_step(
         "Engle and Granger's test", endog, lags, trend, criterion, maxlags
     )
     values, names = spec.sample.values, spec.sample.names
@@ -108,7 +108,7 @@ def enders_siklos_test(
     The residuals of the first series' regression on the others return at one speed above a
     threshold and at another below it. The statistic is the F statistic for both speeds. Its null is
     simulated from the VAR in differences, whose rows keep their residuals with a random sign. Each
-    draw repeats the regression, and any search.
+    draw repeats the regression, and any search for the lags or the threshold.
 
     Parameters
     ----------
@@ -143,7 +143,7 @@ def enders_siklos_test(
     given = (
         None if is_auto(threshold) else check_number("threshold, unless it is 'auto',", threshold)
     )
-    spec, beta, order = _first_step(owner, endog, lags, trend, criterion, maxlags)
+    spec, beta, order, rule = _first_step(owner, endog, lags, trend, criterion, maxlags)
     order = max(order, int(momentum))
     # Series that drift call for a trend in the regression, so without one the null has no drift.
     drift = "c" if trend == "ct" else "n"
@@ -151,24 +151,31 @@ def enders_siklos_test(
         owner, spec.sample, order, lambda size, width: size + 2 * width + 1, draws, rng, trend=drift
     )
 
-    def split(levels: Floats) -> tuple[DickeyFuller, Floats]:
-        regression = DickeyFuller(deviations(levels[:, :, 0], trend, levels[:, :, 1:]), order)
+    def residuals(levels: Floats) -> Floats:
+        return deviations(levels[:, :, 0], trend, levels[:, :, 1:])
+
+    def split(resid: Floats, order: int) -> tuple[DickeyFuller, Floats]:
+        regression = DickeyFuller(resid, order)
         if given is None:
             return regression, regression.best_thresholds(momentum, trim)
         return regression, given / regression.scales
 
-    def statistics(levels: Floats) -> Floats:
-        regression, thresholds = split(levels)
+    def under(resid: Floats, order: int) -> Floats:
+        regression, thresholds = split(resid, order)
         return regression.phi(momentum, thresholds, strict=given is None)
 
-    statistic = float(statistics(spec.sample.values[None])[0])
+    def statistics(levels: Floats) -> Floats:
+        resid = residuals(levels)
+        return by_order(under, resid, rule.of_draws(resid).clip(min=int(momentum)))
+
+    regression, thresholds = split(residuals(spec.sample.values[None]), order)
+    statistic = regression.phi(momentum, thresholds, strict=given is None).item()
     if np.isnan(statistic):
         raise EstimationError(
             "No rows lie on one side of the threshold. Choose another, or lower trim."
         )
     batches = test.regression.draw(test.terms.beta, test.draws, test.generator)
     drawn = test.gather(float, chain.from_iterable(map(statistics, batches)))
-    regression, thresholds = split(spec.sample.values[None])
     (factor,), freedom = regression.two_sides(momentum, thresholds, strict=given is None)
     inverse = np.linalg.inv(factor[:2, :2])
     speeds, influence = inverse @ factor[:2, 2], inverse * abs(factor[2, 2]) / freedom**0.5
@@ -197,8 +204,8 @@ def enders_siklos_test(
 
 def _first_step(
     owner: str, endog: Any, lags: Any, trend: str, criterion: str, maxlags: int | None
-) -> tuple[Specification, pd.Series, int]:
-    """The checked data, the relation, and the lagged differences of its values."""
+) -> tuple[Specification, pd.Series, int, LagRule]:
+    """The checked data, the relation, the lagged differences of its values, and their rule."""
     spec = Specification(
         owner, endog, 0, system=True, trend=check_choice("trend", trend, ("c", "ct"))
     )
@@ -209,8 +216,8 @@ def _first_step(
     least_squares(columns, columns[:, 0], names)
     weights = np.append(1, -least_squares(columns[:, 1:], columns[:, 0], names[1:]))
     resid = standardized(columns @ weights, "the relation")
-    order = choose_order(resid, "the relation", lags, maxlags, criterion, "n")
-    return spec, pd.Series(weights, names, name="ec1"), order
+    rule = LagRule(len(resid), "the relation", lags, maxlags, criterion, "n")
+    return spec, pd.Series(weights, names, name="ec1"), rule.of_data(resid), rule
 
 
 def _facts(length: int, beta: pd.Series, order: int) -> dict[str, Any]:

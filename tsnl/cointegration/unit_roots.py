@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.base.arrays import Floats
+from tsnl.base.arrays import Floats, Ints
 from tsnl.base.checks import MAX_LAG, Seed, check_choice, check_integer, check_seed, is_auto
 from tsnl.base.errors import DataError, EstimationWarning, OptionError, listed, warn
 from tsnl.base.parallel import progress_bar
 from tsnl.cointegration.doubts import steps_shift
 from tsnl.cointegration.draws import SIZES, bootstrap_pvalue, critical_values
 from tsnl.cointegration.regression import ErrorCorrection, ExplosiveDrawsError
-from tsnl.cointegration.univariate import DickeyFuller, deviations
+from tsnl.cointegration.univariate import DickeyFuller, best_orders, by_order, deviations
 from tsnl.regimes.arranged import check_trim
 from tsnl.results.resampling import MAX_DRAWS
 from tsnl.series.coercion import as_table, check_finite
@@ -51,7 +51,8 @@ def unit_root(
       searched for. The statistic is their Wald form.
 
     Their nulls are simulated from the series' own autoregression in differences, whose residuals
-    get random signs. Each draw repeats the removal of the mean or trend, and the search.
+    get random signs. Each draw repeats the removal of the mean or trend, the choice of lags, and
+    the search.
 
     Parameters
     ----------
@@ -98,9 +99,9 @@ def unit_root(
     with progress_bar(len(table.names), "Unit roots") as bar:
         for name, column in zip(table.names, table.values.T, strict=True):
             values = standardized(column[~np.isnan(column)], name)
-            order = choose_order(values, name, lags, maxlags, criterion, trend)
-            found = dict(_from_arch(values, order, trend, wanted))
-            found |= _simulated(values, order, trend, wanted, trim, draws, seed)
+            rule = LagRule(len(values), name, lags, maxlags, criterion, trend)
+            found = dict(_from_arch(values, rule.of_data(values), trend, wanted))
+            found |= _simulated(values, rule, trend, wanted, trim, draws, seed)
             rows |= {(name, test): found[test] for test in wanted}
             shifting += [name] * steps_shift(values)
             short += [name] * (len(values) < _ROWS_FOR_LIMITS)
@@ -132,40 +133,42 @@ def standardized(values: Floats, name: str) -> Floats:
     return np.asarray(values / values.std())
 
 
-def choose_order(
-    values: Floats, name: str, lags: Any, maxlags: int | None, criterion: str, trend: str
-) -> int:
-    """The user's `lags`, checked; or the best number for the Dickey-Fuller regression."""
-    from arch.unitroot import ADF
-    from arch.utility.exceptions import InfeasibleTestException
+class LagRule:
+    """The user's lags, or their choice, which draws repeat: otherwise a test rejects too often."""
 
-    most = (len(values) - 8) // 4
-    given = maxlags if is_auto(lags) else lags
-    longest = min(int(np.ceil(12 * (len(values) / 100) ** 0.25)), most // 2)
-    if given is not None or not is_auto(lags):
-        longest = check_integer("maxlags" if is_auto(lags) else "lags", given, 0, MAX_LAG)
-    if longest > most:
-        raise DataError(
-            f"There are too few rows: {name!r} has {len(values)}. The largest feasible lag is "
-            f"{most}."
-        )
-    try:
-        order = (
-            ADF(values, None, trend, longest, criterion).lags
-            if is_auto(lags) and longest
-            else longest
-        )
-    except (InfeasibleTestException, np.linalg.LinAlgError):
-        order = longest
-    regression = DickeyFuller(values[None], order)
-    columns = np.dstack(
-        [np.ones(regression.level.shape), regression.lagged, regression.level, regression.target]
-    )[0]
-    if np.linalg.matrix_rank(columns, 1e-9 * np.abs(regression.target).max()) < columns.shape[1]:
-        raise DataError(
-            f"The series {name!r} follows an exact pattern, so it has no errors to test."
-        )
-    return int(order)
+    def __init__(
+        self, length: int, name: str, lags: Any, maxlags: int | None, criterion: str, trend: str
+    ) -> None:
+        self._name, self._criterion, self._trend = name, criterion, trend
+        self._searched, most = is_auto(lags), (length - 8) // 4
+        self._longest = min(int(np.ceil(12 * (length / 100) ** 0.25)), most // 2)
+        if maxlags is not None or not self._searched:
+            what, given = ("maxlags", maxlags) if self._searched else ("lags", lags)
+            self._longest = check_integer(what, given, 0, MAX_LAG)
+        if self._longest > most:
+            raise DataError(
+                f"There are too few rows: {name!r} has {length}. The largest feasible lag is "
+                f"{most}."
+            )
+
+    def of_draws(self, values: Floats) -> Ints:
+        """The lags of each of (series, rows) `values`."""
+        if not self._searched:
+            return np.full(len(values), self._longest)
+        with np.errstate(divide="ignore"):
+            return best_orders(values, self._longest, self._criterion, self._trend)
+
+    def of_data(self, values: Floats) -> int:
+        """Those of one series, unless they leave it no errors."""
+        order = int(self.of_draws(values[None])[0])
+        regression = DickeyFuller(values[None], order)
+        parts = np.ones(regression.nobs), regression.lagged, regression.level, regression.target
+        columns = np.dstack(parts)[0]
+        if np.linalg.matrix_rank(columns, 1e-9 * np.abs(regression.target).max()) < order + 3:
+            raise DataError(
+                f"The series {self._name!r} follows an exact pattern, so it has no errors to test."
+            )
+        return order
 
 
 def _warn_of_tables(wanted: list[str], shifting: list[str], short: list[str]) -> None:
@@ -213,18 +216,23 @@ def _from_arch(
 
 
 def _simulated(
-    values: Floats, order: int, trend: str, wanted: list[str], trim: float, draws: int, seed: int
+    values: Floats, rule: LagRule, trend: str, wanted: list[str], trim: float, draws: int, seed: int
 ) -> dict[str, list[Any]]:
-    orders = {name: max(order, name == "M-TAR") for name in wanted if name in SIMULATED}
-    if not orders:
+    if not (tests := [name for name in wanted if name in SIMULATED]):
         return {}
+
+    def under(resid: Floats, lags: int) -> Floats:
+        plain, momentum = DickeyFuller(resid, lags), DickeyFuller(resid, max(lags, 1))
+        return np.array(
+            [_statistic(momentum if name == "M-TAR" else plain, name, trim) for name in tests]
+        )
 
     def statistics(levels: Floats) -> Floats:
         """(tests, series), each with its rejections on the high side."""
         resid = deviations(levels[:, :, 0], trend)
-        by_order = {lags: DickeyFuller(resid, lags) for lags in set(orders.values())}
-        return np.array([_statistic(by_order[lags], name, trim) for name, lags in orders.items()])
+        return by_order(under, resid, rule.of_draws(resid))
 
+    order = rule.of_data(values)
     # The null has a drift only where a trend is removed, and then the drift changes nothing.
     drift, lags = np.ones((len(values) - order - 1, len(trend) - 1)), np.arange(1, order + 1)
     null = ErrorCorrection(values[:, None], drift, drift[:, :0], lags, 0 * lags)
@@ -232,15 +240,14 @@ def _simulated(
         batches = null.draw(np.zeros((1, 0)), draws, np.random.default_rng(seed))
         drawn = np.hstack([statistics(levels) for levels in batches])
     except ExplosiveDrawsError:
-        drawn = np.full((len(orders), 1), np.nan)
+        drawn = np.full((len(tests), 1), np.nan)
     rows = {}
-    for (name, used), (observed,), own in zip(
-        orders.items(), statistics(null.levels[None]), drawn, strict=True
-    ):
+    for name, (observed,), own in zip(tests, statistics(null.levels[None]), drawn, strict=True):
         sign, own = -1 if name == "KSS" else 1, own[~np.isnan(own)]
         pvalue, critical = np.nan, np.full(len(SIZES), np.nan)
         if 4 * len(own) >= draws and not np.isnan(observed):
             pvalue, critical = bootstrap_pvalue(own, observed), critical_values(own)
+        used = max(order, int(name == "M-TAR"))
         nobs = len(values) - used - 1
         rows[name] = ["unit root", sign * observed, pvalue, used, nobs, *sign * critical]
     return rows

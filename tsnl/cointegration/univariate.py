@@ -4,14 +4,15 @@ Each takes (series, rows) deviations from a mean, a trend or a cointegrating reg
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from tsnl.base.arrays import Floats
+from tsnl.base.arrays import Floats, Ints
 from tsnl.search.joint_thresholds import OBJECTIVES, Loss, best_joint_cuts
 from tsnl.search.threshold_adjustment import three_regime_statistic
 from tsnl.search.thresholds import Rows, fewest_rows
-from tsnl.search.ties import ROUNDING, tied_cuts
+from tsnl.search.ties import CRITERION_ROUNDING, ROUNDING, first_least, tied_cuts
 
 
 def deviations(values: Floats, trend: str, others: Floats | None = None) -> Floats:
@@ -21,6 +22,24 @@ def deviations(values: Floats, trend: str, others: Floats | None = None) -> Floa
     design = fixed if others is None else np.concatenate([others, fixed.repeat(count, 0)], axis=2)
     basis = np.linalg.qr(design)[0]
     return np.asarray(values - (basis @ (basis.swapaxes(1, 2) @ values[:, :, None]))[:, :, 0])
+
+
+def best_orders(values: Floats, longest: int, criterion: str, trend: str) -> Ints:
+    """The lags that ``"aic"`` or ``"bic"`` takes for each series' Dickey-Fuller regression."""
+    widest = DickeyFuller(values, longest)
+    fixed = np.vander(np.linspace(0, 1, widest.nobs), len(trend.strip("n")))
+    fixed = np.broadcast_to(fixed, (len(values), *fixed.shape))
+    columns = np.dstack([fixed, widest.level, widest.lagged, widest.target])
+    gains = np.linalg.qr(columns, mode="r")[:, -longest - 1 :, -1] ** 2
+    scores = widest.nobs * np.log(gains[:, ::-1].cumsum(axis=1)[:, ::-1])
+    scores += (2 if criterion == "aic" else math.log(widest.nobs)) * np.arange(longest + 1)
+    return np.array([first_least(own, CRITERION_ROUNDING) for own in scores])
+
+
+def by_order(statistics: Callable[[Floats, int], Floats], values: Floats, orders: Ints) -> Floats:
+    """`statistics` of each series under its own lags, with the series along the last axis."""
+    parts = [statistics(values[orders == own], int(own)) for own in np.unique(orders)]
+    return np.concatenate(parts, axis=-1)[..., orders.argsort(kind="stable").argsort()]
 
 
 class DickeyFuller:

@@ -306,3 +306,12 @@ def test_bad_data(macro):
         tsnl.VECM(macro[:9], 1).fit()
     with pytest.raises(tsnl.DataError, match="'lagged' is an exact function"):
         tsnl.VECM(pd.concat([macro, macro["gdp"].shift().rename("lagged")], axis=1)[1:], 0).fit()
+
+
+def test_a_relation_that_barely_shows_has_doubtful_errors():
+    weak, clear = (tsnl.VECM(walks(2, rank), 1, rank=1).fit() for rank in (0, 1))
+    with pytest.warns(tsnl.EstimationWarning, match="evidence for this rank is slight"):
+        weak.beta_conf_int()
+    assert "is slight" in weak.test_beta("y1 = -y2").notes[0]
+    assert "is slight" in str(weak.summary())
+    assert "is slight" not in str(clear.summary())

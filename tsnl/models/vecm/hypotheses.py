@@ -27,6 +27,7 @@ from tsnl.cointegration.restrictions import (
 )
 from tsnl.cointegration.terms import relation_names
 from tsnl.models.vecm.dynamics import CorrectionDynamics
+from tsnl.models.vecm.rank import are_weak
 from tsnl.models.vecm.relations import known_span
 from tsnl.regression.restrictions import read_restrictions
 from tsnl.results.doubts import changing_series
@@ -72,6 +73,12 @@ def long_run_names(fit: Fit) -> list[str]:
     """The rows of beta."""
     confined = cast(CorrectionDynamics, fit.dynamics).regressors.confined
     return [*fit.sample.names, *([confined] if confined else [])]
+
+
+def has_weak_relations(fit: Fit) -> bool:
+    """`are_weak` of the relations that the fit's data give."""
+    rank, trend = cast(CorrectionDynamics, fit.dynamics).rank, fit.procedure.options["trend"]
+    return are_weak(fit.estimate.details["eigenvalues"], rank, fit.nobs, trend)
 
 
 def ratio_test(fit: Fit, on_beta: Any, on_alpha: Any, draws: int, rng: Seed) -> RestrictionTest:
@@ -216,6 +223,8 @@ def _doubts(fit: Fit, draws: int) -> list[str]:
     causes = []
     if fit.nobs < _ROWS_FOR_TERM * len(fit.sample.names) * fit.dynamics.order:
         causes.append(f"{fit.nobs} rows are few for this many series and lags")
+    if has_weak_relations(fit):
+        causes.append("the evidence for this rank is slight")
     if names := changing_series(fit, fit.used.weighted(fit.resid)):
         causes.append(f"the errors' variance changes over time in {names}")
     note = f"The chi-squared p-value may be too small: {'; '.join(causes)}. Pass draws=499."

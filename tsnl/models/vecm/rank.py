@@ -12,6 +12,8 @@ from tsnl.cointegration.regression import ErrorCorrection, drawn_statistics
 from tsnl.cointegration.terms import CASES
 from tsnl.results.resampling import MAX_DRAWS
 
+_CLEAR = 1.5  # Times the critical value.
+
 # Doornik's (1998) response surfaces for the mean and the variance of the limit distributions, a
 # row for each case. With d common trends the columns multiply d^2, d, 1, [d = 1], [d = 2], sqrt(d).
 _SURFACES = {
@@ -127,3 +129,12 @@ class RankTests:
         self._columns[f"{test} pvalue"][rank] = bootstrap_pvalue(drawn, observed)
         for size, value in zip(SIZES, critical_values(drawn), strict=True):
             self._critical[f"{test} {size}%"][rank] = self._rows * value
+
+
+def are_weak(eigenvalues: Floats, rank: int, rows: int, trend: str) -> bool:
+    """Whether the last relation stands so little clear of none that normal theory fails for it."""
+    if rank in (0, len(eigenvalues)):
+        return False
+    tests = RankTests(eigenvalues, rows, trend)
+    bar = _CLEAR * tests.critical_values["max-eigen 1%"][rank - 1]
+    return bool(tests.table["max-eigen"][rank - 1] < bar)

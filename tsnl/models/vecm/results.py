@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.checks import Seed, check_alpha, check_choice, check_flag, check_integer
-from tsnl.base.errors import EstimationError, OptionError, held_warnings
+from tsnl.base.errors import EstimationError, EstimationWarning, OptionError, held_warnings, warn
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.base.summary import Summary
 from tsnl.cointegration.regression import ErrorCorrection
@@ -16,7 +16,7 @@ from tsnl.cointegration.relations import read_normalize
 from tsnl.models.subset_var.search import METHODS
 from tsnl.models.vecm.causality import lag_augmented_test
 from tsnl.models.vecm.dynamics import CorrectionDynamics
-from tsnl.models.vecm.hypotheses import RestrictionTest, ratio_test
+from tsnl.models.vecm.hypotheses import RestrictionTest, has_weak_relations, ratio_test
 from tsnl.models.vecm.relation_results import RelationResults
 from tsnl.process.stability import dominant_eigenvalue
 from tsnl.results.coefficients import by_term
@@ -71,12 +71,10 @@ class VECMResults(RelationResults, MaskedVARResults):
 
     def beta_conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """`lower` and `upper` for each estimated weight, by (relation, term), from the normal."""
-        return (
-            self._beta_table(check_alpha(alpha))
-            .iloc[:, -2:]
-            .dropna()
-            .set_axis(["lower", "upper"], axis=1)
-        )
+        ends = self._beta_table(check_alpha(alpha)).iloc[:, -2:].dropna()
+        for doubt in self._doubts_of_errors():
+            warn(EstimationWarning(doubt))
+        return ends.set_axis(["lower", "upper"], axis=1)
 
     def is_stable(self) -> bool:
         """Whether all `roots` lie outside the unit circle, but for those of the common trends."""
@@ -253,6 +251,15 @@ class VECMResults(RelationResults, MaskedVARResults):
             whole: Fit = source.procedure.repeat(source.sample, settings, plain)
         return type(self)(whole if source is self._fit else whole.applied_to(self._fit.sample))
 
+    def _doubts_of_errors(self) -> list[str]:
+        source = self._fit.estimation
+        if source.procedure.options["beta"] is not None or not has_weak_relations(source):
+            return []
+        return [
+            "The evidence for this rank is slight, so the standard errors of beta and alpha are "
+            "too small. Test values of them with draws=499."
+        ]
+
     def _beta_table(self, alpha: float) -> pd.DataFrame:
         from scipy.special import ndtr, ndtri
 
@@ -304,7 +311,7 @@ class VECMResults(RelationResults, MaskedVARResults):
             notes.append(
                 "Standard errors take beta as known, which understates those of const and trend."
             )
-        return [*notes, *super()._summary_notes()]
+        return [*notes, *self._doubts_of_errors(), *super()._summary_notes()]
 
     def _structure_values(self) -> dict[str, float]:
         return self._weights(self._free_weights)
