@@ -58,5 +58,4 @@ if __name__ == "__main__":
         shows_output = "```\n\n```text\n" in page.read_text(encoding="utf-8")
         if page.stem in sys.argv[1:] or (len(sys.argv) == 1 and (study or shows_output)):
             print(f"Running {page.relative_to(ROOT)}", flush=True)
-            figures = page.parent / "figures" if study else None
-            page.write_text(run_page(page, figures), encoding="utf-8")
+            page.write_text(run_page(page, page.parent / "figures"), encoding="utf-8")

@@ -1,5 +1,6 @@
 """The public names, which `__init__.py` imports when each is first used."""
 
+from . import extend as extend
 from . import linearity as linearity
 from . import r as r
 from .base.errors import BoundaryWarning as BoundaryWarning

@@ -104,7 +104,7 @@ def loads(text: str | bytes, source: str) -> Any:
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise FileError(
             f"{source} holds something that this tsnl does not know ({error}). If a newer tsnl "
-            "saved it, upgrade."
+            "saved it, upgrade. If it is another package's model, import that package first."
         ) from error
     raise FileError(f"{source} is damaged or was edited: its checksum does not match.")
 

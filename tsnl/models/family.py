@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from tsnl.base.errors import OptionError
 from tsnl.base.serialization import full_name
@@ -18,7 +18,8 @@ from tsnl.results.results import Results
 ModelClass = TypeVar("ModelClass", bound=type)
 
 _DECLARED: dict[str, "Family"] = {}
-_BY_CLASS: dict[type, "Family"] = {}
+# Kept on the class, so that it goes with a model of a notebook to other processes.
+_OWN = "__family__"
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +61,8 @@ class Family:
         The names that `fit` takes as further keywords.
     on_demand : tuple of str
         Attributes of the results that can take longer than the fit, so that R's list omits them.
+    custom : bool
+        Whether it is a user's, which R and the command line do not offer.
     """
 
     name: str
@@ -80,6 +83,7 @@ class Family:
     outside: str | None = None
     method_options: tuple[str, ...] = ()
     on_demand: tuple[str, ...] = ()
+    custom: bool = False
     model: Any = None
 
     def __call__(self, model: ModelClass) -> ModelClass:
@@ -87,7 +91,8 @@ class Family:
         taken = _DECLARED.get(self.name)
         if taken is not None and full_name(taken.model) != full_name(model):
             raise OptionError(f"The saved name {self.name!r} belongs to {full_name(taken.model)}.")
-        _DECLARED[self.name] = _BY_CLASS[model] = replace(self, model=model)
+        _DECLARED[self.name] = replace(self, model=model)
+        setattr(model, _OWN, _DECLARED[self.name])
         return model
 
     @property
@@ -141,10 +146,11 @@ class Family:
         return results
 
 
-def families() -> list[Family]:
-    """Every declared family: that of each folder here with a `model.py`, and any of the user's."""
+def families(custom: bool = False) -> list[Family]:
+    """The family of each folder here with a `model.py`; with `custom`, the user's too."""
     _import_folders()
-    return sorted(_DECLARED.values(), key=lambda family: family.rank)
+    wanted = (family for family in _DECLARED.values() if custom or not family.custom)
+    return sorted(wanted, key=lambda family: family.rank)
 
 
 def family_named(name: str) -> Family:
@@ -156,9 +162,12 @@ def family_named(name: str) -> Family:
 def family_of(model: type) -> Family:
     """The family of a class, or of the nearest declared class that it derives from."""
     for parent in model.__mro__:
-        if parent in _BY_CLASS:
-            return _BY_CLASS[parent]
-    raise OptionError(f"{model.__name__} is not declared as a Family.")
+        if _OWN in vars(parent):
+            return cast(Family, vars(parent)[_OWN])
+    raise OptionError(
+        f"{model.__name__} has no saved name. Declare it as "
+        f"class {model.__name__}(CustomModel, saved_as='mypackage.{model.__name__}')."
+    )
 
 
 @cache

@@ -17,14 +17,17 @@ MAX_FILE_BYTES = 8_000_000_000
 
 def from_text(text: str | bytes, source: str = "The record") -> Results:
     """The fit that `to_text` wrote. Nothing is searched for or estimated again."""
-    known = families()  # Importing a family registers the classes that it saves.
+    known = families(custom=True)  # Importing a family registers the classes that it saves.
     content = serialization.loads(text, source)
     name = content.get("model") if isinstance(content, dict) else None
     # 0.1.0 saved the fit of a user's subclass under the name of that class.
     models = {kind.__name__: kind for kind in subclasses(Model)}
     models |= {family.name: family.model for family in known}
     if not isinstance(name, str) or name not in models:
-        raise FileError(f"{source} holds no model that this tsnl knows. Upgrade tsnl.")
+        raise FileError(
+            f"{source} holds no model that this tsnl knows. Upgrade tsnl, or import the package "
+            "that defines the model."
+        )
     try:
         model = models[name](content["sample"], **content["options"])
         fit = Fit(procedure_of(model, content["settings"]), content["estimate"])
