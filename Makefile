@@ -6,7 +6,7 @@ R_ENV := $(CURDIR)/.env/r
 WITH_R := PATH="$(R_ENV)/bin:$$PATH" R_HOME="$(R_ENV)/lib/R" RPY2_CFFI_MODE=ABI \
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 MPLBACKEND=Agg
 
-.PHONY: demo test lint generate vignettes check-r check-install bench replicate skill clean
+.PHONY: demo test lint generate vignettes docs check-r check-install bench replicate skill clean
 
 demo: .env/py/ready
 	MPLBACKEND=Agg .env/py/bin/python vignettes/demo.py output/demo
@@ -26,6 +26,9 @@ generate: .env/r/ready
 
 vignettes: .env/r/ready
 	$(WITH_R) python -m scripts.vignettes
+
+docs: .env/r/ready
+	$(WITH_R) python -m scripts.build_site output/site
 
 check-r: .env/r/ready
 	$(WITH_R) bash scripts/check-r.sh
@@ -56,5 +59,5 @@ clean:
 	touch $@
 
 .env/r/ready: .env/r/created pyproject.toml
-	$(WITH_R) python -m pip install --quiet --editable ".[r,dask,test,lint,bench]"
+	$(WITH_R) python -m pip install --quiet --editable ".[r,dask,test,lint,docs,bench]"
 	touch $@
