@@ -93,7 +93,8 @@ def unit_root(
     trend, trim = check_choice("trend", trend, ("c", "ct")), check_trim(trim, 3)
     wanted, criterion = _read_tests(tests), check_choice("criterion", criterion, ("aic", "bic"))
     draws, seed = check_integer("draws", draws, 1, MAX_DRAWS), check_seed(rng)
-    table, rows, shifting, short = as_table(data, "the data", "y"), {}, [], []
+    table, shifting, short = as_table(data, "the data", "y"), [], []
+    rows: dict[tuple[str, str], list[Any]] = {}
     check_index(table.index, "the data")
     check_finite(table, "the data", _at_the_ends)
     with progress_bar(len(table.names), "Unit roots") as bar:

@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import tsnl
+from tsnl.models.tvecm.search import RelationLoss
 
 SPREAD = [1, -1]
 
@@ -107,6 +108,32 @@ def test_two_weights_are_searched_for_under_any_normalisation():
     assert_allclose(fit.beta["ec1"], [-0.5, 1, -0.25], atol=0.05)
     assert sizes(fit)[1] <= sizes(truth)[1]
     assert fit.n_params == truth.n_params + 2
+
+
+@pytest.mark.parametrize(
+    ("options", "settings"),
+    [
+        ({}, {"weights": 1 + np.arange(120) % 3}),
+        ({"switching": "loadings"}, {"objective": "trace"}),
+        ({"seasonal": 2, "common": "lags", "exog": np.eye(120)[50]}, {}),
+        ({"n_regimes": 3, "trend": "n"}, {"objective": "likelihood"}),
+    ],
+)
+def test_each_candidate_is_judged_as_its_own_fit_would_be(monkeypatch, options, settings):
+    levels, judged, exact = banded(120), [], RelationLoss.exact
+
+    def watched(self, beta, count):
+        judged.append((beta, exact(self, beta, count)))
+        return judged[-1][1]
+
+    monkeypatch.setattr(RelationLoss, "exact", watched)
+    tsnl.TVECM(levels, 1, **options).fit(n_points=10, **settings)
+    betas, losses = zip(*judged[:5], strict=True)
+    fits = [tsnl.TVECM(levels, 1, beta=beta, **options).fit(**settings) for beta in betas]
+    assert np.ptp(losses) > 1e-6
+    assert_allclose(
+        np.diff(losses), np.diff(np.log([fit.search.path[-1] for fit in fits])), atol=1e-9
+    )
 
 
 def test_the_units_of_a_series_change_nothing():

@@ -129,10 +129,8 @@ class TVECM(Model[TVECMResults]):
             raise OptionError("Seasonal dummies need a constant. Use trend='c' or 'ct'.")
         self._regime = RegimeOptions(self._spec, common=common, exog_lags=exog_lags)
         self._switching = check_choice("switching", switching, SWITCHING)
-        self._subset, self._order = (
-            check_flag("subset", subset),
-            read_normalize(normalize, self._spec.labels),
-        )
+        self._subset = check_flag("subset", subset)
+        self._order = read_normalize(normalize, self._spec.labels)
         self._normalize = None if normalize is None else names[self._order[0]]
         self._beta = None if beta is None else read_relation(beta, names)
         if beta is not None and not (beta_bounds is None and normalize is None):
@@ -241,21 +239,15 @@ class TVECM(Model[TVECMResults]):
         common = common_terms(spec, self._regime, terms, self._switching)
         if self._thresholds is None:
             check_size(len(rows), count, terms.width, int(common.sum()))
-        beta, path, loss = (
-            self._beta,
-            np.zeros(0),
-            RelationLoss(rows, terms, common, self._trim, objective),
-        )
-        n_weights = 0
+        beta, path, n_weights, evaluations = self._beta, np.zeros(0), 0, 0
         if beta is None:
+            loss = RelationLoss(rows, terms, common, self._trim, objective)
             region = self._region(regression, problem)
             beta, path = self._best_relation(region, loss, settings["n_points"])
-            n_weights = region.axes.shape[1]
+            n_weights, evaluations = region.axes.shape[1], loss.evaluations
         layout = Layout(rows, terms.with_beta(beta), common)
-        variables, used = (
-            [relation_variable(beta, spec.sample.names)],
-            np.ones((1, len(common)), np.bool_),
-        )
+        variables = [relation_variable(beta, spec.sample.names)]
+        used = np.ones((1, len(common)), np.bool_)
         search = ThresholdSearch(layout, variables, used, self._thresholds, self._trim, objective)
         best = search.best(count) or search.refuse(count)
         # The search's own values are in standardised units.
@@ -266,10 +258,7 @@ class TVECM(Model[TVECMResults]):
         search.warn_of_doubts(best.dynamics)
         record = Search()
         if self._thresholds is None or tables or self._subset:
-            method, evaluations = (
-                "grid" if n_weights else "exact",
-                loss.evaluations + search.evaluations,
-            )
+            method, evaluations = "grid" if n_weights else "exact", evaluations + search.evaluations
             record = Search(method, objective, path, evaluations, not (n_weights or self._subset))
         return Estimate(
             ThresholdCorrection.of(best.dynamics),

@@ -10,7 +10,9 @@ from tsnl.base.arrays import Bools, Floats
 from tsnl.cointegration.terms import Changes, CorrectionTerms
 from tsnl.regimes.arranged import Arranged
 from tsnl.regimes.variables import ThresholdVariable, WeightedSum
-from tsnl.search.joint_thresholds import loss_profile
+from tsnl.search.collinear import in_order
+from tsnl.search.joint_thresholds import best_joint_cuts, loss_profile
+from tsnl.search.thresholds import Rows
 from tsnl.search.ties import ROUNDING, first_least, stable_order
 
 _STARTS = 5  # The best candidates, around each of which the search closes in.
@@ -40,27 +42,38 @@ class RelationLoss:
     def __init__(
         self, rows: Changes, terms: CorrectionTerms, common: Bools, trim: float, objective: str
     ) -> None:
-        self._rows, self._terms, self._common = rows, terms, common
-        self._trim, self._objective, self.evaluations = trim, objective, 0
+        # Only the relation's column changes with beta, so the rest is laid out once.
+        terms, names = terms.with_beta(np.ones((terms.width, 1))), rows.sample.names
+        data = rows.state, rows.target, rows.weights
+        whole = Arranged(terms, relation_variable(terms.beta, names), *data, common, objective)
+        assert whole.loss is not None
+        self._loss, self._least = whole.loss, whole.min_rows(whole.all_terms(2), trim)
+        self._regime, self._centre = (
+            whole.regime_rows(~common),
+            terms.has_constant and not common[0],
+        )
+        own = terms.by_priority[~common[terms.by_priority]]
+        design = terms.matrix(rows.state)[:, np.r_[own, np.flatnonzero(common)]]
+        self._columns = np.hstack([design, rows.target]).T.copy()
+        self._place, self._levels = own.tolist().index(len(common) - 1), terms.long_run(rows.state)
+        roots = None if rows.weights is None else np.sqrt(rows.weights)[:, None]
+        self._roots, self.evaluations = None if roots is None else roots / roots.mean(), 0
 
     def exact(self, beta: Floats, n_regimes: int) -> float:
         """From every threshold, or every pair."""
-        arranged = self._arrange(beta)
-        if (cuts := arranged.search(arranged.all_terms(n_regimes), self._trim)) is None:
+        regime, values = self._arrange(beta)
+        if (cuts := best_joint_cuts([regime] * n_regimes, self._loss, values, self._least)) is None:
             return math.inf
         self.evaluations += cuts.evaluations
         return math.log(cuts.ssr)
 
     def of_three(self, beta: Floats) -> float:
         """From two thresholds that move in turn, which takes a small part of the time."""
-        arranged = self._arrange(beta)
-        used, nobs = arranged.all_terms(3), len(arranged.values)
-        regime, least = arranged.regime_rows(used[0]), arranged.min_rows(used, self._trim)
+        (regime, values), nobs = self._arrange(beta), len(self._levels)
 
         def best(edges: list[int], which: int) -> tuple[float, list[int]]:
-            assert arranged.loss is not None
             regimes = [regime] * (len(edges) - 1)
-            losses = loss_profile(regimes, arranged.loss, arranged.values, least, edges, which)
+            losses = loss_profile(regimes, self._loss, values, self._least, edges, which)
             self.evaluations += int(np.isfinite(losses).sum())
             cut = first_least(losses, ROUNDING)
             return losses[cut], [*edges[: which + 1], cut, *edges[which + 2 :]]
@@ -74,10 +87,14 @@ class RelationLoss:
             found.append(best(edges, 1 - which)[0] if loss < math.inf else loss)
         return float(min(found))
 
-    def _arrange(self, beta: Floats) -> Arranged:
-        rows, variable = self._rows, relation_variable(beta, self._rows.sample.names)
-        data = rows.state, rows.target, rows.weights
-        return Arranged(self._terms.with_beta(beta), variable, *data, self._common, self._objective)
+    def _arrange(self, beta: Floats) -> tuple[Rows, Floats]:
+        """The standardised rows in the order of the relation, and its values."""
+        values = self._columns[self._place] = self._levels @ beta[:, 0]
+        order = values.argsort()
+        standard = in_order(self._columns, order, bool(self._centre))[0]
+        if self._roots is not None:
+            standard *= self._roots[order]
+        return self._regime._replace(values=standard), values[order]
 
 
 def best_points(loss: Callable[[Floats], float], size: int, count: int) -> tuple[Floats, Floats]:
