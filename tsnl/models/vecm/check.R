@@ -13,7 +13,8 @@ family_model <- function(spec) {
   outcome <- function(beta) list(values = c(beta), ssr = size_at(beta))
   again <- function(fit) {
     if (ncol(beta)) {
-      list(cancor = outcome(beta), urca = if (spec$use_urca) attempt(outcome(with_urca(plain, spec))))
+      by_urca <- if (spec$use_urca) attempt(outcome(with_urca(plain, spec)))
+      list(cancor = outcome(beta), urca = by_urca)
     }
   }
   changes <- as_changes(spec, beta)
