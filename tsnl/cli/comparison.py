@@ -10,6 +10,7 @@ import pandas as pd
 
 from tsnl.base.errors import DataError, EstimationError, OptionError, held_warnings
 from tsnl.base.summary import label
+from tsnl.cli.levels import as_taken_by, cointegrated_rivals, on_levels
 from tsnl.cli.messages import say
 from tsnl.cli.options import FAMILIES, Options, rivals
 from tsnl.cli.selection import choose_seasons, linear_lags, linearity_tests
@@ -21,6 +22,7 @@ from tsnl.regression.specification import forgiving_idle_exog
 from tsnl.results.results import Results
 from tsnl.series.dates import span
 from tsnl.series.deterministic import seasonal_period
+from tsnl.series.transforms import Transform
 
 REFERENCE = "ar"
 FEWEST_FORECASTS = 10
@@ -91,32 +93,46 @@ def run_comparison(study: Study, options: Options, args: Namespace) -> Compariso
         raise OptionError(f"--window can be at most {start}, the rows before the test.")
     study.choose_transform(args.transform, start, options.leaves_seasons_open)
     in_levels = args.scale == "levels" or study.transform is None
-    names = list(dict.fromkeys([REFERENCE, *(args.models or _suitable(study, in_levels))]))
+    given, options = options, choose_seasons(study, options, start)
+    entered = args.models or _suitable(study, options, start, in_levels)
+    names = list(dict.fromkeys([REFERENCE, *entered]))
     if len(names) < 2:
         raise OptionError(f"--models needs a rival for {REFERENCE}, which always takes part.")
     fitted = [name for name in names if name in FAMILIES]
-    options.check(fitted)
-    options = choose_seasons(study, options, start)
+    given.check(fitted)
+    apart = [name for name in fitted if as_taken_by(study, name).transform != study.transform]
+    if apart and not in_levels:
+        raise OptionError(f"{apart[0]} forecasts levels, so it needs --scale levels.")
+    study.notes += [on_levels(as_taken_by(study, name), name) for name in apart]
     _try_options(study, options, fitted, start)
     say("Testing linearity")
     linearity, notes = linearity_tests(study, options)
     study.notes += notes
     data = study.levels if in_levels else study.endog
     say(f"Forecasting {span(index[start:])} with {', '.join(names)}")
-    results = backtest(
-        data if study.system else data.iloc[:, 0],
-        {name: name if name in BASELINES else competitor(options, name) for name in names},
-        start=index[start],
-        steps=steps,
-        window=args.window,
-        refit=args.refit or math.ceil(origins / _FITS),
-        exog=study.outside.loc[data.index] if options.columns else None,
-        transform=study.transform if in_levels else None,
-        by_column=[name for name in fitted if study.system and not FAMILIES[name].takes_several],
-        levels=(0.9,),
-        n_jobs=args.jobs,
-        rng=options.seed,
-    )
+
+    def run(models: list[str], transform: Transform | None) -> BacktestResults:
+        separate = [name for name in fitted if study.system and not FAMILIES[name].takes_several]
+        return backtest(
+            data if study.system else data.iloc[:, 0],
+            {name: name if name in BASELINES else competitor(options, name) for name in models},
+            start=index[start],
+            steps=steps,
+            window=args.window,
+            refit=args.refit or math.ceil(origins / _FITS),
+            exog=study.outside.loc[data.index] if options.columns else None,
+            transform=transform,
+            by_column=[name for name in separate if name in models],
+            levels=(0.9,),
+            n_jobs=args.jobs,
+            rng=options.seed,
+        )
+
+    together = [name for name in names if name not in apart]
+    results = run(together, study.transform if in_levels else None)
+    for name in apart:
+        # With a benchmark beside it, a model that fails at every origin does not end the run.
+        results = results.add(name, run([name, "naive"], as_taken_by(study, name).transform))
     return Comparison(study, options, linearity, results, steps, args.steps or usual, in_levels)
 
 
@@ -135,19 +151,21 @@ def _first_forecast(index: pd.Index, date: str | None, system: bool) -> int:
     return row
 
 
-def _suitable(study: Study, in_levels: bool) -> list[str]:
+def _suitable(study: Study, options: Options, start: int, in_levels: bool) -> list[str]:
     """The models for this many series, and the benchmarks that such data can give a chance."""
     differenced = study.transform is not None and study.transform.lost_rows
     benchmarks = ["naive", "drift" if in_levels and differenced else "mean"]
     benchmarks += ["seasonal-naive"] if seasonal_period(study.levels.index) in (4, 12) else []
-    return [*rivals(study.system), *benchmarks]
+    models = [name for name in rivals(study.system) if not FAMILIES[name].in_levels]
+    models += cointegrated_rivals(study, options, start) if in_levels else []
+    return [*models, *benchmarks]
 
 
 def _try_options(study: Study, options: Options, models: list[str], start: int) -> None:
     """Stop at a wrong option now: in the backtest it would only put a model out of the running."""
-    train = study.endog.loc[: study.levels.index[start - 1]]
     for model in models:
         if model == REFERENCE or options.of(model):
+            train = as_taken_by(study, model).endog.loc[: study.levels.index[start - 1]]
             data = train if FAMILIES[model].takes_several else train.iloc[:, 0]
             try:
                 with held_warnings(), forgiving_idle_exog():

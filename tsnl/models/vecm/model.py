@@ -40,6 +40,7 @@ _CROWDED = 0.2  # The regressors' share of the rows beyond which even the bootst
     r_check=check_vecm,
     system=True,
     in_levels=True,
+    rival=lambda _: {"method": "threshold-accepting"},
     on_demand=("relations",),
 )
 class VECM(Model[VECMResults]):
