@@ -10,7 +10,7 @@ import tsnl
 from benchmarks.harness import Row, duration, in_new_process, in_turns
 
 SIZE = 100_000_000
-AT_MOST = 3
+AT_MOST = 5
 
 
 def write(path, columns, freq, spelling, gaps=0.0, **dialect):

@@ -45,7 +45,8 @@ ACROSS = {
         "2001",
         '"Data Source","Indicators",\n\n"Last Updated Date","2024-06-28",\n\n'
         '"Country Name","Country Code","Indicator Name","2001","2002","2003",\n'
-        '"North","NOR","Prices, annual","1.5","2.5","4",\n"Nowhere","NOW","Prices, annual","","","",\n'
+        '"North","NOR","Prices, annual","1.5","2.5","4",\n'
+        '"Nowhere","NOW","Prices, annual","","","",\n'
         '"South","SOU","Prices, annual","7","","0.25",\n',
     ),
     "World Bank's DataBank": (
@@ -300,7 +301,7 @@ def test_years_that_are_not_whole(read):
     rows = [[*row, mean] for row, mean in zip(rows, ["Avg", "7.5", "8.5", "9.5"], strict=True)]
     aligned = "\n".join("".join(f"{cell:>6}" for cell in row) for row in rows)
     assert_frame_equal(read(aligned), COUNTED[3:-2])
-    with pytest.raises(DataError, match="Line 3 .* but has 12"):
+    with pytest.raises(DataError, match=r"Line 3 .* but has 12"):
         read(text.replace(",14.5", ""))
 
 
@@ -417,7 +418,7 @@ def test_series_of_two_frequencies(read):
     both = frame("2001-01", m=np.arange(12) + 0.5, q=[1.5, NAN, NAN] * 4)
     assert_frame_equal(read(both.to_csv(), frequency="quarterly"), frame("2001Q1", q=[1.5] * 4))
     assert_frame_equal(read(both.to_csv(), frequency="monthly"), both[["m"]])
-    with pytest.raises(DataError, match="monthly or quarterly.*converts none"):
+    with pytest.raises(DataError, match=r"monthly or quarterly.*converts none"):
         read(both.to_csv(), frequency="annual")
 
 
@@ -443,7 +444,7 @@ def test_several_tables(read):
         assert_frame_equal(
             read(text, **option), frame("2001", a=[20.5, 21.5, 22.5], b=[-20, -21, -22])
         )
-    with pytest.raises(OptionError, match="table=4, but .* 3"):
+    with pytest.raises(OptionError, match=r"table=4, but .* 3"):
         read(text, table=4)
 
 
@@ -533,3 +534,143 @@ def test_bad_options_are_named(read, option):
 def test_a_layout_that_the_file_does_not_have(read, layout):
     with pytest.raises(DataError, match=f'layout="{layout}" needs'):
         read("year,x\n2001,1.5\n2002,2\n2003,7\n", layout=layout)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "area,Prices 2001,Prices 2002,Prices 2003\nNorth,1.5,2.5,4\nSouth,7,,0.25\n",
+        "area,gdp2001,gdp2002,gdp2003\nNorth,1.5,2.5,4\nSouth,7,,0.25\n",
+        "area,Y2001,Y2001F,Y2002,Y2002F,Y2003,Y2003F\nNorth,1.5,A,2.5,A,4,E\nSouth,7,A,,M,0.25,A\n",
+        "area,2001,2002,2003\nNorth,1.5,2.5,4\nSouth,7,no data,0.25\n",
+    ],
+)
+def test_dates_across_within_longer_names(read, text):
+    assert_frame_equal(read(text), frame("2001", **TWO))
+
+
+def test_names_that_end_in_years(read):
+    vintages = "date,gdp2001,gdp2002,gdp2003\n1990Q1,1.5,2.5,4\n1990Q2,7,6,0.25\n"
+    assert list(read(vintages)) == ["gdp2001", "gdp2002", "gdp2003"]
+    with pytest.warns(TsnlWarning, match="'gdp2001'.* look like dates"):
+        read("area,gdp2001,gdp2002,pop2001,pop2002\nNorth,1.5,2.5,4,5\nSouth,7,6,0.25,3\n")
+
+
+def test_rows_of_one_name_keep_it_beside_their_line_numbers(read):
+    found = read("Line,,2001,2002,2003\n1,Goods,1.5,2,3\n2,Imports,1,2,3\n3,Goods,4,5,6\n")
+    assert list(found) == ["Goods.1", "Imports.2", "Goods.3"]
+
+
+@pytest.mark.parametrize("names", ["", "V1,V2,V3,V4\n", "id,1,2,3\n"])
+def test_undated_series_in_rows(read, names):
+    found = read(f"{names}North,1.5,2.5,4\nSouth,7,0.25\n", layout="rows")
+    assert_frame_equal(found, pd.DataFrame({"North": [1.5, 2.5, 4], "South": [7, 0.25, NAN]}))
+
+
+def test_undated_series_in_rows_are_not_read_downwards_in_silence(read):
+    values = np.arange(45).reshape(3, 15) ** 2 / 4
+    wide = pd.DataFrame(values, ["north", "south", "east"]).add_prefix("d_")
+    with pytest.warns(TsnlWarning, match='The rows have names.*layout="rows"'):
+        read(wide.to_csv(index_label="id"))
+    assert_array_equal(read(wide.to_csv(index_label="id"), layout="rows"), values.T)
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "dates"),
+    [
+        ("TIME_PERIOD:Time period", "2001", [2001, 2002, 2003]),
+        ("fyear", "2001", [2001, 2002, 2003]),
+        ("YYYYMMDD", "2001-01-30", [20010130, 20010131, 20010201]),
+        ("when", "2001-11", [200111, 200112, 200201]),
+    ],
+)
+def test_dates_as_numbers_anywhere_in_a_long_table(read, name, start, dates):
+    rows = [f"m,{k},{d},{x}\n" for k in TWO for d, x in zip(dates, TWO[k], strict=True)]
+    assert_frame_equal(read(f"unit,area,{name},x\n" + "".join(rows)), frame(start, **TWO))
+
+
+@pytest.mark.parametrize(
+    ("names", "spelling", "freq"),
+    [
+        ("MESS_DATUM", "%Y%m%d%H", "h"),
+        ("stamp", "%Y%m%d%H%M", "30min"),
+        ("stamp", "%Y%m%d%H%M%S", "30min"),
+        ("#YY;MM;DD;hh;mm", "%Y;%m;%d;%H;%M", "10min"),
+    ],
+)
+def test_times_of_day_as_numbers(read, names, spelling, freq):
+    times = pd.date_range("2001-12-31", periods=160, freq=freq, unit="us")
+    rows = [f"{time:{spelling}};{at}.5\n" for at, time in enumerate(times)]
+    right = pd.DataFrame({"x": np.arange(160) + 0.5}, times)
+    assert_frame_equal(read(f"{names};x\n" + "".join(rows)), right)
+
+
+@pytest.mark.parametrize(
+    ("start", "dates"),
+    [
+        ("2001", ["FY2001", "FY2002", "FY2003"]),
+        ("2001", ["2001", "2002 1)", "2003*"]),
+        ("2001Q3", ["2001 Q3", "2001 Q4 [note 2]", "2002 Q1 (p)"]),
+        ("2001Q3", ["Jul to Sep 2001", "Oct to Dec 2001", "Jan to Mar 2002"]),
+    ],
+)
+def test_decorated_dates(read, start, dates):
+    rows = [f"{date},{x}\n" for date, x in zip(dates, TWO["North"], strict=True)]
+    assert_frame_equal(read("when,x\n" + "".join(rows)), frame(start, x=TWO["North"]))
+
+
+def test_flagged_prices_are_no_years(read):
+    with pytest.warns(TsnlWarning, match="Flags after values"):
+        assert read("gold\n1850\n1912\n1799*\n2004\n")["gold"].tolist() == [1850, 1912, 1799, 2004]
+
+
+def test_a_thirteenth_month_is_the_year(read):
+    rows = [f"{y}{m:02},{12 * (y - 2001) + m - 0.5}\n" for y in (2001, 2002) for m in range(1, 14)]
+    text = "YYYYMM,value\n" + "".join(rows)
+    assert_frame_equal(read(text), COUNTED[:24])
+    assert_frame_equal(read(text, frequency="annual"), frame("2001", value=[12.5, 24.5]))
+
+
+def test_months_far_from_their_years(read):
+    rows = [f"{m.year};all;index;{MONTHS[m.month - 1]};{x}\n" for m, x in COUNTED["value"].items()]
+    assert_frame_equal(read("Zeit;area;unit;label;value\n" + "".join(rows)), COUNTED)
+
+
+@pytest.mark.parametrize("gap", ["", "-999"])
+def test_a_month_by_its_days(read, gap):
+    days = frame("2004-01-01", value=np.arange(731) + 0.5)
+    long = days.assign(Year=days.index.year, Month=days.index.month, Day=days.index.day)
+    across = long.pivot(index=["Year", "Month"], columns="Day", values="value")
+    down = long.pivot(index=["Year", "Day"], columns="Month", values="value")
+    for table in (across, down.set_axis(MONTHS, axis=1)):
+        assert_frame_equal(read(table.to_csv(na_rep=gap), missing=-999), days)
+    # These are 31 monthly series, since they have values on 31 April.
+    assert read(across.fillna(0).to_csv()).shape == (24, 31)
+
+
+def test_a_calendar_of_fixed_width_with_its_span_above_and_its_code_below(read):
+    values = np.r_[np.arange(33) + 0.5, [-999.9] * 3].reshape(3, 12)
+    rows = [f"{2001 + n}" + "".join(f"{x:6.1f}" for x in row) for n, row in enumerate(values)]
+    text = "\n".join(["2001 2003", *rows, "-999.9", "An index"])
+    assert_frame_equal(read(text, layout="calendar", missing=-999.9), COUNTED[:33])
+
+
+def test_names_one_space_apart_and_names_below_their_source(read):
+    text = "YR   MON NINO1+2   ANOM\n2001   1   24.50  -0.50\n2001   2   25.25   1.25\n"
+    assert list(read(text)) == ["NINO1+2", "ANOM"]
+    text = "Source,Bank,Exchange\nSeries ID,CASH,BILL\n2001-01,1.5,2\n2001-02,3,4\n"
+    assert list(read(text)) == ["CASH", "BILL"]
+
+
+def test_a_quarterly_series_among_monthly_ones_is_noted(read):
+    both = COUNTED.assign(gdp=COUNTED["value"][::3])
+    assert "less often than the other series, and missing in between: 'gdp'" in notes(
+        read(both.to_csv())
+    )
+
+
+@pytest.mark.parametrize("cells", [[315.7, -99.99, 317.1], [0.2, -0.99, -0.99, -0.99, 0.6]])
+def test_a_code_that_is_the_only_negative_value(read, cells):
+    with pytest.warns(TsnlWarning, match=rf"missing=\[{cells[1]}\]"):
+        read("\n".join(map(str, ["x", *cells])))
+    read("x\n0.2\n-0.99\n0.6\n")

@@ -208,4 +208,4 @@ def _is_trading_calendar(index: pd.Index) -> bool:
         check_index(index, "the data")
     except DataError:
         return False
-    return bool(daily and index.dayofweek.nunique() < 7)
+    return bool(daily and index.day_of_week.nunique() < 7)

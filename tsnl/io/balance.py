@@ -150,7 +150,7 @@ def _rectangle(seen: Bools, kept: Bools) -> tuple[slice, Bools]:
     if not sizes.any():
         which = "the series to keep" if kept.any() else "any series that varies"
         raise DataError(f"No two consecutive rows have values of {which}.")
-    width, end = np.argwhere(sizes.T == sizes.max())[-1]
+    width, end = np.argwhere(sizes.max() == sizes.T)[-1]
     height, stop = int(heights[end, width]), int(ends[end]) + 1
     return slice(stop - height, stop), runs[end] >= height
 

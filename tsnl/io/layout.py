@@ -12,9 +12,10 @@ from tsnl.base.checks import check_limit
 from tsnl.base.errors import DataError, OptionError
 from tsnl.io.aligned import names_by_place
 from tsnl.io.rows import MAX_COLUMNS, DataRows, Request, Row, column_of, quoted
-from tsnl.io.spellings import VALUES, Kind, is_date_name, kind_of, period_named, shape_of
+from tsnl.io.spellings import VALUES, YEAR, Kind, is_date_name, kind_of, period_named, shape_of
 
 _PROFILE_CELLS = 5_000
+_DESCRIBES = re.compile(r"sources?|units?|frequency|currency|notes?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def find_layout(head: list[Row], tail: list[Row], request: Request) -> Layout:
     below = [row for row in head if row.line > (request.header or 0)]
     profile = TypicalRow(below, request.missing)
     first = _first_data_row(below, profile, request)
-    above = [row for row in head if row.line < first.line]
+    above = [row for row in head if row.line < first.line and not _is_span(row, [first])]
     last = next((row for row in reversed(tail) if _ends_data(row, profile)), None)
     if last is None or last.line < first.line:
         raise DataError("The end of the table was not found. Give it with last_line=.")
@@ -131,6 +132,8 @@ def _is_codes(row: Row) -> bool:
 def _ends_data(row: Row, profile: TypicalRow) -> bool:
     if profile.width == 1 and row.cells == [""]:
         return True
+    if profile.width > 4 and len(row.cells) == 1 and re.fullmatch(r"-99+(\.\d*)?", row[0]):
+        return False  # The code for a missing value, stated below the table.
     # A row with a date and a damaged number still belongs to the table.
     keyed = profile.kind(row[profile.key]) in VALUES and len(row.cells) == profile.width
     short = all(" " not in row[at] for at in profile.values)
@@ -148,7 +151,9 @@ def _first_data_row(rows: list[Row], profile: TypicalRow, request: Request) -> R
         )
         if len(row.filled) == 1 and len(profile.used) > 1 and names_follow:
             continue  # A title that is a date or a year.
-        if _is_title(row, filled[at + 1 : at + 6], profile):
+        if _is_title(row, filled[at + 1 : at + 6], profile) or _is_span(
+            row, filled[at + 1 : at + 2]
+        ):
             continue
         unnamed = request.header is None and not any(len(r.filled) > 1 for r in filled[:at])
         if unnamed and not row[profile.key] and _keys_are_complete(filled[at + 1 :], profile):
@@ -165,6 +170,12 @@ def _is_title(row: Row, later: list[Row], profile: TypicalRow) -> bool:
         and all(kind_of(names[at]) is Kind.TEXT for at in names.filled)
         for names in later
     ) and Kind.NUMBER not in profile.kinds_beside_key(row)
+
+
+def _is_span(row: Row, below: list[Row]) -> bool:
+    """Whether `row` just gives the first and the last year of a wider table."""
+    years = len(row.cells) == 2 and all(map(YEAR.fullmatch, row.cells))
+    return years and any(first[0] == row[0] and len(first.cells) > 2 for first in below)
 
 
 def _damaged_first_row(row: Row, profile: TypicalRow) -> bool:
@@ -197,7 +208,8 @@ def _header(above: list[Row], profile: TypicalRow, request: Request) -> Row | No
         names = [row[at] for at in used - {profile.key} or used if row[at]]
         fits = row.filled[-1] < profile.width
         dated = is_date_name(row[profile.key]) and bool(names)
-        return fits, dated, len(set(names)), not row[0].endswith(":"), _adjoins(row, above)
+        describes = row[0].endswith(":") or _DESCRIBES.fullmatch(row[0])
+        return fits, dated, len(set(names)), not describes, _adjoins(row, above)
 
     # Names come before their units and descriptions, but after a title, which fills one column.
     best = max(above if len(used) > 1 else above[::-1], key=merit, default=None)

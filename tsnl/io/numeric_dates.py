@@ -15,6 +15,8 @@ from tsnl.io.dates import (
 )
 from tsnl.io.rows import Array
 
+_WITH_TIMES = {10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+
 
 def look_like_dates(numbers: Array) -> bool:
     """Whether numbers under no telling name step through the calendar as no measurement would."""
@@ -35,8 +37,14 @@ def look_like_dates(numbers: Array) -> bool:
         year, day = np.divmod(numbers, 1000)
         valid = (year >= 1600) & (year < 2200) & (day >= 1) & (day <= 366) & (day % 1 == 0)
         return bool(valid.all() and np.isin(steps, (1, 7, 8, 16)).mean() > 0.6)
-    if digits not in (5, 6, 8) or (numbers % 1).any():
+    if digits not in (5, 6, 8, *_WITH_TIMES) or (numbers % 1).any():
         return False
+    if digits in _WITH_TIMES:
+        numbers, hour = np.divmod(numbers // 10 ** (digits - 10), 100)
+        # Earlier years could be Unix times.
+        if hour.max() > 23 or numbers.min() < 19_000_000:
+            return False
+        digits = 8
     year, part = np.divmod(numbers, 10 ** (digits - 4))
     month, day = np.divmod(part, 100) if digits == 8 else (part, np.ones(1))
     valid = (month >= 1) & (month <= (4 if digits == 5 else 12)) & (day >= 1) & (day <= 31)
@@ -63,6 +71,8 @@ def dates_from_numbers(numbers: Array, source: Source) -> Array:
     if pattern and digits in (7, 8):
         cells = np.array([cell.strip().zfill(8) for cell in source.cells])
         return dates_from_pattern(replace(source, cells=cells), pattern)
+    if digits in _WITH_TIMES and look_like_dates(np.unique(numbers)):
+        return dates_from_pattern(source, _WITH_TIMES[digits])
     if digits == 7 and look_like_dates(np.unique(numbers)):
         return days_of_years(*np.divmod(numbers.astype(np.int64), 1000), source).astype("M8[us]")
     if digits in (3, 4) and (numbers % 1).any():

@@ -18,6 +18,7 @@ MISSING_MARKS = (
     *("", ".", "..", "...", "\u2026", ":", "-", "--", "---", "?", "x"),
     *("*" * count for count in range(2, 8)),
     *("NA", "N/A", "n.a.", "(NA)", "<NA>", "NaN", "NaT", "NULL", "None", "missing", "ND", "n.d."),
+    *("no data", "not available", "not applicable", "unavailable"),
     *("#N/A", "#N/A N/A", "#NA", "#NV", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"),
     *(f".{letter}" for letter in ascii_lowercase),  # Stata's.
 )
@@ -136,7 +137,7 @@ def period_named(word: str) -> str | None:
     for letter, pattern in _PERIOD_WORDS.items():
         if found := pattern.fullmatch(word):
             return f"{letter}{int(found[found.lastindex or 0])}"
-    if found := re.fullmatch(r"(\w+)\.? ?- *(\w+)", word):  # As in Jan-Mar and 1-3.
+    if found := re.fullmatch(r"(\w+)\.?(?: ?- *| to )(\w+)", word):  # As in Jan-Mar and 1-3.
         first, last = (int(w) if w.isdecimal() else MONTHS.get(w, 0) for w in found.groups())
         if first in (1, 4, 7, 10) and last == first + 2:
             return f"Q{last // 3}"
@@ -204,6 +205,12 @@ _FREQUENCIES = {
 }
 _PACKED = re.compile(rf"{YEAR.pattern}(0[1-9]|1[0-2])?(0[1-9]|[12][0-9]|3[01])?")
 
+# As in X1990 from R, "1990 [YR1990]", and 2024* or 2025f for an estimate.
+_DECORATED = re.compile(
+    r"(?:[XYF]|YR|[CF]Y|year)?[ _]?(\d.*?)(?: \[.*\]| ?\*+| ?\(?[efpr]\)?| \d\))?", re.IGNORECASE
+)
+_STUB = re.compile(rf"(.*\D)({YEAR.pattern}\S*)")
+
 
 def frequency_spelled(cell: str) -> str | None:
     """How fine a date `cell` spells, such as "monthly" for 1990M01 or 199001; None if no date."""
@@ -214,6 +221,22 @@ def frequency_spelled(cell: str) -> str | None:
             return None
         return "daily" if found[2] else "monthly" if found[1] else "annual"
     return _frequency_of_shape(shape_of(cell)) if kind_of(cell) is Kind.DATE else None
+
+
+def date_named(cell: str) -> str | None:
+    """The date in a label, without its decoration."""
+    if len(cell) > 40:
+        return None
+    if frequency_spelled(cell):
+        return cell
+    found = _DECORATED.fullmatch(cell)
+    return found[1] if found and frequency_spelled(found[1]) else None
+
+
+def stub_and_date(name: str) -> tuple[str, str] | None:
+    """The two parts of a name such as gdp1990 or "Prices 1990M01"."""
+    found = _STUB.fullmatch(name) if len(name) < 200 else None
+    return (found[1], found[2]) if found and frequency_spelled(found[2]) else None
 
 
 @lru_cache(maxsize=256)
@@ -231,13 +254,14 @@ _NAMES_OF_PARTS = {
     "day": "day|tag|jour|d[ií]a|giorno|dag",
 }
 # These mean a part of the date only beside the other parts.
-_SHORT_NAMES = {"year": "", "part": "|mm|mn", "day": "|dd|dy"}
+_SHORT_NAMES = {"year": "|#?yy", "part": "|mm|mn", "day": "|dd|dy"}
 NAMES_OF_PARTS = {
     part: re.compile(names + _SHORT_NAMES[part], re.IGNORECASE)
     for part, names in _NAMES_OF_PARTS.items()
 }
 DAY_OF_YEAR = re.compile(r"doy|[yj]day|day|day[ _]?of[ _]?year|julian([ _]?day)?", re.IGNORECASE)
 HOUR = re.compile(r"hour|hr|hh|stunde|heure|hora", re.IGNORECASE)
+MINUTE = re.compile(r"minute|minuto|min|mm|mn", re.IGNORECASE)
 _DATE_NAME = re.compile(
     r"(?:obs|observation|sas|cal|ref|trade)?[ _.]?dates?|(?:date)?[ _]?time(?:stamp|[ _]period)?|"
     rf"datum|zeit|fecha|p[eé]riod[eo]|yearmon|yearqtr|{'|'.join(_NAMES_OF_PARTS.values())}",

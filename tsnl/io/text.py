@@ -14,7 +14,7 @@ from tsnl.io.reshape.calendar import periods_across
 from tsnl.io.reshape.tables import Extent, choose_table
 from tsnl.io.rows import DataRows, Request, Row, wrong_width
 from tsnl.io.separators import ONE_COLUMN, SPACES, find_separator, split_rows
-from tsnl.io.spellings import YEAR
+from tsnl.io.spellings import YEAR, is_date_name
 
 _END_BYTES = 150_000
 _END_LINES = 40
@@ -22,6 +22,7 @@ _NEAR_BYTES = 20_000
 _MAX_LINE_BYTES = 1_000_000
 _MAX_LINES = 50_000_000
 _MAX_BYTES_BY_CELL = 100_000_000  # Of a table that is turned round, cell by cell.
+_RUN_TOGETHER = re.compile(rb"(\.\d{1,9}|\b\d{4})(?=-99)")  # As in 0.5-999.9.
 
 
 def read_text(text: bytes, request: Request) -> DataRows:
@@ -29,6 +30,10 @@ def read_text(text: bytes, request: Request) -> DataRows:
     text = _checked(text, request)
     lines = _head(text, request)
     separator = find_separator(lines[request.header - 1 :] if request.header else lines, request)
+    if separator == SPACES and _RUN_TOGETHER.search(text[:_END_BYTES] + text[-_END_BYTES:]):
+        request.notes.append("Numbers that run together are parted at their minus signs.")
+        text = _RUN_TOGETHER.sub(rb"\1 ", text)
+        lines = _head(text, request)
     head = _rows(lines, separator)
     if dates_run_across(head, request):
         table = transposed(_every_row(text, separator), request, separator == SPACES)
@@ -179,8 +184,15 @@ def _rows(lines: list[str], separator: str, first_line: int = 1) -> list[Row]:
     # In an aligned table a single space may be part of a name.
     filled = [at for at, row in enumerate(rows) if row.cells]
     width = len(rows[filled[len(filled) // 2]].cells) if filled else 0
+    spans = column_spans([rows[at] for at in filled[len(filled) // 2 :]], width)
     for at in filled:
         if len(rows[at].cells) >= width and not rows[at][0][:1].isdigit():
+            if (
+                len(rows[at].cells) == width
+                and is_date_name(rows[at][0])
+                and placed(rows[at], spans)
+            ):
+                continue
             wide = re.split(r"\s{2,}|\t", lines[rows[at].line - first_line].strip())
             if len(rows[at].cells) > len(wide) >= max(2, width - 1) and not any(
                 cell[0].isdigit() for cell in wide

@@ -1,6 +1,7 @@
 """Finding the columns that order the rows: dates, in one column or several, and row numbers."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,11 @@ from tsnl.io.rows import Array, Column, DataRows, Request, quoted
 from tsnl.io.spellings import (
     DAY_OF_YEAR,
     HOUR,
+    MINUTE,
     NAMES_OF_PARTS,
     Kind,
     Shapes,
+    frequency_spelled,
     is_date_name,
     is_missing,
     kind_of,
@@ -28,6 +31,7 @@ _COUNTER_NAME = re.compile(
     r"|unnamed: 0|\.\.\.1|#|id|index|n|nr|no\.?|obs|row|rownames|t|time|period|week|day",
     re.IGNORECASE,
 )
+_DATE_WORD = re.compile(r"year|yr|yy|date|datum|time|period|jahr|ann[eé]e|anno", re.IGNORECASE)
 _STEP_NAME = re.compile(r"ds|t|time|period|step", re.IGNORECASE)
 
 
@@ -79,7 +83,18 @@ def _other_dates(columns: list[Column], request: Request) -> list[Column]:
     stepping += [column for column in ends[1:] if _counts_years(column)]
     # A column of times or day numbers that cannot be read is an error only if it comes first.
     leading = [column for column in ends[:1] if column in named or request.date_format]
-    return (leading + stepping if request.date_format else stepping + leading)[:1]
+    chosen = leading + stepping if request.date_format else stepping + leading
+    return chosen[:1] or [column for column in columns[:40] if _stacks_dates(column)][:1]
+
+
+def _stacks_dates(column: Column) -> bool:
+    """Whether numbers in any order are dates: packed as 19900131 is, or years by their name."""
+    first = "".join(column.take(slice(1)).cells()).strip()
+    packed = len(first) > 5
+    if not frequency_spelled(first[:8]) or not (packed or _DATE_WORD.search(column.name)):
+        return False
+    numbers = _as_numbers(column)
+    return numbers is not None and look_like_dates(np.unique(numbers[np.abs(numbers) < 1e15]))
 
 
 def is_counter(column: Column) -> bool:
@@ -152,6 +167,11 @@ def time_order(stamps: Array, source: Source) -> Array | slice:
 
 def _named_parts(columns: list[Column]) -> list[Column]:
     """Columns named year and month or quarter, and perhaps day, or year and day of the year."""
+    # After the hour, mm is the minute.
+    minutes = [
+        b for a, b in pairwise(columns) if HOUR.fullmatch(a.name) and MINUTE.fullmatch(b.name)
+    ]
+    columns = [column for column in columns if column not in minutes]
     year, part, day, of_year = (
         [column for column in columns if names.fullmatch(column.name)][-1:]
         for names in (*NAMES_OF_PARTS.values(), DAY_OF_YEAR)
@@ -167,7 +187,10 @@ def _with_hours(days: list[Column], columns: list[Column]) -> list[Column]:
     hours = [column for column in columns if HOUR.fullmatch(column.name) and column not in days]
     if not days or not hours or not _repeats(days):
         return days
-    return days + hours[:1] if _mostly_dates(days + hours[:1], joined=True) else days
+    minutes = [c for c in columns[columns.index(hours[0]) + 1 :][:1] if MINUTE.fullmatch(c.name)]
+    # A column "min" may hold the lowest value, so it counts only where the hours repeat.
+    clock = hours[:1] + minutes * _repeats(days + hours[:1])
+    return days + clock if _mostly_dates(days + clock, joined=True) else days
 
 
 def _span(columns: list[Column]) -> list[Column]:
@@ -204,6 +227,9 @@ def _joined(columns: list[Column]) -> Array:
         parts[1] = np.array([f"D{cell.strip():0>3}" for cell in parts[1]])
     if HOUR.fullmatch(columns[-1].name):
         parts[-1] = np.array([cell + ":00" * cell.strip().isdecimal() for cell in parts[-1]])
+    elif HOUR.fullmatch(columns[-2].name) and MINUTE.fullmatch(columns[-1].name):
+        clock = zip(*parts[-2:], strict=True)
+        parts[-2:] = [np.array([f"{hour.strip()}:{minute.strip():0>2}" for hour, minute in clock])]
     rows = zip(*parts, strict=True)
     return np.array([" ".join(" ".join(row).split()) for row in rows], dtype=object)
 

@@ -21,6 +21,7 @@ from tsnl.io.spellings import (
 
 _NUMERIC = (Kind.NUMBER, Kind.MISSING)
 _SENTINELS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 9999, 99999, 999999)
+_SMALL_SENTINELS = (-0.99, -9.9, -9.99)  # These may be real, unless they recur.
 # No group of thousands starts with 0, so 0,125 is not in doubt.
 _FRACTION = re.compile(r"(?<![\d.,' ])0([.,])\d| 0([.,])\d")
 # After a value these say that it is provisional, revised or estimated, or follows a break.
@@ -165,7 +166,10 @@ def _holds_numbers(
         )
     message = f"Column {quoted(column.label)} holds text, such as {quoted(cell)}, and is left out."
     # Text with digits could be numbers in a spelling that is not known here.
-    if "9" in shape_of(cell) and kind_of(cell) is not Kind.DATE:
+    label = (
+        cell[:1].isalpha() and len(spelling.shapes.cells) > 2 and len({*spelling.shapes.cells}) == 1
+    )
+    if "9" in shape_of(cell) and kind_of(cell) is not Kind.DATE and not label:
         request.doubt(message)
     else:
         request.notes.append(message)
@@ -269,12 +273,21 @@ def _screened(numbers: Array, column: Column, table: DataRows, request: Request)
             f"{_place(column, int(np.argmax(np.isinf(numbers))), table)} is infinite. "
             'Correct it, or pass missing=["inf", "-inf"].'
         )
-    for extreme in {low, high}.intersection(_SENTINELS):
-        rest = np.abs(numbers[(numbers != extreme) & ~np.isnan(numbers)])
-        if rest.size and rest.max() < abs(extreme) / 2:
+    for extreme in {low, high}.intersection(_SENTINELS + _SMALL_SENTINELS):
+        if _stands_apart(extreme, numbers[~np.isnan(numbers)]):
             code = spell(float(extreme))
             request.doubt(
                 f"Column {quoted(column.label)} holds {code}, far from its other values. "
                 f"If that marks a missing value, pass missing=[{code}]."
             )
     return numbers
+
+
+def _stands_apart(code: float, numbers: Array) -> bool:
+    rest = numbers[numbers != code]
+    if not rest.size:
+        return False
+    only_negative = code < 0 <= rest.min()
+    if code in _SMALL_SENTINELS:
+        return bool(only_negative and len(numbers) - len(rest) > 2)
+    return bool(only_negative or np.abs(rest).max() < abs(code) / 2)

@@ -1,6 +1,5 @@
 """Tables whose dates run across the page, with a row for each series."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -14,6 +13,7 @@ from tsnl.io.numeric_dates import look_like_dates
 from tsnl.io.reshape.labels import holds_words, identifying, names_from, with_labels_filled
 from tsnl.io.reshape.tables import chosen_table, on_other_tables
 from tsnl.io.rows import (
+    MAX_CELLS,
     MAX_COLUMNS,
     Column,
     DataRows,
@@ -24,14 +24,19 @@ from tsnl.io.rows import (
     listed,
     wrong_width,
 )
-from tsnl.io.spellings import YEAR, Kind, frequency_spelled, is_date_name, kind_of, period_named
+from tsnl.io.spellings import (
+    YEAR,
+    Kind,
+    date_named,
+    frequency_spelled,
+    is_date_name,
+    kind_of,
+    period_named,
+    stub_and_date,
+)
 
 _TITLE_ROWS = 60
 _MOST_LABELS = 40
-# As in X1990 from R, "1990 [YR1990]", and 2024* or 2025f for an estimate.
-_DECORATED = re.compile(
-    r"(?:[XYF]|YR|[CF]Y|year)?[ _]?(\d.*?)(?: \[.*\]| ?\*+| ?\(?[efpr]\)?)?", re.IGNORECASE
-)
 
 
 @dataclass(frozen=True)
@@ -55,16 +60,6 @@ class _Block:
     empty: list[str]
 
 
-def date_named(cell: str) -> str | None:
-    """The date that heads a column, without its decoration."""
-    if len(cell) > 40:
-        return None
-    if frequency_spelled(cell):
-        return cell
-    found = _DECORATED.fullmatch(cell)
-    return found[1] if found and frequency_spelled(found[1]) else None
-
-
 def dates_run_across(head: list[Row], request: Request) -> bool:
     """Whether the table that starts in `head` is to be transposed."""
     if request.layout is not None and request.layout != "calendar":
@@ -78,7 +73,11 @@ def dates_run_across(head: list[Row], request: Request) -> bool:
 
 def transposed(rows: Iterable[Row], request: Request, spaced: bool = False) -> DataRows:
     """The table with its dates down the first column. With `spaced`, spaces part the cells."""
-    tables = _joined(_blocks(_from_header(rows, request), request, spaced), request)
+    rows = _from_header(rows, request)
+    start, first = _first_heading(rows, request)
+    if first is None:
+        return _undated(rows, request)
+    tables = _joined(_blocks(rows[start:], first, request, spaced), request)
     at = chosen_table([len(table.lines) * len(table.dates) for table in tables], request)
     if len(tables) > 1:
         places = [f"line {table.heading.rows[0].line} on" for table in tables]
@@ -87,17 +86,48 @@ def transposed(rows: Iterable[Row], request: Request, spaced: bool = False) -> D
     request.notes.append(
         f'The dates run across line {line}, so each row is a series. If not, pass layout="columns".'
     )
-    names = distinct_names(["", *_series_names(table, request)], request)[1:]
+    columns = [column_of("", 0, table.dates), *_as_columns(table, table.heading.names, request)]
+    return DataRows(columns, np.full(len(table.dates), line), dates=(0,))
+
+
+def _undated(rows: list[Row], request: Request) -> DataRows:
+    """Series of any lengths, each after its labels in a row, with no dates above them."""
+    numeric = [at for at, row in enumerate(rows) if Kind.NUMBER in map(kind_of, row.cells[1:])]
+    numeric = [at for at in numeric if rows[at].line != request.header]
+    if numeric and request.header is None and _counts_columns(rows[numeric[0]]):
+        numeric = numeric[1:]
+    if not numeric or kind_of(rows[numeric[0]][0]) is not Kind.TEXT:
+        raise DataError(
+            'layout="rows" needs a line of dates, or a name at the start of each row, and neither '
+            "was found. Give the line with header=."
+        )
+    above, rows = rows[: numeric[0]], rows[numeric[0] : numeric[-1] + 1]
+    start = next(at for at, cell in enumerate(rows[0].cells) if kind_of(cell) is not Kind.TEXT)
+    end = max(row.filled[-1] for row in rows) + 1
+    check_limit("The rows times the columns", len(rows) * end, MAX_CELLS, "Split the file.")
+    labels = [tuple(row[at] for at in range(start)) for row in rows]
+    values = [[row[at] for at in range(start, end)] for row in rows]
+    block = _Block(_Heading([], {}), [], labels, values, [row.line for row in rows], [])
+    names = [above[-1][at] for at in range(start)] if above else []
+    return DataRows(_as_columns(block, names, request), np.full(end - start, rows[0].line))
+
+
+def _counts_columns(row: Row) -> bool:
+    counts = [row[at] for at in row.filled if kind_of(row[at]) is not Kind.TEXT]
+    return any(counts == [str(n + first) for n in range(len(counts))] for first in (0, 1))
+
+
+def _as_columns(table: _Block, label_names: list[str], request: Request) -> list[Column]:
+    names = distinct_names(["", *_series_names(table.labels, label_names, request)], request)[1:]
     if table.empty:
         request.notes.append(f"Rows with no values are left out: {listed(table.empty)}.")
     wanted = {*(request.columns or ())}
     kept = [at for at, name in enumerate(names) if name in wanted or not wanted <= {*names}]
     kept = kept or list(range(len(names)))
     check_limit("The number of series", len(kept), MAX_COLUMNS, "Choose some with columns=.")
-    columns = [column_of("", 0, table.dates)] + [
+    return [
         replace(column_of(names[at], at + 1, table.values[at]), line=table.lines[at]) for at in kept
     ]
-    return DataRows(columns, np.full(len(table.dates), line), dates=(0,))
 
 
 def _from_header(rows: Iterable[Row], request: Request) -> list[Row]:
@@ -124,14 +154,16 @@ def _heading(rows: list[Row], least: int) -> _Heading | None:
         for years, periods in (rows, rows[::-1]):
             if len(dates := _years_with_periods(years, periods)) >= least:
                 return _Heading(rows, dates)
-    row = rows[0]
+    row = _without_stub(*rows) if len(rows) == 2 else rows[0]
     start = next((at for at, cell in enumerate(row.cells[:_MOST_LABELS]) if date_named(cell)), None)
     if start is None:
         return None
     dates = {}
     for at in row.filled:
         if date := date_named(row[at]):
-            dates[at] = date
+            # Y1990F after Y1990 holds its flags.
+            if not (at - 1 in dates and row[at][:-1] == row[at - 1] and row[at][-1].isalpha()):
+                dates[at] = date
         elif kind_of(row[at]) is Kind.NUMBER:
             return None
     others = sum(at > start and at not in dates for at in row.filled)
@@ -142,7 +174,19 @@ def _heading(rows: list[Row], least: int) -> _Heading | None:
         orderly = min(steps) > 0 or max(steps) < 0
         if not (steps in ({1}, {-1}) or (orderly and start > 0)):
             return None
-    return _Heading([row], dates)
+    return _Heading([rows[0]], dates)
+
+
+def _without_stub(row: Row, below: Row) -> Row:
+    """`row` with 1990 for gdp1990, if all its dates have one stub and `below` has a label."""
+    if not stub_and_date(row[row.filled[-1]]) or any(map(is_date_name, row.cells)):
+        return row
+    parts = [stub_and_date(cell) for cell in row.cells]
+    start = next(at for at, part in enumerate(parts) if part)
+    labelled = any(kind_of(cell) is Kind.TEXT for cell in below.cells[:start])
+    if not labelled or len({part[0] for part in parts if part}) > 1:
+        return row
+    return replace(row, cells=[p[1] if p else c for p, c in zip(parts, row.cells, strict=True)])
 
 
 def _years_with_periods(years: Row, periods: Row) -> dict[int, str]:
@@ -177,14 +221,9 @@ def _dated_down(heading: _Heading, below: list[Row]) -> bool:
     return not below
 
 
-def _blocks(rows: list[Row], request: Request, spaced: bool) -> list[_Block]:
-    start, first = _first_heading(rows, request)
-    if first is None:
-        raise DataError(
-            'layout="rows" needs a line of dates, and none was found. Give it with header=.'
-        )
+def _blocks(rows: list[Row], first: _Heading, request: Request, spaced: bool) -> list[_Block]:
     parts: list[tuple[_Heading, list[Row]]] = [(first, [])]
-    for at in range(start + 1, len(rows)):
+    for at in range(1, len(rows)):
         heading, below = parts[-1]
         if rows[at] is heading.rows[-1]:
             continue
@@ -256,8 +295,8 @@ def _joined(blocks: list[_Block], request: Request) -> list[_Block]:
     return tables
 
 
-def _series_names(table: _Block, request: Request) -> list[str]:
-    names, labels = table.heading.names or [""] * len(table.labels[0]), table.labels
+def _series_names(labels: list[tuple[str, ...]], names: list[str], request: Request) -> list[str]:
+    names = names or [""] * len(labels[0])
     # Eurostat packs the labels into one cell, under a name such as "unit,geo\time".
     packed = names[0].split("\\")[0].split(",") if len(names) == 1 else []
     if len(packed) > 1 and all(row[0].count(",") + 1 == len(packed) for row in labels):
@@ -273,6 +312,9 @@ def _series_names(table: _Block, request: Request) -> list[str]:
     else:
         columns.sort(key=lambda column: not holds_words(column))
         ids = identifying(columns, together) or columns[:1]
+        # Line numbers tell the rows apart, but say nothing of what they hold.
+        if ids and holds_words(columns[0]) and not any(map(holds_words, ids)):
+            ids = [columns[0], *ids]
     if not ids:
         return [""] * len(labels)
     request.notes.append(

@@ -1,11 +1,14 @@
-"""Tables with a row for each year and a column for each month or quarter."""
+"""Tables with a row for each year and a column for each month or quarter, or for each day."""
 
 import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from tsnl.base.errors import DataError
+from tsnl.io.frequency import frequency_of, index_of
+from tsnl.io.reshape.labels import counted
 from tsnl.io.rows import Array, Column, DataRows, Request, listed
 from tsnl.io.spellings import SEASONS, YEAR, period_named
 
@@ -66,6 +69,31 @@ def unfolded(table: DataRows, request: Request) -> DataRows | None:
     values = _interleaved(parts)
     columns = [Column(years.name, years.position, text=dates), *(c.take(rows) for c in ids), values]
     return replace(table, columns=columns, lines=table.lines[rows], dates=(years.position,))
+
+
+def by_day(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
+    """One daily series, if `frame` has a row for each month and a column for each of its days."""
+    index, names = frame.index, list(frame.columns[:70])
+    if request.layout == "columns" or request.columns or not isinstance(index, pd.PeriodIndex):
+        return frame
+    starts = (at for at in range(len(names) - 30) if counted(names[at : at + 31]) == range(1, 32))
+    if (start := next(starts, None)) is None or frequency_of(index) != "monthly":
+        return frame
+    values, days = frame.to_numpy()[:, start : start + 31], np.arange(31)
+    exists = days < index.days_in_month.to_numpy()[:, None]
+    # On a 31 April, 31 series would have values. A calendar has none, or one code for that.
+    others = values[~exists]
+    if others.size < 2 or len(np.unique(others)) > 1 or others[0] > -9:
+        return frame
+    request.notes.append(
+        f"The series {names[start]!r} to {names[start + 30]!r} are read as the days of each month, "
+        'in one series. If each is a series, pass layout="columns".'
+    )
+    if left := frame.columns.delete(slice(start, start + 31)).tolist():
+        request.notes.append(f"Left out, being no day: {listed(left)}.")
+    stamps = index.asi8.astype("M8[M]")[:, None] + days.astype("m8[D]")
+    daily = pd.DataFrame({"value": values[exists]}, index_of(stamps[exists]))
+    return daily.loc[daily.first_valid_index() : daily.last_valid_index()]
 
 
 def _years(table: DataRows, request: Request) -> Column | None:

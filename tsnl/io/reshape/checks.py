@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from tsnl.io.reshape.across import date_named
+from tsnl.io.reshape.labels import counted, holds_words
 from tsnl.io.rows import Array, Column, Request, listed, quoted
-from tsnl.io.spellings import is_date_name, period_named
+from tsnl.io.spellings import date_named, is_date_name, period_named, stub_and_date
 
 _SAMPLE = slice(2000)
 
@@ -37,6 +37,8 @@ def doubt_years_as_series(frame: pd.DataFrame, request: Request) -> None:
     if request.columns is not None or request.layout == "columns" or request.date_columns == []:
         return
     dated = [name for name in frame.columns[:200] if name[:1].isdigit() and date_named(name)]
+    if isinstance(frame.index, pd.RangeIndex):
+        dated = [name for name in frame.columns[:200] if date_named(name) or stub_and_date(name)]
     if len(dated) > 1 and 2 * len(dated) >= min(frame.shape[1], 200):
         request.doubt(
             f"The names {listed(dated)} look like dates, but each is read as a series. If each row "
@@ -47,8 +49,8 @@ def doubt_years_as_series(frame: pd.DataFrame, request: Request) -> None:
     bare = isinstance(frame.index, pd.RangeIndex) and re.fullmatch(r"V\d+", frame.columns[-1])
     if bare and years[0].all() and years[0].sum() > 1 + years[1:].sum():
         request.doubt(
-            'The first row holds years, but is read as data. If they are dates, pass layout="rows"; '
-            "if they are names, give their line with header=."
+            "The first row holds years, but is read as data. If they are dates, pass "
+            'layout="rows"; if they are names, give their line with header=.'
         )
     for at in np.flatnonzero(years.all(axis=0)):
         if _count_years(values[:, at]):
@@ -76,3 +78,15 @@ def doubt_unread_dates(unread: list[Column], request: Request) -> None:
                 "or pass date_column=False."
             )
             return
+
+
+def doubt_series_in_rows(columns: list[Column], request: Request) -> None:
+    """In an undated table, warn if each row has a name, and the columns only count on."""
+    if request.layout or request.columns or len(columns) < 13 or not holds_words(columns[0]):
+        return
+    labels = columns[0].take(_SAMPLE).cells()
+    if len({*labels}) == len(labels) and counted([column.label for column in columns[-12:]]):
+        request.doubt(
+            f"The rows have names, such as {quoted(labels[0])}, but are read as points in time. If "
+            'each is a series, pass layout="rows"; if not, layout="columns".'
+        )

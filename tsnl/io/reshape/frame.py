@@ -11,7 +11,7 @@ from tsnl.io.codes import codes_of
 from tsnl.io.dates import Source
 from tsnl.io.frequency import frequency_of, index_of, with_frequency
 from tsnl.io.reshape import checks
-from tsnl.io.reshape.calendar import unfolded
+from tsnl.io.reshape.calendar import by_day, unfolded
 from tsnl.io.reshape.frequencies import rows_of_one_frequency
 from tsnl.io.reshape.labels import groups_of, holds_words, with_labels_filled
 from tsnl.io.reshape.long import find_ids, rows_without_repeats, widened
@@ -42,7 +42,7 @@ def frame_of(table: DataRows, request: Request) -> pd.DataFrame:
         frame = _merged(parts, request)
     else:
         frame = _series(assembled(table, request), request)
-    frame = checks.without_decimal_dates(frame, request)
+    frame = checks.without_decimal_dates(by_day(frame, request), request)
     if table.columns[-1].line is None:
         checks.doubt_years_as_series(frame, request)
     index = frame.index
@@ -119,6 +119,7 @@ def _undated(table: DataRows, request: Request) -> pd.DataFrame:
         request.notes.append(f"Column {quoted(first.label)} holds row numbers.")
     data = table.columns[counted and first.label not in (request.columns or ()) :]
     checks.doubt_unread_dates([column for column in data if holds_words(column)], request)
+    checks.doubt_series_in_rows(data, request)
     rows = order_by_counter(first, table, request) if counted else order
     return _frame(replace(table, columns=data), pd.RangeIndex(len(table.lines)), rows, request)
 

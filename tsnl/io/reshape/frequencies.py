@@ -49,6 +49,7 @@ def series_of_one_frequency(frame: pd.DataFrame, request: Request) -> pd.DataFra
     """The series that are observed as often as was asked, where others lie between their dates."""
     whole = frequency_of(frame.index)
     if request.frequency is None:
+        _note_rarer(frame, request)
         return frame
     if isinstance(frame.index, pd.RangeIndex):
         raise DataError(f'frequency="{request.frequency}", but there are no dates.')
@@ -73,3 +74,17 @@ def series_of_one_frequency(frame: pd.DataFrame, request: Request) -> pd.DataFra
     starts = stamps[seen].astype(f"M8[{months}M]").astype("M8[us]") if months else stamps[seen]
     merged = frame[kept][seen].groupby(starts).first()
     return merged.set_axis(index_of(merged.index.to_numpy()))
+
+
+def _note_rarer(frame: pd.DataFrame, request: Request) -> None:
+    if not isinstance(frame.index, pd.PeriodIndex):
+        return
+    seen, months = frame.notna().to_numpy(), frame.index.asfreq("M").asi8
+    step = np.diff(months).min(initial=12)
+    sparse = np.flatnonzero((seen.sum(axis=0) > 3) & ~seen.all(axis=0))
+    steps = {frame.columns[at]: set(np.diff(months[seen[:, at]]).tolist()) for at in sparse}
+    if rarer := [name for name, own in steps.items() if own in ({3}, {6}, {12}) and own != {step}]:
+        request.notes.append(
+            f"Observed less often than the other series, and missing in between: {listed(rarer)}. "
+            "Choose with frequency=."
+        )

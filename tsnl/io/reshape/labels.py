@@ -78,3 +78,12 @@ def names_from(columns: list[Column], rows: Array | slice) -> list[str]:
     """The labels of each of these `rows`, joined by points."""
     labels = zip(*(column.take(rows).cells() for column in columns), strict=True)
     return [".".join(" ".join(cell.split()) for cell in row if cell.strip()) for row in labels]
+
+
+def counted(names: list[str]) -> range | None:
+    """The numbers in `names`, if they count up after one stub, as d1, d2 and d3 do."""
+    parts = [found for name in names if (found := re.fullmatch(r"(\D*)(\d{1,9})", name))]
+    if len(parts) < len(names) or len({part[1] for part in parts}) != 1:
+        return None
+    numbers = range(int(parts[0][2]), int(parts[0][2]) + len(parts))
+    return numbers if [int(part[2]) for part in parts] == [*numbers] else None

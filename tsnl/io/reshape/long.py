@@ -19,7 +19,7 @@ _ID_NAME = re.compile(
     r"(.*[ _.])?(id|code|key|series|variable|ticker|symbol|item|country|geo|station)|permno|gvkey",
     re.IGNORECASE,
 )
-_VALUE_NAME = re.compile(r"(obs[ _]?)?value|wert|valeur|valore?|waarde", re.IGNORECASE)
+_VALUE_NAME = re.compile(r"(obs[ _]?)?value(:.*)?|wert|valeur|valore?|waarde", re.IGNORECASE)
 
 
 def find_ids(data: list[Column], stamps: Array, repeats: bool, request: Request) -> list[Column]:

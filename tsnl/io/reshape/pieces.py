@@ -4,14 +4,19 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
+from tsnl.io.numeric_dates import look_like_dates
+from tsnl.io.reshape.calendar import periods_across
 from tsnl.io.reshape.labels import filled_down
-from tsnl.io.rows import Array, Column, DataRows, Request, listed
+from tsnl.io.rows import Array, Column, DataRows, Request, listed, quoted
 from tsnl.io.spellings import (
     NAMES_OF_PARTS,
     SEASONS,
     YEAR,
     Kind,
+    date_named,
+    is_date_name,
     kind_of,
     match_date,
     period_named,
@@ -32,7 +37,10 @@ def assembled(table: DataRows, request: Request) -> DataRows:
         sample = _stripped(column.take(_SAMPLE))
         if _lacks_years(sample):
             parts, dates = [column], _within_cells(_stripped(column))
-        elif parts := _pieces_around(columns, at, sample):
+        elif (bare := _undecorated(column, sample, request)) is not None:
+            whole = replace(column, numbers=None, text=bare)
+            return replace(table, columns=[whole if c is column else c for c in table.columns])
+        elif parts := _pieces_around(columns, at, sample) or _pieces_apart(column, sample, table):
             dates = _across_cells(parts)
         elif 2 * sum(kind_of(cell) is Kind.DATE for cell in sample[:20]) > len(sample[:20]):
             return table
@@ -44,9 +52,9 @@ def assembled(table: DataRows, request: Request) -> DataRows:
         words = " ".join(cell for part in parts for cell in _stripped(part.take(_SAMPLE)))
         seasons = not SEASONS.keys().isdisjoint(words.lower().split())
         request.notes.append(
-            f"Dates are put together from {listed(labels)}. "
-            + ("A season" if seasons else "A row with no year")
-            + (" is dated by its middle month." if seasons else " has that of the row above.")
+            f"Dates are put together from {listed(labels)}."
+            + " A season is dated by its middle month." * seasons
+            + " A row with no year has that of the row above." * (not all(map(YEAR.search, sample)))
         )
         whole = Column(column.name, column.position, text=dates)
         kept = [whole if c is column else c for c in table.columns if c not in parts[1:]]
@@ -101,6 +109,45 @@ def _pieces_around(columns: list[Column], at: int, years: Array) -> list[Column]
         if (years == "").mean() > 0.4 or (worded and odd):
             return [columns[at], column]
     return []
+
+
+def _pieces_apart(years: Column, sample: Array, table: DataRows) -> list[Column]:
+    """Years that repeat, and a column further off that names all their months or quarters."""
+    named = is_date_name(years.name) and all(map(YEAR.fullmatch, sample))
+    if not named or len({*sample}) > len(sample) / 2:
+        return []
+    if any(kind_of(c.text[0]) is Kind.DATE for c in table.columns[:40] if c.text is not None):
+        return []
+    beside = table.columns[max(table.columns.index(years) - 1, 0) :][:3]
+    for column in table.columns[:40]:
+        if column not in beside and column.text is not None and period_named(column.text[0]):
+            words = pd.unique(column.text)
+            if periods_across(words.tolist()) and None not in map(period_named, words):
+                return [years, column]
+    return []
+
+
+def _undecorated(column: Column, sample: Array, request: Request) -> Array | None:
+    """Dates without such marks as FY1990 or 2024*, and with 1990 for a 13th month, 199013."""
+    first = column.position == 0 or is_date_name(column.name) or "yymm" in column.name.lower()
+    if not first or request.date_columns not in (None, [column.label]):
+        return None
+    ends = [*sample[:30], *_stripped(column.take(slice(-30, None)))]
+    monthly = all(re.fullmatch(rf"{YEAR.pattern}(0[1-9]|1[0-3])", cell) for cell in ends)
+
+    def bare(cell: str) -> str | None:
+        return cell[:4] if monthly and cell[4:] == "13" else date_named(cell)
+
+    if not all(map(bare, ends)) or all(bare(cell) == cell for cell in ends):
+        return None
+    # Prices may look like years, and have flags too.
+    if not monthly and not is_date_name(column.name):
+        years = [int(date) for cell in sample if YEAR.fullmatch(date := bare(cell) or "")]
+        if years and not look_like_dates(np.array(years, dtype=float)):
+            return None
+    marked = next(cell for cell in ends if bare(cell) != cell)
+    request.notes.append(f"A date such as {quoted(marked)} is read as {bare(marked)}.")
+    return np.array([bare(cell) or cell for cell in _stripped(column)], dtype=object)
 
 
 def _count_up(cells: Array, highest: int) -> bool:
