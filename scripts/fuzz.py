@@ -8,6 +8,8 @@ Naming such an input after the folder runs it again.
 import hashlib
 import io
 import json
+import random
+import re
 import sys
 import tempfile
 import time
@@ -53,6 +55,9 @@ TABLES = [
     "/* note */\n<1990 Q1>\na b\n1 2\n3 4\n",
     "@attribute id string\n@attribute s date\n@frequency monthly\n@data\nT:2010-01-01 00-00-00:1,?",
 ]
+LINES = "".join(TABLES).encode().split(b"\n")
+CELLS = re.split(rb"[,; ]", b",".join(LINES) + ',inf,1e999,0000,9999,\xb2,\u0663,",DJF'.encode())
+CELLS += [b"9" * 20, b"9" * 400, b"200113", b"2001010124", b"2019/20", b"gdp2001", b"-999"]
 # The first byte of an input chooses among these.
 OPTIONS = [{}] * 8 + [
     {name: value}
@@ -109,6 +114,25 @@ def reader_seeds():
         saved = io.BytesIO()
         frame.to_stata(saved, convert_dates={"date": unit}, version=version)
         yield b"\0" + saved.getvalue()
+
+
+def mutate_table(data, most, seed):
+    """Change whole cells and lines too, since most changes of a byte end at the first check."""
+    rng = random.Random(seed)
+    if rng.random() < 0.25:
+        return atheris.Mutate(data, most)
+    pattern, others = rng.choice([(rb"([,;\t\n<> ])", CELLS), (rb"(\n)", LINES)])
+    parts = re.split(pattern, data[1:])
+    at, size = 2 * rng.randrange(len(parts) // 2 + 1), 2 * rng.choice([1, 1, 2, 5, 50])
+    match rng.randrange(4):
+        case 0:
+            del parts[at : at + size]
+        case 1:
+            parts[at:at] = parts[at : at + size]
+        case _:
+            parts[at] = rng.choice(rng.choice([others, parts[::2]]))
+    options = bytes([rng.randrange(len(OPTIONS))]) if rng.random() < 0.3 else data[:1]
+    return (options + b"".join(parts))[:most]
 
 
 def try_reader(data):
@@ -189,7 +213,8 @@ def main():
 
     inputs = [] if any(not flag.startswith("-") for flag in flags) else [str(corpus)]
     limits = ["-max_len=4000", "-timeout=60", f"-artifact_prefix={folder}/fault-{target}-"]
-    atheris.Setup([sys.argv[0], *limits, *flags, *inputs], run)
+    mutator = {"custom_mutator": mutate_table} if target == "reader" else {}
+    atheris.Setup([sys.argv[0], *limits, *flags, *inputs], run, **mutator)
     atheris.Fuzz()
 
 

@@ -149,3 +149,8 @@ def test_any_hint_of_thousands_points_between_commas_names_the_option(read, rows
     with pytest.raises(DataError, match="decimal mark or a thousands separator"):
         read(text)
     assert read(text, decimal=",")["x"].iloc[-1] == last
+
+
+@pytest.mark.parametrize("space", "\x0b\x0c\x1c\x1f\x85\u2003\u2028")
+def test_any_space_around_a_number(read, space):
+    assert read(f"a;b\n{space}1,5;2\n3{space};4\n")["a"].tolist() == [1.5, 3]

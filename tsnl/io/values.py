@@ -226,7 +226,7 @@ def _convert(spelling: Spelling, decimal: str, table: DataRows, request: Request
             f'decimal="{decimal}". Correct it, or pass decimal="{other}".'
         )
     shapes, label = spelling.shapes, quoted(spelling.column.label)
-    dropped = f"{other}{CURRENCIES}%()' \t"
+    dropped = f"{other}{CURRENCIES}%()' \t\x1c\x1d\x1e\x1f"  # float() keeps the last four.
     text = shapes.text.translate(str.maketrans(f"{decimal}dD", ".ee", dropped))
     if any("9" in shape and shape.rstrip().endswith("-") for shape in shapes.distinct):
         text = re.sub(r"([^\0]+)-(?=\0)", r"-\1", text)
