@@ -1,5 +1,8 @@
 """Tables in other shapes than a row for each date. The publishers' numbers are made up."""
 
+import itertools
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -674,3 +677,45 @@ def test_a_code_that_is_the_only_negative_value(read, cells):
     with pytest.warns(TsnlWarning, match=rf"missing=\[{cells[1]}\]"):
         read("\n".join(map(str, ["x", *cells])))
     read("x\n0.2\n-0.99\n0.6\n")
+
+
+def test_labels_after_the_dates(read):
+    text = "2001,2002,2003,Total,area\n1.5,2.5,4,8,North\n7,,0.25,7.25,South\n"
+    assert_frame_equal(read(text), frame("2001", **TWO))
+
+
+def test_a_slip_in_a_label_never_splits_a_series_in_silence(read):
+    text = "id,year,x\n{},2001,1\nPerú,2002,2\nPerú,2003,3\nb,2001,4\nb,2002,5\nb,2003,6\n"
+    for same in ("Perú  ", "Peru\u0301"):
+        assert_frame_equal(read(text.format(same)), frame("2001", Perú=[1, 2, 3], b=[4, 5, 6]))
+    with pytest.warns(TsnlWarning, match="'PERÚ', 'Perú' are nearly one name"):
+        read(text.format("PERÚ"))
+
+
+def test_a_release_date_is_no_name(read):
+    text = "Title,Rate\n\nRelease date,14-10-2025\n2001,1.5\n2002,3\n2003,2\n"
+    assert list(read(text)) == ["Rate"]
+
+
+@pytest.mark.parametrize(
+    ("start", "row", "end"),
+    [("", "word,other\n", "2001,1\n2002,2\n2003,3\n"), (by_months(), "2004,1\n", "")],
+    ids=["titles", "short years"],
+)
+def test_the_work_grows_no_faster_than_the_file(read, start, row, end):
+    def lines_run(rows):
+        count, earlier = itertools.count(), sys.gettrace()
+
+        def trace(*_):
+            next(count)
+            return trace
+
+        sys.settrace(trace)
+        try:
+            read(start + row * rows + end, duplicates="first")
+        finally:
+            sys.settrace(earlier)
+        return next(count)
+
+    lines_run(5)  # The first call imports, and fills caches.
+    assert lines_run(1000) < 5 * lines_run(200)

@@ -48,6 +48,14 @@ def across(panel, dates):
     return [["name", "unit", *dates], *([name, "index", *panel[name]] for name in panel)]
 
 
+def labels_last(panel, dates):
+    return [[*dates, "name"], *([*panel[name], name] for name in panel)]
+
+
+def with_stub(panel, _):
+    return across(panel, [f"Prices {period}" for period in panel.index])
+
+
 def years_above_periods(panel, _):
     years = panel.index.year
     once = [int(year) if new else "" for year, new in zip(years, ~years.duplicated(), strict=True)]
@@ -114,6 +122,8 @@ WRITERS = {
     **dict.fromkeys([down, across, long_by_series, long_by_date, in_pages, before_another], "YQMD"),
     **dict.fromkeys([years_above_periods, calendar, years_once, after_annual], "QM"),
     two_columns: "QMD",
+    labels_last: "YQMD",
+    with_stub: "YQMD",
 }
 
 

@@ -117,6 +117,8 @@ def _parse(body: Body, decimal: str | None, request: Request) -> tuple[pd.DataFr
     marks = {spelled for mark in MISSING_MARKS for spelled in (mark, mark.lower(), mark.upper())}
     marks -= set(DASHES)  # They may be zeros, so they are left as text.
     marks |= {mark for mark in request.missing if not re.match(r"[-+]?\d", mark)}
+    if len(body.text) < 2000 * body.width:  # pandas prepares every mark anew for each column.
+        marks = {mark for mark in marks if mark.encode(errors="replace") in body.text}
     even = len(body.layout.rows[0].cells) == body.width
     lines = None if even else _checked_lines(body)
     try:

@@ -203,13 +203,16 @@ def _header(above: list[Row], profile: TypicalRow, request: Request) -> Row | No
         return stated
     above = [row for row in above if row.filled and not _rule(row) and not _is_codes(row)]
     used = set(profile.used)
+    # No empty line parts the rows from this one on from the data.
+    adjoining = max((b.line for a, b in pairwise(above) if a.end + 1 != b.line), default=0)
 
     def merit(row: Row) -> tuple[bool, bool, int, bool, bool]:
         names = [row[at] for at in used - {profile.key} or used if row[at]]
         fits = row.filled[-1] < profile.width
         dated = is_date_name(row[profile.key]) and bool(names)
-        describes = row[0].endswith(":") or _DESCRIBES.fullmatch(row[0])
-        return fits, dated, len(set(names)), not describes, _adjoins(row, above)
+        released = bool(row[0]) and all(kind_of(name) is Kind.DATE for name in names)
+        describes = row[0].endswith(":") or _DESCRIBES.fullmatch(row[0]) or released
+        return fits, dated, len(set(names)), not describes, row.line >= adjoining
 
     # Names come before their units and descriptions, but after a title, which fills one column.
     best = max(above if len(used) > 1 else above[::-1], key=merit, default=None)
@@ -218,12 +221,6 @@ def _header(above: list[Row], profile: TypicalRow, request: Request) -> Row | No
     if above and (len(above[-1].filled) > 1 or len(used) == 2):
         return above[-1]  # It has too many or too few names, which `_names` deals with.
     return None
-
-
-def _adjoins(row: Row, above: list[Row]) -> bool:
-    """Whether no empty line parts `row` from the last row above the data."""
-    later = above[above.index(row) :]
-    return all(one.end + 1 == other.line for one, other in pairwise(later))
 
 
 def _names(

@@ -138,14 +138,14 @@ def _with_whole_years(rows: list[Row], names: Row, request: Request) -> list[Row
     short = [row for row in years if len(row.cells) < width]
     if not short or not names.cells[-1]:
         return None
-    spans, mended = column_spans(years, width), {}
+    spans, mended, latest = column_spans(years, width), {}, max(row[0] for row in years)
     for row in years:
         if any(row.cells[width:]):
             raise wrong_width(row, width)
         if len(row.cells) >= width:
             continue
         whole = placed(row, spans) if spans and "  " in row.text + names.text else None
-        if whole is None and row[0] != max(other[0] for other in years):
+        if whole is None and row[0] != latest:
             raise wrong_width(row, width)
         if whole is None:
             request.notes.append(f"Line {row.line} is short, and is read as the start of its year.")

@@ -47,7 +47,12 @@ class _Heading:
     @property
     def names(self) -> list[str]:
         """Those of the columns of labels."""
-        return [self.rows[-1][at] or self.rows[0][at] for at in range(min(self.dates))]
+        return [self.rows[-1][at] or self.rows[0][at] for at in self.labels]
+
+    @property
+    def labels(self) -> range:
+        """Their positions: before the dates, or else after them."""
+        return range(min(self.dates)) or range(max(self.dates) + 1, len(self.rows[-1].cells))
 
 
 @dataclass
@@ -122,8 +127,8 @@ def _as_columns(table: _Block, label_names: list[str], request: Request) -> list
     if table.empty:
         request.notes.append(f"Rows with no values are left out: {listed(table.empty)}.")
     wanted = {*(request.columns or ())}
-    kept = [at for at, name in enumerate(names) if name in wanted or not wanted <= {*names}]
-    kept = kept or list(range(len(names)))
+    every = not wanted or not wanted <= {*names}  # An unknown name gets its error later.
+    kept = [at for at, name in enumerate(names) if every or name in wanted]
     check_limit("The number of series", len(kept), MAX_COLUMNS, "Choose some with columns=.")
     return [
         replace(column_of(names[at], at + 1, table.values[at]), line=table.lines[at]) for at in kept
@@ -248,6 +253,7 @@ def _block(heading: _Heading, rows: list[Row], request: Request, spaced: bool) -
     # Among spaces, a heading with no word above the labels lies one cell to the left.
     shift = int(spaced and not start and any(kind_of(row[0]) is Kind.TEXT for row in rows))
     start, end, width = start + shift, end + shift, width + shift
+    trailing = range(0) if start else heading.labels
     cells = [[row[at + shift] for at in heading.dates] for row in rows]
     numeric = [any(kind_of(cell) is Kind.NUMBER for cell in values) for values in cells]
     whole = [at for at, row in enumerate(rows) if numeric[at] and len(row.cells) >= end]
@@ -256,7 +262,8 @@ def _block(heading: _Heading, rows: list[Row], request: Request, spaced: bool) -
         if numeric[at] and inside:
             if len(row.cells) < end or any(row.cells[width:]):
                 raise wrong_width(row, width)
-            block.labels.append(tuple(row.cells[:start]))
+            after = [row[n] if kind_of(row[n]) is Kind.TEXT else "" for n in trailing]
+            block.labels.append(tuple(row.cells[:start] or after))
             block.values.append(values)
             block.lines.append(row.line)
         elif numeric[at] or (inside and at > whole[0] and Kind.TEXT in map(kind_of, values)):
@@ -296,7 +303,7 @@ def _joined(blocks: list[_Block], request: Request) -> list[_Block]:
 
 
 def _series_names(labels: list[tuple[str, ...]], names: list[str], request: Request) -> list[str]:
-    names = names or [""] * len(labels[0])
+    names = names if len(names) == len(labels[0]) else [""] * len(labels[0])
     # Eurostat packs the labels into one cell, under a name such as "unit,geo\time".
     packed = names[0].split("\\")[0].split(",") if len(names) == 1 else []
     if len(packed) > 1 and all(row[0].count(",") + 1 == len(packed) for row in labels):

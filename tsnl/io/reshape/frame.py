@@ -13,7 +13,7 @@ from tsnl.io.frequency import frequency_of, index_of, with_frequency
 from tsnl.io.reshape import checks
 from tsnl.io.reshape.calendar import by_day, unfolded
 from tsnl.io.reshape.frequencies import rows_of_one_frequency
-from tsnl.io.reshape.labels import groups_of, holds_words, with_labels_filled
+from tsnl.io.reshape.labels import groups_of, holds_words, tidied, with_labels_filled
 from tsnl.io.reshape.long import find_ids, rows_without_repeats, widened
 from tsnl.io.reshape.pieces import assembled
 from tsnl.io.rows import Array, Column, DataRows, Request, choose, listed, quoted
@@ -97,6 +97,7 @@ def _dated(table: DataRows, stamps: Array, source: Source, request: Request) -> 
         table = replace(table, columns=with_labels_filled(table.columns, keys, request))
     transposed = bool(table.columns) and table.columns[-1].line is not None
     ids = [] if transposed else find_ids(table.columns, stamps, repeats, request)
+    ids = [tidied(column) for column in ids]
     if repeats:
         rows = rows_without_repeats(table.columns, groups_of(ids, keys), source, request)
         if rows is not None:
@@ -139,6 +140,7 @@ def _by_steps(table: DataRows, request: Request) -> pd.DataFrame | None:
         return None
     if not ids:
         return None
+    data, ids = [column for column in data if column not in ids], [tidied(c) for c in ids]
     if groups_of(ids, steps).max() + 1 < len(steps):
         if request.id_columns or request.layout == "long":
             raise DataError("A series has two rows for one step. Name more columns in id_column=.")
@@ -146,7 +148,7 @@ def _by_steps(table: DataRows, request: Request) -> pd.DataFrame | None:
     request.notes.append("There are no dates, so the steps are numbered from 0.")
     if len(np.unique(steps)) <= np.ptp(steps):
         request.doubt("The steps are not consecutive, so rows may be absent.")
-    return widened(replace(table, columns=[c for c in data if c not in ids]), ids, steps, request)
+    return widened(replace(table, columns=data), ids, steps, request)
 
 
 def _frame(

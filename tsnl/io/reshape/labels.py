@@ -1,6 +1,8 @@
 """The names of series that lie in rows, from the columns of labels beside them."""
 
 import re
+import unicodedata
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -72,6 +74,25 @@ def with_labels_filled(columns: list[Column], dates: Array, request: Request) ->
         return columns
     request.notes.append(f"Labels in {listed([c.label for c in filled])} are carried down.")
     return [filled.get(column, column) for column in columns]
+
+
+def tidied(column: Column) -> Column:
+    """`column` with one spelling for labels that differ only in ways that nobody can see."""
+    if column.text is None:
+        return column
+    codes, labels = pd.factorize(column.text)
+    tidy = [unicodedata.normalize("NFC", " ".join(label.split())) for label in labels]
+    return replace(column, text=np.array(tidy, dtype=object)[codes])
+
+
+def doubt_near_names(names: list[str], request: Request) -> None:
+    """Warn of a slip in a label, which would split its series in two."""
+    known: dict[str, str] = {}
+    for name in names:
+        first = known.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        if first != name:
+            request.doubt(f"{listed([first, name])} are nearly one name, but make two series.")
+            return
 
 
 def names_from(columns: list[Column], rows: Array | slice) -> list[str]:

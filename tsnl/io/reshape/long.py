@@ -11,7 +11,14 @@ from tsnl.base.errors import DataError, OptionError
 from tsnl.io.dates import Source
 from tsnl.io.frequency import index_of, months_apart
 from tsnl.io.layout import distinct_names
-from tsnl.io.reshape.labels import groups_of, holds_words, identifying, is_remark, names_from
+from tsnl.io.reshape.labels import (
+    doubt_near_names,
+    groups_of,
+    holds_words,
+    identifying,
+    is_remark,
+    names_from,
+)
 from tsnl.io.rows import MAX_CELLS, Array, Column, DataRows, Request, choose, listed
 from tsnl.io.values import read_values
 
@@ -96,6 +103,7 @@ def widened(table: DataRows, ids: list[Column], stamps: Array, request: Request)
     series = groups_of(ids, np.zeros(len(stamps)))
     firsts = np.unique(series, return_index=True)[1]
     labels = distinct_names([name or "unnamed" for name in names_from(ids, firsts)], request)
+    doubt_near_names(labels, request)
     asked, wanted = request.value_columns, request.columns
     if not asked and wanted and {*wanted} <= {column.label for column in table.columns} - {*labels}:
         asked, wanted = wanted, None
