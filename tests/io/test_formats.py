@@ -169,7 +169,7 @@ def test_day_numbers_follow_the_workbooks_epoch(read):
     days = pd.date_range("2024-02-27", periods=4, unit="us")
     counts = [to_excel(day, CALENDAR_MAC_1904) for day in days]
     book = book_of([["date", "x"], *([count, 1.5] for count in counts)])
-    assert read(saved(book), date_format="excel").index[0] == days[0] - pd.Timedelta(days=1462)
+    assert read(saved(book), date_format="excel").index[0] == days[0] - np.timedelta64(1462, "D")
     book.epoch = CALENDAR_MAC_1904
     assert_index_equal(read(saved(book), date_format="excel").index, days)
     text = "date,x\n" + "".join(f"{count:.0f},1.5\n" for count in counts)

@@ -203,7 +203,7 @@ def _is_trading_calendar(index: pd.Index) -> bool:
     """Whether these are days, with a weekend and with no closure too long for a holiday."""
     if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
         return False
-    daily = (index[1:] - index[:-1]).median() == pd.Timedelta(days=1)
+    daily = (index[1:] - index[:-1]).median() == np.timedelta64(1, "D")
     try:
         check_index(index, "the data")
     except DataError:
