@@ -18,7 +18,11 @@ def test_the_mask_shows_standardised_coefficients_and_blanks():
     assert np.array_equal(fit.plot_search().axes[0].lines[0].get_ydata(), fit.search.path)
 
 
-def test_a_wide_mask_is_labelled_by_lag():
-    data = np.random.default_rng(0).normal(size=(100, 20))
-    axes = tsnl.SubsetVAR(data, 3, mask="own").fit().plot_mask().axes[0]
+def test_a_wide_mask_names_every_equation_and_its_terms_or_their_lags():
+    data = np.random.default_rng(0).normal(size=(100, 90))
+    few, fit = (tsnl.SubsetVAR(data[:, :width], 3, mask="own").fit() for width in (20, 90))
+    names = [label.get_text() for label in few.plot_mask().axes[0].get_xticklabels()]
+    assert names == list(few.params.index[1:])
+    axes = fit.plot_mask().axes[0]
+    assert [label.get_text() for label in axes.get_yticklabels()] == list(fit.params)
     assert [label.get_text() for label in axes.get_xticklabels()] == ["lag 1", "lag 2", "lag 3"]

@@ -44,9 +44,15 @@ _SYSTEMS = {
     "VARMA": lambda data: tsnl.SubsetVAR(data, 1, ma_lags=1).fit(criterion="aic"),
     "awkward": _awkward,
 }
+_WITH_UNIT_ROOTS = {"VECM": lambda data: tsnl.VECM(data, 1, rank=1, trend="rc").fit()}
 
 
 @pytest.fixture(scope="session", params=_SYSTEMS)
+def stationary(request, macro):
+    return _SYSTEMS[request.param](macro)
+
+
+@pytest.fixture(scope="session", params=_SYSTEMS | _WITH_UNIT_ROOTS)
 def system(request, macro):
     """Each kind of linear system."""
-    return _SYSTEMS[request.param](macro)
+    return (_SYSTEMS | _WITH_UNIT_ROOTS)[request.param](macro)

@@ -6,7 +6,7 @@ columns. One that is too long goes on under a new header. Sizes are in ems and l
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 from typing import NamedTuple
 
 from tsnl.base.checks import check_number
@@ -20,6 +20,7 @@ _PAGE_LINES = 36.0
 _RULES = 2.0  # The lines that a table's rules and the space after it take.
 _STAR = 0.42
 _NARROWEST_TEXT = 9.0
+_SHORT_NAME = 4.5  # Such as "Regime 1", which is never wrapped.
 _FLOATS_AT_ONCE = 12  # LaTeX holds only so many that wait for a page.
 
 
@@ -164,7 +165,8 @@ class _Layout:
             body = max(map(width_of, cells), default=0.0)
             name = grid.header[-1][column] if grid.header else ""
             words = max(map(width_of, name.split()), default=0.0)
-            head = width_of(name) if most > _NARROWEST_TEXT or not numeric else words
+            whole = most > _NARROWEST_TEXT or not numeric or width_of(name) <= _SHORT_NAME
+            head = width_of(name) if whole else words
             widths.append(max(body if numeric else min(body, most), min(head, most)))
         return widths
 
@@ -183,23 +185,35 @@ class _Layout:
 
     def _cut(self, columns: list[int]) -> list[list[int]]:
         """The fewest panels that fit, of about the same number of columns."""
+        units = self._units(columns, 0)
 
         def filled(most: int) -> list[list[int]]:
             panels = [list(self._stub)]
-            for column in columns:
+            for unit in units:
                 held = len(panels[-1]) - len(self._stub)
-                if held and (held == most or self._width([*panels[-1], column]) > self._room):
+                if held and (held >= most or self._width(panels[-1] + unit) > self._room):
                     panels.append(list(self._stub))
-                panels[-1].append(column)
+                panels[-1] += unit
             return panels
 
         fewest = filled(len(columns))
         even = filled(-(-len(columns) // len(fewest)))
         return even if len(even) == len(fewest) else fewest
 
+    def _units(self, columns: list[int], row: int) -> list[list[int]]:
+        """`columns` in runs that share a name in this `row` of the header, where those fit."""
+        if row >= len(self._grid.header) - 1:
+            return [[column] for column in columns]
+        units = []
+        for _, own in groupby(columns, self._grid.header[row].__getitem__):
+            fits = self._width(self._stub + (run := list(own))) <= self._room
+            units += [run] if fits else self._units(run, row + 1)
+        return units
+
     def _head(self, columns: list[int]) -> list[str]:
         grid, widths, lines = self._grid, self._spread(columns), []
-        for row in range(len(grid.header)):
+        named = [row for row, names in enumerate(grid.header) if any(names[at] for at in columns)]
+        for row in named:
             spans, last = grid.spans(row, columns), row == len(grid.header) - 1
             places = extents(spans)
             pieces = [
@@ -219,7 +233,7 @@ class _Layout:
             lines[-1] += "".join(
                 rf" \cmidrule({'l' if stop == len(columns) else 'lr'}){{{start + 1}-{stop}}}"
                 for (text, _), (start, stop) in zip(spans, places, strict=True)
-                if text and not last and start >= grid.levels
+                if text and row != named[-1] and start >= grid.levels
             )
         return lines
 
@@ -236,12 +250,18 @@ class _Layout:
 
     def _runs(self, columns: list[int], most: int) -> Iterator[list[str]]:
         """The body in parts of about the same length, with `most` lines or fewer."""
-        grid, groups = self._grid, list[list[int]]()
+        grid, groups, data = self._grid, list[list[int]](), columns[self._grid.levels :]
         for row in range(len(grid.body)):
             groups += [[]] * (row not in grid.attached or not groups)
             groups[-1].append(row)
-        rows = [self._lines(cells, columns) for cells in grid.shown()]
-        left, run = sum(map(len, rows)), list[str]()
+        if len(self._panels) > 1:  # A panel leaves out the rows that only others have.
+            groups = [own for own in groups if any(map(grid.body[own[0]].__getitem__, data))]
+        kept = [row for group in groups for row in group]
+        rows = {
+            row: self._lines(cells, columns)
+            for row, cells in zip(kept, grid.shown(kept), strict=True)
+        }
+        left, run, last = sum(map(len, rows.values())), list[str](), 0
         for group in groups:
             lines = [line for row in group for line in rows[row]]
             share = left / -(-left // most)
@@ -252,9 +272,9 @@ class _Layout:
                 lines = [
                     line for cells in grid.shown(group) for line in self._lines(cells, columns)
                 ]
-            elif group[0] in grid.rules:
+            elif any(last < row <= group[0] for row in grid.rules):
                 lines[0] = "\\midrule\n" + lines[0]
-            run += lines
+            run, last = run + lines, group[0]
             while len(run) > most:  # One cell can be longer than a page.
                 yield run[:most]
                 left, run = max(left - most, 1), run[most:]

@@ -1,6 +1,8 @@
 """Kilian's (1998) bootstrap after the bootstrap, for an autoregression or a VAR."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -33,18 +35,23 @@ def corrected_draws(
 ) -> Corrected:
     """Estimate the bias from draws, draw again from the model without it, and correct those too."""
     refits = _batched if by_least_squares and _can_batch(source, dynamics) else _one_by_one
-    seed = int(scheme.generator(1).integers(2**53))
-    first = replace(scheme, draws=min(scheme.draws, _MOST_FIRST_DRAWS), seed=seed)
-    fitted = dynamics.coefficients
+    fitted, first = dynamics.coefficients, first_stage(scheme)
     step = _correction(source, dynamics, fitted - refits(source, dynamics, first)[0].mean(axis=0))
     scales = source.resid.std(axis=0)
-    share = _stable_shares(dynamics, fitted[None], step, scales)[0]
+    stable = partial(_are_stable, dynamics, scales=scales)
+    share = stable_shares(fitted[None], step, stable)[0]
     centre = fitted + share * step
     draws, sigmas = refits(source, replace(dynamics, coefficients=centre), scheme)
     if max(dynamics.regressors.lags, default=0) * len(scales) > _MOST_STATES:
         return Corrected(centre, draws + share * step, sigmas)
-    shares = _stable_shares(dynamics, draws, step, scales)
+    shares = stable_shares(draws, step, stable)
     return Corrected(centre, draws + shares[:, None, None] * step, sigmas)
+
+
+def first_stage(scheme: Scheme) -> Scheme:
+    """That of the draws which estimate the bias."""
+    seed = int(scheme.generator(1).integers(2**53))
+    return replace(scheme, draws=min(scheme.draws, _MOST_FIRST_DRAWS), seed=seed)
 
 
 def plain_draws(source: Fit, dynamics: LinearDynamics, scheme: Scheme) -> Corrected | None:
@@ -79,12 +86,12 @@ def _correction(source: Fit, dynamics: LinearDynamics, shortfall: Floats) -> Flo
     return step
 
 
-def _stable_shares(dynamics: LinearDynamics, draws: Floats, step: Floats, scales: Floats) -> Floats:
+def stable_shares(draws: Floats, step: Floats, test: Callable[[Floats], Bools]) -> Floats:
     """The most of `step` that leaves each draw stable. One that is unstable gets none."""
-    shares = np.zeros(len(draws))
-    waiting = np.flatnonzero(_are_stable(dynamics, draws, scales))
+    shares, steps = np.zeros(len(draws)), np.broadcast_to(step, draws.shape)
+    waiting = np.flatnonzero(test(draws))
     for share in _SHARES:
-        stable = _are_stable(dynamics, draws[waiting] + share * step, scales)
+        stable = test(draws[waiting] + share * steps[waiting])
         shares[waiting[stable]], waiting = share, waiting[~stable]
         if not len(waiting):
             break

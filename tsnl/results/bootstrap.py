@@ -22,7 +22,7 @@ from tsnl.results.coefficients import free_entries, free_index
 from tsnl.results.conditional import conditioned_draws, read_conditions
 from tsnl.results.estimate import Estimate
 from tsnl.results.fit import Fit
-from tsnl.results.linear_draws import LinearDraws, coefficient_intervals, linear_draws
+from tsnl.results.linear_draws import TermDraws, coefficient_intervals, linear_draws
 from tsnl.results.new_data import longer_sample, other_sample
 from tsnl.results.prediction import as_forecast
 from tsnl.results.resampling import Scheme, resample
@@ -243,7 +243,7 @@ class BootstrapResults:
         return Summary(f"Bootstrap of {type(fit.procedure.model).__name__}", facts, tables, notes)
 
     @cached_property
-    def _linear(self) -> LinearDraws | None:
+    def _linear(self) -> TermDraws | None:
         """Further draws, behind a linear model's intervals."""
         if self._scope is None or self._interval == "percentile":
             return None

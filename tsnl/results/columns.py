@@ -1,5 +1,6 @@
 """A fit's estimates as the columns of a table: one for each equation, and for each regime."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -21,6 +22,15 @@ class Column(NamedTuple):
     estimates: Floats
     errors: Floats  # NaN where there is none.
     freedom: float
+
+
+class TableParts(NamedTuple):
+    """What a table shows of one fit."""
+
+    columns: list[Column]
+    structure: dict[str, Any]  # Single values, such as thresholds.
+    errors: Mapping[str, float] = {}  # The standard errors of those that have one.
+    in_differences: bool = False  # Whether the equations and their lags are of differences.
 
 
 def equation_columns(fit: Fit) -> list[Column]:

@@ -3,12 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import partial
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Bools, Floats
 from tsnl.base.checks import check_limit
+from tsnl.base.errors import EstimationError
 from tsnl.process.linear import LinearDynamics
 from tsnl.process.linear_form import LinearForm
 from tsnl.process.recursion import MAX_PATH_CELLS, check_bounded
@@ -37,6 +39,45 @@ _NEAR_UNIT_ROOT = 4  # A root within this many 1 / rows of 1 cannot be told from
 _MOST_DEBIASED_ROOT = 0.8
 
 
+class Forms(NamedTuple):
+    """The `LinearForm` of each of many models."""
+
+    lags: Floats  # (models, lags, equation, series)
+    errors: Floats  # The same for past errors.
+
+    @classmethod
+    def of(cls, forms: list[LinearForm]) -> "Forms":
+        """`forms`, with zeros for the lags that only others have."""
+
+        def stacked(parts: list[Floats]) -> Floats:
+            whole = np.zeros((len(parts), max(map(len, parts)), *parts[0].shape[1:]))
+            for own, part in zip(whole, parts, strict=True):
+                own[: len(part)] = part
+            return whole
+
+        lags = [form.lag_matrices for form in forms]
+        errors = [
+            lags[0][:0] if form.error_matrices is None else form.error_matrices for form in forms
+        ]
+        return cls(stacked(lags), stacked(errors))
+
+    @classmethod
+    def of_coefficients(cls, dynamics: LinearDynamics, draws: Floats) -> "Forms":
+        """Those of `dynamics` under each of the `draws`."""
+        count, _, width = draws.shape
+        lags = lag_rows(dynamics, draws).reshape(count, width, -1, width).swapaxes(1, 2)
+        if not dynamics.memory:
+            return cls(lags, lags[:, :0])
+        return cls(lags, np.array([dynamics.regressors.error_matrices(one) for one in draws]))
+
+    def propagate(self, part: Any, errors: Floats, steps: int) -> Floats:
+        """The responses of the models `part`. See `Propagate`."""
+        pushes = np.zeros((len(errors), steps, *errors.shape[1:]))
+        pushes[:, 0] = errors
+        pushes[:, 1 : self.errors.shape[1] + 1] = self.errors[part, : steps - 1] @ errors[:, None]
+        return filtered(side_by_side(self.lags[part]), pushes)
+
+
 class LinearDraws(ABC):
     """Draws about a centre. `source` is the fit whose residuals they rest on."""
 
@@ -46,30 +87,43 @@ class LinearDraws(ABC):
     count: int
     doubts: list[str]
     blocks: float | None = None  # As `band` takes it.
+    sigmas: Floats | None = None  # The residual covariance of each draw.
 
     def __init__(self, scheme: Scheme) -> None:
         self.scheme = scheme
 
     @abstractmethod
-    def coefficients(self, equation: int) -> tuple[Floats, Floats]:
-        """The centre (terms) and the draws (draws, terms) of one equation."""
-
-    @abstractmethod
     def propagate(self, part: slice | None, errors: Floats, steps: int) -> Floats:
         """The responses of those draws, or for None of the centre. See `Propagate`."""
 
+    @abstractmethod
+    def forms(self, centre: bool) -> Forms:
+        """Those of the `centre`, or else of the draws."""
+
     def impacts(self, kind: Kind) -> tuple[Floats, Floats]:
         """The impact matrix of the centre, and of each draw."""
+        own = self.sigmas if self.blocks is not None else None
+        # Blocks repeat rows, and may leave a wide panel too few for a Cholesky factor.
+        if own is not None and (not is_orthogonal(kind) or _have_full_rank(own)):
+            return unbiased_impacts(self.source, kind, impacts_of(own, kind))
         rng = self.scheme.generator(2)
         draws = reweighted_impacts(self.source, kind, False, self.count, rng)[:, 0]
         return unbiased_impacts(self.source, kind, draws)
+
+
+class TermDraws(LinearDraws):
+    """Those of a regression on given terms."""
+
+    @abstractmethod
+    def coefficients(self, equation: int) -> tuple[Floats, Floats]:
+        """The centre (terms) and the draws (draws, terms) of one equation."""
 
     def _has_root_above(self, coefficients: Floats, modulus: float) -> bool:
         matrices = self.dynamics.regressors.lag_matrices(coefficients)
         return len(matrices) > 0 and dominant_eigenvalue(matrices, modulus) is not None
 
 
-class CorrectedDraws(LinearDraws):
+class CorrectedDraws(TermDraws):
     """Refits without the bias of the slopes."""
 
     def __init__(
@@ -81,6 +135,7 @@ class CorrectedDraws(LinearDraws):
         self.source, self.dynamics, self.covered = source, dynamics, dynamics.mask
         self._found = corrected_draws(source, dynamics, scheme, least_squares)
         self.count, self.blocks = len(self._found.draws), scheme.blocks(source)
+        self.sigmas = self._found.sigmas
         self.doubts = doubts_of_independence(source) if scheme.method == "residual" else []
         if self._has_root_above(self._found.centre, max(1 - _NEAR_UNIT_ROOT / source.nobs, 0.8)):
             self.doubts.append(
@@ -92,19 +147,16 @@ class CorrectedDraws(LinearDraws):
     def coefficients(self, equation: int) -> tuple[Floats, Floats]:
         return self._found.centre[:, equation], self._found.draws[:, :, equation]
 
+    def forms(self, centre: bool) -> Forms:
+        draws = self._found.centre[None] if centre else self._found.draws
+        return Forms.of_coefficients(self.dynamics, draws)
+
     def propagate(self, part: slice | None, errors: Floats, steps: int) -> Floats:
         draws = self._found.centre[None] if part is None else self._found.draws[part]
         return through_lags(self.dynamics, draws, errors, steps)
 
-    def impacts(self, kind: Kind) -> tuple[Floats, Floats]:
-        if self.blocks is None:
-            return super().impacts(kind)
-        if is_orthogonal(kind) and not _have_full_rank(self._found.sigmas):
-            return super().impacts(kind)  # Blocks repeat rows, and leave a wide panel too few.
-        return unbiased_impacts(self.source, kind, impacts_of(self._found.sigmas, kind))
 
-
-class DebiasedDraws(LinearDraws):
+class DebiasedDraws(TermDraws):
     """The searched fit plus each row's influence, under random multipliers.
 
     Responses are linear in the corrections: products of so many noisy terms would swamp them.
@@ -136,6 +188,12 @@ class DebiasedDraws(LinearDraws):
         fitted = self.dynamics.coefficients[:, equation]
         return fitted + parts.sum(axis=0), fitted + self._multipliers @ parts
 
+    def forms(self, centre: bool) -> Forms:
+        raise EstimationError(
+            "Bands under long-run restrictions need two rows for each candidate term. Use fewer "
+            "series or lags, or interval='corrected', which takes the chosen terms as given."
+        )
+
     def propagate(self, part: slice | None, errors: Floats, steps: int) -> Floats:
         multipliers = np.ones((1, len(self._resid))) if part is None else self._multipliers[part]
         changes = self._influences.T @ (multipliers[:, :, None] * self._resid) * self.covered
@@ -148,9 +206,27 @@ class DebiasedDraws(LinearDraws):
         return filtered(rows, pushes)
 
 
-def linear_draws(source: Fit, scope: Scope, interval: str, scheme: Scheme) -> LinearDraws:
+@runtime_checkable
+class DrawsItself(Protocol):
+    """An estimator of a linear model that is not a regression on given terms."""
+
+    def corrected_draws(self, source: Fit, scheme: Scheme) -> LinearDraws | None:
+        """Its refits without their bias, or None if it cannot make them for `source`."""
+
+
+def draws_for_bands(source: Fit, scope: Scope | None, scheme: Scheme) -> LinearDraws | None:
+    """Those that the chosen interval of `scheme` calls for, unless it takes plain refits."""
+    if scheme.interval == "percentile":
+        return None
+    if scope is not None:
+        return linear_draws(source, scope, scheme.interval, scheme)
+    own = source.estimate.estimator
+    return own.corrected_draws(source, scheme) if isinstance(own, DrawsItself) else None
+
+
+def linear_draws(source: Fit, scope: Scope, interval: str, scheme: Scheme) -> TermDraws:
     """The draws for this kind of `interval`. Whoever uses them warns of their `doubts`."""
-    draws: LinearDraws
+    draws: TermDraws
     if interval == "debiased":
         draws = DebiasedDraws(*widened(source, scope, refit=False), scheme)
     elif interval == "unrestricted":
@@ -165,7 +241,7 @@ def linear_draws(source: Fit, scope: Scope, interval: str, scheme: Scheme) -> Li
     return draws
 
 
-def coefficient_intervals(draws: LinearDraws, levels: Levels) -> pd.DataFrame:
+def coefficient_intervals(draws: TermDraws, levels: Levels) -> pd.DataFrame:
     """`center`, `lower` and `upper` of each coefficient that has draws."""
     rows, labels = [], draws.source.labels
     for equation, covered in enumerate(draws.covered.T):
@@ -207,6 +283,12 @@ def filtered(rows: Floats, pushes: Floats) -> Floats:
         paths.swapaxes(0, 1).reshape(paths.shape[1], len(paths), -1), None, "a draw's response"
     )
     return paths
+
+
+def side_by_side(lags: Floats) -> Floats:
+    """(models, lags, equation, series) as the first rows of companion matrices."""
+    count, order, width, _ = lags.shape
+    return lags.swapaxes(1, 2).reshape(count, width, order * width)
 
 
 def _from_past(rows: Floats, paths: Floats, step: int) -> Floats:

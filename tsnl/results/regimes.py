@@ -15,7 +15,7 @@ from tsnl.base.errors import DataError, EstimationError, held_warnings
 from tsnl.base.summary import format_value
 from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.variables import ThresholdVariable, stack
-from tsnl.results.columns import Column, regime_columns
+from tsnl.results.columns import TableParts, regime_columns
 from tsnl.results.results import Results
 from tsnl.series.coercion import as_table
 from tsnl.series.dates import same_kind
@@ -156,8 +156,8 @@ class RegimeResults(Results, ABC):
             return parts[0]
         return pd.concat(parts, keys=names, names=["equation", "term"])
 
-    def _table_parts(self) -> tuple[list[Column], dict[str, Any]]:
-        return regime_columns(self._fit, self._switching), self._structure_values()
+    def _table_parts(self) -> TableParts:
+        return TableParts(regime_columns(self._fit, self._switching), self._structure_values())
 
     def _regime_table(self) -> pd.DataFrame:
         """Each regime that occurs, with its rule, its size and its error variance."""
@@ -220,11 +220,11 @@ class OneVariableResults(RegimeResults, ABC):
             name += " = " + terms.replace(" + -", " - ").removeprefix("1 ")
         return {"Lags": self.lags or "none", "Threshold variable": name}
 
-    def _table_parts(self) -> tuple[list[Column], dict[str, Any]]:
-        columns, values = super()._table_parts()
+    def _table_parts(self) -> TableParts:
+        parts = super()._table_parts()
         # Thresholds that were given are shown too, though the bootstrap has no spread for them.
-        structure = self._switching.transition.named | values
-        return columns, {"Threshold variable": self._variable.name} | structure
+        structure = self._switching.transition.named | parts.structure
+        return parts._replace(structure={"Threshold variable": self._variable.name} | structure)
 
     def _interval_facts(self, interval: Callable[[], pd.DataFrame]) -> dict[str, str]:
         """A line for the `interval` of each threshold; none if they have none."""

@@ -16,7 +16,13 @@ from tsnl.results.bias_correction import plain_draws
 from tsnl.results.doubts import doubts_of_impact
 from tsnl.results.fit import Fit
 from tsnl.results.impact import Kind, impact_matrices, impacts_of, reweighted_impacts
-from tsnl.results.linear_draws import LinearDraws, Propagate, linear_draws, propagator, through_lags
+from tsnl.results.linear_draws import (
+    LinearDraws,
+    Propagate,
+    draws_for_bands,
+    propagator,
+    through_lags,
+)
 from tsnl.results.resampling import Scheme, batches, resample_from
 from tsnl.results.scope import Scope, choose_interval, marking_paths
 from tsnl.series.labels import dataset
@@ -140,8 +146,7 @@ def _band(
     scheme: Scheme,
     levels: Levels,
 ) -> Banded:
-    if scope is not None and scheme.interval != "percentile":
-        draws = linear_draws(source, scope, scheme.interval, scheme)
+    if (draws := draws_for_bands(source, scope, scheme)) is not None:
         return Banded(*_linear_band(draws, measure, levels), draws.doubts, {})
 
     def measured(draw: Fit, seed: int) -> Floats:

@@ -14,7 +14,7 @@ from tsnl.results import coefficients, figures, prediction, report
 from tsnl.results.bands import read_levels
 from tsnl.results.bootstrap import BootstrapResults, Draw
 from tsnl.results.coefficients import by_term
-from tsnl.results.columns import Column, equation_columns
+from tsnl.results.columns import TableParts, equation_columns
 from tsnl.results.diagnostics import diagnose
 from tsnl.results.estimate import Search
 from tsnl.results.fit import Fit
@@ -571,9 +571,9 @@ class Results:
             + " allows for the search."
         ]
 
-    def _table_parts(self) -> tuple[list[Column], dict[str, Any]]:
-        """For `tsnl.table`: the columns, and single values that describe the structure."""
-        return equation_columns(self._fit), self._structure_values()
+    def _table_parts(self) -> TableParts:
+        """What `tsnl.table` shows."""
+        return TableParts(equation_columns(self._fit), self._structure_values())
 
     def _scope(self) -> Scope | None:
         """For an autoregression or a VAR: the terms that it has, and those it might have had."""
@@ -616,7 +616,7 @@ def fit_of(results: Results | BootstrapResults) -> Fit:
     return results._fit  # noqa: SLF001 (the one way in for other parts, which users do not see)
 
 
-def table_parts(results: Results) -> tuple[list[Column], dict[str, Any]]:
+def table_parts(results: Results) -> TableParts:
     """What `tsnl.table` shows of `results`."""
     return results._table_parts()  # noqa: SLF001 (a family's hook, which users do not see)
 

@@ -1,5 +1,7 @@
 """The results of any system of series, and those of a linear one."""
 
+from copy import deepcopy
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,16 +10,18 @@ from numpy.typing import NDArray
 
 from tsnl.base.arrays import Floats
 from tsnl.base.checks import Seed, check_seed
-from tsnl.base.errors import OptionError, listed
+from tsnl.base.errors import OptionError, held_warnings, listed
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.process.stability import companion_eigenvalues, dominant_eigenvalue
 from tsnl.results import figures, residual_tests
 from tsnl.results.bands import read_levels
 from tsnl.results.connectedness import Connectedness, RollingConnectedness, connectedness
+from tsnl.results.fit import Fit
 from tsnl.results.resampling import read_bands
 from tsnl.results.response_bands import measure_with_bands
-from tsnl.results.results import Results
+from tsnl.results.results import Results, fit_of
 from tsnl.results.structural.choice import identify
+from tsnl.results.structural.identification import Identification
 from tsnl.results.structural.results import StructuralResults
 from tsnl.results.variance_decomposition import design_decomposition
 
@@ -144,11 +148,13 @@ class SystemResults(Results):
         StructuralResults
         """
         options = {"horizons": horizons, "cumulative": cumulative, "rotations": rotations}
-        options |= {"target": target, "unit_effect": unit_effect, "rng": rng}
+        options |= {"target": target, "unit_effect": unit_effect, "rng": check_seed(rng)}
         schemes = {"order": order, "long_run": long_run, "a": a, "b": b}
         schemes |= {"signs": signs, "instrument": instrument}
         found = identify(self._fit, schemes, shocks, options)
-        return StructuralResults(self._fit, self._scope(), *found)
+        # A copy, since the user's arrays may have changed by the time that bands are asked for.
+        again = partial(self._identified_wider, *deepcopy((schemes, shocks, options)))
+        return StructuralResults(self._fit, self._scope(), *found, again)
 
     def connectedness(
         self,
@@ -216,6 +222,16 @@ class SystemResults(Results):
     ) -> "Figure":
         """Draw `fevd`, which takes the `options`, as `tsnl.plot_fevd` does."""
         return figures.plot_fevd(self.fevd(steps, **options), responses=responses, ax=ax)
+
+    def _wider(self) -> "SystemResults | None":
+        """After a search that `_scope` cannot undo: the fit with every term that was open."""
+        return None
+
+    def _identified_wider(self, *request: Any) -> tuple[Fit, Identification] | None:
+        if (wider := self._wider()) is None:
+            return None
+        with held_warnings():
+            return fit_of(wider), identify(fit_of(wider), *request)[0]
 
     def _two_blocks(self, given: Any, other: Any) -> tuple[list[int], list[int]]:
         """The columns of two groups of series; the second is by default all the rest."""

@@ -1,9 +1,10 @@
 """Models, equations and regimes side by side, as a paper shows them."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -14,11 +15,13 @@ from tsnl.base.errors import EstimationError, OptionError, listed, shown
 from tsnl.base.grid import Grid, one_line
 from tsnl.base.paper_table import PaperTable
 from tsnl.base.summary import MOST_DIGITS, format_value, frame_grid, label
-from tsnl.results.columns import Column
+from tsnl.results.columns import Column, TableParts
 from tsnl.results.fit import Fit
 from tsnl.results.report import covariance_name
 from tsnl.results.results import Results, fit_of, table_parts
 from tsnl.series.dates import span
+
+Name = TypeVar("Name")
 
 _STARS = (0.1, 0.05, 0.01)
 _STATISTICS = {
@@ -42,7 +45,7 @@ class _Entry(NamedTuple):
     key: tuple[str, str, str]  # The model, the equation and the regime.
     column: Column
     pvalues: Floats
-    below: dict[str, Any]  # The structure.
+    below: dict[tuple[str, str], Any]  # The structure, by name and part.
     statistics: dict[str, Any]
 
 
@@ -108,11 +111,16 @@ def table(
     wanted = [check_choice("Each of statistics", one, _STATISTICS) for one in _listed(statistics)]
     known = _merged(fit_of(results).sample.names for results in fits.values())
     series = None if equations is None else _among("equation", equations, known)
-    entries = [entry for name, own in fits.items() for entry in _entries(name, own, series, wanted)]
-    rows = _merged(entry.column.terms for entry in entries)
+    parts = {name: table_parts(results) for name, results in fits.items()}
+    entries = [
+        entry
+        for name, results in fits.items()
+        for entry in _entries(name, fit_of(results).estimation, parts[name], series, wanted)
+    ]
+    rows = _lags_in_order(_merged(entry.column.terms for entry in entries), known)
     rows = rows if terms is None else _among("term", terms, rows)
     grid = _grid(entries, rows, digits, levels, rename)
-    return PaperTable(grid, _numbers(entries, rows), _notes(fits, levels))
+    return PaperTable(grid, _numbers(entries, rows), _notes(fits, parts, levels, wanted))
 
 
 class _Labels:
@@ -181,9 +189,9 @@ def _among(what: str, chosen: Any, known: list[str]) -> list[str]:
     return names
 
 
-def _merged(lists: Iterable[Sequence[str]]) -> list[str]:
+def _merged(lists: Iterable[Sequence[Name]]) -> list[Name]:
     """Every name once. A new one goes before the next name of its own list that is known."""
-    merged: list[str] = []
+    merged: list[Name] = []
     for names in lists:
         place, known = len(merged), set(merged)
         for name in reversed(names):
@@ -194,13 +202,29 @@ def _merged(lists: Iterable[Sequence[str]]) -> list[str]:
     return merged
 
 
+def _lags_in_order(terms: list[str], series: list[str]) -> list[str]:
+    """Models with different subsets of lags leave the order of their union open."""
+    keys = {}
+    for term in terms:
+        if (found := re.fullmatch(r"L([0-9]+)\.(.*)", term, re.S)) and found[2] in series:
+            keys[term] = int(found[1]), series.index(found[2])
+    ordered = iter(sorted(keys, key=keys.__getitem__))
+    return [next(ordered) if term in keys else term for term in terms]
+
+
 def _entries(
-    name: str, results: Results, series: list[str] | None, statistics: list[str]
+    name: str, fit: Fit, parts: TableParts, series: list[str] | None, statistics: list[str]
 ) -> list[_Entry]:
     from scipy.special import stdtr
 
-    fit, (columns, structure) = fit_of(results).estimation, table_parts(results)
-    names, entries = fit.sample.names, list[_Entry]()
+    names, columns, entries, structure = fit.sample.names, parts.columns, list[_Entry](), {}
+    terms = {term for column in columns for term in column.terms}
+    for key, value in parts.structure.items():
+        if key in terms:
+            continue
+        structure[key, ""] = value
+        if not np.isnan(error := parts.errors.get(key, np.nan)):
+            structure[key, "std err"] = error
     if series is not None:
         columns = [own for one in series for own in columns if names[own.equation] == one]
         if not columns:
@@ -210,12 +234,11 @@ def _entries(
         opens = first or entries[-1].column.equation != column.equation
         found = _measures(fit, column, opens) | (_whole_measures(fit) if first else {})
         regime = "" if column.regime is None else f"Regime {column.regime}"
-        key = (name, equation if fit.labels.system or not name else "", regime)
+        place = (name, equation if fit.labels.system or not name else "", regime)
         with np.errstate(all="ignore"):
             pvalues = 2 * stdtr(column.freedom, -np.abs(column.estimates / column.errors))
-        chosen = {_STATISTICS[one]: found[one] for one in statistics if one in found}
-        chosen = {_STATISTICS[one]: None for one in statistics} | chosen
-        entries.append(_Entry(key, column, pvalues, structure if first else {}, chosen))
+        chosen = {_STATISTICS[one]: found.get(one) for one in statistics}
+        entries.append(_Entry(place, column, pvalues, structure if first else {}, chosen))
     return entries
 
 
@@ -266,10 +289,17 @@ def _grid(
         if any(errors):
             attached.add(len(body))
             body.append(["", *errors])
-    for block in ([entry.below for entry in entries], [entry.statistics for entry in entries]):
-        rules.add(len(body))
-        for name in _merged(map(list, block)):
-            body.append([rename(name), *(text(own.get(name)) for own in block)])
+    rules.add(len(body))
+    for name, part in _merged(list(entry.below) for entry in entries):
+        values = [text(entry.below.get((name, part))) for entry in entries]
+        if part:
+            attached.add(len(body))
+        body.append(
+            ["", *(own and f"({own})" for own in values)] if part else [rename(name), *values]
+        )
+    rules.add(len(body))
+    for name in entries[0].statistics:
+        body.append([rename(name), *(text(entry.statistics[name]) for entry in entries)])
     header = [["", *map(rename, names)] for names in _header([entry.key for entry in entries])]
     numeric = [False] + [True] * len(entries)
     return Grid(header, body, numeric, 1, "", frozenset(rules - {0}), frozenset(attached), True)
@@ -289,11 +319,11 @@ def _numbers(entries: list[_Entry], terms: list[str]) -> pd.DataFrame:
             for term, three in zip(entry.column.terms, values, strict=True)
             for part, value in zip(_PARTS, three, strict=True)
         }
-        columns.append(
-            own | {(name, ""): one for name, one in (entry.below | entry.statistics).items()}
-        )
-    rest = _merged(list(entry.below) for entry in entries) + list(entries[0].statistics)
-    rows = [(term, part) for term in terms for part in _PARTS] + [(name, "") for name in rest]
+        statistics = {(name, ""): one for name, one in entry.statistics.items() if one is not None}
+        columns.append(own | entry.below | statistics)
+    rows = [(term, part) for term in terms for part in _PARTS]
+    rows += _merged(list(entry.below) for entry in entries)
+    rows += [(name, "") for name in entries[0].statistics]
     header = _header([entry.key for entry in entries])
     return pd.DataFrame(
         [[own.get(row, np.nan) for own in columns] for row in rows],
@@ -302,7 +332,12 @@ def _numbers(entries: list[_Entry], terms: list[str]) -> pd.DataFrame:
     )
 
 
-def _notes(fits: dict[str, Results], levels: list[float]) -> list[str]:
+def _notes(
+    fits: dict[str, Results],
+    parts: dict[str, TableParts],
+    levels: list[float],
+    statistics: list[str],
+) -> list[str]:
     sources = {name: fit_of(results).estimation for name, results in fits.items()}
     kinds = {name: covariance_name(fit) for name, fit in sources.items() if not fit.no_covariance}
     notes = []
@@ -314,11 +349,14 @@ def _notes(fits: dict[str, Results], levels: list[float]) -> list[str]:
         notes.append("Standard errors in brackets" + f" ({kind})" * (kind != "nonrobust") + ".")
     if levels:
         notes.append(", ".join(f"{'*' * at} p < {one:g}" for at, one in enumerate(levels, 1)) + ".")
+    if changes := [name for name, own in parts.items() if own.in_differences]:
+        whose = f" of {', '.join(changes)}" * (len(changes) < len(fits))
+        notes.append(f"The equations{whose} explain differences by lagged differences.")
     searched = [name for name in kinds if sources[name].estimate.search.method != "none"]
     if searched:
         whose = f" of {', '.join(searched)}" * (len(searched) < len(fits))
         notes.append(f"The structure{whose} was searched for; standard errors take it as given.")
-    rows = {(fit.nobs, span(fit.index)) for fit in sources.values()}
-    if len(rows) > 1:
+    rows = {(fit.nobs, span(fit.index), len(fit.sample.names)) for fit in sources.values()}
+    if len(rows) > 1 and {"llf", "aic", "bic", "hqic"} & set(statistics):
         notes.append("The models' samples differ, so their likelihoods cannot be compared.")
     return [" ".join(notes)] * bool(notes)

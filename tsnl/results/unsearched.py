@@ -20,7 +20,9 @@ def banded_without_search(measure: Method) -> Method:
             return measure(self, *arguments, **options)
         found = measure(self, *arguments, **options | {"draws": 0, "interval": "auto"})
         whole = measure(wider, *arguments, **options | {"interval": "auto"})
-        bands = whole[["lower", "upper"]].assign(center=whole[measure.__name__])
+        bands = whole[["lower", "upper"]].assign(
+            center=whole.get("center", whole[measure.__name__])
+        )
         return found.merge(bands).assign_attrs(whole.attrs, interval="unrestricted")
 
     return cast(Method, banded)

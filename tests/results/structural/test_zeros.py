@@ -73,7 +73,7 @@ def test_a_and_b_together_against_vars(r, canada):
     )
     assert_allclose(shocks.a, theirs["a"], atol=1e-6)
     assert_allclose(shocks.b, theirs["b"], atol=1e-6)
-    assert_allclose(shocks.params.loc["B", "std err"], theirs["se"][np.isnan(b)], rtol=1e-5)
+    assert_allclose(shocks.params["std err"].xs("B"), theirs["se"][np.isnan(b)], rtol=1e-5)
     assert_allclose(shocks.test_overidentification().statistic, theirs["lr"], rtol=1e-6)
 
 
@@ -101,13 +101,15 @@ def test_an_order_is_the_reordered_model(macro, var, method):
 
 
 def test_every_way_to_write_one_scheme_agrees(system):
-    recursive, lasting = system.identify(), system.identify(long_run=True)
     unit = np.where(np.eye(3), 1, LOWER)
     for same in ({"b": LOWER}, {"a": LOWER}, {"a": unit}):
-        assert_allclose(system.identify(**same).impact, recursive.impact, atol=1e-8)
-    by_matrix = system.identify(long_run=LOWER)
+        assert_allclose(system.identify(**same).impact, system.identify().impact, atol=1e-8)
+
+
+def test_long_run_zeros_hold_in_the_summed_responses(stationary):
+    lasting, by_matrix = (stationary.identify(long_run=own) for own in (True, LOWER))
     assert_allclose(by_matrix.impact.abs(), lasting.impact.abs(), atol=1e-8)
-    assert_allclose(lasting.impact @ lasting.impact.T, system.sigma_u, atol=1e-9)
+    assert_allclose(lasting.impact @ lasting.impact.T, stationary.sigma_u, atol=1e-9)
     summed = lasting.irf(1500, cumulative=True)["irf"][-1]
     assert_allclose(summed, lasting.long_run, atol=1e-6)
 
@@ -121,11 +123,11 @@ def test_each_draw_is_identified_again(var, options):
     for scheme in (True, LOWER):
         summed = var.identify(long_run=scheme).irf(3000, draws=8, cumulative=True, **options)
         ends = summed[["lower", "upper"]].sel(horizon=3000, response="growth", impulse="rate")
-        assert abs(ends.to_array()).max() < 0.02 * (summed["upper"] - summed["lower"])[8, 0, 2]
+        assert abs(ends.to_dataarray()).max() < 0.02 * (summed["upper"] - summed["lower"])[8, 0, 2]
 
 
-def test_bands_of_every_system(system):
-    band = system.identify(long_run=True).irf(3, draws=30)
+def test_bands_of_every_system(stationary):
+    band = stationary.identify(long_run=True).irf(3, draws=30)
     assert (band["lower"] < band["upper"]).all()
     assert ((band["lower"] < band["center"]) & (band["center"] < band["upper"])).mean() > 0.9
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from tsnl.base.arrays import Bools, Floats
-from tsnl.base.checks import check_flag, check_integer, check_seed
+from tsnl.base.checks import check_flag, check_integer
 from tsnl.base.errors import OptionError, TsnlWarning, held_warnings, listed, warn
 from tsnl.results.fit import Fit
 from tsnl.results.impulse import read_cumulative
@@ -63,9 +63,7 @@ def _chosen(
             read_cumulative(labels, options["cumulative"]),
             check_integer("rotations", options["rotations"]),
         )
-        return Signs(
-            fit, signs, summed, read_names(shocks, names), wanted, check_seed(options["rng"])
-        )
+        return Signs(fit, signs, summed, read_names(shocks, names), wanted, options["rng"])
     if "instrument" in given:
         values, name = restrictions.read_beside(
             "instrument", given["instrument"], source.sample.index, source.first

@@ -8,9 +8,8 @@ from tsnl.base.arrays import Floats
 from tsnl.base.errors import EstimationError, OptionError
 from tsnl.process.recursion import check_paths, recurse
 from tsnl.results.fit import Fit
-from tsnl.results.linear_draws import filtered
+from tsnl.results.linear_draws import Forms, filtered, side_by_side
 from tsnl.results.structural.identification import Identification
-from tsnl.results.structural.models import Forms, side_by_side
 from tsnl.series.labels import dataset, storable
 
 if TYPE_CHECKING:

@@ -13,6 +13,7 @@ from tsnl.base.hypothesis import HypothesisTest
 from tsnl.results.bands import Levels
 from tsnl.results.fit import Fit
 from tsnl.results.impact import Impulses, impact_matrices, own_impacts
+from tsnl.results.linear_draws import Forms
 from tsnl.results.resampling import Scheme, batches
 from tsnl.results.response_bands import (
     Banded,
@@ -23,7 +24,7 @@ from tsnl.results.response_bands import (
     refitted_band,
 )
 from tsnl.results.scope import Scope
-from tsnl.results.structural.models import Drawn, Forms, LongRun, Models, draw_models
+from tsnl.results.structural.models import Drawn, LongRun, Models, draw_models
 
 _FEW_LOST = 0.01  # A smaller share of draws is left out without a warning.
 
@@ -49,6 +50,9 @@ class Identification:
     def shown(self) -> dict[str, int]:
         """The columns of the matrices that users see."""
         return self.named.columns
+
+    def point_like(self, impact: Floats) -> None:
+        """Give the shocks the signs that they have in `impact`, where a sign is arbitrary."""
 
     def pooled(self) -> "Identification":
         """The same, with bands over draws and rotations together."""

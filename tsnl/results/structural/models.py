@@ -8,56 +8,15 @@ import numpy as np
 
 from tsnl.base.arrays import Bools, Floats
 from tsnl.base.errors import EstimationError, OptionError
-from tsnl.process.linear import LinearDynamics
-from tsnl.process.linear_form import LinearForm
-from tsnl.results.bias_correction import are_stable, lag_rows
+from tsnl.results.bias_correction import are_stable
 from tsnl.results.fit import Fit
-from tsnl.results.linear_draws import LinearDraws, filtered, linear_draws
+from tsnl.results.linear_draws import Forms, draws_for_bands, side_by_side
 from tsnl.results.resampling import Scheme, resample_from
 from tsnl.results.response_bands import Measure, refitted_impacts
 from tsnl.results.scope import Scope
 
 _UNIT_ROOT = 1e-10  # An imposed one is exact but for rounding, and an estimated one never is.
 _BEYOND_UNIT_ROOT = 1.001
-
-
-class Forms(NamedTuple):
-    """The `LinearForm` of each of many models."""
-
-    lags: Floats  # (models, lags, equation, series)
-    errors: Floats  # The same for past errors.
-
-    @classmethod
-    def of(cls, forms: list[LinearForm]) -> "Forms":
-        """`forms`, with zeros for the lags that only others have."""
-
-        def stacked(parts: list[Floats]) -> Floats:
-            whole = np.zeros((len(parts), max(map(len, parts)), *parts[0].shape[1:]))
-            for own, part in zip(whole, parts, strict=True):
-                own[: len(part)] = part
-            return whole
-
-        lags = [form.lag_matrices for form in forms]
-        errors = [
-            lags[0][:0] if form.error_matrices is None else form.error_matrices for form in forms
-        ]
-        return cls(stacked(lags), stacked(errors))
-
-    @classmethod
-    def of_coefficients(cls, dynamics: LinearDynamics, draws: Floats) -> "Forms":
-        """Those of `dynamics` under each of the `draws`."""
-        count, _, width = draws.shape
-        lags = lag_rows(dynamics, draws).reshape(count, width, -1, width).swapaxes(1, 2)
-        if not dynamics.memory:
-            return cls(lags, lags[:, :0])
-        return cls(lags, np.array([dynamics.regressors.error_matrices(one) for one in draws]))
-
-    def propagate(self, part: Any, errors: Floats, steps: int) -> Floats:
-        """The responses of the models `part`. See `Propagate`."""
-        pushes = np.zeros((len(errors), steps, *errors.shape[1:]))
-        pushes[:, 0] = errors
-        pushes[:, 1 : self.errors.shape[1] + 1] = self.errors[part, : steps - 1] @ errors[:, None]
-        return filtered(side_by_side(self.lags[part]), pushes)
 
 
 class LongRun:
@@ -125,15 +84,14 @@ class Drawn(NamedTuple):
 
 def draw_models(source: Fit, scope: Scope | None, measure: Measure, scheme: Scheme) -> Drawn:
     """The draws that `irf` would make for orthogonal shocks."""
-    if scope is not None and scheme.interval != "percentile":
-        found = linear_draws(source, scope, scheme.interval, scheme)
+    if (found := draws_for_bands(source, scope, scheme)) is not None:
         factor, factors = found.impacts("orthogonal")
         centre = Models(
             factor[None],
             lambda _, errors, steps: found.propagate(None, errors, steps),
-            partial(_forms, found, 0),
+            partial(found.forms, True),
         )
-        draws = Models(factors, found.propagate, partial(_forms, found, 1))
+        draws = Models(factors, found.propagate, partial(found.forms, False))
         return Drawn(found.source, draws, centre, found.blocks, found.doubts)
 
     def parts(draw: Fit, seed: int) -> tuple[Any, Floats]:
@@ -143,20 +101,3 @@ def draw_models(source: Fit, scope: Scope | None, measure: Measure, scheme: Sche
     forms = Forms.of([form for form, _ in refits])
     draws = Models(np.array([factor for _, factor in refits]), forms.propagate, lambda: forms)
     return Drawn(source, draws, None, scheme.blocks(source), [])
-
-
-def _forms(found: LinearDraws, which: int) -> Forms:
-    """Those of the centre (0) or of the draws (1)."""
-    if found.scheme.interval == "debiased":
-        raise EstimationError(
-            "Bands under long-run restrictions need two rows for each candidate term. Use fewer "
-            "series or lags, or interval='corrected', which takes the chosen terms as given."
-        )
-    terms, width = found.covered.shape
-    each = [found.coefficients(equation)[which] for equation in range(width)]
-    return Forms.of_coefficients(found.dynamics, np.stack(each, axis=-1).reshape(-1, terms, width))
-
-
-def side_by_side(lags: Floats) -> Floats:
-    count, order, width, _ = lags.shape
-    return lags.swapaxes(1, 2).reshape(count, width, order * width)

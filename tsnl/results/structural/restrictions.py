@@ -52,7 +52,7 @@ def read_matrix(
                     f"The rows of {what} must be {listed(series)}; got {listed(rows)}."
                 )
             given = given.iloc[[rows.index(name) for name in series]]
-        given = given.to_numpy(object, na_value=np.nan)
+        given = given.to_numpy(object, copy=True, na_value=np.nan)
     try:
         matrix = np.array(given, np.float64)
     except (TypeError, ValueError) as error:

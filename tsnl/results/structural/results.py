@@ -1,6 +1,6 @@
 """What `identify` returns."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +22,7 @@ from tsnl.results.scope import Scope
 from tsnl.results.structural.history import historical_decomposition, structural_shocks
 from tsnl.results.structural.identification import Identification
 from tsnl.results.structural.models import LongRun
+from tsnl.results.unsearched import banded_without_search
 from tsnl.results.variance_decomposition import design_decomposition
 from tsnl.series.dates import span
 
@@ -47,9 +48,14 @@ class StructuralResults:
     """
 
     def __init__(
-        self, fit: Fit, scope: Scope | None, found: Identification, held: list[TsnlWarning]
+        self,
+        fit: Fit,
+        scope: Scope | None,
+        found: Identification,
+        held: list[TsnlWarning],
+        unsearched: Callable[[], tuple[Fit, Identification] | None] | None = None,
     ) -> None:
-        self._fit, self._scope, self._found = fit, scope, found
+        self._fit, self._scope, self._found, self._unsearched = fit, scope, found, unsearched
         self.names, self.notes = list(found.named.columns), tuple(map(str, held))
 
     def __repr__(self) -> str:
@@ -134,6 +140,7 @@ class StructuralResults:
         title = f"Shocks of {type(fit.procedure.model).__name__}"
         return Summary(title, facts | found.facts, tables | found.tables, notes + found.notes)
 
+    @banded_without_search
     def irf(
         self,
         steps: int = 20,
@@ -192,6 +199,7 @@ class StructuralResults:
         found = self._banding(pooled).measured("irf", fit, self._scope, experiment, scheme, levels)
         return experiment.label(found, one_size=np.ndim(shock) == 0)
 
+    @banded_without_search
     def fevd(
         self,
         steps: int = 20,
@@ -253,6 +261,13 @@ class StructuralResults:
         """Draw `historical_decomposition`, as `tsnl.plot_historical_decomposition` does."""
         parts = self.historical_decomposition()
         return figures.plot_historical_decomposition(parts, responses=responses, ax=ax)
+
+    def _wider(self) -> "StructuralResults | None":
+        """The same shocks in the model with every open term, if bands are to come from that."""
+        if self._unsearched is None or (wider := self._unsearched()) is None:
+            return None
+        wider[1].point_like(self._found.impacts[0])
+        return StructuralResults(wider[0], None, wider[1], [])
 
     def _frame(self, effects: Floats) -> pd.DataFrame:
         found = self._found

@@ -8,8 +8,9 @@ from tsnl.base.errors import EstimationError, EstimationWarning, OptionError, li
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.results.fit import Fit
 from tsnl.results.impact import Impulses, impact_matrices
+from tsnl.results.linear_draws import Forms
 from tsnl.results.structural.identification import PointIdentified, Solved
-from tsnl.results.structural.models import Forms, LongRun, Models
+from tsnl.results.structural.models import LongRun, Models
 from tsnl.results.structural.scoring import Likelihood, Space
 from tsnl.search.ties import first_least
 
@@ -63,10 +64,10 @@ class Zeros(PointIdentified):
             entries, losses = self._likelihood.maximised(starts, self._space(multipliers), factors)
             met = losses < (np.inf if self._spare else _EXACT)
             impacts[np.flatnonzero(settle)[met]] = self._impacts(entries[met])
-        # A sign that is read off one small entry would flip between draws (Waggoner and Zha 2003).
-        likeness = np.einsum("ij,dji->di", np.linalg.inv(self.impacts[0]), impacts)
-        impacts *= np.where(likeness < 0, -1, 1)[:, None]
-        return Solved(impacts, None if self._long_run is None else ~settle)
+        return Solved(_like(impacts, self.impacts[0]), None if self._long_run is None else ~settle)
+
+    def point_like(self, impact: Floats) -> None:
+        self.impacts = _like(self.impacts, impact)
 
     def _impacts(self, entries: Floats) -> Floats:
         a, b = self._likelihood.matrices(entries).swapaxes(0, 1)
@@ -220,6 +221,15 @@ class Zeros(PointIdentified):
             {"estimate": matrices[free], "std err": errors * self._units[free]},
             pd.MultiIndex.from_tuples(labels, names=["matrix", "row", "column"]),
         )
+
+
+def _like(impacts: Floats, model: Floats) -> Floats:
+    """`impacts`, with each column turned to resemble that of the `model`.
+
+    A sign that is read off one small entry would flip between draws (Waggoner and Zha 2003).
+    """
+    likeness = np.einsum("ij,dji->di", np.linalg.inv(model), impacts)
+    return np.asarray(impacts * np.where(likeness < 0, -1, 1)[:, None])
 
 
 def _units(pattern: Floats, scales: Floats) -> Floats:
