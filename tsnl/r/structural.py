@@ -1,13 +1,13 @@
 """What R asks about shocks, connectedness, local projections and tables."""
 
-from functools import lru_cache
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
 
 import tsnl
 from tsnl.base.errors import OptionError, held_warnings
-from tsnl.r import wire
+from tsnl.r import operations
 from tsnl.r.fits import from_record, read_data
 from tsnl.r.series import is_series, read_series, timed, times
 from tsnl.r.values import matrix
@@ -24,11 +24,10 @@ def identify(fit: Results, scheme: dict[str, Any]) -> dict[str, Any]:
     """All that R holds of the shocks."""
     shocks, found = _identified(fit, scheme), dict[str, Any]()
     for name in (*_MATRICES, *_VALUES):
-        try:
+        found[name] = None  # Without the name, R would take `$a` for `$acceptance_rate`.
+        with suppress(AttributeError, tsnl.TsnlError):  # This scheme, or this model, has none.
             value = getattr(shocks, name)
-        except (AttributeError, tsnl.TsnlError):  # This scheme, or this model, has none.
-            continue
-        found[name] = matrix(value) if name in _MATRICES else value
+            found[name] = matrix(value) if name in _MATRICES else value
     state = fit_of(fit)
     series = shocks.shocks.reindex(state.sample.index[state.first :])
     return found | {"names": shocks.names, "shocks": timed(series), "report": shocks.summary()}
@@ -38,6 +37,11 @@ def shocks_of(fit: Results, scheme: dict[str, Any]) -> StructuralResults:
     """R keeps a scheme and its seed, so the shocks are identified again, without their warnings."""
     with held_warnings():
         return _identified(fit, scheme)
+
+
+def responses(fit: Results, scheme: dict[str, Any], **options: Any) -> dict[str, Any]:
+    """As `operations.irf`, of the identified shocks."""
+    return operations.irf(fit, **options, source=shocks_of(fit, scheme))
 
 
 def overidentification(fit: Results, scheme: dict[str, Any]) -> Any:
@@ -72,13 +76,8 @@ def projections(state_names: list[str] | None, **arguments: Any) -> dict[str, An
     found = tsnl.local_projections(**read_data(arguments), **beside)
     if state_names is not None:
         found = found.assign_coords(regime=[state_names[at - 1] for at in found["regime"].values])
-    return responses(found.to_dataframe().reset_index(), found.attrs)
-
-
-def responses(table: pd.DataFrame, attrs: dict[str, Any]) -> dict[str, Any]:
-    """Responses or shares as a table, with the attributes that R keeps."""
-    kept = ("size", "interval", "explosive", "unsolved")
-    return {"table": table, "attrs": {name: attrs[name] for name in kept if name in attrs}}
+    kept = {name: found.attrs[name] for name in ("size", "interval")}
+    return {"table": found.to_dataframe().reset_index(), "attrs": kept}
 
 
 def table(
@@ -115,17 +114,29 @@ def _beside(series: Any, index: pd.Index) -> Any:
     return series["series_values"] if series["time"] is None else read_series(series, index)
 
 
-def _read_frame(columns: dict[str, list[Any]], rows: list[str] | None) -> pd.DataFrame:
-    """With no names for the `rows`, the leading columns of text label them, or else the first."""
-    frame = pd.DataFrame(columns, rows)
-    if rows is not None or frame.shape[1] < 2:
-        return frame
-    numeric = [dtype.kind in "biuf" for dtype in frame.dtypes]
-    return frame.set_index(list(frame)[: max([*numeric[:-1], True].index(True), 1)])
+def _read_frame(
+    names: list[str], columns: list[list[Any]], counts: list[bool], rows: list[str] | None
+) -> pd.DataFrame:
+    """With no names for the `rows`, the leading columns label them, up to the last of text."""
+    frame = pd.DataFrame(dict(enumerate(columns)), rows)
+    for place, dtype in enumerate(frame.dtypes):
+        if dtype.kind in "if":  # R's 2.0 arrives as 2.
+            frame[place] = frame[place].astype("Int64" if counts[place] else float)
+    if rows is not None:
+        return frame.set_axis(names, axis=1)
+    words = [place for place, dtype in enumerate(frame.dtypes) if dtype.kind not in "bif"]
+    reals = [place for place, dtype in enumerate(frame.dtypes) if dtype.kind == "f"]
+    first = min([*reals, len(names) - 1])
+    levels = max([place + 1 for place in words if place < first], default=0)
+    if not levels:
+        return frame.set_axis(names, axis=1).set_axis(range(1, len(frame) + 1))
+    frame = frame.set_index(list(range(levels)))
+    return frame.rename_axis(names[:levels]).set_axis(names[levels:], axis=1)
 
 
 OPERATIONS: dict[str, Any] = {
     "identify": identify,
+    "structural_responses": responses,
     "overidentification": overidentification,
     "history": history,
     "connectedness": connectedness,
