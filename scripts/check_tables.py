@@ -1,6 +1,7 @@
 """Compile every kind of table with pdfLaTeX, and fail if any leaves the page.
 
-`python -m scripts.check_tables [folder]` keeps the documents in the folder, to be looked at.
+`python -m scripts.check_tables [folder]` keeps the documents in the folder, to be looked at. A
+table that a vignette prints is compiled too, and its picture goes to vignettes/tables.
 """
 
 import inspect
@@ -13,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from PIL import Image, ImageOps
 
 import tsnl
 from tsnl.models.family import families
@@ -22,6 +24,8 @@ LAYOUTS = {"10pt": None, "11pt": None, "12pt": None, "10pt,twocolumn": 22}
 FAULTS = re.compile(
     r"^(?:! .*|Overfull .*|.*Float too large.*|.*undefined.*|Missing character.*)", re.M
 )
+VIGNETTES = Path(__file__).parents[1] / "vignettes"
+PRINTED = re.compile(r"^\\begin\{table\}.*?^\\end\{table\}", re.M | re.S)
 AWKWARD = [r"a_b & 5% $\x$", "Δ π, Zürich ≥ 3", "x" * 70, '[1] #{~^}<|>--"q"`']
 
 
@@ -82,6 +86,9 @@ def tables():
         "Diagnostics": tsnl.table(small.diagnostics()),
         "Forecast": tsnl.table(small.get_forecast(8).summary_frame(), digits=2),
         "A and B": small.identify(a=a).summary(),
+        "Instrument": small.identify(instrument=small.resid["growth"] ** 3).summary(),
+        "Order by regime": fits["TVAR"].identify().summary(),
+        "Unit roots": tsnl.table(tsnl.unit_root(data, draws=99)),
         "Long run": small.identify(long_run=True).summary(),
         "Signs": small.identify(signs={"policy": {"rate": "+", "inflation": "-"}}).summary(),
         "Connectedness": small.connectedness().summary(),
@@ -110,9 +117,18 @@ def faults(source, file):
     return found or ["pdflatex failed"] * bool(done.returncode)
 
 
+def photograph(pdf, picture):
+    """The first page, cut to what is on it."""
+    command = ["pdftoppm", "-r", "120", "-gray", "-png", "-singlefile", pdf, pdf.with_suffix("")]
+    subprocess.run(command, check=True)
+    page = Image.open(pdf.with_suffix(".png")).convert("L")
+    picture.parent.mkdir(exist_ok=True)
+    ImageOps.expand(page.crop(ImageOps.invert(page).getbbox()), 20, "white").save(picture)
+
+
 def main(folder):
     if shutil.which("pdflatex") is None:
-        return "This check needs pdflatex and booktabs: Debian's texlive-latex-recommended."
+        return "This check needs pdflatex and booktabs, which scripts/install-tex.sh installs."
     folder.mkdir(parents=True, exist_ok=True)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", tsnl.TsnlWarning)
@@ -133,13 +149,17 @@ def main(folder):
             f"{stem}-plain": document(plain, options),
             f"{stem}-floats": document(floats, options),
         }
-    for file in sorted(Path(__file__).parents[1].glob("vignettes/tables/*.tex")):
-        sources[file.stem] = document([file.read_text(encoding="utf-8")], "11pt")
+    studies = {}
+    for page in sorted(VIGNETTES.glob("*.md")):
+        if printed := PRINTED.findall(page.read_text(encoding="utf-8")):
+            studies[page.stem] = document([r"\pagestyle{empty}", *printed], "11pt")
     failed = 0
-    for name, source in sources.items():
+    for name, source in (sources | studies).items():
         found = faults(source, folder / f"{name}.tex")
         print(f"{name}: {len(found)} faults", *found[:10], sep="\n    ")
         failed += len(found)
+    for name in () if failed else studies:
+        photograph(folder / f"{name}.pdf", VIGNETTES / "tables" / f"{name}.png")
     print(f"{len(every)} kinds of table; the documents are in {folder}.")
     return int(failed > 0)
 
