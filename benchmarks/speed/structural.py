@@ -33,8 +33,9 @@ def bands():
     }
     for name, (model, scheme, peer, arguments, target) in cases.items():
         # vars evaluates its calls again in each draw, so they must hold the values themselves.
-        code = f"vars::irf(do.call(vars::{peer}, list({arguments})), n.ahead = 20, runs = {PEER_DRAWS})"
-        theirs = r_seconds(f"library(vars); suppressWarnings({code})", **scheme)
+        code = f"irf(do.call(vars::{peer}, list({arguments})), n.ahead = 20, runs = {PEER_DRAWS})"
+        code = f"suppressMessages(library(vars)); suppressWarnings(vars::{code})"
+        theirs = r_seconds(code, **scheme)
         ours = seconds(lambda own=(model, scheme): own[0].fit().identify(**own[1]).irf(draws=DRAWS))
         what = f"Fit and {DRAWS} draws of responses under {name}, 4 series, 20 steps"
         yield speedup(what, f"vars::{peer}", theirs * DRAWS / PEER_DRAWS, ours, target)

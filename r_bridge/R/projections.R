@@ -45,7 +45,8 @@ tsnl_local_projections <- function(endog, lags, steps = 20, ..., impulses = NULL
   }
   arguments$endog <- read_required(endog, "endog")
   beside <- list(exog = exog, instrument = instrument, state = state)
-  arguments[names(beside)] <- Map(read_series, beside, names(beside), list(form_of(arguments$endog)))
+  form <- form_of(arguments$endog)
+  arguments[names(beside)] <- Map(read_series, beside, names(beside), list(form))
   arguments["state_names"] <- list(if (length(labels)) I(labels))
   found <- new_responses(call_python("projections", .arguments = arguments))
   if (is.logical(state)) {

@@ -1,6 +1,7 @@
 policy <- cbind(gdp = gdp, unemp = rates[, "unemp"], rate = rates[, "tbilrate"])
 system <- tsnl_var(policy, 2)
 lower <- ifelse(lower.tri(diag(3), diag = TRUE), NA, 0)
+banded <- function(...) suppressWarnings(tsnl_irf(..., steps = 2, draws = 19, rng = 1))
 
 test_that("a recursive order is Cholesky's factor, however it is written", {
   errors <- residuals(system)
@@ -13,7 +14,7 @@ test_that("a recursive order is Cholesky's factor, however it is written", {
   expect_same(tsp(shocks$shocks), tsp(errors))
   expect_output(print(shocks), "Free entries")
   expect_equal(tsnl_fevd(shocks, 4)$fevd, tsnl_fevd(system, 4)$fevd, tolerance = 1e-6)
-  band <- tsnl_irf(shocks, 2, impulses = "labour", impact = c(rate = 0.25), draws = 19, rng = 1)
+  band <- banded(shocks, impulses = "labour", impact = c(rate = 0.25))
   expect_same_numbers(subset(band, horizon == 0 & response == "rate")$lower, 0.25)
   expect_same(tsnl_identify(system, c("rate", "gdp", "unemp"))$impact["rate", "gdp"], 0)
 })
@@ -23,7 +24,7 @@ test_that("long-run and spare restrictions give the known values", {
   shocks <- tsnl_identify(tsnl_var(data, 8), long_run = TRUE)
   expect_equal(c(shocks$impact), c(0.644656, -0.004239, -0.428543, 0.229781), tolerance = 1e-5)
   expect_identical(shocks$long_run[1, 2], 0)
-  expect_type(attr(tsnl_irf(shocks, 1, draws = 19, rng = 1), "explosive"), "double")
+  expect_type(attr(banded(shocks), "explosive"), "double")
   test <- tsnl_overidentification_test(tsnl_identify(system, b = diag(NA, 3)))
   expect_same_numbers(test$statistic, -nobs(system) * log(det(cor(residuals(system)))))
   expect_error(tsnl_identify(system, b = matrix(NA, 3, 3)), "do not identify")

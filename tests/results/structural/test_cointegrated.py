@@ -66,7 +66,10 @@ def test_against_svec(r, model):
 @pytest.mark.parametrize("method", ["none", "greedy"])
 def test_transitory_shocks_die_out_in_the_fit_and_in_its_bands(method):
     noise = np.random.default_rng(0).standard_normal((200, 4))
-    fit, b = tsnl.VECM(noise[:, :1].cumsum(axis=0) + noise[:, 1:], 2, rank=2).fit(method), np.full((3, 3), N)
+    fit, b = (
+        tsnl.VECM(noise[:, :1].cumsum(axis=0) + noise[:, 1:], 2, rank=2).fit(method),
+        np.full((3, 3), N),
+    )
     b[0, 2] = 0
     shocks = fit.identify(long_run=True, b=b, shocks=["trend", "first", "second"])
     assert_allclose(shocks.impact @ shocks.impact.T, fit.sigma_u, atol=1e-9)

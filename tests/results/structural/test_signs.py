@@ -78,7 +78,7 @@ def test_a_matrix_says_the_same(var):
 def test_signs_that_no_rotation_meets(macro, var):
     # Rates and prices move together, so not every shock can part them.
     apart = {"prices": "-", "rate": "+"}
-    with pytest.raises(tsnl.EstimationError, match="No rotation .* but not all at once"):
+    with pytest.raises(tsnl.EstimationError, match=r"No rotation .* but not all at once"):
         tsnl.VAR(macro[["prices", "rate"]], 2).fit().identify(signs={"a": apart, "b": apart})
     with pytest.raises(tsnl.EstimationError, match="Those of 'a' fail by themselves"):
         var.identify(signs={"a": {"rate": "+-+-+-+-"}})
