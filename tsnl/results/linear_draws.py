@@ -216,7 +216,7 @@ class DrawsItself(Protocol):
 
 def draws_for_bands(source: Fit, scope: Scope | None, scheme: Scheme) -> LinearDraws | None:
     """Those that the chosen interval of `scheme` calls for, unless it takes plain refits."""
-    if scheme.interval == "percentile":
+    if scheme.interval == "percentile" or source.dynamics.linear_form() is None:
         return None
     if scope is not None:
         return linear_draws(source, scope, scheme.interval, scheme)
