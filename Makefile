@@ -6,7 +6,7 @@ R_ENV := $(CURDIR)/.env/r
 WITH_R := PATH="$(R_ENV)/bin:$$PATH" R_HOME="$(R_ENV)/lib/R" RPY2_CFFI_MODE=ABI \
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 MPLBACKEND=Agg
 
-.PHONY: demo test lint generate vignettes docs check-r check-install bench replicate skill clean
+.PHONY: demo test lint generate vignettes docs check-r check-tables check-install bench replicate skill clean
 
 demo: .env/py/ready
 	MPLBACKEND=Agg .env/py/bin/python vignettes/demo.py output/demo
@@ -32,6 +32,10 @@ docs: .env/r/ready
 
 check-r: .env/r/ready
 	$(WITH_R) bash scripts/check-r.sh
+
+check-tables: .env/r/ready
+	bash scripts/install-tex.sh
+	$(WITH_R) python -m scripts.check_tables
 
 check-install: .env/r/ready
 	$(WITH_R) python -m scripts.check_install

@@ -15,6 +15,7 @@ from .base.errors import SmallRegimeWarning as SmallRegimeWarning
 from .base.errors import TsnlError as TsnlError
 from .base.errors import TsnlWarning as TsnlWarning
 from .base.hypothesis import HypothesisTest as HypothesisTest
+from .base.paper_table import PaperTable as PaperTable
 from .base.summary import Summary as Summary
 from .cointegration.residual_based import enders_siklos_test as enders_siklos_test
 from .cointegration.residual_based import engle_granger_test as engle_granger_test
@@ -58,7 +59,16 @@ from .process.pooling import pool as pool
 from .process.simulation import Process as Process
 from .regimes.derived import MovingAverage as MovingAverage
 from .results.bootstrap import BootstrapResults as BootstrapResults
+from .results.connectedness import Connectedness as Connectedness
+from .results.connectedness import RollingConnectedness as RollingConnectedness
+from .results.figures import plot_fevd as plot_fevd
+from .results.figures import plot_forecasts as plot_forecasts
+from .results.figures import plot_historical_decomposition as plot_historical_decomposition
+from .results.figures import plot_irf as plot_irf
+from .results.projections.estimation import local_projections as local_projections
 from .results.results import Results as Results
+from .results.structural.results import StructuralResults as StructuralResults
+from .results.tables import table as table
 from .series.transforms import BoxCox as BoxCox
 from .series.transforms import Difference as Difference
 from .series.transforms import Growth as Growth

@@ -51,8 +51,8 @@ autoplot.tsnl_responses <- function(object, responses = NULL, impulses = NULL, .
   rows$response <- factor(rows$response, choose_series(responses, unique(rows$response), 4))
   rows$impulse <- factor(rows$impulse, choose_series(impulses, unique(rows$impulse), 4))
   rows <- rows[!is.na(rows$response) & !is.na(rows$impulse), ]
-  keys <- intersect(c("shock", "regime", "history"), names(rows))
-  labels <- do.call(paste, c(Map(paste, keys, lapply(rows[keys], format)), sep = ", "))
+  keys <- intersect(curve_keys, names(rows))
+  labels <- curve_labels(rows[keys])
   rows$curve <- if (length(keys)) factor(labels, unique(labels)) else factor("")
   rows$band <- paste(rows$curve, rows$alpha)
   value <- intersect(c("irf", "fevd"), names(rows))
@@ -61,10 +61,12 @@ autoplot.tsnl_responses <- function(object, responses = NULL, impulses = NULL, .
   ggplot2::ggplot(rows, ggplot2::aes(.data$horizon, .data[[value]], colour = .data$curve)) +
     list(
       ggplot2::geom_hline(yintercept = 0, colour = "grey60"),
-      if (!is.null(rows$lower)) ggplot2::geom_ribbon(band, colour = NA, alpha = 0.2),
-      ggplot2::geom_line(),
-      if (!is.null(rows$center)) ggplot2::geom_line(ggplot2::aes(y = .data$center), linetype = 2),
-      if (any(rows$dropped)) ggplot2::geom_point(data = rows[rows$dropped, ], shape = 1)
+      if (!is.null(rows$lower)) ggplot2::geom_ribbon(band, colour = NA, alpha = 0.2, na.rm = TRUE),
+      ggplot2::geom_line(if (length(colours) %in% 2:6) ggplot2::aes(linetype = .data$curve)),
+      if (length(colours) == 1 && !is.null(rows$center)) {
+        ggplot2::geom_line(ggplot2::aes(y = .data$center), linetype = 2)
+      },
+      if (TRUE %in% rows$dropped) ggplot2::geom_point(data = rows[which(rows$dropped), ], shape = 1)
     ) +
     ggplot2::scale_colour_manual(
       NULL,
@@ -72,7 +74,7 @@ autoplot.tsnl_responses <- function(object, responses = NULL, impulses = NULL, .
       guide = if (length(colours) %in% 2:6) "legend" else "none"
     ) +
     ggplot2::facet_grid(response ~ impulse, scales = "free_y", labeller = ggplot2::label_both) +
-    ggplot2::labs(x = "Horizon", y = if (value == "irf") "Response" else "Share")
+    ggplot2::labs(x = "Horizon", y = if (value == "irf") "Response" else "Share", linetype = NULL)
 }
 
 #' @exportS3Method ggplot2::autoplot

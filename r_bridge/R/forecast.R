@@ -18,6 +18,9 @@
 #'   by path, so that the mean is the mean on the original scale.
 #' @param history The untransformed data, which undoing a difference or a growth rate needs.
 #' @param rng A seed. By default it is drawn from R's generator, so [set.seed()] governs it.
+#' @param conditions In a linear model, values that some series are to take, as in
+#'   `list(rate = c(5, 4))`. One number holds at every step. A path starts at the first step, or is
+#'   matched by its dates, and leaves a step free with `NA` or by ending.
 #' @param ... Must be empty. The arguments after it need their full names.
 #' @return `predict()` gives a list of `pred`, `se`, `lower` and `upper`, in the form of the data.
 #'
@@ -31,7 +34,7 @@
 #' @export
 predict.tsnl_fit <- function(object, n.ahead = 1, exog = NULL, level = 0.95, ..., method = NULL,
                              paths = 5000, by_regime = "auto", transform = NULL, history = NULL,
-                             rng = NULL) {
+                             rng = NULL, conditions = NULL) {
   refuse_dots(...)
   options <- own_arguments(except = c("object", "n.ahead", "level"))
   as_prediction(run_forecast(object, n.ahead, check_level(level), options), object)
@@ -41,7 +44,7 @@ predict.tsnl_fit <- function(object, n.ahead = 1, exog = NULL, level = 0.95, ...
 #' @export
 forecast.tsnl_fit <- function(object, h = NULL, exog = NULL, level = c(80, 95), ..., method = NULL,
                               paths = 5000, by_regime = "auto", transform = NULL, history = NULL,
-                              rng = NULL) {
+                              rng = NULL, conditions = NULL) {
   refuse_dots(...)
   as_forecast(object, h, level, own_arguments(except = c("object", "h", "level")))
 }
@@ -49,7 +52,8 @@ forecast.tsnl_fit <- function(object, h = NULL, exog = NULL, level = c(80, 95), 
 #' @rdname predict.tsnl_fit
 #' @export
 predict.tsnl_bootstrap <- function(object, n.ahead = 1, exog = NULL, level = 0.95, ...,
-                                   paths = 5000, transform = NULL, history = NULL, rng = NULL) {
+                                   paths = 5000, transform = NULL, history = NULL, rng = NULL,
+                                   conditions = NULL) {
   refuse_dots(...)
   options <- own_arguments(except = c("object", "n.ahead", "level"))
   options$bootstrap <- object$arguments
@@ -59,7 +63,8 @@ predict.tsnl_bootstrap <- function(object, n.ahead = 1, exog = NULL, level = 0.9
 #' @rdname predict.tsnl_fit
 #' @export
 forecast.tsnl_bootstrap <- function(object, h = NULL, exog = NULL, level = c(80, 95), ...,
-                                    paths = 5000, transform = NULL, history = NULL, rng = NULL) {
+                                    paths = 5000, transform = NULL, history = NULL, rng = NULL,
+                                    conditions = NULL) {
   refuse_dots(...)
   options <- own_arguments(except = c("object", "h", "level"))
   as_forecast(object$fit, h, level, c(options, list(bootstrap = object$arguments)))
@@ -74,6 +79,7 @@ run_forecast <- function(fit, steps, levels, options) {
     read_series(options$history, "history", fit$form),
     read_transform(options$transform)
   )
+  options$conditions <- read_conditions(options$conditions, fit$form)
   options <- with_seed(c(list(steps = steps), options))
   ahead <- ask_fit(fit, "forecast", .arguments = c(list(levels = I(levels)), options))
   c(ahead, list(request = forecast_request(fit, options)))

@@ -5,6 +5,8 @@
 #' VAR's forecast errors.
 #'
 #' @inheritParams tsnl_bootstrap
+#' @param fit A fitted model, or the shocks from [tsnl_identify()], which then take the place of
+#'   `kind`.
 #' @param steps The last horizon.
 #' @param kind `"orthogonal"`: one standard deviation by Cholesky, in the order of the columns.
 #'   `"generalized"`: one standard deviation, with the other errors at their expectation. `"unit"`,
@@ -20,9 +22,12 @@
 #' @param search Whether each draw runs the search again; by default, for a nonlinear model. A
 #'   linear model's bands read it only under `interval = "percentile"`.
 #' @param impact Scale each impulse, in every draw too, to move its own series by this much at once.
+#'   For identified shocks it may name another series, as in `c(rate = 0.25)`.
 #' @param by_regime Whether a standard deviation is that of the regime in which the shock hits, and
 #'   not pooled. By default it is, if the model gives each regime its own covariance.
 #' @param joint Whether each band holds its whole path over the horizons, and not each point.
+#' @param pooled Under sign restrictions, whether the bands are over draws and rotations together.
+#'   By default they cover the whole set of models that meet the signs.
 #' @param normalize Whether generalized shares are scaled to sum to one.
 #' @param x Responses or shares.
 #' @param responses,impulses The series to follow and to shock. By default all are computed, and
@@ -42,12 +47,13 @@ tsnl_irf <- function(fit, steps = 20, kind = "orthogonal", shock = 1, given = "a
                      histories = NULL, cumulative = FALSE, paths = NULL, draws = 0, alpha = 0.05,
                      method = "residual", search = NULL, n_jobs = 1, rng = NULL, ...,
                      impulses = NULL, responses = NULL, impact = NULL, by_regime = NULL,
-                     interval = "auto", joint = FALSE) {
-  histories <- read_periods(histories, "histories", check_fit(fit)$form)
+                     interval = "auto", joint = FALSE, pooled = FALSE) {
+  form <- model_of(fit)$form
+  histories <- read_periods(histories, "histories", form)
   arguments <- own_arguments(except = "fit")
   table <- ask_responses(fit, "irf", arguments)
   if (given == "history") {
-    table$history <- restore_time(table$history, fit$form)
+    table$history <- restore_time(table$history, form)
   }
   table
 }
@@ -56,13 +62,24 @@ tsnl_irf <- function(fit, steps = 20, kind = "orthogonal", shock = 1, given = "a
 #' @export
 tsnl_fevd <- function(fit, steps = 20, kind = "orthogonal", normalize = TRUE, draws = 0,
                       alpha = 0.05, method = "residual", search = FALSE, n_jobs = 1, rng = NULL,
-                      ..., interval = "auto", joint = FALSE) {
+                      ..., interval = "auto", joint = FALSE, given = "all", pooled = FALSE) {
   arguments <- own_arguments(except = "fit")
-  ask_responses(check_var(fit), "fevd", arguments)
+  check_var(model_of(fit))
+  ask_responses(fit, "fevd", arguments)
 }
 
 ask_responses <- function(fit, measure, arguments) {
-  found <- ask_fit(fit, "irf", .arguments = c(list(measure = measure), arguments))
+  arguments <- c(list(measure = measure), arguments)
+  if (inherits(fit, "tsnl_shocks")) {
+    return(new_responses(ask_shocks(fit, "structural_responses", for_shocks(arguments))))
+  }
+  if (!isFALSE(arguments$pooled)) {
+    abort("option", "`pooled` is for shocks that tsnl_identify() found by their signs.")
+  }
+  new_responses(ask_fit(fit, "irf", .arguments = arguments[names(arguments) != "pooled"]))
+}
+
+new_responses <- function(found) {
   classes <- list(class = c("tsnl_responses", class(found$table)))
   do.call(structure, c(list(found$table), found$attrs, classes))
 }
@@ -84,28 +101,39 @@ plot.tsnl_responses <- function(x, responses = NULL, impulses = NULL, ...) {
   invisible(x)
 }
 
+# The columns whose values each get a line. `model` is for tables that the user has bound together.
+curve_keys <- c("model", "shock", "regime", "history")
+
+curve_labels <- function(keys) {
+  parts <- Map(function(name, values) {
+    words <- if (name == "model") values else paste(name, format(values, justify = "none"))
+    ifelse(is.na(values), "", paste0(", ", words))
+  }, names(keys), keys)
+  sub("^, ", "", do.call(paste0, unname(parts)))
+}
+
 plot_response <- function(part, value, title, ...) {
-  keys <- intersect(c("shock", "regime", "history"), names(part))
-  labels <- do.call(paste, c(Map(paste, keys, lapply(part[keys], format)), sep = ", "))
+  keys <- intersect(curve_keys, names(part))
+  labels <- curve_labels(part[keys])
   curves <- if (length(keys)) split(part, factor(labels, unique(labels))) else list(part)
   colours <- line_colours(length(curves))
   has_legend <- length(curves) %in% 2:6
-  limits <- range(0, part[[value]], part$lower, part$upper)
+  limits <- range(0, part[[value]], part$lower, part$upper, na.rm = TRUE)
   limits <- if (has_legend) with_headroom(limits) else limits
   measure <- if (value == "irf") "Response" else "Share"
   empty_plot(part$horizon, limits, list(xlab = "Horizon", ylab = measure, main = title), ...)
   graphics::abline(h = 0, col = "grey60")
   for (line in seq_along(curves)) {
-    draw_curve(curves[[line]], value, colours[line])
+    draw_curve(curves[[line]], value, colours[line], line, length(curves) == 1)
   }
   if (has_legend) {
-    top_legend(names(curves), col = colours, lwd = 2)
+    top_legend(names(curves), col = colours, lty = seq_along(curves), lwd = 2)
   }
 }
 
 # A line in its bands, with their center dashed, and circles on the zeros that a search caused.
-draw_curve <- function(rows, value, colour) {
-  bands <- if (is.null(rows$alpha)) list(rows) else split(rows, rows$alpha)
+draw_curve <- function(rows, value, colour, dashes, alone) {
+  bands <- if (all(is.na(rows$alpha))) list(rows) else split(rows, rows$alpha)
   for (band in if (!is.null(rows$lower)) bands) {
     graphics::polygon(
       c(band$horizon, rev(band$horizon)), c(band$lower, rev(band$upper)),
@@ -113,10 +141,10 @@ draw_curve <- function(rows, value, colour) {
     )
   }
   curve <- bands[[1]]
-  graphics::lines(curve$horizon, curve[[value]], col = colour, lwd = 2)
-  if (!is.null(curve$center)) {
+  graphics::lines(curve$horizon, curve[[value]], col = colour, lty = dashes, lwd = 2)
+  if (alone && !is.null(curve$center)) {
     graphics::lines(curve$horizon, curve$center, col = colour, lty = 2)
   }
-  zeros <- curve$horizon[curve$dropped]
+  zeros <- curve$horizon[curve$dropped %in% TRUE]
   graphics::points(zeros, 0 * zeros, col = colour, bg = "white", pch = 21)
 }

@@ -18,7 +18,8 @@
   by_regime = "auto",
   transform = NULL,
   history = NULL,
-  rng = NULL
+  rng = NULL,
+  conditions = NULL
 )
 
 \method{forecast}{tsnl_fit}(
@@ -32,7 +33,8 @@
   by_regime = "auto",
   transform = NULL,
   history = NULL,
-  rng = NULL
+  rng = NULL,
+  conditions = NULL
 )
 
 \method{predict}{tsnl_bootstrap}(
@@ -44,7 +46,8 @@
   paths = 5000,
   transform = NULL,
   history = NULL,
-  rng = NULL
+  rng = NULL,
+  conditions = NULL
 )
 
 \method{forecast}{tsnl_bootstrap}(
@@ -56,7 +59,8 @@
   paths = 5000,
   transform = NULL,
   history = NULL,
-  rng = NULL
+  rng = NULL,
+  conditions = NULL
 )
 }
 \arguments{
@@ -85,6 +89,10 @@ by path, so that the mean is the mean on the original scale.}
 \item{history}{The untransformed data, which undoing a difference or a growth rate needs.}
 
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
+
+\item{conditions}{In a linear model, values that some series are to take, as in
+\code{list(rate = c(5, 4))}. One number holds at every step. A path starts at the first step, or is
+matched by its dates, and leaves a step free with \code{NA} or by ending.}
 }
 \value{
 \code{predict()} gives a list of \code{pred}, \code{se}, \code{lower} and \code{upper}, in the form of the data.

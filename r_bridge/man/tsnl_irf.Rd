@@ -27,7 +27,8 @@ tsnl_irf(
   impact = NULL,
   by_regime = NULL,
   interval = "auto",
-  joint = FALSE
+  joint = FALSE,
+  pooled = FALSE
 )
 
 tsnl_fevd(
@@ -43,13 +44,16 @@ tsnl_fevd(
   rng = NULL,
   ...,
   interval = "auto",
-  joint = FALSE
+  joint = FALSE,
+  given = "all",
+  pooled = FALSE
 )
 
 \method{plot}{tsnl_responses}(x, responses = NULL, impulses = NULL, ...)
 }
 \arguments{
-\item{fit}{A fitted model.}
+\item{fit}{A fitted model, or the shocks from \code{\link[=tsnl_identify]{tsnl_identify()}}, which then take the place of
+\code{kind}.}
 
 \item{steps}{The last horizon.}
 
@@ -88,7 +92,8 @@ linear model's bands read it only under \code{interval = "percentile"}.}
 \item{responses, impulses}{The series to follow and to shock. By default all are computed, and
 the first four are drawn.}
 
-\item{impact}{Scale each impulse, in every draw too, to move its own series by this much at once.}
+\item{impact}{Scale each impulse, in every draw too, to move its own series by this much at once.
+For identified shocks it may name another series, as in \code{c(rate = 0.25)}.}
 
 \item{by_regime}{Whether a standard deviation is that of the regime in which the shock hits, and
 not pooled. By default it is, if the model gives each regime its own covariance.}
@@ -99,6 +104,9 @@ linear model's search, \code{"unrestricted"} does so in the model with every can
 the fit. \code{"percentile"} takes the draws as they are.}
 
 \item{joint}{Whether each band holds its whole path over the horizons, and not each point.}
+
+\item{pooled}{Under sign restrictions, whether the bands are over draws and rotations together.
+By default they cover the whole set of models that meet the signs.}
 
 \item{normalize}{Whether generalized shares are scaled to sum to one.}
 

@@ -49,6 +49,10 @@ SOURCES = {
     "tsnl_moving_average": (tsnl.MovingAverage,),
     "profile.tsnl_star": (tsnl.STARResults.profile,),
     "tsnl_growth": (tsnl.Growth,),
+    "tsnl_identify": (VAR.identify,),
+    "tsnl_connectedness": (VAR.connectedness,),
+    "tsnl_local_projections": (tsnl.local_projections,),
+    "tsnl_table": (tsnl.table,),
 }
 # Where R's own generics name an argument, or R cannot offer it.
 EXCEPTIONS = {

@@ -49,6 +49,9 @@ class BacktestResults(Inference):
     def __repr__(self) -> str:
         return f"<BacktestResults of {self.models}, origins {span(self.origins)}; see summary()>"
 
+    def _repr_html_(self) -> str:
+        return self.summary().abridged().as_html()
+
     @property
     def models(self) -> list[str]:
         """The names of the models."""

@@ -10,7 +10,7 @@ import pandas as pd
 from tsnl.base.arrays import Bools, Floats
 from tsnl.base.checks import check_alpha, check_integer, check_number
 from tsnl.base.errors import EstimationWarning, ExplosiveWarning, OptionError, warn
-from tsnl.base.summary import label
+from tsnl.base.summary import Summary, label
 from tsnl.process.distribution import BackTransformed, Distribution
 from tsnl.series.coercion import Table
 from tsnl.series.dates import span
@@ -75,6 +75,12 @@ class Forecast:
 
     def __repr__(self) -> str:
         return f"<Forecast by {self.method}, {span(self.index)}>"
+
+    def _repr_html_(self) -> str:
+        frame, names = self.summary_frame(), self._labels.names
+        tables = {name: frame[name] for name in names[:12]} if self._labels.system else {"": frame}
+        notes = [f"The first 12 of {len(names)} series are shown."] * (len(names) > 12)
+        return Summary(f"Forecast by {self.method}", {}, tables, notes).abridged().as_html()
 
     @property
     def history(self) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 
 import tsnl
 from tsnl.base.errors import TsnlError, TsnlWarning
-from tsnl.r import backtests, covariance, distributions, files, fits, operations, wire
+from tsnl.r import backtests, covariance, distributions, files, fits, operations, structural, wire
 from tsnl.r.embedded import SetupError
 from tsnl.r.messages import in_r_terms
 from tsnl.r.values import plain
@@ -44,6 +44,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "backtest": backtests.run,
     "backtest_method": backtests.method,
     "backtest_frame": backtests.frame,
+    **structural.OPERATIONS,
 }
 
 

@@ -14,7 +14,7 @@ from tsnl.base.hypothesis import HypothesisTest
 from tsnl.base.summary import Summary
 from tsnl.process.forecast import Forecast
 from tsnl.r.fits import read_data
-from tsnl.r.series import clock_of, read_later, read_series, read_time, timed, times
+from tsnl.r.series import clock_of, is_series, read_later, read_series, read_time, timed, times
 from tsnl.r.values import matrix
 from tsnl.results.bootstrap import BootstrapResults
 from tsnl.results.results import Results, fit_of
@@ -62,11 +62,17 @@ def make_forecast(
     transform: Any,
     history: Any,
     bootstrap: dict[str, Any] | None = None,
+    conditions: dict[str, Any] | None = None,
     **options: Any,
 ) -> tuple[Forecast, Any]:
     """The forecast, and the one-step means on its scale."""
     steps, index = check_integer("The number of periods ahead", steps), fit_of(fit).sample.index
     source = fit if bootstrap is None else bootstrap_of(fit, json.dumps(bootstrap))
+    if conditions is not None:
+        options["conditions"] = {
+            name: read_later(path, index) if is_series(path) else path
+            for name, path in conditions.items()
+        }
     ahead: Forecast = source.get_forecast(steps, read_later(exog, index, steps), **options)
     state = fit_of(fit)
     fitted = state.labels.rows(state.every_mean, index[state.first :])
@@ -114,17 +120,18 @@ def bootstrap(fit: Results, conf_int: dict[str, Any] | None = None, **options: A
     }
 
 
-def irf(fit: Results, measure: str, **options: Any) -> dict[str, Any]:
-    """What the `measure` ``irf`` or ``fevd`` gives: a table, and its attributes."""
+def irf(fit: Results, measure: str, source: Any = None, **options: Any) -> dict[str, Any]:
+    """What the `measure` ``irf`` or ``fevd`` of the fit or of a `source` gives, as a table."""
     if options.get("histories"):
         options["histories"] = list(read_time(options["histories"], fit_of(fit).sample.index))
-    found = getattr(fit, measure)(**options)
+    found = getattr(source or fit, measure)(**options)
     table = found.to_dataframe().reset_index()
     if "history" in table:
         # xarray holds periods and zoned times as plain timestamps.
         rows = pd.Index(storable(fit_of(fit).sample.index)).get_indexer(table["history"])
         table["history"] = times(fit_of(fit).sample.index[rows])
-    said = {name: found.attrs[name] for name in ("size", "interval") if name in found.attrs}
+    kept = ("size", "interval", "explosive", "unsolved")
+    said = {name: found.attrs[name] for name in kept if name in found.attrs}
     return {"table": table, "attrs": said}
 
 

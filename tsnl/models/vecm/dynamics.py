@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 
 from tsnl.base.arrays import Floats, Ints
+from tsnl.cointegration.bias_correction import corrected_draws
 from tsnl.cointegration.terms import CorrectionTerms
 from tsnl.process.linear import LinearDynamics
 from tsnl.process.stability import dominant_eigenvalue
 from tsnl.regression.covariance import Covariance
 from tsnl.regression.estimators import Estimator
 from tsnl.regression.least_squares import Regression
+from tsnl.results.fit import Fit
+from tsnl.results.linear_draws import LinearDraws
+from tsnl.results.resampling import Scheme
 from tsnl.series.regressors import State
 
 
@@ -68,6 +72,10 @@ class GivenRelations(Estimator, saved_as="GivenRelations"):
         self, errors: Regression, settings: Mapping[str, Any], regimes: Ints
     ) -> Covariance:
         return self.then.covariance(errors, settings, regimes)
+
+    def corrected_draws(self, source: Fit, scheme: Scheme) -> LinearDraws | None:
+        """See `DrawsItself`."""
+        return corrected_draws(source, scheme, self.n_weights > 0)
 
     def score_errors(self, resid: Floats) -> Floats:
         return self.then.score_errors(resid)

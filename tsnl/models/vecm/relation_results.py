@@ -8,6 +8,7 @@ from tsnl.base.arrays import Floats
 from tsnl.base.errors import EstimationError
 from tsnl.cointegration.relations import formula
 from tsnl.cointegration.terms import CorrectionTerms, relation_names
+from tsnl.results.columns import TableParts
 from tsnl.results.system import SystemResults
 
 if TYPE_CHECKING:
@@ -64,6 +65,9 @@ class RelationResults(SystemResults):
         if not self.rank:
             raise EstimationError("The rank is 0, so there are no relations to draw.")
         return plot_relations(self.relations, self._formulas(), self._borders(), ax)
+
+    def _table_parts(self) -> TableParts:
+        return super()._table_parts()._replace(in_differences=True)
 
     def _borders(self) -> list[float]:
         """The values of a relation at which the regime changes."""

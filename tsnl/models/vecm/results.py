@@ -1,8 +1,7 @@
 """The results of a VECM."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, wraps
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,33 +20,15 @@ from tsnl.models.vecm.hypotheses import RestrictionTest, ratio_test
 from tsnl.models.vecm.relation_results import RelationResults
 from tsnl.process.stability import dominant_eigenvalue
 from tsnl.results.coefficients import by_term
+from tsnl.results.columns import TableParts
 from tsnl.results.fit import Fit
 from tsnl.results.residual_tests import portmanteau
+from tsnl.results.unsearched import banded_without_search
 from tsnl.results.var import MaskedVARResults
 
 if TYPE_CHECKING:
-    import xarray as xr
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-
-def _banded_without_search(measure: Callable[..., "xr.Dataset"]) -> Callable[..., "xr.Dataset"]:
-    """`measure`, whose bands after a search are those of the model with every open term.
-
-    No bootstrap of a searched estimate covers a weak effect, which the search drops.
-    """
-
-    @wraps(measure)
-    def banded(self: "VECMResults", *arguments: Any, **options: Any) -> "xr.Dataset":
-        asked, searched = options.get("interval", "auto"), self.search.method in METHODS
-        if not (searched and options.get("draws") and asked in ("auto", "unrestricted")):
-            return measure(self, *arguments, **options)
-        found = measure(self, *arguments, **options | {"draws": 0, "interval": "auto"})
-        whole = measure(self._unsearched, *arguments, **options | {"interval": "auto"})
-        whole = whole.rename({measure.__name__: "center"}).assign_attrs(interval="unrestricted")
-        return found.merge(whole).assign_attrs(whole.attrs)
-
-    return banded
 
 
 class VECMResults(RelationResults, MaskedVARResults):
@@ -58,8 +39,8 @@ class VECMResults(RelationResults, MaskedVARResults):
 
     _dynamics: CorrectionDynamics
 
-    irf = _banded_without_search(MaskedVARResults.irf)
-    fevd = _banded_without_search(MaskedVARResults.fevd)
+    irf = banded_without_search(MaskedVARResults.irf)
+    fevd = banded_without_search(MaskedVARResults.fevd)
 
     @property
     def alpha(self) -> pd.DataFrame:
@@ -260,6 +241,9 @@ class VECMResults(RelationResults, MaskedVARResults):
         fixed = read_normalize(options["normalize"], self._fit.labels)[: self.rank]
         return [row for row in rows if row not in fixed]
 
+    def _wider(self) -> "VECMResults | None":
+        return self._unsearched if self.search.method in METHODS else None
+
     @cached_property
     def _unsearched(self) -> "VECMResults":
         """The model of this order and rank with every term that was open to the search."""
@@ -325,6 +309,11 @@ class VECMResults(RelationResults, MaskedVARResults):
 
     def _structure_values(self) -> dict[str, float]:
         return self._weights(self._free_weights)
+
+    def _table_parts(self) -> TableParts:
+        errors = {":".join(key): own for key, own in self.beta_bse.T.stack().items()}
+        weights = self._weights(range(len(self._terms.beta)))
+        return super()._table_parts()._replace(structure=weights, errors=errors)
 
     def _choices(self) -> dict[str, Any]:
         return super()._choices() | {"rank": pd.Series(True, [self.rank])}
