@@ -104,8 +104,16 @@ def test_impossible_paths_are_file_errors(path):
         '{"keys":["model"],"type":"dict","values":["AR"]}',
         '{"keys":["model"],"type":"dict","values":[[]]}',
         '{"fields":3,"type":"Sample"}',
+        # An index of no dimensions would end the process within pandas.
+        *(
+            f'{{"index":{{{index}}},"name":null,"type":"series","values":[1]}}'
+            for index in (
+                '"freq":"M","names":[null],"ordinals":1,"type":"periods"',
+                '"freq":null,"names":[null],"ticks":1,"type":"dates","unit":"s","zone":null',
+            )
+        ),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_a_right_checksum_on_wrong_content_is_a_file_error(content, tmp_path):
     checksum = hashlib.sha256(content.encode()).hexdigest()

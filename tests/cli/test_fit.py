@@ -173,13 +173,14 @@ def test_a_blank_in_a_seven_day_series_is_missing(run, walks):
     assert "missing at 2020-01-31" in run.error("fit heat.csv")
 
 
-def test_observations_are_dropped_only_on_request(run, walks):
+def test_rows_within_the_sample_are_dropped_only_on_request(run, walks):
     walks.iloc[:5, 1] = np.nan
     walks.to_csv("ragged.csv")
-    assert re.search("'b' is missing at 2000-01.*--dropna", run.error("fit ragged.csv"))
+    assert "5 of 120, for lack of 'b'" in run.json("fit ragged.csv")["notes"]
     assert "dropped for a missing value: 5." in run.json("fit ragged.csv --dropna")["notes"]
     walks.iloc[60, 0] = np.nan
     walks.to_csv("hole.csv")
+    assert re.search("'a' is missing at 2005-01.*--dropna", run.error("fit hole.csv --columns a b"))
     assert re.search("gap.*--ignore-dates", run.error("fit hole.csv --dropna"))
     assert len(saved(run, "hole.csv --dropna --ignore-dates").attrs["levels"]) == 114
 

@@ -233,11 +233,11 @@ def _decode_index(kind: str, parts: dict[str, Any]) -> pd.Index:
         case "range":
             return pd.RangeIndex(*parts["bounds"])
         case "periods":
-            ordinals = np.array(parts["ordinals"], np.int64)
+            ordinals = np.fromiter(parts["ordinals"], np.int64)
             return pd.PeriodIndex.from_ordinals(ordinals, freq=parts["freq"])
         case "dates":
             dates = pd.DatetimeIndex(
-                np.array(parts["ticks"], np.int64).view(f"M8[{parts['unit']}]")
+                np.fromiter(parts["ticks"], np.int64).view(f"M8[{parts['unit']}]")
             )
             if parts["zone"] is not None:
                 dates = dates.tz_localize("UTC").tz_convert(parts["zone"])
