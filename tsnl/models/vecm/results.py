@@ -20,6 +20,7 @@ from tsnl.models.vecm.hypotheses import RestrictionTest, has_weak_relations, rat
 from tsnl.models.vecm.relation_results import RelationResults
 from tsnl.process.stability import dominant_eigenvalue
 from tsnl.results.coefficients import by_term
+from tsnl.results.columns import TableParts
 from tsnl.results.fit import Fit
 from tsnl.results.residual_tests import portmanteau
 from tsnl.results.unsearched import banded_without_search
@@ -315,6 +316,11 @@ class VECMResults(RelationResults, MaskedVARResults):
 
     def _structure_values(self) -> dict[str, float]:
         return self._weights(self._free_weights)
+
+    def _table_parts(self) -> TableParts:
+        errors = {":".join(key): own for key, own in self.beta_bse.T.stack().items()}
+        weights = self._weights(range(len(self._terms.beta)))
+        return super()._table_parts()._replace(structure=weights, errors=errors)
 
     def _choices(self) -> dict[str, Any]:
         return super()._choices() | {"rank": pd.Series(True, [self.rank])}
