@@ -18,7 +18,7 @@ from benchmarks.replication.calibration.study import (
     warned,
 )
 
-RUNS, POWER_RUNS, BAND_RUNS = 400, 50, 150
+RUNS, POWER_RUNS, REFIT_RUNS = 400, 50, 150
 THRESHOLD_ROWS = 300
 # Rows, errors, and the first series' loading. The second does not adjust.
 DESIGNS = {
@@ -98,7 +98,7 @@ def bands():
             return scored(*(band[end].values[horizons, 0, 1] for end in ("lower", "upper")), truth)
 
         what = f"VECM, {name}, T={rows}, method={method!r}: responses at steps 1, 4, 16"
-        yield coverage_row(what, repeat(BAND_RUNS, one), 0.9)
+        yield coverage_row(what, repeat(RUNS, one), 0.9)
 
 
 def threshold_fit(rng, kind):
@@ -134,7 +134,7 @@ def threshold_bootstrap():
         return loadings(threshold_fit(rng, NORMAL).bootstrap(79, rng=rng))
 
     what = f"TVECM with a known beta, {NORMAL}, T={THRESHOLD_ROWS}: both loadings by 79 draws"
-    yield coverage_row(what, repeat(BAND_RUNS, one), 0.9)
+    yield coverage_row(what, repeat(REFIT_RUNS, one), 0.9)
 
 
 def run():
