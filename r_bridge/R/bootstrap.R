@@ -17,7 +17,7 @@
 #'   `"debiased"` works with more terms than rows; `"auto"` takes the one of these three that suits
 #'   the fit. `"percentile"` takes the draws as they are.
 #' @param dropped Whether to include the candidate terms that a linear model's search dropped.
-#' @param n_jobs Threads, or -1 for one on each core. The result does not depend on it.
+#' @param n_jobs Workers, or -1 for one on each core. The result does not depend on it.
 #' @param rng A seed. By default it is drawn from R's generator, so [set.seed()] governs it.
 #' @param object A bootstrap.
 #' @param parm Names or positions of coefficients, or of the columns of `structure`.

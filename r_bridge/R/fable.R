@@ -1,10 +1,13 @@
+utils::globalVariables("self") # fabletools supplies it to specials.
+
 #' A tsnl model in fable
 #'
 #' `TSNL()` defines a model for `fabletools::model()`, which fits it to each key of a tsibble.
 #'
 #' The left side of the formula may be transformed, as in `log(y)`, and `vars(a, b)` gives the
 #' series of a system. The right side takes regressors, and fable's `trend()`, `season()` and
-#' `fourier()`. `threshold(z)` names an outside threshold variable.
+#' `fourier()`. `threshold(z)` names an outside threshold variable. A lagged regressor must be a
+#' column of the data.
 #'
 #' `forecast()` gives a normal distribution where that is exact, and otherwise `times` simulated
 #' values. It and `generate()` pass on `method` and `by_regime`, as in [predict.tsnl_fit()].
@@ -24,6 +27,9 @@
 #' @export
 TSNL <- function(formula, model = "auto", ...) { # nolint: object_name_linter.
   need_package("fabletools", "TSNL()")
+  if ("m" %in% names(sys.call())) {
+    refuse_argument("m", "lags") # R has taken it for `model`.
+  }
   name <- model_function(model)
   options <- list(...)
   known <- setdiff(names(formals(name, envir = topenv())), c("endog", "exog"))
@@ -35,13 +41,29 @@ TSNL <- function(formula, model = "auto", ...) { # nolint: object_name_linter.
     options$lags <- "auto"
   }
   specials <- fabletools::new_specials(
-    fabletools::common_xregs,
+    trend = function(...) fable_term("trend", self)(...),
+    season = function(...) fable_term("season", self)(...),
+    fourier = function(...) fable_term("fourier", self)(...),
     xreg = fabletools::special_xreg(),
     threshold = function(...) do.call(cbind, stats::setNames(list(...), as.list(sys.call())[-1])),
-    .xreg_specials = names(fabletools::common_xregs)
+    # stats::lag() would leave the values where they are, and dplyr's has none for the first step.
+    lag = function(...) {
+      abort("option", "TSNL() takes no lag(). Add the lagged column to the data with mutate().")
+    },
+    .xreg_specials = c("trend", "season", "fourier")
   )
   class <- fabletools::new_model_class("TSNL", train = train_fable, specials = specials)
   fabletools::new_model_definition(class, {{ formula }}, name = name, options = options)
+}
+
+# As a special, fabletools' term would be cut off from the functions of its own namespace.
+fable_term <- function(name, definition) {
+  term <- fabletools::common_xregs[[name]]
+  scope <- list2env(list(self = definition), parent = environment(term))
+  if (!exists("as_model_matrix", scope)) {
+    scope$as_model_matrix <- identity # season() of fabletools 0.6 calls it, and needs none.
+  }
+  `environment<-`(term, scope)
 }
 
 # Each is also the class of its fits.
@@ -178,7 +200,9 @@ fitted.tsnl_fable <- function(object, ...) {
 
 #' @export
 residuals.tsnl_fable <- function(object, type = "innovation", ...) {
-  if (type == "innovation") on_all_rows(residuals(object$fit), object)
+  # generate() gets these back, so they are in logs if the model itself takes logs.
+  errors <- Find(length, list(object$fit[["innovations"]], residuals(object$fit)))
+  if (type == "innovation") on_all_rows(errors, object)
 }
 
 on_all_rows <- function(series, object) {

@@ -44,7 +44,7 @@ with_equation <- function(table) {
 model_performance.tsnl_fit <- function(model, ...) {
   fit <- glance(model)
   rmse <- if (length(model$series) == 1) sqrt(mean(values_of(residuals(model))^2, na.rm = TRUE))
-  found <- data.frame(AIC = fit$AIC, BIC = fit$BIC, logLik = fit$logLik, RMSE = c(rmse, NA)[1])
+  found <- data.frame(AIC = fit$AIC, BIC = fit$BIC, RMSE = c(rmse, NA)[1])
   structure(found, class = c("performance_model", "data.frame"))
 }
 
@@ -52,7 +52,8 @@ model_performance.tsnl_fit <- function(model, ...) {
 glance_custom.tsnl_fit <- function(x, ...) {
   values <- lapply(as.list(structure_values(x)), format, digits = 4)
   variable <- if (length(x[["thresholds"]])) threshold_label(x)
-  data.frame(c(list(nobs = x$nobs), "Threshold variable" = variable, values), check.names = FALSE)
+  shared <- c(list(nobs = x$nobs), logLik = x$llf, "Threshold variable" = variable)
+  data.frame(c(shared, values), check.names = FALSE)
 }
 
 threshold_label <- function(fit) {

@@ -37,6 +37,14 @@ def test_forecasts_and_intervals_are_those_of_the_model(n_jobs):
         assert_allclose(within, fits["SETAR"].fittedvalues.reindex(y.index))
 
 
+@pytest.mark.parametrize("options", [{"model": "AR"}, {"transform": "log,diff"}])
+def test_intervals_within_the_sample_cover_it(options):
+    y = MACRO["realgdp"].to_numpy()
+    within = TsnlForecaster(**options).forecast(y, 1, level=[80], fitted=True)
+    inside = (within["fitted-lo-80"] < y) & (y < within["fitted-hi-80"])
+    assert 0.7 < inside[~np.isnan(within["fitted"])].mean() < 0.9
+
+
 @pytest.mark.parametrize(("refit", "window"), [(True, None), (False, None), (3, 61)])
 def test_cross_validation_is_the_backtest(refit, window):
     options = {"lags": 2, "trend": "ct", "seasonal": 4}
@@ -67,7 +75,7 @@ def test_evaluate_reads_its_cross_validation():
 def test_a_constant_series_stops_no_other():
     data = pd.concat([LONG, of(LONG, "rate").assign(unique_id="zero", y=0.0)])
     with pytest.warns(tsnl.EstimationWarning, match="no width"):
-        found = StatsForecast([TsnlForecaster("AR")], "QS").forecast(2, data, level=[90])
+        found = StatsForecast([TsnlForecaster("AR")], "QS").forecast(2, data, level=[90], fitted=True)
     assert (of(found, "zero").filter(like="AR") == 0).all(axis=None)
     assert_allclose(of(found, "unemp")["AR"], tsnl.AR(SERIES["unemp"], "auto").fit().forecast(2))
 

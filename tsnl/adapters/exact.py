@@ -52,10 +52,6 @@ class ExactFit:
     def fittedvalues(self) -> Any:
         return self.labels.rows(_design(self.sample.exog, 0) @ self.coefficients, self.sample.index)
 
-    @property
-    def volatility(self) -> Any:
-        return 0 * self.fittedvalues
-
     def apply(self, new_data: Any, exog: Any) -> Self:
         return replace(self, sample=read_like(self.sample, new_data, exog))
 

@@ -6,10 +6,12 @@ from typing import Any, Self
 
 import numpy as np
 
+from tsnl.adapters.exact import ExactFit
 from tsnl.adapters.recipe import Fitted, Recipe, find_family
 from tsnl.base.arrays import Floats
 from tsnl.base.checks import check_number
 from tsnl.base.errors import OptionError
+from tsnl.results.results import fit_of
 
 __all__ = ["TsnlForecaster"]
 
@@ -77,7 +79,7 @@ class TsnlForecaster:
         return self._ahead(self.model_, h, X, level)
 
     def predict_in_sample(self, level: Levels = None) -> dict[str, Floats]:
-        """The one-step means, with normal intervals. The first rows have none."""
+        """The one-step means, with the intervals of normal errors. The first rows have none."""
         return _within(self.model_, level)
 
     def forecast(
@@ -133,9 +135,15 @@ def _ends(level: Levels) -> dict[str, float]:
 def _within(results: Fitted, level: Levels) -> dict[str, Floats]:
     from scipy.special import ndtri
 
-    rows = results.endog.index
-    mean, scale = (
-        own.reindex(rows).to_numpy() for own in (results.fittedvalues, results.volatility)
-    )
-    ends = {f"fitted-{name}": mean + ndtri(share) * scale for name, share in _ends(level).items()}
-    return {"fitted": mean} | ends
+    def on_rows(values: Any) -> Floats:
+        return np.asarray(values.reindex(results.endog.index))
+
+    mean = on_rows(results.fittedvalues)
+    if isinstance(results, ExactFit):
+        return {"fitted": mean} | {f"fitted-{name}": mean for name in _ends(level)}
+    # A model that takes logs has its errors in logs.
+    outcomes, scale = fit_of(results).dynamics.outcomes, on_rows(results.volatility)
+    return {"fitted": mean} | {
+        f"fitted-{name}": outcomes(mean[:, None], ndtri(share) * scale[:, None])[:, 0]
+        for name, share in _ends(level).items()
+    }

@@ -26,7 +26,9 @@ def distribution(fit: Results, steps: int, exog: Any, **options: Any) -> dict[st
         return {"paths": ahead.skeleton.to_numpy().reshape(steps, 1, -1)}
     if ahead.method == "normal" and fit_of(fit).dynamics.linear_form() is not None and fit.endog.ndim == 1:
         return {"mean": ahead.predicted_mean.to_numpy(), "se": ahead.se_mean.to_numpy()}
-    return {"paths": ahead.paths}
+    # fable takes the mean of these values, which is to be the exact one wherever that is known.
+    mean = ahead.predicted_mean.to_numpy().reshape(steps, 1, -1)
+    return {"paths": ahead.paths + (mean - ahead.paths.mean(axis=1, keepdims=True))}
 
 
 def paths(

@@ -87,6 +87,8 @@ def describe(results: Results, with_arguments: bool = True) -> dict[str, Any]:
         "residuals": _by_row(fit, results.resid),
         "fitted.values": _by_row(fit, results.fittedvalues),
     }
+    if not np.array_equal(np.ravel(results.resid), fit.resid.ravel(), equal_nan=True):
+        components["innovations"] = _by_row(fit, fit.labels.rows(fit.resid, fit.index))
     changing = ["volatility"] * (fit.volatility is not None)
     components["notes"] = np.array([in_r_terms(note) for note in results.notes], str)
     for name in (*_SHARED, *_FROM_LIKELIHOOD, *family.components, *changing):

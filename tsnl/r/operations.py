@@ -36,9 +36,10 @@ def summary(fit: Results) -> dict[str, Any]:
     """The summary, but for the table of coefficients, which R lays out in its own way."""
     whole, state = fit.summary(), fit_of(fit)
     tables = {name: table for name, table in whole.tables.items() if name != "Coefficients"}
-    held = {} if state.labels.system else dict(fit.params[~state.free[:, 0]])
+    listed = len(tables) < len(whole.tables)
+    held = dict(fit.params[~state.free[:, 0]]) if listed and not state.labels.system else {}
     report = Summary(whole.title, whole.facts | held, tables, whole.notes)
-    return {"report": report, "lists_coefficients": len(tables) < len(whole.tables)}
+    return {"report": report, "lists_coefficients": listed}
 
 
 def wald_test(fit: Results, restrictions: Any, value: Any, use_f: Any) -> HypothesisTest:

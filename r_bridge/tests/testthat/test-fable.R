@@ -47,7 +47,7 @@ test_that("each key gets its own model, with the distribution of its forecasts",
     for (model in names(own)) {
       expected <- predict(own[[model]], 3, rng = 1)
       rows <- ahead[ahead$key == key & ahead$.model == model, ]
-      expect_equal(rows$.mean, c(expected$pred), tolerance = 1e-4)
+      expect_same(rows$.mean, c(expected$pred))
       expect_equal(quantile(rows$value, 0.975), c(expected$upper), tolerance = 2e-3)
     }
   }
@@ -115,11 +115,22 @@ test_that("generate draws from the model, or takes the innovations that it is gi
   expect_false(anyNA(forecast(fits, h = 2, bootstrap = TRUE, times = 20)$.mean))
 })
 
+test_that("a model that takes logs itself has its innovations resampled in logs", {
+  fits <- fabletools::model(tsibble::as_tsibble(AirPassengers), TSNL(value))
+  rows <- augment(fits)
+  expect_same(rows$.innov, log(rows$value / rows$.fitted))
+  set.seed(1)
+  drawn <- forecast(fits, h = 1, bootstrap = TRUE, times = 200)$value
+  spread <- sqrt(distributional::variance(drawn)) / mean(drawn)
+  expect_lt(abs(spread / sd(rows$.innov, na.rm = TRUE) - 1), 0.3)
+  expect_lt(length(capture.output(fabletools::report(fits))), 50)
+})
+
 test_that("a system has a joint distribution", {
   fits <- fabletools::model(past, TSNL(vars(unemp, infl), "var", lags = 2))
   own <- tsnl_var(past[c("quarter", "unemp", "infl")], 2)
   expected <- as.matrix(predict(own, 2)$pred[-1])
-  expect_equal(forecast(fits, h = 2, rng = 1)$.mean, expected, tolerance = 1e-3)
+  expect_same(forecast(fits, h = 2, rng = 1)$.mean, expected)
   drawn <- fabletools::generate(fits, h = 2, times = 3, method = "skeleton")
   expect_same(drawn$infl, rep(expected[, "infl"], 3))
   expect_same(tail(residuals(fits)$infl, 1), tail(residuals(own)$infl, 1))
@@ -132,5 +143,6 @@ test_that("mistakes are named at once, and a key that fails costs no other", {
   expect_warning(fits <- fabletools::model(long, best = TSNL(value)), "constant")
   expect_identical(format(fits$best), c("<NULL model>", "<Auto>"))
   expect_equal(forecast(fits[2, ], h = 2)$.mean, c(predict(tsnl_auto(y), 2)$pred), tolerance = 5e-3)
+  expect_error(fabletools::model(past, TSNL(unemp ~ lag(infl)), .safely = FALSE), "lagged column")
   expect_warning(fabletools::model(past[-9, ], TSNL(unemp, "ar")), "fill_gaps")
 })

@@ -60,6 +60,7 @@ test_that("modelsummary shows thresholds and equations", {
   table <- cells(fits[c("ar", "setar", "semtar", "star", "tvar")], statistic = "p.value")
   expect_identical(table$setar[table$term == "Threshold"], "3.31")
   expect_identical(table$setar[table$term == "Threshold variable"], "L2.y")
+  expect_identical(table$setar[table$term == "Log.Lik."], sprintf("%.3f", logLik(fits$setar)))
   expect_true(all(c("Gamma", "Hyperplane 1, offset") %in% table$term))
   shown <- function(column, term) as.double(gsub("[()]", "", table[[column]][table$term == term]))
   expected <- unname(coef(summary(fits$tvar))["realinv:regime2.const", c(1, 4)])
