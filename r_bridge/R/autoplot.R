@@ -57,7 +57,9 @@ autoplot.tsnl_responses <- function(object, responses = NULL, impulses = NULL, .
   rows$band <- paste(rows$curve, rows$alpha)
   value <- intersect(c("irf", "fevd"), names(rows))
   colours <- line_colours(nlevels(rows$curve))
-  band <- ggplot2::aes(ymin = .data$lower, ymax = .data$upper, fill = .data$curve, group = .data$band)
+  band <- ggplot2::aes(
+    ymin = .data$lower, ymax = .data$upper, fill = .data$curve, group = .data$band
+  )
   ggplot2::ggplot(rows, ggplot2::aes(.data$horizon, .data[[value]], colour = .data$curve)) +
     list(
       ggplot2::geom_hline(yintercept = 0, colour = "grey60"),

@@ -81,8 +81,9 @@ tsnl_backtest <- function(data, models, start, steps = 1, window = NULL, refit =
   on.exit(connection$seed <- outer_seed)
   connection$seed <- arguments$rng
   run_model <- function(task) {
-    setting$form$flat <- form$flat || task$model %in% by_column
-    run_rival(models[[task$model]], task, setting)
+    own <- setting
+    own$form$flat <- form$flat || task$model %in% by_column
+    run_rival(models[[task$model]], task, own)
   }
   new_backtest(call_python("backtest", .arguments = arguments, .callback = run_model), form)
 }

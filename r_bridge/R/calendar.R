@@ -49,7 +49,8 @@ with_dates <- function(forecast, ahead, fit) {
     forecast$x_time <- past
     return(structure(forecast, class = c("tsnl_dated_forecast", class(forecast))))
   }
-  for (part in intersect(c("x", "fitted", "residuals", "mean", "lower", "upper"), names(forecast))) {
+  parts <- c("x", "fitted", "residuals", "mean", "lower", "upper")
+  for (part in intersect(parts, names(forecast))) {
     row <- stats::tsp(forecast[[part]])[1]
     forecast[[part]] <- on_calendar(forecast[[part]], calendar, row)
   }
@@ -61,7 +62,8 @@ as.data.frame.tsnl_dated_forecast <- function(x, row.names = NULL, optional = FA
   table <- data.frame(as.vector(x$mean), row.names = format(x$time))
   names(table) <- "Point Forecast"
   for (column in seq_along(x$level)) {
-    table[paste(c("Lo", "Hi"), x$level[column])] <- cbind(c(x$lower[, column]), c(x$upper[, column]))
+    ends <- cbind(c(x$lower[, column]), c(x$upper[, column]))
+    table[paste(c("Lo", "Hi"), x$level[column])] <- ends
   }
   table
 }

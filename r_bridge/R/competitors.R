@@ -65,7 +65,8 @@ second_reply <- function(own, first, fault, task, setting) {
 
 fault_of <- function(reply, task, setting) {
   shape <- dim(reply$values)
-  misfits <- length(shape) && (!shape[1] %in% task$steps:setting$steps || shape[2] > ncol(task$train$values))
+  misfits <- length(shape) &&
+    (!shape[1] %in% task$steps:setting$steps || shape[2] > ncol(task$train$values))
   if (misfits) "the wrong shape" else reply$error
 }
 
@@ -110,7 +111,8 @@ forecasts_of <- function(made, train, steps, levels) {
   }
   if (inherits(made, c("mforecast", "forecast"))) {
     each <- series_forecasts(made)
-    points <- if (inherits(made, "mforecast")) do.call(cbind, lapply(each, `[[`, "mean")) else made$mean
+    means <- lapply(each, `[[`, "mean")
+    points <- if (inherits(made, "mforecast")) do.call(cbind, means) else made$mean
     return(c(list(points = points), interval_ends(each)))
   }
   if (inherits(made, "varprd")) {

@@ -91,8 +91,8 @@ train_fable <- function(.data, specials, name, options) {
   if (length(specials$xreg) && !"(Intercept)" %in% colnames(specials$xreg[[1]])) {
     options$trend <- c(options$trend, "n")[1]
   }
-  y <- gapless(.data)
-  new_fable_fit(do.call(name, c(list(quote(y)), options)), .data)
+  gapless(.data)
+  new_fable_fit(do.call(name, c(list(quote(.data)), options)), .data)
 }
 
 new_fable_fit <- function(fit, data) {

@@ -33,6 +33,11 @@ install_tsnl <- function(source, python = NULL, envname = "r-tsnl") {
     }
     message("Making the environment ", envname, " from ", starter, ".")
     reticulate::virtualenv_create(envname, python = starter, packages = FALSE)
+  } else {
+    message(
+      "The environment ", envname, " exists, and keeps its Python. To make it from another, run ",
+      "reticulate::virtualenv_remove(\"", envname, "\") first."
+    )
   }
   installed <- reticulate::virtualenv_python(envname)
   # Without the first step, pip would keep an older copy that has the same version number.

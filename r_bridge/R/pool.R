@@ -32,7 +32,8 @@ tsnl_pool <- function(forecasts, weights = NULL, level = NULL, rng = NULL) {
     abort("option", "A forecast was made by an earlier version of tsnl. Make it again.")
   }
   level <- read_percentages(Find(length, list(level, firsts[[1]]$level, c(80, 95))))
-  request <- with_seed(list(members = requests, weights = if (length(weights)) I(weights), rng = rng))
+  weights <- if (length(weights)) I(weights)
+  request <- with_seed(list(members = requests, weights = weights, rng = rng))
   ahead <- call_python("pool", .arguments = c(request, list(levels = I(level / 100))))
   ahead$request <- do.call(prepared, Map(plain_argument, request, names(request)))
   fit <- firsts[[1]]$model

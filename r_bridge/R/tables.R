@@ -4,7 +4,7 @@
 structure_values <- function(fit) {
   numbered <- function(label, values) {
     if (is.numeric(values) && length(values)) {
-      stats::setNames(c(values), paste0(label, if (length(values) > 1) paste0(" ", seq_along(values))))
+      stats::setNames(c(values), if (length(values) > 1) paste(label, seq_along(values)) else label)
     }
   }
   planes <- if (length(fit[["hyperplanes"]])) t(fit$hyperplanes)

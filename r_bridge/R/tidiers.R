@@ -97,7 +97,8 @@ level_column <- function(percentages, level) {
   wanted <- if (is.null(level)) max(percentages) else 100 * check_level(level, "conf.level")
   column <- which(abs(percentages - wanted) < 1e-8)
   if (!length(column)) {
-    abort("option", "`conf.level` must be one of the forecast's: ", toString(percentages / 100), ".")
+    known <- toString(percentages / 100)
+    abort("option", "`conf.level` must be one of the forecast's: ", known, ".")
   }
   column[1]
 }

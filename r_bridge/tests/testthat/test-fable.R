@@ -33,14 +33,18 @@ test_that("the keys of a tsibble are the series of a system", {
   long <- tsibble::as_tsibble(growth)
   fit <- tsnl_var(long, 1)
   expect_same(coef(fit), coef(tsnl_var(growth[, fit$series], 1)))
-  expect_same(coef(tsnl_ar(long[long$key == "realgdp", ], 2)), coef(tsnl_ar(gdp, 2)), ignore_attr = TRUE)
+  one <- tsnl_ar(long[long$key == "realgdp", ], 2)
+  expect_same(coef(one), coef(tsnl_ar(gdp, 2)), ignore_attr = TRUE)
   long$more <- 1
   expect_error(tsnl_var(long, 1), "TSNL()", fixed = TRUE)
 })
 
 test_that("each key gets its own model, with the distribution of its forecasts", {
   long <- tsibble::as_tsibble(macro[, c("tbilrate", "unemp")])
-  fits <- fabletools::model(long, ar = TSNL(value, "ar", lags = 2), tar = TSNL(value, "SETAR", lags = 2))
+  fits <- fabletools::model(
+    long,
+    ar = TSNL(value, "ar", lags = 2), tar = TSNL(value, "SETAR", lags = 2)
+  )
   ahead <- forecast(fits, h = 3, rng = 1)
   for (key in fits$key) {
     own <- list(ar = tsnl_ar(macro[, key], 2), tar = tsnl_setar(macro[, key], 2))
@@ -64,7 +68,7 @@ test_that("transformations, regressors and fable's terms are those of its own re
     past,
     ours = TSNL(log(unemp) ~ tbilrate + trend() + season(), "ar", lags = 0)
   )
-  design <- function(rows) data.frame(x = economy$tbilrate[rows], t = rows, s = factor((rows - 1) %% 4))
+  design <- function(t) data.frame(x = economy$tbilrate[t], t = t, s = factor((t - 1) %% 4))
   reference <- lm(log(y) ~ x + t + s, design(1:190))
   expect_same(unname(coef(fit_of(fits))), unname(coef(reference)))
   ahead <- forecast(fits, economy[191:195, ])
@@ -106,7 +110,7 @@ test_that("generate draws from the model, or takes the innovations that it is gi
   expected <- predict(fit_of(fits), 2, rng = 1)
   means <- tapply(drawn$.sim, drawn$quarter, mean)
   expect_lt(max(abs(means - expected$pred$unemp) / expected$se$unemp), 4 / sqrt(400))
-  expect_equal(sd(drawn$.sim[drawn$quarter == quarters[192]]), expected$se$unemp[2], tolerance = 0.2)
+  expect_lt(abs(sd(drawn$.sim[drawn$quarter == quarters[192]]) / expected$se$unemp[2] - 1), 0.2)
   set.seed(1)
   expect_identical(fabletools::generate(fits, h = 2, times = 400)$.sim, drawn$.sim)
   future <- economy[191:203, "quarter"]
