@@ -12,6 +12,7 @@ from scipy import stats
 
 import tsnl
 from tsnl.evaluation import many_series
+from tsnl.series.transforms import ByColumn
 
 MODELS = {"naive": "naive", "ar": lambda y: tsnl.AR(y, 2)}
 
@@ -64,6 +65,14 @@ def test_each_series_gets_the_numbers_that_it_has_alone(series):
     bt = tsnl.backtest(shuffled, MODELS, start="2004-05", **options)
     assert_each_as_alone(bt, series, "2004-05", **options)
     assert bt.origins[0] == pd.Timestamp("2004-04-01")
+
+
+def test_each_series_may_have_a_transformation_of_its_own(series):
+    each = {"s0": tsnl.Difference(12), "s1": tsnl.Log(), "s2": None}
+    transform = ByColumn(tuple(each), tuple(each.values()))
+    bt = tsnl.backtest(stacked(series), MODELS, start=-6, steps=2, transform=transform)
+    for name, own in each.items():
+        assert_each_as_alone(bt, {name: series[name]}, -6, steps=2, transform=own)
 
 
 def test_a_negative_start_counts_from_the_end_of_each(apart, tmp_path):

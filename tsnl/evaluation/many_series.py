@@ -19,6 +19,7 @@ from tsnl.evaluation.plan import BacktestPlan, Columns, first_forecast, with_dat
 from tsnl.evaluation.scores import BacktestRecord, FailedOrigin
 from tsnl.series.dates import check_index, span
 from tsnl.series.long_form import LongTable
+from tsnl.series.transforms import ByColumn
 
 _AT_ONCE = 1000  # The series whose results are held before they go into the record.
 
@@ -79,11 +80,12 @@ def _read_series(table: LongTable, design: BacktestPlan, start: Any) -> list[_Se
     """Each series with its first row to forecast, or why it cannot be tested."""
     from_end = isinstance(start, Integral) and int(start) < 0
     date = None if from_end else table.calendar[first_forecast(table.calendar, start, 1)]
-    fewest = 2 + (design.transform.lost_rows if design.transform else 0)
     series: list[_Series | _Run] = []
     for column, name in enumerate(table.names):
         try:
             index = check_index(table.index(column), "the series")
+            transform = _for_series(design, name).transform
+            fewest = 2 + (transform.lost_rows if transform else 0)
             row = max(len(index) + start if from_end else int(index.searchsorted(date)), fewest)
             if row >= len(index):
                 fault = "has too few rows" if len(index) <= fewest else "ends before start"
@@ -92,6 +94,12 @@ def _read_series(table: LongTable, design: BacktestPlan, start: Any) -> list[_Se
         except TsnlError as error:
             series.append(_Run(error=type(error), cause=str(error)))
     return series
+
+
+def _for_series(design: BacktestPlan, name: str) -> BacktestPlan:
+    """With a transformation for each series, one must not lose rows to another's differences."""
+    own = design.transform and design.transform.for_series((name,))
+    return replace(design, transform=own.transforms[0] if isinstance(own, ByColumn) else own)
 
 
 def _tested(series: _Series | _Run) -> pd.Series:
@@ -109,7 +117,8 @@ def _run(design: BacktestPlan, models: Mapping[str, Any], series: _Series) -> _R
         exog = pd.DataFrame(series.values[:, 1:], series.index, list(design.exog.names))
     try:
         with held_warnings():
-            plan = replace(with_data(design, data, exog), start=series.start)
+            plan = with_data(_for_series(design, series.name), data, exog)
+            plan = replace(plan, start=series.start)
         record, troubles, first_failure = run_origins(plan, read_competitors(models, (), plan), 1)
     except Exception as error:  # Whatever is wrong with one series, the others go on.
         kind, cause = describe_failure(error)

@@ -44,6 +44,8 @@ def summarize(
             else f"ratio is the RMSE over that of {rival}, and pvalue is the two-sided "
             "Diebold-Mariano test's against it. For nested models see " + call("clark_west") + "."
         )
+        if pooled:
+            table.loc[table.index.get_level_values("model") == models[reference], "wins"] = np.nan
         notes += remarks
     if record.plan.exog is not None:
         notes.append("Forecasts that use exog were given its future values.")
