@@ -75,7 +75,9 @@ def test_evaluate_reads_its_cross_validation():
 def test_a_constant_series_stops_no_other():
     data = pd.concat([LONG, of(LONG, "rate").assign(unique_id="zero", y=0.0)])
     with pytest.warns(tsnl.EstimationWarning, match="no width"):
-        found = StatsForecast([TsnlForecaster("AR")], "QS").forecast(2, data, level=[90], fitted=True)
+        found = StatsForecast([TsnlForecaster("AR")], "QS").forecast(
+            2, data, level=[90], fitted=True
+        )
     assert (of(found, "zero").filter(like="AR") == 0).all(axis=None)
     assert_allclose(of(found, "unemp")["AR"], tsnl.AR(SERIES["unemp"], "auto").fit().forecast(2))
 

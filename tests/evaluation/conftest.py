@@ -7,12 +7,17 @@ import pytest
 import tsnl
 
 
-@pytest.fixture
-def y():
+@pytest.fixture(scope="session")
+def quarterly():
     """A positive quarterly series with a trend and seasons, 1990Q1 to 2019Q4."""
     noise = tsnl.AR.process([0.6, -0.2]).simulate(120, rng=1).to_numpy()
     values = 40 + 0.1 * np.arange(120) + np.tile([2, 0, -1, -1], 30) + noise
     return pd.Series(values, pd.period_range("1990Q1", periods=120, freq="Q"), name="y")
+
+
+@pytest.fixture
+def y(quarterly):
+    return quarterly.copy()
 
 
 @pytest.fixture

@@ -15,15 +15,15 @@ MODELS = {"naive": "naive", "ar": lambda y: tsnl.AR(y, 2)}
 Z80, Z95 = stats.norm.ppf([0.9, 0.975])
 
 
-@pytest.fixture
-def bt(y):
-    return tsnl.backtest(y, MODELS, start=90, steps=3, levels=(0.8, 0.95))
+@pytest.fixture(scope="module")
+def bt(quarterly):
+    return tsnl.backtest(quarterly, MODELS, start=90, steps=3, levels=(0.8, 0.95))
 
 
-@pytest.fixture
-def made(y):
+@pytest.fixture(scope="module")
+def made(quarterly):
     """The autoregression's forecasts in `bt`, made by hand."""
-    rows = []
+    y, rows = quarterly, []
     for end in range(90, 120):
         ahead = tsnl.AR(y[:end], 2).fit().get_forecast(3)
         own = pd.DataFrame({"ar": ahead.predicted_mean, "ar-se": ahead.se_mean, "actual": y})
@@ -101,6 +101,23 @@ def test_a_survey_with_a_known_horizon_agrees_with_r(y, r):
     errors = {name: (y - frame[name]).dropna().to_numpy() for name in ("survey", "staff")}
     assert_allclose(test.pvalue, r("forecast::dm.test(survey, staff, h = 4)$p.value", **errors))
     assert "taken as one step ahead" in tsnl.evaluate(frame).notes[0]
+
+
+@pytest.mark.parametrize(("horizon", "overlap"), [(3, 1), (12, 1), (18, 2)])
+def test_forecasts_made_once_a_year_overlap_as_yearly_ones_do(horizon, overlap):
+    draws = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 3)), columns=["y", "a", "b"])
+    years = pd.period_range("1990", periods=30, freq="Y")
+    decembers = draws.set_axis(years.asfreq("M"))
+    data = decembers["y"].reindex(pd.period_range("1988-01", "2019-12", freq="M"), fill_value=0)
+    monthly = tsnl.evaluate(decembers, data, horizon=horizon)
+    yearly = tsnl.evaluate(draws.set_axis(years), horizon=overlap)
+    for test in ("diebold_mariano", "clark_west", "giacomini_white", "mincer_zarnowitz"):
+        models = ["a"] if test == "mincer_zarnowitz" else ["a", "b"]
+        ours = getattr(monthly, test)(*models, horizon)
+        assert_allclose(ours.pvalue, getattr(yearly, test)(*models, overlap).pvalue)
+        assert ours.details["Horizon"] == horizon
+    assert_frame_equal(monthly.model_confidence_set(horizon), yearly.model_confidence_set(overlap))
+    assert_allclose(*(own.summary().tables["Accuracy"] for own in (monthly, yearly)))
 
 
 @pytest.mark.parametrize("freq", ["MS", "ME", "QS", "W-WED", "B", "D", "h", "M", None])

@@ -65,9 +65,7 @@ class ExactFit:
         )
         path = _design(future, len(sample)) @ self.coefficients
         past = Table(sample.values, sample.names, sample.index, True, True)
-        return Forecast(
-            Simulated(path, path[:, None]), index, self.labels, "normal", past
-        )
+        return Forecast(Simulated(path, path[:, None]), index, self.labels, "normal", past)
 
 
 def _design(exog: Floats, before: int) -> Floats:

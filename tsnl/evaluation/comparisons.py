@@ -1,5 +1,7 @@
 """Tests on forecast errors. Each takes arrays by origin, with NaN where there is no forecast."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -29,6 +31,26 @@ def loss_difference(first: Floats, second: Floats) -> Floats:
             "The two models have the same loss at every origin, so there is nothing to test."
         )
     return difference
+
+
+def spacing(values: Floats, horizon: int) -> tuple[slice, int]:
+    """The origins that count if only every k-th has (origin, ...) values, and the horizon in k's.
+
+    Forecasts that are made once a year overlap less than their horizon in months implies.
+    """
+    known = np.flatnonzero(~np.isnan(values.reshape(len(values), -1)).any(axis=1))
+    stride = int(np.gcd.reduce(np.diff(known))) if len(known) > 2 else 1
+    return slice(int(known[0]) % stride if stride > 1 else 0, None, stride), -(-horizon // stride)
+
+
+def on_own_spacing(
+    test: Callable[..., HypothesisTest], arrays: list[Floats], horizon: int, *options: Any
+) -> HypothesisTest:
+    """`test` of these arrays by origin, at the `spacing` that they have."""
+    rows, overlap = spacing(np.column_stack(arrays), horizon)
+    found = test(*(array[rows] for array in arrays), overlap, *options)
+    apart = {"Horizon": horizon, "Periods between origins": rows.step} if rows.step > 1 else {}
+    return replace(found, details=found.details | apart)
 
 
 def diebold_mariano(

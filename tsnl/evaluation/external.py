@@ -50,7 +50,8 @@ def evaluate(
         Usual names need not be given, such as `unique_id`, `ds`, `cutoff` and `y`.
     horizon : str or int, optional
         The column of horizons, or the horizon of all rows. By default it follows from the origin,
-        and without one it is 1.
+        and without one it is 1. It counts rows of `data`, or else the longest even step that
+        passes through the dates of `frame`.
     levels : sequence of float, optional
         The intervals to score; by default those whose ends are given.
     period : int, optional

@@ -12,6 +12,7 @@ from tsnl.base.checks import Seed, check_choice, check_flag, check_integer, chec
 from tsnl.base.errors import EstimationError, OptionError, listed
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.evaluation import comparisons
+from tsnl.evaluation.comparisons import on_own_spacing
 from tsnl.evaluation.competitors import as_list
 from tsnl.evaluation.confidence_set import confidence_set
 from tsnl.evaluation.scores import LOSSES, BacktestRecord
@@ -66,7 +67,7 @@ class Inference:
         whose = ", pooled over the series" if pooled else self._of(variable)
         null = f"{a!r} and {b!r} have the same expected {_loss_name(loss)}{whose}"
         difference = comparisons.loss_difference(*losses.T)
-        return comparisons.diebold_mariano(difference, horizon, alternative, null)
+        return on_own_spacing(comparisons.diebold_mariano, [difference], horizon, alternative, null)
 
     def clark_west(
         self, small: str, large: str, horizon: int = 1, *, variable: str | None = None
@@ -85,7 +86,7 @@ class Inference:
         """
         errors = self._select(self._record.error, [small, large], horizon, variable)
         null = f"{large!r} adds nothing to {small!r}{self._of(variable)}"
-        return comparisons.clark_west(errors[:, 0], errors[:, 1], self._horizon(horizon), null)
+        return on_own_spacing(comparisons.clark_west, list(errors.T), self._horizon(horizon), null)
 
     def giacomini_white(
         self,
@@ -120,7 +121,7 @@ class Inference:
             f"Given the past, {a!r} and {b!r} have the same expected {_loss_name(loss)}"
             f"{self._of(variable)}"
         )
-        test = comparisons.giacomini_white(difference, horizon, null, method)
+        test = on_own_spacing(comparisons.giacomini_white, [difference], horizon, null, method)
         if self._plan.window is None and self._plan.refit:
             note = "The test's theory needs a rolling window or refit=False; this window expands."
             return replace(test, notes=(*test.notes, note))
@@ -140,7 +141,8 @@ class Inference:
             for values in (self._record.error, self._record.forecast)
         )
         null = f"The forecasts of {model!r} are unbiased and efficient{self._of(variable)}"
-        return comparisons.mincer_zarnowitz(error, forecast, self._horizon(horizon), null)
+        horizon = self._horizon(horizon)
+        return on_own_spacing(comparisons.mincer_zarnowitz, [error, forecast], horizon, null)
 
     def model_confidence_set(
         self,
@@ -193,9 +195,8 @@ class Inference:
         if len(names) < 2:
             raise OptionError(f"A confidence set needs two models or more; there are {names}.")
         losses = self._losses(names, horizon, variable, loss, pooled)
-        mean, pvalues = confidence_set(
-            losses, self._horizon(horizon), method, draws, block, check_seed(rng)
-        )
+        overlap = comparisons.spacing(losses, self._horizon(horizon))[1]
+        mean, pvalues = confidence_set(losses, overlap, method, draws, block, check_seed(rng))
         table = {"loss": mean, "pvalue": pvalues, "included": pvalues > alpha}
         return pd.DataFrame(table, pd.Index(names, name="model"))
 

@@ -113,7 +113,9 @@ def _pvalues(record: BacktestRecord, reference: int, pooled: bool) -> tuple[Floa
         pair = comparisons.pooled_losses(pair, places) if pooled else pair
         with suppress(EstimationError):
             difference = comparisons.loss_difference(*pair.T)
-            test = comparisons.diebold_mariano(difference, step + 1, "two-sided", "")
+            test = comparisons.on_own_spacing(
+                comparisons.diebold_mariano, [difference], step + 1, "two-sided", ""
+            )
             pvalues[model, step, column] = test.pvalue
             notes |= dict.fromkeys(test.notes)
     return pvalues, [f"In some tests: {note}" for note in notes]

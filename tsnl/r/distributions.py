@@ -24,7 +24,11 @@ def distribution(fit: Results, steps: int, exog: Any, **options: Any) -> dict[st
     ahead = fit.get_forecast(steps, _future(fit, exog), **options)
     if ahead.method == "skeleton":
         return {"paths": ahead.skeleton.to_numpy().reshape(steps, 1, -1)}
-    if ahead.method == "normal" and fit_of(fit).dynamics.linear_form() is not None and fit.endog.ndim == 1:
+    if (
+        ahead.method == "normal"
+        and fit_of(fit).dynamics.linear_form() is not None
+        and fit.endog.ndim == 1
+    ):
         return {"mean": ahead.predicted_mean.to_numpy(), "se": ahead.se_mean.to_numpy()}
     # fable takes the mean of these values, which is to be the exact one wherever that is known.
     mean = ahead.predicted_mean.to_numpy().reshape(steps, 1, -1)
@@ -61,4 +65,6 @@ def _remade(request: dict[str, Any]) -> tuple[Forecast, Any]:
     members, fitted = zip(*map(_remade, request["members"]), strict=True)
     pooled = pooling.pool(members, request["weights"], rng=request["rng"])
     shares = np.array(request["weights"] or [1] * len(members))
-    return pooled, sum(share * own for share, own in zip(shares / shares.sum(), fitted, strict=True))
+    return pooled, sum(
+        share * own for share, own in zip(shares / shares.sum(), fitted, strict=True)
+    )
