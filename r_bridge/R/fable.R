@@ -69,8 +69,8 @@ fable_term <- function(name, definition) {
 # Each is also the class of its fits.
 model_functions <- function() {
   exported <- sort(getNamespaceExports("tsnl"))
-  takes_data <- function(name) identical(names(formals(name, envir = topenv()))[1], "endog")
-  Filter(takes_data, grep("^tsnl_(?!.*_test$)", exported, value = TRUE, perl = TRUE))
+  fits <- function(name) all(c("endog", "volatility") %in% names(formals(name, envir = topenv())))
+  Filter(fits, exported[startsWith(exported, "tsnl_")])
 }
 
 model_function <- function(model) {

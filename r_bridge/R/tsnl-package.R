@@ -3,6 +3,7 @@
 #' Test for nonlinearity ([linearity]), fit a model ([tsnl_ar()], [tsnl_setar()], [tsnl_semtar()],
 #' [tsnl_expar()], [tsnl_subset_var()], [tsnl_partitioned_var()]), read it and forecast with the
 #' usual methods ([tsnl_fit]), and see whether it beats a plain autoregression ([tsnl_backtest()]).
+#' [tsnl_auto()] chooses and pools models for a forecast, and [TSNL()] puts any model in fable.
 #' Run [install_tsnl()] once first.
 #'
 #' @section Data:
@@ -10,8 +11,8 @@
 #' first. The keys of a tsibble with one measurement are the series of a system. A data
 #' frame may have one column of class `Date`, `POSIXct`, `yearmon` or `yearqtr`; row names such as
 #' `"1990-01-31"` count as dates too. Residuals and forecasts come back in the same kind of object,
-#' with its dates and names. Missing values, factors, gaps and dates out of order are errors;
-#' holidays in daily data are not gaps.
+#' with its dates and names. Factors, gaps and dates out of order are errors, and so are missing
+#' values unless `missing = "drop"`. Holidays in daily data are not gaps.
 #'
 #' @section Randomness:
 #' Whatever is random takes its seed from R's generator, so [set.seed()] makes it repeatable.

@@ -9,6 +9,7 @@
 Test for nonlinearity (\link{linearity}), fit a model (\code{\link[=tsnl_ar]{tsnl_ar()}}, \code{\link[=tsnl_setar]{tsnl_setar()}}, \code{\link[=tsnl_semtar]{tsnl_semtar()}},
 \code{\link[=tsnl_expar]{tsnl_expar()}}, \code{\link[=tsnl_subset_var]{tsnl_subset_var()}}, \code{\link[=tsnl_partitioned_var]{tsnl_partitioned_var()}}), read it and forecast with the
 usual methods (\link{tsnl_fit}), and see whether it beats a plain autoregression (\code{\link[=tsnl_backtest]{tsnl_backtest()}}).
+\code{\link[=tsnl_auto]{tsnl_auto()}} chooses and pools models for a forecast, and \code{\link[=TSNL]{TSNL()}} puts any model in fable.
 Run \code{\link[=install_tsnl]{install_tsnl()}} once first.
 }
 \section{Data}{
@@ -17,8 +18,8 @@ A series is a numeric vector, \code{ts}, matrix, data frame, \code{zoo}, \code{x
 first. The keys of a tsibble with one measurement are the series of a system. A data
 frame may have one column of class \code{Date}, \code{POSIXct}, \code{yearmon} or \code{yearqtr}; row names such as
 \code{"1990-01-31"} count as dates too. Residuals and forecasts come back in the same kind of object,
-with its dates and names. Missing values, factors, gaps and dates out of order are errors;
-holidays in daily data are not gaps.
+with its dates and names. Factors, gaps and dates out of order are errors, and so are missing
+values unless \code{missing = "drop"}. Holidays in daily data are not gaps.
 }
 
 \section{Randomness}{

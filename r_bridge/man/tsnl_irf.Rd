@@ -79,7 +79,7 @@ for responses only: 1 in the data's units, with the other errors at zero.}
 \item{search}{Whether each draw runs the search again; by default, for a nonlinear model. A
 linear model's bands read it only under \code{interval = "percentile"}.}
 
-\item{n_jobs}{Threads, or -1 for one on each core. The result does not depend on it.}
+\item{n_jobs}{Workers, or -1 for one on each core. The result does not depend on it.}
 
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
 

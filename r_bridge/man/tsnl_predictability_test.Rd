@@ -14,7 +14,7 @@ tsnl_predictability(fit)
 
 \item{draws}{The number of series.}
 
-\item{n_jobs}{Threads, or -1 for one on each core. The result does not depend on it.}
+\item{n_jobs}{Workers, or -1 for one on each core. The result does not depend on it.}
 
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
 }

@@ -27,7 +27,7 @@ def option_names(family: Family) -> list[str]:
 def find_family(model: Any) -> Family:
     """The family of a class, or of a name in any spelling, such as "SubsetVAR" or "subset-var"."""
     wanted = model.lower().replace("_", "-") if isinstance(model, str) else None
-    for family in families():
+    for family in families(custom=True):
         if model is family.model or wanted in (family.name.lower(), family.command):
             return family
     names = listed((family.name for family in families()), 30)

@@ -13,7 +13,7 @@ from tsnl.evaluation.forecast_tables import ForecastTable, read_forecasts
 from tsnl.evaluation.panel import panel_record
 from tsnl.evaluation.plan import GIVEN, LEVELS, read_design
 from tsnl.evaluation.results import BacktestResults
-from tsnl.evaluation.scores import mean_changes
+from tsnl.evaluation.scores import BacktestRecord, mean_changes
 from tsnl.series.calendars import completed, find_dates
 from tsnl.series.dates import check_index, span
 from tsnl.series.deterministic import seasonal_period
@@ -94,17 +94,8 @@ def evaluate(
     tested = [series.iloc[rows] for series, rows in zip(outcomes.values(), spans, strict=True)]
     design = replace(design, steps=int(horizons.max()), point=GIVEN)
     record = panel_record(design, tuple(outcomes), tested, ())
-    assert record.scales is not None
-    for column, (series, rows) in enumerate(zip(outcomes.values(), spans, strict=True)):
-        if history is not None and rows.stop:
-            ends, cycle = (
-                np.arange(rows.start + 1, rows.stop),
-                design.period or seasonal_period(series.index),
-            )
-            scales = mean_changes(series.to_numpy()[:, None], 0 * ends, ends, cycle)
-            record.scales[np.flatnonzero(record.dates.rows[:, column] >= 0)[:-1], column] = scales[
-                :, 0
-            ]
+    if history is not None:
+        _enter_scales(record, list(outcomes.values()), spans)
     cells = matching.locate_rows(record, table)
     for name, entry in table.entries.items():
         record = matching.with_entry(record, name, entry, table, cells)
@@ -113,13 +104,26 @@ def evaluate(
     return BacktestResults(record)
 
 
+def _enter_scales(record: BacktestRecord, outcomes: list[pd.Series], spans: list[slice]) -> None:
+    """The scale of MASE at each origin, from all that the series had before it."""
+    assert record.scales is not None
+    for column, (series, rows) in enumerate(zip(outcomes, spans, strict=True)):
+        if rows.stop:
+            ends = np.arange(rows.start + 1, rows.stop)
+            cycle = record.plan.period or seasonal_period(series.index)
+            scales = mean_changes(series.to_numpy()[:, None], 0 * ends, ends, cycle)
+            origins = np.flatnonzero(record.dates.rows[:, column] >= 0)[:-1]
+            record.scales[origins, column] = scales[:, 0]
+
+
 def _read_data(data: Any, id: Any, date: Any) -> dict[str, pd.Series]:
     """Each series of outcomes. A long table may name its columns as the forecasts do."""
     columns = list(getattr(data, "column_names", getattr(data, "columns", ())))
     if not (is_long(data) or id in columns):
         sample = read_sample(data, drop_missing=True)
         return dict(pd.DataFrame(sample.values, sample.index, list(sample.names)).items())
-    table = read_long(data, *(name if name in columns else None for name in (id, date)), None)
+    id, date = (name if name in columns else None for name in (id, date))
+    table = read_long(data, id, date, None)
     return {
         name: pd.Series(
             table.values[table.rows(column), 0], table.calendar[table.places[table.rows(column)]]

@@ -108,11 +108,12 @@ def read_forecasts(
     if steps is None and "horizon" not in columns and not {"origin", "date"} <= set(columns):
         steps = 1
         notes.append("The forecasts are taken as one step ahead. If they are not, give horizon.")
-    ids = (
+    series, names = (
         long_form.read_ids(columns["id"]) if "id" in columns else (np.zeros(len(frame), int), None)
     )
     return ForecastTable(
-        *ids,
+        series,
+        names,
         _read_dates(columns.get("date")),
         _read_dates(columns.get("origin")),
         np.full(len(frame), steps) if steps else _read_horizons(columns.get("horizon")),

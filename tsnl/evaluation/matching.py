@@ -40,9 +40,9 @@ def locate_rows(record: BacktestRecord, table: ForecastTable) -> Cells:
         found = keys.get_indexer(column * len(dates.calendar) + places)
         return np.where((found >= 0) & (places >= 0) & (column >= 0), slots[found], np.nan)
 
-    origin, horizon = origins_and_horizons(table, slot(table.origin), slot(table.date))
-    inside = (origin >= 0) & (origin < len(record.actual)) & (horizon <= record.plan.steps)
-    origin, step = (np.where(inside, own, 0).astype(np.int64) for own in (origin, horizon - 1))
+    row, horizon = origins_and_horizons(table, slot(table.origin), slot(table.date))
+    inside = (row >= 0) & (row < len(record.actual)) & (horizon <= record.plan.steps)
+    origin, step = (np.where(inside, own, 0).astype(np.int64) for own in (row, horizon - 1))
     inside &= dates.targets(record.plan.steps)[origin, step, column] >= 0
     cells = Cells(origin, step, column, inside)
     if table.actual is not None:

@@ -154,7 +154,8 @@ def _restored(
     names = tuple(known.raw.names[column] for column in prediction.columns)
     transform = check_transform(plan.transform).for_series(names)
     history = transform.read_history(known.raw.values[:, prediction.columns], names, None)
-    probabilities = np.unique(np.round(np.r_[plan.kept, midpoints(_RESTORED_QUANTILES)], 9))
+    wanted = np.concatenate([plan.kept, midpoints(_RESTORED_QUANTILES)])
+    probabilities: Floats = np.unique(wanted.round(9))
     paths = given.at(probabilities).transpose(0, 2, 1)
     values = np.sort(transform.backward(paths, history).transpose(0, 2, 1))
     if plan.lost and len(values) > 1:

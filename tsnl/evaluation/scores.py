@@ -152,9 +152,9 @@ class BacktestRecord(Saved, saved_as="BacktestRecord"):
         """This record with one more model."""
         pairs = zip(self.arrays, (points, *density), strict=True)
         forecast, quantiles, crps, pit = (np.concatenate([old, new[None]]) for old, new in pairs)
+        wider = replace(self, forecast=forecast, quantiles=quantiles, crps=crps, pit=pit)
         models, failures = (*self.models, name), [*self.failures, *failures]
-        arrays = {"forecast": forecast, "quantiles": quantiles, "crps": crps, "pit": pit}
-        return replace(self, models=models, failures=failures, notes=[*self.notes], **arrays)
+        return replace(wider, models=models, failures=failures, notes=[*self.notes])
 
 
 def with_grid(plan: BacktestPlan, n_models: int, room: int = MAX_CELLS // 2) -> BacktestPlan:

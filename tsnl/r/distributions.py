@@ -59,9 +59,10 @@ def _future(fit: Results, exog: Any) -> Any:
 
 
 def _remade(request: dict[str, Any]) -> tuple[Forecast, Any]:
-    """A forecast or a pool that R holds as its `request`, and the one-step means that go with it."""
+    """A forecast or a pool that R holds as its `request`, and its one-step means."""
     if "members" not in request:
-        return make_forecast(**request | {"fit": from_record(request["fit"]["text"])})
+        options = {name: value for name, value in request.items() if name != "fit"}
+        return make_forecast(from_record(request["fit"]["text"]), **options)
     members, fitted = zip(*map(_remade, request["members"]), strict=True)
     pooled = pooling.pool(members, request["weights"], rng=request["rng"])
     shares = np.array(request["weights"] or [1] * len(members))

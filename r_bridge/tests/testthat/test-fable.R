@@ -80,6 +80,15 @@ test_that("transformations, regressors and fable's terms are those of its own re
   expect_named(coef(fit_of(none)), c("L1.unemp", "tbilrate"))
 })
 
+test_that("fable's terms go on into the future as they do in its own regression", {
+  fits <- fabletools::model(
+    past,
+    ours = TSNL(unemp ~ trend(knots = quarters[90]) + fourier(K = 1), "ar", lags = 0),
+    theirs = fable::TSLM(unemp ~ trend(knots = quarters[90]) + fourier(K = 1))
+  )
+  expect_same(forecast(fits["ours"], h = 5)$.mean, forecast(fits["theirs"], h = 5)$.mean)
+})
+
 test_that("an outside threshold variable is read from new data too", {
   fits <- fabletools::model(past, TSNL(unemp ~ threshold(infl), "setar", lags = 2))
   own <- tsnl_setar(y, 2, threshold_variable = past$infl)
