@@ -44,11 +44,16 @@ test_that("a fit's accuracy is that which the forecast package finds", {
 test_that("autoplot draws the numbers of a fit and of its responses", {
   expect_same(ggplot2::layer_data(ggplot2::autoplot(fits$setar), 2)$y, c(fitted(fits$setar)))
   expect_length(unique(ggplot2::layer_data(ggplot2::autoplot(fits$tvar), 3)$PANEL), 3)
-  responses <- tsnl_irf(fits$subset_var, 3, draws = 9, alpha = c(0.1, 0.32), rng = 1)
+  # Both warn of the paths that the search dropped, which the plots mark.
+  responses <- suppressWarnings(
+    tsnl_irf(fits$subset_var, 3, draws = 9, alpha = c(0.1, 0.32), rng = 1),
+    classes = "tsnl_warning"
+  )
+  shares <- suppressWarnings(tsnl_fevd(fits$subset_var, 2), classes = "tsnl_warning")
   plot <- ggplot2::autoplot(responses, "realinv", "realgdp")
   own <- responses[responses$response == "realinv" & responses$impulse == "realgdp", ]
   expect_setequal(ggplot2::layer_data(plot, 2)$ymax, own$upper)
-  for (object in list(daily, tsnl_fevd(fits$subset_var, 2), forecast(fits$ar), responses)) {
+  for (object in list(daily, shares, forecast(fits$ar), responses)) {
     expect_no_warning(with_null_device(print(ggplot2::autoplot(object))))
   }
 })
