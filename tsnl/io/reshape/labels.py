@@ -1,6 +1,8 @@
 """The names of series that lie in rows, from the columns of labels beside them."""
 
 import re
+import unicodedata
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -74,7 +76,35 @@ def with_labels_filled(columns: list[Column], dates: Array, request: Request) ->
     return [filled.get(column, column) for column in columns]
 
 
+def tidied(column: Column) -> Column:
+    """`column` with one spelling for labels that differ only in ways that nobody can see."""
+    if column.text is None:
+        return column
+    codes, labels = pd.factorize(column.text)
+    tidy = [unicodedata.normalize("NFC", " ".join(label.split())) for label in labels]
+    return replace(column, text=np.array(tidy, dtype=object)[codes])
+
+
+def doubt_near_names(names: list[str], request: Request) -> None:
+    """Warn of a slip in a label, which would split its series in two."""
+    known: dict[str, str] = {}
+    for name in names:
+        first = known.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        if first != name:
+            request.doubt(f"{listed([first, name])} are nearly one name, but make two series.")
+            return
+
+
 def names_from(columns: list[Column], rows: Array | slice) -> list[str]:
     """The labels of each of these `rows`, joined by points."""
     labels = zip(*(column.take(rows).cells() for column in columns), strict=True)
     return [".".join(" ".join(cell.split()) for cell in row if cell.strip()) for row in labels]
+
+
+def counted(names: list[str]) -> range | None:
+    """The numbers in `names`, if they count up after one stub, as d1, d2 and d3 do."""
+    parts = [found for name in names if (found := re.fullmatch(r"(\D*)(\d{1,9})", name))]
+    if len(parts) < len(names) or len({part[1] for part in parts}) != 1:
+        return None
+    numbers = range(int(parts[0][2]), int(parts[0][2]) + len(parts))
+    return numbers if [int(part[2]) for part in parts] == [*numbers] else None
