@@ -3,16 +3,19 @@
 PYTHON ?= python3
 R_ENV := $(CURDIR)/.env/r
 # One BLAS thread, so that parallel tests do not compete and benchmarks compare like with like.
-WITH_R := PATH="$(R_ENV)/bin:$$PATH" R_HOME="$(R_ENV)/lib/R" RPY2_CFFI_MODE=ABI \
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 MPLBACKEND=Agg
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 MPLBACKEND=Agg
+WITH_R := PATH="$(R_ENV)/bin:$$PATH" R_HOME="$(R_ENV)/lib/R" RPY2_CFFI_MODE=ABI $(ONE_THREAD)
 
-.PHONY: demo test lint generate vignettes docs check-r check-tables check-install bench replicate skill clean
+.PHONY: demo test test-adapters lint generate vignettes docs check-r check-tables check-install bench replicate skill clean
 
 demo: .env/py/ready
 	MPLBACKEND=Agg .env/py/bin/python vignettes/demo.py output/demo
 
 test: .env/r/ready
 	$(WITH_R) python -m pytest --no-skips -q -n auto --maxprocesses 4 $(ONLY)
+
+test-adapters: .env/adapters/ready
+	$(ONE_THREAD) .env/adapters/bin/python -m pytest --no-skips -q tests/adapters tsnl/adapters/sktime.py
 
 lint: .env/r/ready
 	$(WITH_R) ruff format --check .
@@ -56,6 +59,13 @@ clean:
 .env/py/ready: pyproject.toml
 	$(PYTHON) -m venv .env/py
 	.env/py/bin/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+# statsforecast holds pandas below 3, so the frameworks get an environment of their own.
+.env/adapters/ready: pyproject.toml
+	$(PYTHON) -m venv .env/adapters
+	.env/adapters/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
+		--editable ".[sktime,statsforecast]" pytest
 	touch $@
 
 .env/r/created: r_bridge/environment.yml

@@ -37,7 +37,7 @@ R_LIBS=$scratch/library Rscript -e '
 
 echo "== install_tsnl() sets up a Python side from the wheel"
 python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir wheel "$root"
-R_LIBS=$scratch/library Rscript -e 'tsnl::install_tsnl(Sys.glob("wheel/*.whl"), Sys.which("python"))'
+R_LIBS=$scratch/library Rscript -e 'tsnl::install_tsnl(Sys.glob("wheel/*.whl"))'
 rm -r library/tsnl
 installed=$WORKON_HOME/r-tsnl/bin/python
 

@@ -37,7 +37,7 @@ IN_R = {
     "endog": "See [tsnl-package] for the classes.",
     "lags": "`2` means lags 1 and 2, and `I(2)` means lag 2 alone.",
     "seasonal": "Without calendar dates, the first row is season 1.",
-    "n_jobs": "=Threads, or -1 for one on each core. The result does not depend on it.",
+    "n_jobs": "=Workers, or -1 for one on each core. The result does not depend on it.",
     "rng": "=A seed. By default it is drawn from R's generator, so [set.seed()] governs it.",
 }
 WORDS = {"True": "`TRUE`", "False": "`FALSE`", "None": "`NULL`", "dict": "named list"}

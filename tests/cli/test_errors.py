@@ -116,7 +116,7 @@ def test_an_interrupted_write_leaves_the_old_file(run, monkeypatch):
 
 
 def test_an_unforeseen_fault_is_one_line_too(run, monkeypatch):
-    monkeypatch.setattr(commands, "fit", lambda _: {}["two\nlines"])
+    monkeypatch.setattr(commands, "fit", lambda *_: {}["two\nlines"])
     status, _, message = run("fit lynx")
     assert (status, len(message.splitlines())) == (1, 1)
     assert "KeyError" in message

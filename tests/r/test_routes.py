@@ -135,6 +135,9 @@ def folder(request, library, expected, tmp_path_factory):
     """Where one route has left its numbers, its saved fits and the outcome of testthat."""
     folder = tmp_path_factory.mktemp(request.param)
     shutil.copytree(ROOT / "r_bridge" / "tests" / "testthat", folder / "testthat")
+    # These are slow, and R CMD check runs them through reticulate.
+    for name in ("fable", "rivals", "tidy") if request.param == "reticulate" else ():
+        (folder / "testthat" / f"test-{name}.R").unlink()
     script = folder / "run.R"
     script.write_text(
         "\n".join(

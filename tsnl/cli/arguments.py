@@ -27,7 +27,9 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         command = commands[name]
         sets = ", ".join(tsnl.datasets.__all__)
         saved = "a saved fit; " if name == "forecast" else ""
-        about = f"a CSV, text, xlsx or Stata file; {saved}or one of the examples {sets}"
+        about = (
+            f"a CSV, text, xlsx or Stata file; {saved}- for stdin; or one of the examples {sets}"
+        )
         command.add_argument("data", metavar="DATA", help=about)
         add_own(command.add_argument_group(name).add_argument)
         fitting[name] = [
@@ -78,7 +80,6 @@ def _add_compare(add: _Add) -> None:
     )
     add("--window", type=_count, metavar="N", help="fit to the last N rows only")
     add("--refit", type=_count, metavar="N", help="fit again every N periods (default: 10 fits)")
-    add("--jobs", type=_jobs, default=1, metavar="N", help="workers; -1 for all cores (default: 1)")
 
 
 def _add_horizon(add: _Add, about: str) -> None:
@@ -98,6 +99,13 @@ def _add_alpha(add: _Add) -> None:
 def _add_data(add: _Add) -> list[argparse.Action]:
     return [
         add("--columns", **_LIST, metavar="NAME", help="the series to model"),
+        add(
+            "--id",
+            nargs="?",
+            const=True,
+            metavar="NAME",
+            help="model each series by itself; NAME is the column that names them in a long table",
+        ),
         add("--exog", **_LIST, metavar="NAME", help="columns that enter as regressors"),
         add("--start", metavar="DATE", help="the first period to use, such as 1990 or 1990Q2"),
         add("--end", metavar="DATE", help="the last period to use"),
@@ -163,6 +171,7 @@ def _add_common(add: _Add) -> None:
         help="any argument of a model or its fit, as in n_regimes=3; MODEL.NAME=VALUE for one "
         "model; forecast.NAME=VALUE for method, paths or by_regime of a forecast",
     )
+    add("--jobs", type=_jobs, default=1, metavar="N", help="workers; -1 for all cores (default: 1)")
     add("--seed", type=int, default=0, metavar="N", help="of searches and simulations (default: 0)")
     add("-o", "--output", metavar="FILE", help="write the tables here instead of printing them")
     add("--format", choices=FORMATS, help="default: by the suffix of --output, or text")

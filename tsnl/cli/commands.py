@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,26 +14,51 @@ from tsnl.base.errors import DataError, OptionError, listed
 from tsnl.base.files import write_text
 from tsnl.base.summary import Summary, label
 from tsnl.cli.comparison import default_steps, run_comparison
+from tsnl.cli.each_series import Table, tally
+from tsnl.cli.long_comparison import compare_each
 from tsnl.cli.messages import READER_OPTIONS, in_flags, say
 from tsnl.cli.options import FAMILIES, Options
 from tsnl.cli.output import check_outputs, deliver, draw_off_screen, save_figure
 from tsnl.cli.scales import describe
 from tsnl.cli.selection import choose_model, choose_seasons, warn_of_seasons
+from tsnl.cli.standard_input import DASH, piped_as_file
 from tsnl.cli.study import Study, is_example, load_study, read_file
 from tsnl.cli.verdict import judge
 from tsnl.models.loading import load
 from tsnl.process.forecast import Forecast
 from tsnl.results.results import Results
+from tsnl.series.dates import span
 
 _DEFAULT_FORECASTER = "auto"
+_MOST_FITS_SHOWN = 15
 _COLUMNS = {"mean_se": "se", "mean_ci_lower": "lower", "mean_ci_upper": "upper"}
 
 
-def fit(args: Namespace) -> None:
+def run(args: Namespace) -> None:
+    """Do what the parsed command line says."""
+    files = [getattr(args, "future", None), None if is_example(args.data) else args.data]
+    check_outputs(args, ["/dev/stdin" if path == DASH else path for path in files if path])
+    if args.command != "compare":
+        check_number("alpha", args.alpha, 0, 1)
+        if args.jobs != 1 and args.id is None:
+            raise OptionError(f"tsnl {args.command} shares only the series of --id among --jobs.")
+    with piped_as_file(args):
+        options = Options.read(args)
+        if not is_example(args.data) and _is_saved_fit(Path(args.data).expanduser()):
+            _forecast_saved(args, options)
+        else:
+            whole, by_series = {
+                "fit": (fit, fit_each),
+                "forecast": (forecast, forecast_each),
+                "compare": (compare, _compare_each),
+            }[args.command]
+            (whole if args.id is None else by_series)(args, options)
+
+
+def fit(args: Namespace, options: Options) -> None:
     """Fit one model, and show its summary."""
-    _check(args)
-    check_number("alpha", args.alpha, 0, 1)
-    study, results = _fit(args, Options.read(args))
+    study = _study(args, options)
+    results = _fit(args, options, study)
     summary = results.summary(args.alpha)
     summary.facts = study.facts | summary.facts
     summary.notes = [in_flags(note) for note in (*summary.notes, *study.notes)]
@@ -41,42 +67,15 @@ def fit(args: Namespace) -> None:
     deliver(summary, args, study.notes)
 
 
-def forecast(args: Namespace) -> None:
-    """Forecast from a saved fit, or from a fit to the data."""
-    saved = _check(args)
-    check_number("alpha", args.alpha, 0, 1)
-    options = Options.read(args)
-    if saved:
-        results, future, choices = _load(args, options), None, []
-        transform = describe(results.attrs.get("transform"))
-        facts = {"Fit": Path(args.data).name, "Transformation": transform}
-    else:
-        study, results = _fit(args, options)
-        future, facts, choices = study.future, study.facts, study.notes
-    if args.future is not None:
-        future = _read_future(args, results)
-    steps = args.steps or default_steps(results.endog.index)
-    ahead = results.get_forecast(steps, future, **options.for_forecast, rng=args.seed)
-    restored = args.scale == "levels" and results.attrs.get("transform") is not None
-    if restored:
-        ahead = _in_levels(ahead, results)
-    facts |= {"Model": type(results.model).__name__, "Origin": label(results.endog.index[-1])}
-    facts |= {"Errors": ahead.method, "Scale": "levels" if restored else "as fitted"}
-    notes = [in_flags(note) for note in (*results.notes, *choices)]
-    if ahead.method != "skeleton":
-        coverage = f"{100 * (1 - args.alpha):g}%"
-        notes.insert(0, f"The {coverage} intervals take the model and its estimates as known.")
-    tables = {"Forecast": _forecast_table(ahead, args.alpha)}
-    if args.plot is not None:
-        draw_off_screen()
-        save_figure(ahead.plot(), args.plot)
-    deliver(Summary("Forecast", facts, tables, notes), args, choices, bare_csv=True)
+def forecast(args: Namespace, options: Options) -> None:
+    """Forecast from a fit to the data."""
+    study = _study(args, options)
+    results = _fit(args, options, study)
+    _deliver_forecast(args, options, results, study.future, study.facts, study.notes)
 
 
-def compare(args: Namespace) -> None:
+def compare(args: Namespace, options: Options) -> None:
     """Test linearity, run the models out of sample, and give a verdict."""
-    _check(args)
-    options = Options.read(args)
     comparison = run_comparison(load_study(args, options.columns, single=False), options, args)
     verdict = judge(comparison)
     if args.report is not None:
@@ -88,14 +87,112 @@ def compare(args: Namespace) -> None:
     deliver(verdict.summary(), args, [*comparison.study.notes, verdict.headline])
 
 
-def _check(args: Namespace) -> bool:
-    """Check the paths, and say whether the input is a saved fit."""
-    inputs = [] if is_example(args.data) else [args.data]
-    check_outputs(args, inputs + ([args.future] if getattr(args, "future", None) else []))
-    saved = bool(inputs) and _is_saved_fit(Path(args.data).expanduser())
-    if saved and args.command != "forecast":
+def fit_each(args: Namespace, options: Options) -> None:
+    """Fit a model to each series. The screen gets a short table, and a file every coefficient."""
+    _settle_model(args, options)
+    table = Table.read(args, options)
+    done = table.each(partial(_fit_one, args, options))
+    fits = pd.DataFrame([row for row, _ in done.values()], pd.Index(done, name="series"))
+    tables, notes = {"Fits": fits}, [in_flags(note) for note in table.notes]
+    if not _for_the_screen(args):
+        each = {name: own for name, (_, own) in done.items() if own is not None}
+        tables |= {"Coefficients": pd.concat(each, names=["series"])} if each else {}
+    else:
+        tables["Fits"] = fits.head(_MOST_FITS_SHOWN)
+        notes.append("For every series, with its coefficients, pass --output or --format csv.")
+    deliver(Summary("Fits", _tallied(table, fits), tables, notes), args, table.notes)
+
+
+def forecast_each(args: Namespace, options: Options) -> None:
+    """Forecast each series from a fit of its own."""
+    _settle_model(args, options)
+    table = Table.read(args, options)
+    done = table.each(partial(_forecast_one, args, options))
+    facts = _tallied(table, pd.DataFrame([row for row, _ in done.values()]))
+    rows = pd.concat([own for _, own in done.values()])
+    notes = [_on_intervals(args)] * ("lower" in rows) + [in_flags(note) for note in table.notes]
+    summary = Summary("Forecast", facts | {"Scale": args.scale}, {"Forecast": rows}, notes)
+    deliver(summary, args, table.notes, bare_csv=True)
+
+
+def _compare_each(args: Namespace, options: Options) -> None:
+    summary, news = compare_each(args, options, by_series=not _for_the_screen(args))
+    deliver(summary, args, news)
+
+
+def _for_the_screen(args: Namespace) -> bool:
+    return args.output is None and args.format in (None, "text")
+
+
+def _tallied(table: Table, fits: pd.DataFrame) -> dict[str, Any]:
+    counts = {name.capitalize(): tally(fits[name]) for name in ("model", "transformation")}
+    return table.facts | {"Series": len(fits)} | counts
+
+
+def _choices(study: Study, results: Results) -> dict[str, Any]:
+    return {"model": type(results.model).__name__, "transformation": describe(study.transform)}
+
+
+def _fit_one(args: Namespace, options: Options, study: Study) -> tuple[dict[str, Any], Any]:
+    results = _fit(args, options, study)
+    row = {"sample": span(study.levels.index), "sigma": np.sqrt(results.sigma2), "BIC": results.bic}
+    return _choices(study, results) | row, results.summary(args.alpha).tables.get("Coefficients")
+
+
+def _forecast_one(args: Namespace, options: Options, study: Study) -> tuple[dict[str, Any], Any]:
+    results = _fit(args, options, study)
+    rows = _forecast_table(_ahead(args, options, results, study.future), args.alpha)
+    # As text, periods of different frequencies can share a column.
+    return _choices(study, results), rows.rename(index=label, level="period")
+
+
+def _forecast_saved(args: Namespace, options: Options) -> None:
+    if args.command != "forecast":
         raise OptionError(f"{args.data} is a saved fit, which only tsnl forecast takes.")
-    return saved
+    results = _load(args, options)
+    transform = describe(results.attrs.get("transform"))
+    facts = {"Fit": Path(args.data).name, "Transformation": transform}
+    _deliver_forecast(args, options, results, None, facts, [])
+
+
+def _restores(args: Namespace, results: Results) -> bool:
+    return args.scale == "levels" and results.attrs.get("transform") is not None
+
+
+def _ahead(args: Namespace, options: Options, results: Results, future: Any) -> Forecast:
+    steps = args.steps or default_steps(results.endog.index)
+    ahead = results.get_forecast(steps, future, **options.for_forecast, rng=args.seed)
+    return _in_levels(ahead, results) if _restores(args, results) else ahead
+
+
+def _on_intervals(args: Namespace) -> str:
+    return f"The {100 * (1 - args.alpha):g}% intervals take the model and its estimates as known."
+
+
+def _deliver_forecast(
+    args: Namespace,
+    options: Options,
+    results: Results,
+    future: pd.DataFrame | None,
+    facts: dict[str, str],
+    choices: list[str],
+) -> None:
+    if args.future is not None:
+        future = _read_future(args, results)
+    ahead = _ahead(args, options, results, future)
+    facts |= {"Model": type(results.model).__name__, "Origin": label(results.endog.index[-1])}
+    facts |= {
+        "Errors": ahead.method,
+        "Scale": "levels" if _restores(args, results) else "as fitted",
+    }
+    notes = [in_flags(note) for note in (*results.notes, *choices)]
+    if ahead.method != "skeleton":
+        notes.insert(0, _on_intervals(args))
+    tables = {"Forecast": _forecast_table(ahead, args.alpha)}
+    if args.plot is not None:
+        draw_off_screen()
+        save_figure(ahead.plot(), args.plot)
+    deliver(Summary("Forecast", facts, tables, notes), args, choices, bare_csv=True)
 
 
 def _is_saved_fit(path: Path) -> bool:
@@ -112,12 +209,19 @@ def _leaves_all_open(args: Namespace, options: Options) -> bool:
     return not named and (args.scale == "levels" or args.transform not in (None, ["auto"]))
 
 
-def _fit(args: Namespace, options: Options) -> tuple[Study, Results]:
+def _settle_model(args: Namespace, options: Options) -> None:
     if args.command == "forecast" and _leaves_all_open(args, options):
         args.model = _DEFAULT_FORECASTER
     options.check([args.model] if args.model else [], forecasts=args.command == "forecast")
+
+
+def _study(args: Namespace, options: Options) -> Study:
+    _settle_model(args, options)
     single = args.model is not None and not FAMILIES[args.model].takes_several
-    study = load_study(args, options.columns, single)
+    return load_study(args, options.columns, single)
+
+
+def _fit(args: Namespace, options: Options, study: Study) -> Results:
     if args.model is None:
         study.choose_transform(args.transform, seasonal=options.leaves_seasons_open)
         results = choose_model(study, choose_seasons(study, options))
@@ -134,7 +238,7 @@ def _fit(args: Namespace, options: Options) -> tuple[Study, Results]:
         results = options.fit(args.model, study.endog, study.outside)
     # These keys are part of the saved format.
     results.attrs.update(transform=study.transform, levels=study.levels, choices=study.notes)
-    return study, results
+    return results
 
 
 def _load(args: Namespace, options: Options) -> Results:

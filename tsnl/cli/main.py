@@ -45,8 +45,7 @@ def _run(arguments: list[str]) -> None:
 
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
-        args = parse(arguments)
-        getattr(commands, args.command)(args)
+        commands.run(parse(arguments))
 
 
 def _fail(message: str, status: int) -> int:

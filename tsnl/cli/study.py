@@ -67,11 +67,14 @@ def is_example(name: str) -> bool:
     return name in datasets.__all__ and not Path(name).is_file()
 
 
-def load_study(args: Namespace, outside: list[str], single: bool) -> Study:
-    """Read `args.data`, with the `outside` columns. `single` asks for one series by default."""
+def load_study(
+    args: Namespace, outside: list[str], single: bool, part: pd.DataFrame | None = None
+) -> Study:
+    """`args.data` or a `part` of it, with `outside` columns. `single` prefers one series."""
     if both := [name for name in args.columns or () if name in outside]:
         raise OptionError(f"{both[0]!r} cannot be both a series and an outside column.")
-    frame, notes = _read(args, args.columns and [*args.columns, *outside])
+    wanted = args.columns and [*args.columns, *outside]
+    frame, notes = read_source(args, wanted) if part is None else (part, [])
     codes = frame.attrs.get("transform_codes", {})
     frame.attrs = {}
     _require(frame, [*(args.columns or ()), *outside], args.data)
@@ -124,7 +127,8 @@ def row_of(index: pd.Index, date: str, flag: str, after: bool = False) -> int:
         raise OptionError(f"{flag} must be like {label(index[-1])}; got {date!r}.") from error
 
 
-def _read(args: Namespace, columns: list[str] | None) -> tuple[pd.DataFrame, list[str]]:
+def read_source(args: Namespace, columns: list[str] | None) -> tuple[pd.DataFrame, list[str]]:
+    """The file or example that `args.data` names, and notes on reading it."""
     if is_example(args.data):
         if given := [name for name in READER_OPTIONS if getattr(args, name) is not None]:
             raise OptionError(f"{given[0]}= is for a file, and {args.data} is built in.")
