@@ -1,11 +1,10 @@
 """Time for 100 monthly series of 300 rows: a fit, and 12 steps with 90% intervals.
 
-statsforecast needs an older pandas, so it gets an environment of its own, under .env/.
+statsforecast needs an older pandas, so it runs in the environment of `make test-adapters`.
 """
 
 import os
 import subprocess
-import sys
 import tempfile
 import time
 import warnings
@@ -18,7 +17,7 @@ from scipy.signal import lfilter
 import tsnl
 from benchmarks.harness import speedup
 
-ENVIRONMENT = Path(__file__).parents[2] / ".env" / "statsforecast"
+ROOT = Path(__file__).parents[2]
 PEER = """
 import sys, time, numpy as np
 from statsforecast.models import AutoARIMA
@@ -32,11 +31,8 @@ print(time.process_time() - started)
 
 
 def peer_seconds(rows, period):
-    python = ENVIRONMENT / "bin" / "python"
-    if not (ENVIRONMENT / "ready").exists():
-        subprocess.run([sys.executable, "-m", "venv", ENVIRONMENT], check=True)
-        subprocess.run([python, "-m", "pip", "install", "--quiet", "statsforecast"], check=True)
-        (ENVIRONMENT / "ready").touch()
+    subprocess.run(["make", "--silent", ".env/adapters/ready"], cwd=ROOT, check=True)
+    python = ROOT / ".env/adapters/bin/python"
     with tempfile.TemporaryDirectory() as folder:
         np.save(path := Path(folder, "rows.npy"), rows)
         command = [python, "-W", "ignore", "-c", PEER, path, str(period)]
