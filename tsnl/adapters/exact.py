@@ -52,10 +52,6 @@ class ExactFit:
     def fittedvalues(self) -> Any:
         return self.labels.rows(_design(self.sample.exog, 0) @ self.coefficients, self.sample.index)
 
-    @property
-    def volatility(self) -> Any:
-        return 0 * self.fittedvalues
-
     def apply(self, new_data: Any, exog: Any) -> Self:
         return replace(self, sample=read_like(self.sample, new_data, exog))
 
@@ -69,9 +65,7 @@ class ExactFit:
         )
         path = _design(future, len(sample)) @ self.coefficients
         past = Table(sample.values, sample.names, sample.index, True, True)
-        return Forecast(
-            Simulated(path, path[:, None]), index, self.labels, "normal", past
-        )
+        return Forecast(Simulated(path, path[:, None]), index, self.labels, "normal", past)
 
 
 def _design(exog: Floats, before: int) -> Floats:

@@ -44,6 +44,8 @@ def summarize(
             else f"ratio is the RMSE over that of {rival}, and pvalue is the two-sided "
             "Diebold-Mariano test's against it. For nested models see " + call("clark_west") + "."
         )
+        if pooled:
+            table.loc[table.index.get_level_values("model") == models[reference], "wins"] = np.nan
         notes += remarks
     if record.plan.exog is not None:
         notes.append("Forecasts that use exog were given its future values.")
@@ -111,7 +113,9 @@ def _pvalues(record: BacktestRecord, reference: int, pooled: bool) -> tuple[Floa
         pair = comparisons.pooled_losses(pair, places) if pooled else pair
         with suppress(EstimationError):
             difference = comparisons.loss_difference(*pair.T)
-            test = comparisons.diebold_mariano(difference, step + 1, "two-sided", "")
+            test = comparisons.on_own_spacing(
+                comparisons.diebold_mariano, [difference], step + 1, "two-sided", ""
+            )
             pvalues[model, step, column] = test.pvalue
             notes |= dict.fromkeys(test.notes)
     return pvalues, [f"In some tests: {note}" for note in notes]

@@ -33,21 +33,25 @@ test_that("the keys of a tsibble are the series of a system", {
   long <- tsibble::as_tsibble(growth)
   fit <- tsnl_var(long, 1)
   expect_same(coef(fit), coef(tsnl_var(growth[, fit$series], 1)))
-  expect_same(coef(tsnl_ar(long[long$key == "realgdp", ], 2)), coef(tsnl_ar(gdp, 2)), ignore_attr = TRUE)
+  one <- tsnl_ar(long[long$key == "realgdp", ], 2)
+  expect_same(coef(one), coef(tsnl_ar(gdp, 2)), ignore_attr = TRUE)
   long$more <- 1
   expect_error(tsnl_var(long, 1), "TSNL()", fixed = TRUE)
 })
 
 test_that("each key gets its own model, with the distribution of its forecasts", {
   long <- tsibble::as_tsibble(macro[, c("tbilrate", "unemp")])
-  fits <- fabletools::model(long, ar = TSNL(value, "ar", lags = 2), tar = TSNL(value, "SETAR", lags = 2))
+  fits <- fabletools::model(
+    long,
+    ar = TSNL(value, "ar", lags = 2), tar = TSNL(value, "SETAR", lags = 2)
+  )
   ahead <- forecast(fits, h = 3, rng = 1)
   for (key in fits$key) {
     own <- list(ar = tsnl_ar(macro[, key], 2), tar = tsnl_setar(macro[, key], 2))
     for (model in names(own)) {
       expected <- predict(own[[model]], 3, rng = 1)
       rows <- ahead[ahead$key == key & ahead$.model == model, ]
-      expect_equal(rows$.mean, c(expected$pred), tolerance = 1e-4)
+      expect_same(rows$.mean, c(expected$pred))
       expect_equal(quantile(rows$value, 0.975), c(expected$upper), tolerance = 2e-3)
     }
   }
@@ -64,7 +68,7 @@ test_that("transformations, regressors and fable's terms are those of its own re
     past,
     ours = TSNL(log(unemp) ~ tbilrate + trend() + season(), "ar", lags = 0)
   )
-  design <- function(rows) data.frame(x = economy$tbilrate[rows], t = rows, s = factor((rows - 1) %% 4))
+  design <- function(t) data.frame(x = economy$tbilrate[t], t = t, s = factor((t - 1) %% 4))
   reference <- lm(log(y) ~ x + t + s, design(1:190))
   expect_same(unname(coef(fit_of(fits))), unname(coef(reference)))
   ahead <- forecast(fits, economy[191:195, ])
@@ -74,6 +78,15 @@ test_that("transformations, regressors and fable's terms are those of its own re
   expect_error(forecast(fits, economy[193:195, ]), "must start in 2006 Q3")
   none <- fabletools::model(past, TSNL(unemp ~ 0 + tbilrate, "ar", lags = 1))
   expect_named(coef(fit_of(none)), c("L1.unemp", "tbilrate"))
+})
+
+test_that("fable's terms go on into the future as they do in its own regression", {
+  fits <- fabletools::model(
+    past,
+    ours = TSNL(unemp ~ trend(knots = quarters[90]) + fourier(K = 1), "ar", lags = 0),
+    theirs = fable::TSLM(unemp ~ trend(knots = quarters[90]) + fourier(K = 1))
+  )
+  expect_same(forecast(fits["ours"], h = 5)$.mean, forecast(fits["theirs"], h = 5)$.mean)
 })
 
 test_that("an outside threshold variable is read from new data too", {
@@ -106,7 +119,7 @@ test_that("generate draws from the model, or takes the innovations that it is gi
   expected <- predict(fit_of(fits), 2, rng = 1)
   means <- tapply(drawn$.sim, drawn$quarter, mean)
   expect_lt(max(abs(means - expected$pred$unemp) / expected$se$unemp), 4 / sqrt(400))
-  expect_equal(sd(drawn$.sim[drawn$quarter == quarters[192]]), expected$se$unemp[2], tolerance = 0.2)
+  expect_lt(abs(sd(drawn$.sim[drawn$quarter == quarters[192]]) / expected$se$unemp[2] - 1), 0.2)
   set.seed(1)
   expect_identical(fabletools::generate(fits, h = 2, times = 400)$.sim, drawn$.sim)
   future <- economy[191:203, "quarter"]
@@ -115,11 +128,22 @@ test_that("generate draws from the model, or takes the innovations that it is gi
   expect_false(anyNA(forecast(fits, h = 2, bootstrap = TRUE, times = 20)$.mean))
 })
 
+test_that("a model that takes logs itself has its innovations resampled in logs", {
+  fits <- fabletools::model(tsibble::as_tsibble(AirPassengers), TSNL(value))
+  rows <- augment(fits)
+  expect_same(rows$.innov, log(rows$value / rows$.fitted))
+  set.seed(1)
+  drawn <- forecast(fits, h = 1, bootstrap = TRUE, times = 200)$value
+  spread <- sqrt(distributional::variance(drawn)) / mean(drawn)
+  expect_lt(abs(spread / sd(rows$.innov, na.rm = TRUE) - 1), 0.3)
+  expect_lt(length(capture.output(fabletools::report(fits))), 50)
+})
+
 test_that("a system has a joint distribution", {
   fits <- fabletools::model(past, TSNL(vars(unemp, infl), "var", lags = 2))
   own <- tsnl_var(past[c("quarter", "unemp", "infl")], 2)
   expected <- as.matrix(predict(own, 2)$pred[-1])
-  expect_equal(forecast(fits, h = 2, rng = 1)$.mean, expected, tolerance = 1e-3)
+  expect_same(forecast(fits, h = 2, rng = 1)$.mean, expected)
   drawn <- fabletools::generate(fits, h = 2, times = 3, method = "skeleton")
   expect_same(drawn$infl, rep(expected[, "infl"], 3))
   expect_same(tail(residuals(fits)$infl, 1), tail(residuals(own)$infl, 1))
@@ -132,5 +156,6 @@ test_that("mistakes are named at once, and a key that fails costs no other", {
   expect_warning(fits <- fabletools::model(long, best = TSNL(value)), "constant")
   expect_identical(format(fits$best), c("<NULL model>", "<Auto>"))
   expect_equal(forecast(fits[2, ], h = 2)$.mean, c(predict(tsnl_auto(y), 2)$pred), tolerance = 5e-3)
+  expect_error(fabletools::model(past, TSNL(unemp ~ lag(infl)), .safely = FALSE), "lagged column")
   expect_warning(fabletools::model(past[-9, ], TSNL(unemp, "ar")), "fill_gaps")
 })
