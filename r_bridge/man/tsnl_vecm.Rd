@@ -112,7 +112,7 @@ The covariance of the coefficients.}
 
 \item{cov_kwds}{\code{use_t = FALSE} for normal p-values; for HAC also \code{maxlags} and \code{use_correction}.}
 
-\item{n_jobs}{Threads, or -1 for one on each core. The result does not depend on it.}
+\item{n_jobs}{Workers, or -1 for one on each core. The result does not depend on it.}
 
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
 
