@@ -42,6 +42,7 @@ IN_R = {
 }
 WORDS = {"True": "`TRUE`", "False": "`FALSE`", "None": "`NULL`", "dict": "named list"}
 DATA = {False: "log10(lynx)", True: "100 * diff(log(EuStockMarkets))"}
+LEVELS = 'log(tsnl_data("us_macro")[, c("realcons", "realgdp")])'
 
 
 def literal(value):
@@ -119,7 +120,8 @@ def help_page(family, foreign):
     options = {"lags": 2} if "lags" in family.model_arguments else {}
     options |= family.example
     given = "".join(f", {name} = {literal(value)}" for name, value in options.items())
-    example = f"fit <- {family.r_name}({DATA[family.system]}{given})"
+    data = LEVELS if family.in_levels else DATA[family.system]
+    example = f"fit <- {family.r_name}({data}{given})"
     return [*lines, "#' @examples", f"#' {example}", "#' summary(fit)", "#' @export"]
 
 

@@ -6,7 +6,7 @@ prepared <- function(...) {
 }
 
 # Elsewhere the names of a vector are an accident, as those that quantile() gives.
-by_name_arguments <- c("cov_kwds", "own_lags", "mask", "keep", "exclude", "optional")
+by_name_arguments <- c("cov_kwds", "own_lags", "mask", "keep", "exclude", "optional", "beta")
 
 plain_argument <- function(value, name) {
   if (is.null(value) || inherits(value, "tsnl_prepared")) {

@@ -114,6 +114,10 @@ print.tsnl_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
     cat("\nHyperplanes, above which the weighted sum is at least the offset:\n")
     print(x$hyperplanes, digits = digits)
   }
+  if (length(x[["beta"]])) {
+    cat("\nRelations (beta):\n")
+    print(x$beta, digits = digits)
+  }
   if (length(x[["members"]])) {
     cat("\nMembers:\n")
     print(x$members, digits = digits, na.print = "")

@@ -29,6 +29,11 @@ print.tsnl_test <- function(x, digits = getOption("digits"), ...) {
     cat("\n")
     print_table(x$table, short)
   }
+  further <- list("Critical values" = x[["critical_values"]])
+  if (!is.null(x[["alpha"]])) {
+    further <- list("Restricted beta" = x$beta, "Restricted alpha" = x$alpha)
+  }
+  print_tables(Filter(length, further), short)
   print_notes(x$notes)
   invisible(x)
 }

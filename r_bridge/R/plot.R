@@ -5,7 +5,8 @@
 #'   `"residuals"` draws one equation's residuals, their normal quantiles and two correlograms.
 #'   `"search"` draws the criterion as the search went on. `"mask"` draws the terms of each equation
 #'   of a VAR, by sign. `"spells"` draws series over bands that shade each regime but the largest.
-#'   `"transition"` draws smooth transition functions over time.
+#'   `"transition"` draws smooth transition functions over time, and `"relations"` the cointegrating
+#'   relations.
 #' @param series The series of a system to draw; by default the first six. For `"spells"` it may be
 #'   any `ts` on the same dates.
 #' @param ... Passed to [plot()].
@@ -16,10 +17,12 @@
 #' plot(fit, "residuals")
 #' @export
 plot.tsnl_fit <- function(x,
-                          which = c("fit", "residuals", "search", "mask", "spells", "transition"),
+                          which = c("fit", "residuals", "search", "mask", "spells", "transition",
+                                    "relations"),
                           series = NULL, ...) {
-  # "s" has always meant "search".
-  which <- if (identical(which, "s")) "search" else match.arg(which)
+  # These starts of names have always had these meanings.
+  short <- c(s = "search", r = "residuals", re = "residuals")
+  which <- if (isTRUE(which %in% names(short))) short[[which]] else match.arg(which)
   if (which != "spells" || is.null(series) || is.character(series)) {
     series <- choose_series(series, x$series, 6)
   }
@@ -29,7 +32,8 @@ plot.tsnl_fit <- function(x,
     search = plot_search(x$search, ...),
     mask = plot_mask(check_linear_var(x), ...),
     spells = plot_spells(x, series, ...),
-    transition = plot_transition(x, ...)
+    transition = plot_transition(x, ...),
+    relations = plot_relations(x, ...)
   )
   invisible(x)
 }

@@ -26,7 +26,7 @@
 tsnl_causality_test <- function(fit, caused = NULL, causing = NULL, kind = "f", method = "auto",
                                 regime = NULL) {
   if (!is.null(regime)) {
-    check_fit(fit, c("tsnl_tvar", "tsnl_stvar"), "a fit of tsnl_tvar() or tsnl_stvar()")
+    check_fit(fit, c("tsnl_tvar", "tsnl_stvar", "tsnl_tvecm"), "a system such as tsnl_tvar()")
   }
   arguments <- own_arguments(except = c("fit", if (is.null(regime)) "regime"))
   test_fit(check_var(fit), "test_causality", arguments, substitute(fit))

@@ -6,7 +6,7 @@
 \usage{
 \method{plot}{tsnl_fit}(
   x,
-  which = c("fit", "residuals", "search", "mask", "spells", "transition"),
+  which = c("fit", "residuals", "search", "mask", "spells", "transition", "relations"),
   series = NULL,
   ...
 )
@@ -18,7 +18,8 @@
 \code{"residuals"} draws one equation's residuals, their normal quantiles and two correlograms.
 \code{"search"} draws the criterion as the search went on. \code{"mask"} draws the terms of each equation
 of a VAR, by sign. \code{"spells"} draws series over bands that shade each regime but the largest.
-\code{"transition"} draws smooth transition functions over time.}
+\code{"transition"} draws smooth transition functions over time, and \code{"relations"} the cointegrating
+relations.}
 
 \item{series}{The series of a system to draw; by default the first six. For \code{"spells"} it may be
 any \code{ts} on the same dates.}

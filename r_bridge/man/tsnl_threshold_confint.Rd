@@ -4,6 +4,7 @@
 \alias{tsnl_threshold_confint}
 \alias{profile.tsnl_setar}
 \alias{profile.tsnl_tvar}
+\alias{profile.tsnl_tvecm}
 \title{How well the thresholds are determined}
 \usage{
 tsnl_threshold_confint(fit, level = 0.95, robust = NULL)
@@ -11,10 +12,13 @@ tsnl_threshold_confint(fit, level = 0.95, robust = NULL)
 \method{profile}{tsnl_setar}(fitted, robust = NULL, ...)
 
 \method{profile}{tsnl_tvar}(fitted, robust = NULL, ...)
+
+\method{profile}{tsnl_tvecm}(fitted, robust = NULL, ...)
 }
 \arguments{
-\item{fit, fitted}{A fit of \code{\link[=tsnl_setar]{tsnl_setar()}} or \code{\link[=tsnl_tvar]{tsnl_tvar()}}. One of \code{\link[=tsnl_star]{tsnl_star()}} or
-\code{\link[=tsnl_stvar]{tsnl_stvar()}} has an interval too, which takes the errors to have one variance.}
+\item{fit, fitted}{A fit of \code{\link[=tsnl_setar]{tsnl_setar()}}, \code{\link[=tsnl_tvar]{tsnl_tvar()}}, or \code{\link[=tsnl_tvecm]{tsnl_tvecm()}} with a known \code{beta}.
+One of \code{\link[=tsnl_star]{tsnl_star()}} or \code{\link[=tsnl_stvar]{tsnl_stvar()}} has an interval too, which takes the errors to have one
+variance.}
 
 \item{level}{The coverage.}
 

@@ -35,6 +35,12 @@ SOURCES = {
         for name in ("bootstrap", "irf", "fevd", "diagnostics", "apply", "append")
     },
     "tsnl_johansen_test": (tsnl.johansen_test,),
+    "tsnl_unit_root": (tsnl.unit_root,),
+    "tsnl_engle_granger_test": (tsnl.engle_granger_test,),
+    "tsnl_enders_siklos_test": (tsnl.enders_siklos_test,),
+    "tsnl_beta_test": (tsnl.VECMResults.test_beta,),
+    "tsnl_alpha_test": (tsnl.VECMResults.test_alpha,),
+    "tsnl_weak_exogeneity": (tsnl.VECMResults.weak_exogeneity,),
     "tsnl_backtest": (tsnl.backtest,),
     "tsnl_combine": (BacktestResults.combine,),
     "tsnl_model_confidence_set": (BacktestResults.model_confidence_set,),

@@ -128,7 +128,12 @@ def _add_model(add: _Add, several: bool) -> list[argparse.Action]:
         *([] if several else [add("--model", choices=list(FAMILIES), metavar="MODEL", help=about)]),
         add("--lags", type=_value, help="an order (2), a list (1,2,9), or auto (default)"),
         add("--delay", type=_value, help="setar and expar: the lag that sets the regime, or auto"),
-        add("--trend", choices=("c", "ct", "t", "n"), help="constant (default), both, trend, none"),
+        add(
+            "--trend",
+            choices=("c", "ct", "t", "n", "rc", "rt"),
+            help="constant (default), both, trend, none; for vecm, a constant or a trend that is "
+            "in the relations only",
+        ),
         add(
             "--seasonal",
             nargs="?",

@@ -15,6 +15,7 @@ from tsnl.base.files import write_text
 from tsnl.base.summary import Summary, label
 from tsnl.cli.comparison import default_steps, run_comparison
 from tsnl.cli.each_series import Table, tally
+from tsnl.cli.levels import choose_levels
 from tsnl.cli.long_comparison import compare_each
 from tsnl.cli.messages import READER_OPTIONS, in_flags, say
 from tsnl.cli.options import FAMILIES, Options
@@ -233,7 +234,10 @@ def _fit(args: Namespace, options: Options, study: Study) -> Results:
         results = options.fit(args.model, study.endog, study.outside, **own)
         study.notes += results.summary().notes[len(results.notes) :][:1]
     else:
-        study.choose_transform(args.transform)
+        if FAMILIES[args.model].in_levels:
+            choose_levels(study, options, args.model, args.transform)
+        else:
+            study.choose_transform(args.transform)
         warn_of_seasons(study, options, args.model)
         results = options.fit(args.model, study.endog, study.outside)
     # These keys are part of the saved format.

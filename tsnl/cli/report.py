@@ -13,6 +13,7 @@ import tsnl
 from tsnl.base.errors import TsnlError, held_warnings
 from tsnl.base.summary import Summary
 from tsnl.cli.comparison import REFERENCE, Comparison, competitor
+from tsnl.cli.levels import as_taken_by
 from tsnl.cli.messages import in_flags
 from tsnl.cli.options import FAMILIES
 from tsnl.cli.verdict import ACCURACY, LINEARITY, POOLED, Verdict
@@ -123,7 +124,7 @@ def _losses(comparison: Comparison, shown: list[str]) -> str:
 
 def _outlook(comparison: Comparison, model: str, shown: list[str]) -> str:
     """The fan chart and the summary of `model`, fitted to the whole sample."""
-    study, options = comparison.study, comparison.options
+    study, options = as_taken_by(comparison.study, model), comparison.options
     shown = shown if FAMILIES[model].takes_several else shown[:1]
     endog = study.endog if FAMILIES[model].takes_several else study.endog[shown[0]]
     try:

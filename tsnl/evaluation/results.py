@@ -14,6 +14,7 @@ from tsnl.evaluation import report, scores
 from tsnl.evaluation.competitors import as_list
 from tsnl.evaluation.forecast_tables import read_forecasts
 from tsnl.evaluation.inference import Inference
+from tsnl.evaluation.joining import joined
 from tsnl.evaluation.matching import add_forecasts
 from tsnl.evaluation.mixtures import mixture
 from tsnl.evaluation.netcdf import write_netcdf
@@ -128,12 +129,16 @@ class BacktestResults(Inference):
         ----------
         name : str
             The new model's name. If `frame` has several models, it picks one.
-        frame : DataFrame or Series
+        frame : DataFrame, Series or BacktestResults
             Points or quantiles on the scale of the data, in any form that `evaluate` takes; or
-            with a column for each series.
+            with a column for each series. Or another backtest of the same data and origins, such
+            as one under another `transform`.
         id, date, origin, horizon
             As in `evaluate`.
         """
+        if isinstance(frame, BacktestResults):
+            theirs = frame._record  # noqa: SLF001 - Of this same class.
+            return BacktestResults(joined(self._record, self._new_name(name), theirs))
         table = read_forecasts(frame, id, date, origin, horizon, variables=self._labels.names)
         return BacktestResults(add_forecasts(self._record, self._new_name(name), table))
 

@@ -7,7 +7,17 @@ from typing import Any
 
 import tsnl
 from tsnl.base.errors import TsnlError, TsnlWarning
-from tsnl.r import backtests, covariance, distributions, files, fits, operations, structural, wire
+from tsnl.r import (
+    backtests,
+    cointegration,
+    covariance,
+    distributions,
+    files,
+    fits,
+    operations,
+    structural,
+    wire,
+)
 from tsnl.r.embedded import SetupError
 from tsnl.r.messages import in_r_terms
 from tsnl.r.values import plain
@@ -37,6 +47,8 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "bootstrap": operations.bootstrap,
     "irf": operations.irf,
     "data_test": operations.data_test,
+    "unit_root": cointegration.unit_root,
+    "relations": cointegration.relations,
     "transform": operations.transform,
     "dataset": operations.dataset,
     "read_file": files.read_file,

@@ -3,8 +3,9 @@
 #' `tsnl_threshold_confint()` is Hansen's likelihood-ratio interval for each threshold, with the
 #' others held at their estimates. `profile()` gives the statistic behind it.
 #'
-#' @param fit,fitted A fit of [tsnl_setar()] or [tsnl_tvar()]. One of [tsnl_star()] or
-#'   [tsnl_stvar()] has an interval too, which takes the errors to have one variance.
+#' @param fit,fitted A fit of [tsnl_setar()], [tsnl_tvar()], or [tsnl_tvecm()] with a known `beta`.
+#'   One of [tsnl_star()] or [tsnl_stvar()] has an interval too, which takes the errors to have one
+#'   variance.
 #' @param level The coverage.
 #' @param robust Whether to correct for heteroskedasticity. It is corrected unless this is `FALSE`.
 #' @param ... Not used.
@@ -17,7 +18,8 @@
 tsnl_threshold_confint <- function(fit, level = 0.95, robust = NULL) {
   arguments <- list(alpha = 1 - check_level(level), robust = robust)
   if (!inherits(fit, c("tsnl_star", "tsnl_stvar")) || isTRUE(robust)) {
-    check_fit(fit, c("tsnl_setar", "tsnl_tvar"), "a fit of tsnl_setar() or tsnl_tvar()")
+    wanted <- "a fit of tsnl_setar(), tsnl_tvar() or tsnl_tvecm()"
+    check_fit(fit, c("tsnl_setar", "tsnl_tvar", "tsnl_tvecm"), wanted)
   } else {
     arguments$robust <- NULL
   }
@@ -36,3 +38,7 @@ profile.tsnl_setar <- function(fitted, robust = NULL, ...) {
 #' @rdname tsnl_threshold_confint
 #' @export
 profile.tsnl_tvar <- profile.tsnl_setar
+
+#' @rdname tsnl_threshold_confint
+#' @export
+profile.tsnl_tvecm <- profile.tsnl_setar
