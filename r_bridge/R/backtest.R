@@ -28,7 +28,7 @@
 #' @param window The rows that each fit uses; by default all up to the origin.
 #' @param refit Search and fit again at every `refit`-th origin, or only once if `FALSE`. Between
 #'   fits the parameters stay and the data advance.
-#' @param exog Outside columns, a row for each row of `data`. Forecasts are given their future
+#' @param exog Exogenous variables, a row for each row of `data`. Forecasts are given their future
 #'   values, so lag those that would not have been known.
 #' @param transform A [transformation][tsnl_log]. The functions get transformed data, and their
 #'   forecasts are put back before they are scored.

@@ -6,7 +6,7 @@ utils::globalVariables("self") # fabletools supplies it to specials.
 #'
 #' The left side of the formula may be transformed, as in `log(y)`, and `vars(a, b)` gives the
 #' series of a system. The right side takes regressors, and fable's `trend()`, `season()` and
-#' `fourier()`. `threshold(z)` names an outside threshold variable. A lagged regressor must be a
+#' `fourier()`. `threshold(z)` names an exogenous threshold variable. A lagged regressor must be a
 #' column of the data.
 #'
 #' `forecast()` gives a normal distribution where that is exact, and otherwise `times` simulated
@@ -156,7 +156,7 @@ generate.tsnl_fable <- function(x, new_data, specials = NULL, method = NULL, by_
   time <- new_data[[tsibble::index_var(new_data)]]
   paths <- lapply(tsibble::key_rows(new_data), function(rows) rows[order(time[rows])])
   outside <- outside_of(specials)
-  # Paths with the same dates and outside values are drawn together.
+  # Paths with the same dates and exogenous values are drawn together.
   courses <- lapply(paths, function(rows) c(as.double(time[rows]), outside[rows, ]))
   drawn <- matrix(NA_real_, nrow(new_data), length(x$fit$series))
   for (course in unique(courses)) {

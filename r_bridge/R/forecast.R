@@ -6,7 +6,7 @@
 #'
 #' @param object A fitted model, or its bootstrap.
 #' @param n.ahead,h The periods to forecast. By default `h` is the rows of `exog`, or 10.
-#' @param exog Future values of the outside columns. With dates, they may cover more than is needed.
+#' @param exog Future values of the exogenous variables. With dates, they may cover more periods.
 #' @param level The coverage of the intervals: one fraction for `predict()`, and percentages for
 #'   `forecast()`.
 #' @param method Future errors are resampled residuals (`"bootstrap"`), `"normal"`, or zero

@@ -31,7 +31,7 @@
 #'   name of a series or column stand for all such terms.
 #' @param exog_lags The lags of `exog`: 0 up to an order, or those listed, where 0 is the current
 #'   value.
-#' @param subset Keep in each regime only the lags and outside terms that lower the criterion.
+#' @param subset Keep in each regime only the lags and exogenous terms that lower the criterion.
 #' @param method One of `"auto"`, `"exact"`, `"grasp"`. `"exact"` takes one or two threshold
 #'   variables. It proves the optimum of one hyperplane; of several, each is the best given the
 #'   others. `"auto"` is exact for one variable, and for two in up to 2,000 rows; otherwise it is

@@ -28,8 +28,8 @@
 #'   not apply.
 #' @param threshold_variable z is its lag `delay`. A difference or a moving average of the series,
 #'   also spelt `"diff4"` and `"mean4"`, is updated along every path. `"time"` gives a break. An
-#'   outside series, or the name of a column of `exog`, may have a delay of 0; forecasts beyond the
-#'   delay need its future values, passed as `exog`. A list of candidates is searched.
+#'   exogenous series, or the name of a column of `exog`, may have a delay of 0; forecasts beyond
+#'   the delay need its future values, passed as `exog`. A list of candidates is searched.
 #' @param regime_lags For each regime from the lowest, an order or a list of lags, or `NULL` for
 #'   `lags`.
 #' @param trim The least share of the rows in a regime.
@@ -37,7 +37,7 @@
 #'   name of a series or column stand for all such terms.
 #' @param exog_lags The lags of `exog`: 0 up to an order, or those listed, where 0 is the current
 #'   value.
-#' @param subset Keep in each regime only the lags and outside terms that lower the criterion.
+#' @param subset Keep in each regime only the lags and exogenous terms that lower the criterion.
 #' @param method One of `"exact"`. The search is exact for any number of thresholds.
 #' @param criterion One of `"bic"`, `"hq"`, `"aic"`. What chooses a subset, and the lags and number
 #'   of regimes where they are `"auto"`.

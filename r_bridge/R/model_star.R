@@ -28,8 +28,8 @@
 #'   criterion falls. `thresholds` or `regime_lags` for more than one set it too.
 #' @param threshold_variable z is its lag `delay`. A difference or a moving average of the series,
 #'   also spelt `"diff4"` and `"mean4"`, is updated along every path. `"time"` gives a break. An
-#'   outside series, or the name of a column of `exog`, may have a delay of 0; forecasts beyond the
-#'   delay need its future values, passed as `exog`. A list of candidates is searched.
+#'   exogenous series, or the name of a column of `exog`, may have a delay of 0; forecasts beyond
+#'   the delay need its future values, passed as `exog`. A list of candidates is searched.
 #' @param common Terms with one coefficient in all regimes. `"lags"`, `"seasonal"`, `"exog"` and the
 #'   name of a series or column stand for all such terms.
 #' @param exog_lags The lags of `exog`: 0 up to an order, or those listed, where 0 is the current
@@ -43,8 +43,8 @@
 #' @param trim The least share of the rows below the first location, above the last, and between
 #'   two.
 #' @param regime_lags An order or a list of lags for a, and then for each b; or `NULL` for `lags`.
-#' @param subset Keep only the lags and outside terms that lower the criterion, or those named as in
-#'   `params`.
+#' @param subset Keep only the lags and exogenous terms that lower the criterion, or those named as
+#'   in `params`.
 #' @param method One of `"grid"`. A grid of speeds and locations is scored, and its best local
 #'   minima are polished.
 #' @param criterion One of `"bic"`, `"hq"`, `"aic"`. What chooses a subset, and the lags and number

@@ -14,7 +14,7 @@
 #' @param delay The lag of the threshold variable. `"auto"` takes the best by the objective.
 #' @param threshold_lags Several variables, such as `["gdp", "L2.rate"]`, in place of
 #'   `threshold_variable` and `delay`. The threshold variable is their sum with estimated weights,
-#'   so a border is a hyperplane. A bare name is the latest value that is known.
+#'   so a threshold is a hyperplane. A bare name is the latest value that is known.
 #' @param n_regimes 2 or 3.
 #' @param thresholds Known thresholds, in rising order. They are not searched for, and `trim` does
 #'   not apply.
@@ -23,7 +23,7 @@
 #'   name of a series or column stand for all such terms.
 #' @param exog_lags The lags of `exog`: 0 up to an order, or those listed, where 0 is the current
 #'   value.
-#' @param subset Keep in each regime only the lags and outside terms that lower the criterion. A
+#' @param subset Keep in each regime only the lags and exogenous terms that lower the criterion. A
 #'   term stays in all of the regime's equations, or in none.
 #' @param trend One of `"c"`, `"ct"`, `"t"`, `"n"`. A constant, a constant and a trend, a trend, or
 #'   neither.

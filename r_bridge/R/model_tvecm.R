@@ -25,7 +25,7 @@
 #'   name of a series or column stand for all such terms.
 #' @param exog_lags The lags of `exog`: 0 up to an order, or those listed, where 0 is the current
 #'   value.
-#' @param subset Keep in each regime only the lags and outside terms that lower the criterion. A
+#' @param subset Keep in each regime only the lags and exogenous terms that lower the criterion. A
 #'   term stays in all of the regime's equations, or in none.
 #' @param trend One of `"c"`, `"ct"`, `"t"`, `"n"`. A constant, a constant and a trend, a trend, or
 #'   neither.

@@ -10,7 +10,7 @@
 #' @param object,fit A fitted model.
 #' @param ... Arguments of the function that made the fit.
 #' @param new_data The new series.
-#' @param exog Every outside column that the model uses, for the rows of `new_data`.
+#' @param exog Every exogenous variable that the model uses, for the rows of `new_data`.
 #' @param refit Whether to search and estimate again.
 #' @return A [tsnl_fit].
 #' @examples

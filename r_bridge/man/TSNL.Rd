@@ -23,7 +23,7 @@ A model definition. In the mable, \verb{$fit$fit} of each model is its \link{tsn
 \details{
 The left side of the formula may be transformed, as in \code{log(y)}, and \code{vars(a, b)} gives the
 series of a system. The right side takes regressors, and fable's \code{trend()}, \code{season()} and
-\code{fourier()}. \code{threshold(z)} names an outside threshold variable. A lagged regressor must be a
+\code{fourier()}. \code{threshold(z)} names an exogenous threshold variable. A lagged regressor must be a
 column of the data.
 
 \code{forecast()} gives a normal distribution where that is exact, and otherwise \code{times} simulated

@@ -73,8 +73,8 @@ place of \code{delay}. \code{"auto"} tries every subset of \code{lags}.}
 
 \item{threshold_variable}{z is its lag \code{delay}. A difference or a moving average of the series,
 also spelt \code{"diff4"} and \code{"mean4"}, is updated along every path. \code{"time"} gives a break. An
-outside series, or the name of a column of \code{exog}, may have a delay of 0; forecasts beyond the
-delay need its future values, passed as \code{exog}. A list of candidates is searched.}
+exogenous series, or the name of a column of \code{exog}, may have a delay of 0; forecasts beyond
+the delay need its future values, passed as \code{exog}. A list of candidates is searched.}
 
 \item{trend}{One of \code{"c"}, \code{"ct"}, \code{"t"}, \code{"n"}. A constant, a constant and a trend, a trend, or
 neither.}

@@ -68,7 +68,7 @@
 
 \item{n.ahead, h}{The periods to forecast. By default \code{h} is the rows of \code{exog}, or 10.}
 
-\item{exog}{Future values of the outside columns. With dates, they may cover more than is needed.}
+\item{exog}{Future values of the exogenous variables. With dates, they may cover more periods.}
 
 \item{level}{The coverage of the intervals: one fraction for \code{predict()}, and percentages for
 \code{forecast()}.}

@@ -30,7 +30,7 @@
 
 \item{anchor}{Go on from the first observations (\code{"start"}), or from the last (\code{"end"}).}
 
-\item{exog}{Future values of the outside columns. With dates, they may cover more than is needed.}
+\item{exog}{Future values of the exogenous variables. With dates, they may cover more periods.}
 
 \item{method}{Future errors are resampled residuals (\code{"bootstrap"}), \code{"normal"}, or zero
 (\code{"skeleton"}, which has no intervals and in a nonlinear model is not the mean). The default is

@@ -37,7 +37,7 @@ the row if they have none.}
 \item{refit}{Search and fit again at every \code{refit}-th origin, or only once if \code{FALSE}. Between
 fits the parameters stay and the data advance.}
 
-\item{exog}{Outside columns, a row for each row of \code{data}. Forecasts are given their future
+\item{exog}{Exogenous variables, a row for each row of \code{data}. Forecasts are given their future
 values, so lag those that would not have been known.}
 
 \item{transform}{A \link[=tsnl_log]{transformation}. The functions get transformed data, and their

@@ -102,7 +102,7 @@ name of a series or column stand for all such terms.}
 \item{exog_lags}{The lags of \code{exog}: 0 up to an order, or those listed, where 0 is the current
 value.}
 
-\item{subset}{Keep in each regime only the lags and outside terms that lower the criterion.}
+\item{subset}{Keep in each regime only the lags and exogenous terms that lower the criterion.}
 
 \item{missing}{One of \code{"raise"}, \code{"drop"}. Refuse a missing value that a row needs, or leave out
 the rows that it touches. The dates stay as they are, so lags never reach across a gap.}

@@ -53,8 +53,8 @@ not apply.}
 
 \item{threshold_variable}{z is its lag \code{delay}. A difference or a moving average of the series,
 also spelt \code{"diff4"} and \code{"mean4"}, is updated along every path. \code{"time"} gives a break. An
-outside series, or the name of a column of \code{exog}, may have a delay of 0; forecasts beyond the
-delay need its future values, passed as \code{exog}. A list of candidates is searched.}
+exogenous series, or the name of a column of \code{exog}, may have a delay of 0; forecasts beyond
+the delay need its future values, passed as \code{exog}. A list of candidates is searched.}
 
 \item{regime_lags}{For each regime from the lowest, an order or a list of lags, or \code{NULL} for
 \code{lags}.}
@@ -96,7 +96,7 @@ name of a series or column stand for all such terms.}
 \item{exog_lags}{The lags of \code{exog}: 0 up to an order, or those listed, where 0 is the current
 value.}
 
-\item{subset}{Keep in each regime only the lags and outside terms that lower the criterion.}
+\item{subset}{Keep in each regime only the lags and exogenous terms that lower the criterion.}
 
 \item{missing}{One of \code{"raise"}, \code{"drop"}. Refuse a missing value that a row needs, or leave out
 the rows that it touches. The dates stay as they are, so lags never reach across a gap.}

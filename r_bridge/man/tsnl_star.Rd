@@ -57,8 +57,8 @@ criterion falls. \code{thresholds} or \code{regime_lags} for more than one set i
 
 \item{threshold_variable}{z is its lag \code{delay}. A difference or a moving average of the series,
 also spelt \code{"diff4"} and \code{"mean4"}, is updated along every path. \code{"time"} gives a break. An
-outside series, or the name of a column of \code{exog}, may have a delay of 0; forecasts beyond the
-delay need its future values, passed as \code{exog}. A list of candidates is searched.}
+exogenous series, or the name of a column of \code{exog}, may have a delay of 0; forecasts beyond
+the delay need its future values, passed as \code{exog}. A list of candidates is searched.}
 
 \item{threshold_lags}{Several variables, as in \code{\link[=tsnl_semtar]{tsnl_semtar()}}, in place of \code{threshold_variable}
 and \code{delay}. s is then their sum with estimated weights, so the transition is across a
@@ -81,8 +81,8 @@ name of a series or column stand for all such terms.}
 \item{exog_lags}{The lags of \code{exog}: 0 up to an order, or those listed, where 0 is the current
 value.}
 
-\item{subset}{Keep only the lags and outside terms that lower the criterion, or those named as in
-\code{params}.}
+\item{subset}{Keep only the lags and exogenous terms that lower the criterion, or those named as
+in \code{params}.}
 
 \item{trend}{One of \code{"c"}, \code{"ct"}, \code{"t"}, \code{"n"}. A constant, a constant and a trend, a trend, or
 neither.}

@@ -59,7 +59,7 @@ exponential one has two regimes.}
 
 \item{threshold_lags}{Several variables, such as \verb{["gdp", "L2.rate"]}, in place of
 \code{threshold_variable} and \code{delay}. The threshold variable is their sum with estimated weights,
-so a border is a hyperplane. A bare name is the latest value that is known.}
+so a threshold is a hyperplane. A bare name is the latest value that is known.}
 
 \item{gamma}{A known speed, for every transition.}
 
@@ -76,8 +76,8 @@ name of a series or column stand for all such terms.}
 \item{exog_lags}{The lags of \code{exog}: 0 up to an order, or those listed, where 0 is the current
 value.}
 
-\item{subset}{Keep only the lags and outside terms that lower the criterion, or those named as in
-\code{params}.}
+\item{subset}{Keep only the lags and exogenous terms that lower the criterion, or those named as
+in \code{params}.}
 
 \item{trend}{One of \code{"c"}, \code{"ct"}, \code{"t"}, \code{"n"}. A constant, a constant and a trend, a trend, or
 neither.}

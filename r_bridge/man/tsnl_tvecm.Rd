@@ -68,7 +68,7 @@ name of a series or column stand for all such terms.}
 \item{exog_lags}{The lags of \code{exog}: 0 up to an order, or those listed, where 0 is the current
 value.}
 
-\item{subset}{Keep in each regime only the lags and outside terms that lower the criterion. A
+\item{subset}{Keep in each regime only the lags and exogenous terms that lower the criterion. A
 term stays in all of the regime's equations, or in none.}
 
 \item{trend}{One of \code{"c"}, \code{"ct"}, \code{"t"}, \code{"n"}. A constant, a constant and a trend, a trend, or

@@ -19,7 +19,7 @@ tsnl_append(fit, new_data, exog = NULL, refit = FALSE)
 
 \item{new_data}{The new series.}
 
-\item{exog}{Every outside column that the model uses, for the rows of \code{new_data}.}
+\item{exog}{Every exogenous variable that the model uses, for the rows of \code{new_data}.}
 
 \item{refit}{Whether to search and estimate again.}
 }

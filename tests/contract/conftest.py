@@ -1,36 +1,25 @@
 """One case for each declared family. Every test in this folder runs on them all."""
 
-from functools import cached_property
-
 import numpy as np
 import pytest
 
-import tsnl
+from tsnl.extend.case import Case
 from tsnl.models.family import families
 from tsnl.results.results import fit_of
-
-SINGLE = tsnl.BoxCox(0.5, shift=1)(tsnl.datasets.sunspots())[:"1979"]
-PANEL = 100 * np.log(tsnl.datasets.us_macro()[["realgdp", "realcons", "realinv", "cpi"]]).diff()[1:]
-
-# The same growth rates about one common trend, for the models that take differences themselves.
-LEVELS = PANEL.add(np.random.default_rng(0).standard_normal(len(PANEL)).cumsum(), axis=0)
 
 FAMILIES = {family.name: family for family in families()}
 
 
-class Case:
+class OwnCase(Case):
     def __init__(self, name):
-        self.name, self.options = name, dict(FAMILIES[name].example)
-        self.system = FAMILIES[name].system
-        self.in_levels = FAMILIES[name].in_levels
-        self.data = LEVELS if self.in_levels else PANEL if self.system else SINGLE
+        super().__init__(FAMILIES[name].model, options=FAMILIES[name].example)
         # By default a system switches with its first series, so the order of columns would count.
         if self.system and "threshold_variable" in FAMILIES[name].model_arguments:
             self.options["threshold_variable"] = "cpi"
 
     def model(self, data=None, lags=2, family=None, **options):
         """`lags` are those of the data themselves, of which lagged differences read one more."""
-        family = family or getattr(tsnl, self.name)
+        family = family or self.kind
         data = self.data if data is None else data
         if self.system and "cpi" not in getattr(data, "columns", ()):
             options = {
@@ -69,17 +58,13 @@ class Case:
         planes = getattr(self.results, "hyperplanes", np.zeros((0, 1)))
         return len(getattr(self.results, "thresholds", ())) + planes.size - len(planes)
 
-    @cached_property
-    def results(self):
-        return self.model().fit()
-
 
 @pytest.fixture(
     scope="session",
     params=[name for name, own in FAMILIES.items() if "lags" in own.model_arguments],
 )
 def case(request):
-    return Case(request.param)
+    return OwnCase(request.param)
 
 
 @pytest.fixture

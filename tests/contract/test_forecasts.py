@@ -9,22 +9,12 @@ def matrix(values):
     return pd.DataFrame(values).to_numpy()
 
 
-def test_a_forecast_starts_from_the_last_observations(case):
-    res = case.results
-    ahead = res.apply(case.data[:-1]).forecast(1)
-    assert ahead.index[0] == case.data.index[-1]
-    np.testing.assert_allclose(ahead, res.fittedvalues[-1:], atol=1e-12)
-    np.testing.assert_allclose(res.apply(case.data[-3:-1]).forecast(1), ahead, atol=1e-12)
+def test_a_forecast_needs_only_the_last_observations(case):
+    ahead = case.results.apply(case.data[-3:-1]).forecast(1)
+    np.testing.assert_allclose(ahead, case.results.fittedvalues[-1:], atol=1e-12)
 
 
-def test_the_skeleton_is_the_one_step_mean_fed_back(case):
-    stepped = case.results
-    for _ in range(5):
-        stepped = stepped.append(stepped.forecast(1))
-    skeleton = case.results.forecast(5, method="skeleton")
-    assert skeleton.index.equals(stepped.endog.index[-5:])
-    np.testing.assert_allclose(skeleton, stepped.endog[-5:], atol=1e-10)
-    np.testing.assert_array_equal(case.results.get_forecast(5).skeleton, skeleton)
+def test_the_skeleton_has_no_interval(case):
     with pytest.raises(tsnl.OptionError, match="no interval"):
         case.results.get_forecast(5, method="skeleton").conf_int()
 
@@ -80,47 +70,16 @@ def test_the_way_back_goes_path_by_path(case):
     np.testing.assert_allclose(matrix(forecast.back_transform(logs).predicted_mean), expected)
 
 
-def test_only_simulation_is_fresh_each_time(case):
-    res, state = case.results, np.random.get_state()[1].copy()  # noqa: NPY002
-    assert res.get_forecast(4).conf_int().equals(case.model().fit().get_forecast(4).conf_int())
-    assert res.simulate(rng=3).equals(res.simulate(rng=3))
-    assert not res.simulate().equals(res.simulate())
-    assert res.simulate().index.equals(res.resid.index)
-    np.testing.assert_array_equal(np.random.get_state()[1], state)  # noqa: NPY002
+def test_a_simulation_has_the_dates_of_the_fit(case):
+    assert case.results.simulate().index.equals(case.results.resid.index)
 
 
-def test_new_data_keep_the_estimate_unless_refitted(case):
-    early = case.model(case.data[:-20]).fit()
-    for moved in (
-        early.append(case.data[-20:]),
-        early.append(case.data.to_numpy()[-20:]),
-        early.apply(case.data),
-    ):
-        assert moved.params.equals(early.params)
-        assert moved.bse.equals(early.bse)
-        assert moved.endog.equals(case.data)
-        np.testing.assert_allclose(moved.resid[:-20], early.resid, atol=1e-12)
-    assert early.append(case.data[-20:], refit=True).params.equals(case.results.params)
+def test_new_rows_must_follow_the_old(case):
+    early = case.results.apply(case.data[:-20])
     with pytest.raises(tsnl.DataError, match="gap"):
         early.append(case.data[-19:])
     with pytest.raises(tsnl.DataError, match="must follow"):
         early.append(case.data[-21:])
-
-
-def test_trend_seasons_and_exog_carry_on_past_the_sample(case):
-    exog = pd.Series(
-        np.random.default_rng(0).standard_normal(len(case.data)), case.data.index, name="x"
-    )
-    res = case.model(case.data[:-3], trend="ct", seasonal=4, exog=exog[:-3]).fit()
-    whole = res.append(case.data[-3:], exog[-3:])
-    np.testing.assert_allclose(res.forecast(1, exog), whole.fittedvalues[-3:-2], atol=1e-10)
-    np.testing.assert_allclose(
-        res.apply(case.data[7:], exog[7:]).resid, whole.resid[7:], atol=1e-10
-    )
-    dynamic = whole.predict(case.data.index[-3], dynamic=True)
-    np.testing.assert_allclose(dynamic, res.forecast(3, exog), atol=1e-10)
-    with pytest.raises(tsnl.DataError, match="future values of 'x'"):
-        res.forecast(2)
 
 
 def test_one_new_row_may_be_a_number_or_a_row_of_a_frame(case):

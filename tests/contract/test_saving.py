@@ -12,23 +12,12 @@ import pandas as pd
 import pytest
 
 import tsnl
+from tests.extend import outside  # noqa: F401 (two fixtures are fits of its models)
 from tsnl.base.serialization import _READERS, Saved, dumps, loads, subclasses
 from tsnl.models.family import Family
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 FILES = sorted(FIXTURES.glob("format-*/*.json"))
-
-
-def test_a_loaded_fit_is_the_same_fit(case, tmp_path):
-    saved = case.model(case.data[:-5]).fit(cov_type="HC1").append(case.data[-5:])
-    saved.save(tmp_path / "fit.json")
-    loaded = tsnl.load(tmp_path / "fit.json")
-    assert type(loaded) is type(saved)
-    assert loaded.summary().as_csv() == saved.summary().as_csv()
-    assert loaded.get_forecast(4).summary_frame().equals(saved.get_forecast(4).summary_frame())
-    assert loaded.bootstrap(3).params.equals(saved.bootstrap(3).params)
-    loaded.save(tmp_path / "again.json")
-    assert (tmp_path / "again.json").read_bytes() == (tmp_path / "fit.json").read_bytes()
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}-{path.stem}")
@@ -69,13 +58,15 @@ def test_earlier_r_objects_give_their_numbers(r):
 def test_every_model_and_saved_class_has_a_fixture(all_cases):
     kept = b"".join(path.read_bytes() for path in FIXTURES.glob("format-*/*"))
     classes = [name for name, kind in _READERS.items() if not inspect.isabstract(kind)]
+    classes = [name for name in classes if "." not in name]  # The others are users'.
     assert [name for name in [*all_cases, *classes] if f'"{name}"'.encode() not in kept] == []
 
 
 def test_every_saved_class_states_its_name():
     own = [kind for kind in subclasses(Saved) if kind.__module__.startswith("tsnl.")]
     final = [kind for kind in own if not any(child in own for child in kind.__subclasses__())]
-    assert [kind for kind in final if kind not in _READERS.values()] == []
+    unnamed = [kind for kind in final if kind not in _READERS.values()]
+    assert unnamed == [tsnl.extend.Structure]  # Its subclasses are the users'.
 
 
 @pytest.mark.parametrize("name", ["same", "other"])

@@ -61,7 +61,7 @@ CASES = {
         ["by tsDyn"],
     ),
     "fixed thresholds": (lambda: tsnl.SETAR(LYNX, 2, thresholds=[2.5, 3.3]).fit(), []),
-    "outside threshold": (
+    "exogenous threshold": (
         lambda: tsnl.SETAR(GDP, 1, delay=0, threshold_variable=RATES["unemp"]).fit(),
         ["by lm"],
     ),

@@ -198,7 +198,7 @@ def test_the_spells_of_the_smaller_regime_are_shaded_behind_any_series():
         ({"threshold_variable": tsnl.Log()}, "Difference or a MovingAverage"),
         ({"threshold_variable": "mean4(gdp)"}, "names 'gdp'"),
         ({"threshold_variable": ["diff1", tsnl.Difference(1)]}, "twice"),
-        ({"threshold_variable": [LYNX, tsnl.Difference(1)]}, "Put an outside series in exog"),
+        ({"threshold_variable": [LYNX, tsnl.Difference(1)]}, "Put an exogenous series in exog"),
         ({"threshold_variable": "diff1", "delay": 0}, "at least 1"),
         ({"common": "L3.lynx"}, "common names 'L3.lynx'"),
         ({"common": ["const", "lags"]}, "Name fewer in common"),

@@ -52,7 +52,7 @@ def test_a_standard_deviation_is_pooled_or_each_regimes_own():
 
 def test_an_outside_threshold_variable_is_said_to_stay_fixed():
     y, x = GROWTH["realgdp"], GROWTH["realinv"]
-    with pytest.warns(tsnl.EstimationWarning, match="outside variable"):
+    with pytest.warns(tsnl.EstimationWarning, match="exogenous variable"):
         tsnl.SETAR(y, 1, threshold_variable=x).fit().irf(1, kind="unit", paths=2)
     fit = tsnl.SETAR(y, 1, exog=x).fit()
     with held_warnings() as held:

@@ -35,13 +35,13 @@ class Table:
 
     args: Namespace
     frame: pd.DataFrame
-    outside: dict[str, dict[str, str]]  # For each series, the source of each outside column.
+    outside: dict[str, dict[str, str]]  # For each series, the source of each exogenous variable.
     codes: dict[str, int]
     notes: list[str]
 
     @classmethod
     def read(cls, args: Namespace, options: Options) -> "Table":
-        """Read `args.data`. In a long table each series has outside columns of its own."""
+        """Read `args.data`. In a long table each series has exogenous variables of its own."""
         _check(args)
         reading, named = Namespace(**vars(args)), options.columns
         if args.id is not True:

@@ -52,7 +52,7 @@ class Options:
 
     @property
     def columns(self) -> list[str]:
-        """Every outside column that the options name."""
+        """Every exogenous variable that the options name."""
         named = [
             (name, value) for (_, name), value in self.given.items() if name in _COLUMN_OPTIONS
         ]
@@ -61,7 +61,7 @@ class Options:
         )
 
     def _outside(self, option: str, value: Any) -> list[str]:
-        """The outside columns in an option. A threshold variable may come from the series."""
+        """The exogenous variables in an option. A threshold variable may come from the series."""
         names = [] if value is None else list(map(str, as_list(value)))
         if option != "threshold_variable":
             return names

@@ -29,7 +29,7 @@ class Study:
 
     source: str
     levels: pd.DataFrame
-    outside: pd.DataFrame  # Regressors and other outside columns, on the same rows.
+    outside: pd.DataFrame  # Regressors and other exogenous variables, on the same rows.
     future: pd.DataFrame | None  # Their rows after the sample, if there are any.
     codes: dict[str, int]
     notes: list[str]
@@ -72,7 +72,7 @@ def load_study(
 ) -> Study:
     """`args.data` or a `part` of it, with `outside` columns. `single` prefers one series."""
     if both := [name for name in args.columns or () if name in outside]:
-        raise OptionError(f"{both[0]!r} cannot be both a series and an outside column.")
+        raise OptionError(f"{both[0]!r} cannot be both a series and an exogenous variable.")
     wanted = args.columns and [*args.columns, *outside]
     frame, notes = read_source(args, wanted) if part is None else (part, [])
     codes = frame.attrs.get("transform_codes", {})

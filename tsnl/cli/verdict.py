@@ -255,7 +255,7 @@ def _doubts(comparison: Comparison, by_series: pd.DataFrame, ran: list[str]) -> 
     if set(comparison.backtest.failures["model"]) - set(failed):
         doubts.append("Origins at which a model failed are left out for all, which may flatter it.")
     if comparison.options.columns:
-        doubts.append("The models were given the future values of the outside columns.")
+        doubts.append("The models were given the future values of the exogenous variables.")
     return doubts
 
 

@@ -62,7 +62,7 @@ def backtest(
         Search and fit again at every `refit`-th origin, or only once. Between fits the parameters
         stay and the data advance. A function that returns forecasts is called at every origin.
     exog : array_like, optional
-        Outside columns, a row for each row of `data`. Forecasts are given their future values, so
+        Exogenous variables, a row for each row of `data`. Forecasts get their future values, so
         lag those that would not have been known. tsnl's models leave a dummy out of the fits in
         which it does not vary yet. For a long table, the names of columns in it.
     transform : Transform, optional

@@ -30,7 +30,7 @@ class OwnFit:
         self._columns = match_columns(fitted, given)
         self._first = self._rows - len(fitted)
         self._dated = fitted.index.equals(given.index[self._first :])
-        # A model may rename its outside columns, so they are told by their values.
+        # A model may rename its exogenous variables, so they are told by their values.
         sample, offered = fit.sample, _offered(known)
         self._outside = {
             name: find_column(name, values, offered)
@@ -65,7 +65,7 @@ class OwnFit:
         return self._results.append(endog.values, exog)
 
     def _exog(self, offered: Floats, index: pd.Index) -> Any:
-        """The model's outside columns, with NaN for those that `offered` lacks."""
+        """The model's exogenous variables, with NaN for those that `offered` lacks."""
         if not self._outside:
             return None
         values = np.full((len(index), len(self._outside)), np.nan)

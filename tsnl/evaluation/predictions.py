@@ -20,7 +20,7 @@ from tsnl.series.transforms import check_transform
 
 _RESTORED_QUANTILES = 200
 OTHER_EXOG = (
-    "The model's outside columns are not those of exog, so their future values are not known. "
+    "The model's exogenous variables are not those of exog, so their future values are not known. "
     "Make them before the backtest, give them to it as exog, and use them as they are."
 )
 

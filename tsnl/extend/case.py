@@ -15,7 +15,7 @@ from tsnl.series.transforms import BoxCox
 def example_data(system: bool, in_levels: bool = False) -> Any:
     """The sunspots' roots; or four US growth rates, `in_levels` about one common trend."""
     if not system:
-        return BoxCox(0.5, shift=1)(datasets.sunspots()).loc[:"1979"]  # type: ignore[misc]
+        return BoxCox(0.5, shift=1)(datasets.sunspots()).loc[:"1979"]
     growth = 100 * np.log(datasets.us_macro()[["realgdp", "realcons", "realinv", "cpi"]]).diff()[1:]
     walk = np.random.default_rng(0).standard_normal(len(growth)).cumsum()
     return growth.add(walk, axis=0) if in_levels else growth

@@ -116,6 +116,8 @@ def trend_seasons_and_exog_carry_on(case: Case) -> None:
     res = case.model(case.data[:-3], trend="ct", seasonal=4, exog=exog[:-3]).fit()
     whole, slack = res.append(case.data[-3:], exog[-3:]), 1e-10 * case.noise
     _same(res.forecast(1, exog), whole.fittedvalues[-3:-2], "A forecast and a fitted value", slack)
+    later = res.apply(case.data[7:], exog[7:]).resid
+    _same(later, whole.resid[7:], "Residuals in a part and in all", slack)
     dynamic = whole.predict(case.data.index[-3], dynamic=True)
     _same(dynamic, res.forecast(3, exog), "A dynamic prediction and a forecast", slack)
     with _refused("future values of 'x'"):
@@ -126,7 +128,7 @@ def trend_seasons_and_exog_carry_on(case: Case) -> None:
 def units_and_the_last_bit_decide_nothing(case: Case) -> None:
     """It fails if a search has a grid or a tolerance in the data's units, or breaks ties by min."""
     signs = np.random.default_rng(0).choice([-np.inf, np.inf], case.data.shape)
-    moved = {"other last bits": (1, np.nextafter(case.data, signs))}
+    moved = {"other last bits": (1.0, np.nextafter(case.data, signs))}
     moved |= {f"units of {unit:g}": (unit, unit * case.data) for unit in (1e-3, 1e4)}
     for what, (unit, data) in moved.items():
         resid = case.model(data).fit().resid / unit

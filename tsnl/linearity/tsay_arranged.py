@@ -145,7 +145,7 @@ def _sort_key(regression: Autoregression, group: Variables, component: str) -> F
     if len(group) == 1:
         return values[:, 0]
     values -= values.mean(axis=0)
-    # Lags of the series share its units, and outside columns have their own.
+    # Lags of the series share its units, and exogenous variables have their own.
     values /= [
         regression.target.std() if variable.is_own else column.std()
         for variable, column in zip(group, values.T, strict=True)

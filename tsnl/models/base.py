@@ -43,7 +43,7 @@ class Model(ABC, Generic[FamilyResults]):
 
     A family adds its own arguments to `__init__` and `_options`, writes a `fit` that returns
     ``self._fit(fit_settings(...))``, and does its search in `_estimate`. Its `__init__` must
-    accept a `Sample` as `endog`, outside columns included, together with its own `_options()`.
+    accept a `Sample` as `endog`, exogenous variables included, together with its own `_options()`.
     """
 
     def __init__(

@@ -56,7 +56,7 @@ class Family:
     default_for : range
         The numbers of series for which ``tsnl fit`` picks it, with `default_options`.
     outside : str, optional
-        The argument that takes outside columns which are not regressors.
+        The argument that takes exogenous variables which are not regressors.
     method_options : tuple of str
         The names that `fit` takes as further keywords.
     on_demand : tuple of str

@@ -31,12 +31,12 @@ class Dynamics(Saved, ABC):
     @property
     @abstractmethod
     def order(self) -> int:
-        """The longest lag that is read, of the series or of an outside column."""
+        """The longest lag that is read, of the series or of an exogenous variable."""
 
     @property
     @abstractmethod
     def exog_delays(self) -> dict[int, int]:
-        """For each outside column that is read, its shortest lag."""
+        """For each exogenous variable that is read, its shortest lag."""
 
     @property
     @abstractmethod

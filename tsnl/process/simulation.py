@@ -67,7 +67,7 @@ class Process:
         initial : array_like, optional
             The values before the first row drawn, oldest first. Zero by default.
         exog : array_like, optional
-            The outside columns, for `nobs` rows. Earlier rows hold their mean.
+            The exogenous variables, for `nobs` rows. Earlier rows hold their mean.
         shocks : array_like, optional
             Errors to use in place of random ones, for ``burn + nobs`` rows. Zeros give the
             skeleton.

@@ -64,7 +64,7 @@ long_run_terms <- function(spec) {
 }
 
 # An error-correction model as a regression of the differences, with the relations `beta` as its
-# last outside columns.
+# last exogenous variables.
 as_changes <- function(spec, beta) {
   known <- deterministic(spec)
   is_season <- seq_len(ncol(known)) > ncol(known) - max(spec$period - 1, 0)

@@ -31,7 +31,7 @@ _FORMS = {Difference: "diff", MovingAverage: "mean"}
 def read_candidates(spec: Specification, value: Any) -> list[ThresholdVariable]:
     """The variables, before any delay, that `threshold_variable` offers.
 
-    An outside series joins the sample of `spec`.
+    An exogenous series joins the sample of `spec`.
     """
     value = value.tolist() if isinstance(value, np.ndarray) and value.dtype.kind == "U" else value
     entries = value if isinstance(value, list | tuple) and value else [value]
@@ -42,7 +42,7 @@ def read_candidates(spec: Specification, value: Any) -> list[ThresholdVariable]:
     elif any(isinstance(entry, Transform | Mapping) for entry in entries) and len(entries) > 1:
         raise OptionError(
             "A list of threshold variables holds names, Difference and MovingAverage. Put an "
-            "outside series in exog, and name it."
+            "exogenous series in exog, and name it."
         )
     else:
         spellings = [_add_outside(spec, value)]
@@ -139,7 +139,7 @@ def _variable(spec: Specification, argument: str, text: str) -> ThresholdVariabl
 
 
 def _add_outside(spec: Specification, data: Any) -> str:
-    """Add an outside series to the sample, cut to its dates if it is longer, and give its name."""
+    """Add an exogenous series to the sample, cut to its dates if longer, and give its name."""
     sample, table = spec.sample, as_table(data, "threshold_variable", "z")
     if len(table.names) > 1:
         raise DataError(

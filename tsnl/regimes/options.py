@@ -28,7 +28,7 @@ class Layout(NamedTuple):
 
 
 class RegimeOptions:
-    """Checked arguments. An outside threshold variable joins the sample of `spec`."""
+    """Checked arguments. An exogenous threshold variable joins the sample of `spec`."""
 
     def __init__(
         self,
@@ -43,7 +43,7 @@ class RegimeOptions:
         self.candidates = read_candidates(spec, threshold_variable)
         self.exog_lags = read_exog_lags(exog_lags, spec.sample.n_regressors)
         self.delay = None
-        if not is_auto(delay):  # Only an outside variable is known in its own period.
+        if not is_auto(delay):  # Only an exogenous variable is known in its own period.
             least = int(any(each.is_own for each in self.candidates))
             self.delay = check_integer("delay (1 is the period before)", delay, least, MAX_LAG)
         self.threshold_lags = None

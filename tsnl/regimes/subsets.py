@@ -25,7 +25,7 @@ _MOST_EXACT = 36
 def best_terms(dynamics: RegimeDynamics[Kind], rows: Observations, criterion: str) -> Bools:
     """The `used` with the least criterion. Deterministic terms stay, and equations share terms.
 
-    The choice is exact among up to 36 lags and outside terms, and by threshold accepting beyond.
+    The choice is exact among up to 36 lags and exogenous terms, and by threshold accepting beyond.
     """
     design, target = rows.weighted(dynamics.design(rows.state)), rows.weighted(rows.target)
     blocks, terms = np.nonzero(dynamics.used)

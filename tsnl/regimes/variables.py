@@ -17,7 +17,7 @@ from tsnl.series.regressors import Reads, State
 
 @dataclass(frozen=True)
 class ThresholdVariable(Saved, saved_as="ThresholdVariable"):
-    """A lag of one of the series, or of the outside column `column`, or of a function of it.
+    """A lag of one of the series, or of the exogenous variable `column`, or of a function of it.
 
     It is computed from the state of each row, so it follows every simulated path.
     """

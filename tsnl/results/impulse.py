@@ -200,7 +200,7 @@ class Experiment:
             len(sample.names) + terms.shape[1] + sample.exog.shape[1],
         )
         times = np.arange(-order, self.steps + 1)[:, None] + rows
-        # Past the end of the sample, outside columns keep their last values.
+        # Past the end of the sample, exogenous variables keep their last values.
         exog = sample.exog[np.minimum(times, len(sample) - 1)]
         return Course(
             sample.values[times[:order]], terms[times[order:]], exog, None, self.origin.bounds
@@ -269,9 +269,9 @@ def warn_of_regimes(experiment: Experiment, size_was_chosen: bool) -> None:
     if (fit.dynamics.regime(state._replace(exog=state.exog[::-1])) != fit.regimes).any():
         warn(
             EstimationWarning(
-                "The regimes depend on an outside variable, which keeps its observed path whatever "
-                "the shock. No shock can switch regimes through it, so the responses may show no "
-                "asymmetry in sign or size. If it responds to the series, model it too."
+                "The regimes depend on an exogenous variable, which keeps its observed path "
+                "whatever the shock. No shock can switch regimes through it, so the responses may "
+                "show no asymmetry in sign or size. If it responds to the series, model it too."
             )
         )
     pooled = experiment.in_deviations and not experiment.by_regime

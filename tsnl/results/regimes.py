@@ -75,7 +75,7 @@ class RegimeResults(Results, ABC):
         }
 
     def plot_regimes(self, *, ax: "Axes | None" = None) -> "Figure":
-        """Draw the series by regime, and beside it the threshold variables with the borders.
+        """Draw the series by regime, and beside it the threshold variables with the thresholds.
 
         One threshold variable is drawn against the series, and two against each other. With more,
         the series is drawn against the distance from the first hyperplane. Given `ax`, only the

@@ -235,7 +235,7 @@ class Results:
         steps : int
             The periods to forecast.
         exog : array_like, optional
-            Future values of the outside columns. A frame is matched by names and dates, and may
+            Future values of the exogenous variables. A frame is matched by names and dates, and may
             hold more than is needed; an array is matched by position.
         method : {"bootstrap", "normal", "skeleton"}, optional
             Future errors are resampled residuals, normal, or zero. The default is ``"normal"``
@@ -326,7 +326,7 @@ class Results:
         anchor : {"start", "end"}
             Go on from the first observations, for another history of the sample, or from the last.
         exog, method, by_regime
-            As in `get_forecast`. Within the sample, outside columns keep their observed values.
+            As in `get_forecast`. Within the sample, exogenous variables keep their observed values.
         rng : int or numpy.random.Generator, optional
             The seed. By default each call differs.
         """
@@ -340,7 +340,7 @@ class Results:
         Parameters
         ----------
         new_data, exog : array_like
-            The data. `exog` holds every outside column that the model uses. A trend or seasons
+            The data. `exog` holds every exogenous variable that the model uses. A trend or seasons
             need the same kind of index as was fitted; an array starts where a fitted one did,
             with a warning unless it repeats the fitted rows.
         refit : bool

@@ -27,7 +27,7 @@ class LongTable:
     calendar: pd.Index  # Every date that occurs, in order.
     places: Ints  # Each row's date in the calendar; -1 if it has none.
     bounds: Ints  # The first row of each series, and the end.
-    values: Floats  # The value, and then the outside columns.
+    values: Floats  # The value, and then the exogenous variables.
     exog_names: tuple[str, ...] = ()
 
     def rows(self, series: int) -> slice:

@@ -17,7 +17,7 @@ from tsnl.search.collinear import estimable, standardize
 from tsnl.series.deterministic import Deterministic
 from tsnl.series.sample import Sample
 
-Reads = frozenset[tuple[int | None, int]]  # (outside column, or None for the series; lag)
+Reads = frozenset[tuple[int | None, int]]  # (exogenous variable, or None for the series; lag)
 
 
 class State(NamedTuple):
@@ -92,7 +92,7 @@ class Regressors(Saved, saved_as="Regressors"):
 
     @property
     def exog_columns(self) -> slice:
-        """Where the outside columns stand."""
+        """Where the exogenous variables stand."""
         return slice(self.lag_columns.stop, self.error_columns.start)
 
     @property
@@ -107,7 +107,7 @@ class Regressors(Saved, saved_as="Regressors"):
 
     @cached_property
     def optional(self) -> Bools:
-        """The trend, seasons and outside columns, which a regime can do without."""
+        """The trend, seasons and exogenous variables, which a regime can do without."""
         marks = np.ones(len(self.terms), np.bool_)
         marks[self.lag_columns] = marks[self.error_columns] = marks[: self.has_constant] = False
         return marks
@@ -123,14 +123,14 @@ class Regressors(Saved, saved_as="Regressors"):
         return int(self.optional.sum())
 
     def without(self, idle: Bools) -> "Regressors":
-        """These regressors less the outside columns that are marked among the terms."""
+        """These regressors less the exogenous variables that are marked among the terms."""
         if not idle.any():
             return self
         exog = tuple(compress(self.exog, ~idle[self.exog_columns]))
         return replace(self, terms=tuple(compress(self.terms, ~idle)), exog=exog)
 
     def without_lags(self) -> "Regressors":
-        """The deterministic terms and the outside columns."""
+        """The deterministic terms and the exogenous variables."""
         terms = (*self.terms[: self.n_deterministic], *self.terms[self.exog_columns])
         return replace(self, terms=terms, lags=(), errors=())
 
@@ -148,7 +148,7 @@ class Regressors(Saved, saved_as="Regressors"):
         return replace(self, terms=(*own, *added), errors=errors)
 
     def idle(self, state: State) -> Bools:
-        """The outside terms that are zero in `state`, or spanned by the other such fixed terms."""
+        """The exogenous terms that are zero in `state`, or spanned by the other fixed terms."""
         idle, fixed = np.zeros(len(self.terms), np.bool_), self.without_lags()
         if self.exog:
             design = standardize(fixed.matrix(state), self.has_constant)
@@ -157,7 +157,7 @@ class Regressors(Saved, saved_as="Regressors"):
         return idle
 
     def exog_delays(self, used: Iterable[bool] | None = None) -> dict[int, int]:
-        """The shortest lag of each outside column, among the terms marked `used`."""
+        """The shortest lag of each exogenous variable, among the terms marked `used`."""
         marks = [True] * len(self.terms) if used is None else list(used)
         delays: dict[int, int] = {}
         for (column, lag), mark in zip(self.exog, marks[self.exog_columns], strict=True):
@@ -206,7 +206,7 @@ def name_regressors(
     exog_names: Sequence[str] = (),
     exog: Sequence[tuple[int, int]] = (),
 ) -> Regressors:
-    """Regressors with their terms named: `const`, `L1.name`, and `name` for an outside column."""
+    """Regressors with their terms named: `const`, `L1.name`, and `name` for a column of `exog`."""
     outside = [
         f"L{lag}.{exog_names[column]}" if lag else exog_names[column] for column, lag in exog
     ]

@@ -21,7 +21,7 @@ _BY_POSITION = remedy("match by position", ", or pass an array to match rows by 
 
 @dataclass(frozen=True, eq=False)
 class Sample(Saved, saved_as="Sample"):
-    """Series on a regular index, with the outside columns that go with them.
+    """Series on a regular index, with the exogenous variables that go with them.
 
     The first `n_regressors` columns of `exog` are the user's regressors. Later ones, such as a
     threshold variable, enter only where a family puts them. A value is finite, or NaN if missing.
@@ -80,7 +80,7 @@ class Sample(Saved, saved_as="Sample"):
         return replace(self, weights=np.where(rows < 0, usual, other.weights[rows]))
 
     def with_outside(self, data: Any, what: str, stem: str, spare: int = 0) -> "Sample":
-        """This sample with `data` as further outside columns, the last of `exog_names`.
+        """This sample with `data` as further exogenous variables, the last of `exog_names`.
 
         A column whose name is taken gets `stem` in front of it. `spare` is as in `read_sample`.
         """
@@ -96,7 +96,7 @@ def read_sample(endog: Any, exog: Any = None, drop_missing: bool = False, spare:
     """Check the user's series and regressors.
 
     A value that may never be read can be missing for now: one in the first `spare` rows, or at
-    either end of an outside column.
+    either end of an exogenous variable.
     """
     sample = _bare_sample(as_table(endog, "the data", "y"), drop_missing, spare)
     if exog is None:
@@ -172,7 +172,7 @@ def join(earlier: Sample, later: Sample) -> Sample:
 def read_future(
     sample: Sample, exog: Any, steps: int, delays: dict[int, int]
 ) -> tuple[pd.Index, Floats]:
-    """The dates and outside columns of the next `steps` rows.
+    """The dates and exogenous variables of the next `steps` rows.
 
     `delays` holds the shortest lag at which the model reads each column. A value that is never
     read is not asked for, and is left at zero.

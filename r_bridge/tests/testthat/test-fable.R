@@ -89,7 +89,7 @@ test_that("fable's terms go on into the future as they do in its own regression"
   expect_same(forecast(fits["ours"], h = 5)$.mean, forecast(fits["theirs"], h = 5)$.mean)
 })
 
-test_that("an outside threshold variable is read from new data too", {
+test_that("an exogenous threshold variable is read from new data too", {
   fits <- fabletools::model(past, TSNL(unemp ~ threshold(infl), "setar", lags = 2))
   own <- tsnl_setar(y, 2, threshold_variable = past$infl)
   expected <- predict(own, 3, exog = economy$infl[191:193], method = "skeleton")$pred

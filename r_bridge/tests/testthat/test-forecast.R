@@ -71,7 +71,7 @@ test_that("future exog is matched by dates and names, or by position", {
   expect_error(predict(fit, 2, exog = as.data.frame(rates)), "needs 2 rows")
 })
 
-test_that("an outside threshold variable is asked for beyond its delay", {
+test_that("an exogenous threshold variable is asked for beyond its delay", {
   fit <- tsnl_setar(gdp, 1, thresholds = 6, threshold_variable = rates[, "unemp"])
   expect_equal(as.vector(fit$regimes), 1 + (head(c(rates[, "unemp"]), -1) > 6))
   expect_error(predict(fit, 3), "future values")

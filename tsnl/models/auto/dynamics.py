@@ -21,7 +21,7 @@ class PoolDynamics(Dynamics, saved_as="AutoDynamics"):
     """`coefficients` holds each linear member's slopes in turn, and then those on the panel's lags.
 
     The memory of a row holds the last level, the lags of the working value, and what each linear
-    member expects next apart from the outside columns and the other series.
+    member expects next apart from the exogenous variables and the other series.
     """
 
     names: tuple[str, ...]  # Of the terms.
@@ -153,7 +153,7 @@ class PoolDynamics(Dynamics, saved_as="AutoDynamics"):
         return self.scale.outside(exog) if self._n_exog else None
 
     def _from_outside(self, outside: Floats | None, rows: int) -> Floats:
-        """(rows, members, series): what the outside columns add; empty without any."""
+        """(rows, members, series): what the exogenous variables add; empty without any."""
         if outside is None:
             return np.zeros((rows, 0, 0))
         columns = outside.reshape(len(outside), -1, outside.shape[3])

@@ -26,7 +26,7 @@ _SMOOTHING = np.linspace(0.05, 1, 20)
 
 
 class Members(NamedTuple):
-    """One series' linear members. Slopes are on a constant, the lags, and the outside columns."""
+    """One series' linear members. Slopes are on a constant, the lags, and `exog`."""
 
     slopes: Floats  # (members, terms)
     thetas: Floats

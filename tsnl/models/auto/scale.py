@@ -117,7 +117,7 @@ def fit_scale(
 
 
 def _effect(values: Floats, outside: Floats, weights: Floats) -> Floats:
-    """The effect of each outside column in its own period, given the recent past of all."""
+    """The effect of each exogenous variable in its own period, given the recent past of all."""
     past = latest(np.nan_to_num(values)[:, None], EXOG_LAGS)[:-1, :, 0]
     design = np.column_stack([outside.reshape(len(values), -1), past, np.ones(len(values))])
     rows = ~np.isnan(values) & (weights > 0)

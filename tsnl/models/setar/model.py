@@ -85,7 +85,7 @@ class SETAR(Model[SETARResults]):
     threshold_variable : array_like, str, Difference, MovingAverage or list, optional
         z is its lag `delay`. A difference or a moving average of the series, also spelt
         ``"diff4"`` and ``"mean4"``, is updated along every path. ``"time"`` gives a break. An
-        outside series, or the name of a column of `exog`, may have a delay of 0; forecasts beyond
+        exogenous series, or the name of a column of `exog`, may have a delay of 0; forecasts beyond
         the delay need its future values, passed as `exog`. A list of candidates is searched.
     regime_lags : list, optional
         For each regime from the lowest, an order or a list of lags, or None for `lags`.
@@ -97,7 +97,7 @@ class SETAR(Model[SETARResults]):
     exog_lags : int or list of int
         The lags of `exog`: 0 up to an order, or those listed, where 0 is the current value.
     subset : bool
-        Keep in each regime only the lags and outside terms that lower the criterion.
+        Keep in each regime only the lags and exogenous terms that lower the criterion.
 
     Examples
     --------

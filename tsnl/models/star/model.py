@@ -77,7 +77,7 @@ class STAR(SmoothModel[STARResults]):
     regime_lags : list, optional
         An order or a list of lags for a, and then for each b; or None for `lags`.
     subset : bool or list of str
-        Keep only the lags and outside terms that lower the criterion, or those named as in
+        Keep only the lags and exogenous terms that lower the criterion, or those named as in
         `params`.
 
     References

@@ -56,14 +56,14 @@ class TVAR(Model[TVARResults]):
         The lag of the threshold variable. ``"auto"`` takes the best by the objective.
     threshold_lags : list of str, optional
         Several variables, such as ``["gdp", "L2.rate"]``, in place of `threshold_variable` and
-        `delay`. The threshold variable is their sum with estimated weights, so a border is a
+        `delay`. The threshold variable is their sum with estimated weights, so a threshold is a
         hyperplane. A bare name is the latest value that is known.
     n_regimes : int
         2 or 3.
     thresholds, trim, common, exog_lags
         As in `SETAR`.
     subset : bool
-        Keep in each regime only the lags and outside terms that lower the criterion. A term stays
+        Keep in each regime only the lags and exogenous terms that lower the criterion. A term stays
         in all of the regime's equations, or in none.
     trend, seasonal, exog, hold_back, maxlags, missing
         As in `AR`.
