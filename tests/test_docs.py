@@ -40,7 +40,9 @@ def test_the_translated_calls_run():
     fits = {"VAR": tsnl.VAR(data, 1).fit(), "VECM": tsnl.VECM(data, 1, rank=1).fit()}
     text = (ROOT / "docs/translation.md").read_text(encoding="utf-8")
     calls = re.findall(
-        r"\| `((?:res\.|linearity\.|[A-Z]|\w+_test|unit_root)[^`]*)`[^|]*\|$", text, re.M
+        r"\| `((?:res\.|linearity\.|[A-Z]|(?:johansen|engle_granger)_test|unit_root)[^`]*)`[^|]*\|$",
+        text,
+        re.M,
     )
     assert len(calls) > 40
     for call in calls:

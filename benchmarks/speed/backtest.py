@@ -41,10 +41,9 @@ def first_use():
     """In a new process, whose worker has yet to start."""
     setup = "from benchmarks.speed.backtest import *; y = PROCESS.simulate(5000, rng=0)"
     setup += "; warnings.simplefilter('ignore'); tsnl.backtest(y, {'m': setar}, start=4990)"
-    one, two = (
-        in_new_process(f"tsnl.backtest(y, {{'m': setar}}, start=1000, n_jobs={n_jobs})", setup)[0]
-        for n_jobs in (1, 2)
-    )
+    call = "tsnl.backtest(y, {{'m': setar}}, start=1000, n_jobs={})"
+    rounds = [[in_new_process(call.format(jobs), setup)[0] for jobs in (1, 2)] for _ in range(3)]
+    one, two = np.median(rounds, axis=0)
     return speedup("The same, as the first parallel job of a process", "n_jobs=1", one, two, 1.5)
 
 

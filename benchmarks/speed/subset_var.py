@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import time
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -56,7 +57,8 @@ def against_vars():
     data = sparse_process(4, 2, 0).simulate(200, rng=0)
     code = f"{named} vars::irf(do.call(vars::VAR, list(y, p = 2)), n.ahead = 20, runs = 200)"
     peer = r_seconds(f"suppressMessages(library(vars)); {code}", y=data.to_numpy())
-    ours = seconds(lambda: tsnl.SubsetVAR(data, 2).fit().irf(20, draws=200))
+    with warnings.catch_warnings(action="ignore", category=tsnl.TsnlWarning):
+        ours = seconds(lambda: tsnl.SubsetVAR(data, 2).fit().irf(20, draws=200))
     what = "Fit and 200 draws of impulse responses, 4 series, 2 lags, 200 rows"
     yield speedup(what, "vars::irf", peer, ours, 10)
 

@@ -64,7 +64,7 @@ SOURCES = {
 EXCEPTIONS = {
     "predict.tsnl_fit": {"steps"},
     "simulate.tsnl_fit": {"repetitions"},
-    "tsnl_backtest": {"n_jobs"},
+    "tsnl_backtest": {"n_jobs", "id", "date", "value"},  # In R, long tables go through fable.
 }
 R_DEFAULTS = {"rng": None, "alternative": "two.sided", "by_column": None}
 

@@ -128,7 +128,7 @@ test_that("forecasts of other periods are refused, but rows of the data are a na
   hourly <- zoo::zoo(c(lynx10), as.POSIXct("2020-01-01", "UTC") + 3600 * seq_along(lynx10))
   at <- function(hours) function(y) zoo::zoo(0, end(y) + 3600 * hours)
   start <- zoo::index(hourly)[110]
-  expect_length(run(at(1), hourly, start), 5)
+  expect_warning(expect_length(run(at(1), hourly, start), 5), "pass as_ts = FALSE")
   expect_error(run(at(73), hourly, start), "not the next period")
   expect_error(run(at(0), hourly, start), "not the next period")
 })

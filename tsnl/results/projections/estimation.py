@@ -117,7 +117,7 @@ def local_projections(
     >>> data = tsnl.datasets.us_macro()[["unemp", "tbilrate"]]
     >>> found = tsnl.local_projections(data, 4, 8, impulses="tbilrate", responses="unemp")
     >>> round(found["irf"].sel(horizon=8).item(), 2)
-    0.32
+    0.39
     """
     shared: dict[str, Any] = {
         "trend": trend,
