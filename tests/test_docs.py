@@ -39,11 +39,8 @@ def test_the_translated_calls_run():
     matrices["LR"] = np.array([[np.nan, 0], [np.nan, 0]])
     fits = {"VAR": tsnl.VAR(data, 1).fit(), "VECM": tsnl.VECM(data, 1, rank=1).fit()}
     text = (ROOT / "docs/translation.md").read_text(encoding="utf-8")
-    calls = re.findall(
-        r"\| `((?:res\.|linearity\.|[A-Z]|(?:johansen|engle_granger)_test|unit_root)[^`]*)`[^|]*\|$",
-        text,
-        re.M,
-    )
+    starts = r"res\.|linearity\.|[A-Z]|johansen_test|engle_granger_test|unit_root"
+    calls = re.findall(rf"\| `((?:{starts})[^`]*)`[^|]*\|$", text, re.MULTILINE)
     assert len(calls) > 40
     for call in calls:
         restricts = "test_beta" in call or "test_alpha" in call
