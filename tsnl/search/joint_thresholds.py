@@ -100,8 +100,10 @@ def _grow(
                 keep, take = pivots[j] / pivot, weight * lead / pivot
                 weight, pivots[j], rank = weight * keep, pivot, rank + 1
                 for i in range(j + 1, width):
-                    row[i] -= lead * factor[j, i]
-                    factor[j, i] += take * row[i]
+                    # Adding to the old entry would be shorter, but cancels after a tiny pivot.
+                    value = row[i]
+                    row[i] = value - lead * factor[j, i]
+                    factor[j, i] = keep * factor[j, i] + take * value
             independent &= j >= required or pivots[j] > floor
         place = 0
         for i in range(k, width):
