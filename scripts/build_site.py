@@ -11,6 +11,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+from docutils.nodes import SkipNode, math_block
+from latex2mathml.converter import convert
 from sphinx.cmd.build import build_main
 
 import tsnl
@@ -33,7 +35,8 @@ COPIED = ["docs", "vignettes", "r_bridge/vignettes", "data/README.md", "CONTRIBU
 CONFIGURATION = {
     "project": "tsnl",
     "release": tsnl.__version__,
-    "extensions": ["myst_parser", "sphinx.ext.autodoc", "numpydoc"],
+    "extensions": ["myst_parser", "sphinx.ext.autodoc", "numpydoc", "scripts.build_site"],
+    "html_math_renderer": "mathml",
     "html_theme": "furo",
     "html_show_copyright": False,
     "myst_enable_extensions": ["dollarmath"],
@@ -43,6 +46,17 @@ CONFIGURATION = {
     "autodoc_member_order": "groupwise",
     "numpydoc_show_class_members": False,
 }
+
+
+def setup(app):
+    """Sphinx's hook. Browsers draw MathML themselves, so formulas need no network."""
+
+    def write(writer, node):
+        display = "block" if isinstance(node, math_block) else "inline"
+        writer.body.append(convert(node.astext(), display=display))
+        raise SkipNode
+
+    app.add_html_math_renderer("mathml", (write, None), (write, None))
 
 
 def contents(caption, pages, hidden=True):
