@@ -208,9 +208,9 @@ def _from_arch(
 
     for name, kind in zip(FROM_ARCH, (ADF, DFGLS, PhillipsPerron, KPSS), strict=True):
         if name in wanted:
-            test = kind(values, order if kind in (ADF, DFGLS) else None, trend)
-            with warnings.catch_warnings():
+            with warnings.catch_warnings():  # arch 7 remarks on how KPSS chooses its bandwidth.
                 warnings.simplefilter("ignore", DeprecationWarning)
+                test = kind(values, order if kind in (ADF, DFGLS) else None, trend)
                 found = [test.stat, test.pvalue, test.lags, test.nobs]
             null = "stationary" if name == "KPSS" else "unit root"
             yield name, [null, *found, *(test.critical_values[f"{size}%"] for size in SIZES)]
