@@ -186,3 +186,14 @@ def test_a_test_that_cannot_be_run_has_no_pvalue():
 def test_bad_input(call, message):
     with pytest.raises(tsnl.TsnlError, match=message):
         call(series(100))
+
+
+def test_momentum_follows_the_last_change_among_several_lags():
+    y = series(200)
+    y = y - y.mean()
+    changes, level = np.diff(y), y[3:-1]
+    lagged = np.column_stack([changes[2:-1], changes[1:-2], changes[:-3]])
+    rising = lagged[:, 0] >= 0
+    fit = OLS(changes[3:], np.column_stack([level * rising, level * ~rising, lagged])).fit()
+    found = tsnl.unit_root(y, 3, tests="M-TAR", draws=9)["statistic"].item()
+    assert found == pytest.approx(fit.f_test(np.eye(2, 5)).fvalue)
