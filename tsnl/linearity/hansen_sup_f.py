@@ -14,6 +14,7 @@ from tsnl.base.checks import Lags, Seed, check_flag, check_integer, check_seed
 from tsnl.base.errors import EstimationError, EstimationWarning, OptionError, warn
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.base.parallel import run_tasks, task_seeds
+from tsnl.cointegration.draws import bootstrap_pvalue
 from tsnl.linearity.autoregression import LINEAR, Autoregression, LinearityTest
 from tsnl.process.innovations import Innovations
 from tsnl.process.recursion import check_bounded, plan_course, recurse
@@ -24,7 +25,7 @@ from tsnl.regimes.variables import ThresholdVariable
 from tsnl.regression.least_squares import orthonormal_basis
 from tsnl.results.resampling import MAX_DRAWS
 from tsnl.search.thresholds import Rows, least_of_each
-from tsnl.search.ties import count_at_least, first_best
+from tsnl.search.ties import first_best
 from tsnl.series.deterministic import Deterministic
 from tsnl.series.regressors import State, sample_state
 
@@ -112,7 +113,7 @@ def hansen(
             f"{pair[1]} regimes fit the series exactly, so it has no errors to test."
         )
     drawn = comparison.bootstrap(null, robust, draws, n_jobs, seed)
-    pvalue = (1 + count_at_least(drawn, statistic)) / (1 + len(drawn))
+    pvalue = bootstrap_pvalue(drawn, statistic)
     details = regression.facts(other.transition.variables) | {"Draws": len(drawn), "Seed": seed}
     details["Bootstrap"] = "wild, fixed regressors" if robust else "residual"
     details |= {f"Critical value, {size}%": np.percentile(drawn, 100 - size) for size in (10, 5, 1)}

@@ -71,10 +71,7 @@ class RegimeSystemResults(OneVariableResults, SystemResults):
                 "The terms were chosen for their fit, so a test of them would reject far too "
                 "often. Fit without subset, or insist with method='mask'."
             )
-        if caused is None:
-            causes, effects = self._two_blocks(causing, None)
-        else:
-            effects, causes = self._two_blocks(caused, causing)
+        effects, causes = self._effects_and_causes(caused, causing)
         dynamics, width = self._switching, len(self._fit.sample.names)
         regressors, (blocks, terms) = dynamics.regressors, np.nonzero(dynamics.used)
         tested = np.arange(len(regressors.terms))[regressors.lag_columns].reshape(-1, width)[

@@ -244,6 +244,13 @@ class SystemResults(Results):
             )
         return sorted(first), sorted(second)
 
+    def _effects_and_causes(self, caused: Any, causing: Any) -> tuple[list[int], list[int]]:
+        """Their columns. The one that is left out is all the rest."""
+        if caused is None:
+            causes, effects = self._two_blocks(causing, None)
+            return effects, causes
+        return self._two_blocks(caused, causing)
+
     def _listed(self, columns: list[int]) -> str:
         names = [self._fit.sample.names[column] for column in columns]
         return listed(names, _MOST_NAMES_SHOWN, quoted=False)

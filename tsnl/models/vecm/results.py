@@ -179,10 +179,7 @@ class VECMResults(RelationResults, MaskedVARResults):
         """
         kind = check_choice("kind", kind, ("f", "wald"))
         check_choice("method", method, ("auto", "unrestricted"))
-        if caused is None:
-            causes, effects = self._two_blocks(causing, None)
-        else:
-            effects, causes = self._two_blocks(caused, causing)
+        effects, causes = self._effects_and_causes(caused, causing)
         null = (
             f"The past of {self._listed(causes)} does not help to predict {self._listed(effects)}."
         )
