@@ -77,6 +77,8 @@ class MaskedVARResults(LinearSystemResults):
     def test_whiteness(self, nlags: int | None = None, *, adjusted: bool = False) -> HypothesisTest:
         """The portmanteau test, on series x series x `nlags` less the free lag coefficients.
 
+        In a VECM the loadings count among those, and the longest lag is that of the levels.
+
         Parameters
         ----------
         nlags : int, optional
@@ -89,13 +91,9 @@ class MaskedVARResults(LinearSystemResults):
         -------
         HypothesisTest
         """
-        fit, regressors = self._fit.estimation, self._dynamics.regressors
-        free = self._fit.free[regressors.lag_columns]
-        lags = np.repeat(regressors.lags, free.shape[1])
-        order = int(lags[free.any(axis=1)].max(initial=0))
+        fit, (order, count) = self._fit.estimation, self._dynamic_terms()
         nlags = min(order + 10, fit.nobs - 1) if nlags is None else check_integer("nlags", nlags)
         adjusted = check_flag("adjusted", adjusted)
-        count = int(free.sum() + fit.free[regressors.error_columns].sum())
         test = residual_tests.portmanteau(fit.innovation_resid, nlags, order, count, adjusted)
         if not (names := changing_series(fit, fit.innovation_resid)):
             return test
@@ -131,6 +129,14 @@ class MaskedVARResults(LinearSystemResults):
     def _path_name(self) -> str:
         """What `search.path` measures."""
         return self.search.criterion
+
+    def _dynamic_terms(self) -> tuple[int, int]:
+        """The longest lag that is used, and how many coefficients the past has."""
+        regressors = self._dynamics.regressors
+        free = self._fit.free[regressors.lag_columns]
+        lags = np.repeat(regressors.lags, free.shape[1])
+        order = int(lags[free.any(axis=1)].max(initial=0))
+        return order, int(free.sum() + self._fit.free[regressors.error_columns].sum())
 
 
 def _doubted(test: HypothesisTest, doubt: str) -> HypothesisTest:

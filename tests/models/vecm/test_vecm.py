@@ -315,3 +315,15 @@ def test_a_relation_that_barely_shows_has_doubtful_errors():
     assert "is slight" in weak.test_beta("y1 = -y2").notes[0]
     assert "is slight" in str(weak.summary())
     assert "is slight" not in str(clear.summary())
+
+
+def test_the_portmanteau_test_warns_of_a_changing_variance():
+    noise = np.random.default_rng(0).standard_normal((300, 3))
+
+    def whiteness(errors):
+        levels = errors[:, :2] + errors[:, 2:].cumsum(axis=0)
+        return tsnl.VECM(levels, 1, rank=1).fit().test_whiteness()
+
+    with pytest.warns(tsnl.EstimationWarning, match="variance changes over time"):
+        assert whiteness(noise * np.repeat([1, 1, 4], 100)[:, None]).notes
+    assert not whiteness(noise).notes

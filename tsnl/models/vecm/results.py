@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from tsnl.base.checks import Seed, check_alpha, check_choice, check_flag, check_integer
+from tsnl.base.checks import Seed, check_alpha, check_choice
 from tsnl.base.errors import EstimationError, EstimationWarning, OptionError, held_warnings, warn
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.base.summary import Summary
@@ -22,7 +22,6 @@ from tsnl.process.stability import dominant_eigenvalue
 from tsnl.results.coefficients import by_term
 from tsnl.results.columns import TableParts
 from tsnl.results.fit import Fit
-from tsnl.results.residual_tests import portmanteau
 from tsnl.results.unsearched import banded_without_search
 from tsnl.results.var import MaskedVARResults
 
@@ -185,28 +184,6 @@ class VECMResults(RelationResults, MaskedVARResults):
         )
         return lag_augmented_test(self._fit.estimation, self._terms, effects, causes, kind, null)
 
-    def test_whiteness(self, nlags: int | None = None, *, adjusted: bool = False) -> HypothesisTest:
-        """The portmanteau test, whose degrees of freedom allow for the loadings too.
-
-        Parameters
-        ----------
-        nlags : int, optional
-            The autocorrelations to test. It must exceed the longest lag of the levels; by default
-            it does so by 10.
-        adjusted : bool
-            Use the small-sample weights of Ljung and Box.
-
-        Returns
-        -------
-        HypothesisTest
-        """
-        fit, terms, order = self._fit.estimation, self._terms, len(self.coefs)
-        nlags = min(order + 10, fit.nobs - 1) if nlags is None else check_integer("nlags", nlags)
-        count = int(fit.free[terms.lag_columns].sum() + fit.free[terms.relation_columns].sum())
-        return portmanteau(
-            fit.innovation_resid, nlags, order, count, check_flag("adjusted", adjusted)
-        )
-
     def plot_mask(self, *, ax: "Axes | None" = None) -> "Figure":
         """Draw the terms of each equation, coloured by their standardised coefficients."""
         from tsnl.plots.subset import plot_mask
@@ -272,6 +249,11 @@ class VECMResults(RelationResults, MaskedVARResults):
         }
         ends = {f"[{alpha / 2:g}": weights - margin, f"{1 - alpha / 2:g}]": weights + margin}
         return pd.DataFrame(columns | ends)
+
+    def _dynamic_terms(self) -> tuple[int, int]:
+        free, terms = self._fit.free, self._terms
+        count = int(free[terms.lag_columns].sum() + free[terms.relation_columns].sum())
+        return len(self.coefs), count
 
     def _structure_facts(self) -> dict[str, Any]:
         settings, options, free = self._fit.settings, self._fit.procedure.options, self._fit.free
