@@ -113,6 +113,9 @@ def test_enders_and_sikloss_search_is_that_of_brute_force(momentum):
     assert_allclose(test.table.T, [fits[best].params[:2], fits[best].bse[:2]])
     assert_allclose(test.beta, [1, *-first.params])
     given = tsnl.enders_siklos_test(levels, 1, momentum=momentum, threshold=0.3, draws=1).details
+    plain = two_speeds(first.resid, variable >= 0.3).model
+    centred = OLS(plain.endog, np.c_[plain.exog, np.ones(100)]).fit().f_test([1, -1, 0, 0])
+    assert given["The same with a constant"] == pytest.approx(centred.pvalue)
     equal = two_speeds(first.resid, variable >= 0.3).f_test([1, -1, 0])
     assert given["p-value of equal speeds"] == pytest.approx(equal.pvalue)
 

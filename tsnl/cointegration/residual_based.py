@@ -130,7 +130,9 @@ def enders_siklos_test(
     -------
     HypothesisTest
         It also has the relation, `beta`. `table` has both speeds. Under a given threshold `details`
-        has the F test that they are equal, which holds if the series are cointegrated.
+        has the F test that they are equal, for series that are cointegrated. As published, it
+        hardly ever rejects at a level of 0, because the residuals have lost their mean. So read
+        the p-value after it, from the same regression with a constant.
 
     References
     ----------
@@ -189,6 +191,8 @@ def enders_siklos_test(
             "F of equal speeds": equal,
             "p-value of equal speeds": float(fdtrc(1, freedom, equal)),
         }
+        (with_constant,), spare = regression.asymmetry(momentum, thresholds)
+        details["The same with a constant"] = float(fdtrc(1, spare, with_constant))
     table = {"speed": speeds, "std err": np.linalg.norm(influence, axis=1)}
     return ResidualTest(
         "Enders-Siklos threshold cointegration test",

@@ -80,6 +80,12 @@ class DickeyFuller:
         above = self.variable(momentum) > thresholds + (ROUNDING if strict else -ROUNDING)
         return self._factor(self.level * above, self.level * ~above)
 
+    def asymmetry(self, momentum: bool, thresholds: Floats) -> tuple[Floats, int]:
+        """The F statistic of equal speeds beside a constant, and its degrees of freedom."""
+        above = self.variable(momentum) > thresholds - ROUNDING
+        factor, freedom = self._factor(np.ones(above.shape), self.level, self.level * above)
+        return np.asarray((factor[:, 2, 3] / factor[:, 3, 3]) ** 2 * freedom), freedom
+
     def best_thresholds(self, momentum: bool, trim: float) -> Floats:
         """(series, 1): Chan's least-squares thresholds, each the largest value below; or NaN."""
         n_common, found = self.lagged.shape[2], np.full((len(self.level), 1), np.nan)

@@ -1,5 +1,7 @@
 """Intervals, bands and tests of the VECM and the threshold VECM."""
 
+from functools import partial
+
 import numpy as np
 
 import tsnl
@@ -86,6 +88,65 @@ def tests(name, rows, kind, loading):
         )
 
 
+def whiteness(name, rows, kind, loading):
+    """Under the alternative the model lacks its lagged difference."""
+
+    def trial(runs, lags):
+        def one(rng):
+            fit = tsnl.VECM(var_series(rng, slopes(loading), rows, kind), lags, rank=1).fit()
+            test, doubted = warned(lambda: fit.test_whiteness(adjusted=True), ["too often"])
+            return test.pvalue, doubted
+
+        return repeat(runs, one).T
+
+    (pvalues, doubts), other = trial(RUNS, 1), trial(POWER_RUNS, 0)[0]
+    what = f"VECM's adjusted portmanteau test, {name}, T={rows}"
+    return rejection_row(what, pvalues, other, doubts.mean() < 0.5, warnings=doubts)
+
+
+def equal_speeds(name, rows, kind, loading):
+    """Enders and Siklos's F. Under the alternative the spread returns faster from below."""
+
+    def pvalue(data):
+        details = tsnl.enders_siklos_test(data, 1, draws=3).details
+        return details["p-value of equal speeds"], details["The same with a constant"]
+
+    def uneven(rng):
+        spread, shocks = [0.0], errors(rng, rows, 2, kind)
+        for shock in shocks[:, 0]:
+            spread.append(spread[-1] * (0.9 if spread[-1] > 0 else 0.3) + shock)
+        return pvalue(shocks[:, 1:].cumsum(axis=0) + np.outer(spread[1:], [1, 0]))
+
+    null = repeat(RUNS, lambda rng: pvalue(var_series(rng, slopes(loading), rows, kind)))
+    what = f"Enders and Siklos's F of equal speeds, {name}, T={rows}"
+    other = repeat(POWER_RUNS, uneven)
+    yield rejection_row(f"{what}, as published", null[:, 0], other[:, 0], holds=False)
+    yield rejection_row(f"{what}, with a constant", null[:, 1], other[:, 1])
+
+
+def forecasts(what, draw, model, kind):
+    """The first series at steps 1 and 8."""
+    volatility = "adaptive" if kind in (STRONG, BREAK) else "constant"
+
+    def one(rng):
+        data = np.asarray(draw(rng))
+        ahead = model(data[:-8]).fit(volatility=volatility).get_forecast(8, paths=500)
+        return scored(*ahead.conf_int()["y1"].to_numpy()[[0, 7]].T, data[[-8, -1], 0])
+
+    return coverage_row(f"{what}, {volatility}: forecasts at steps 1, 8", repeat(RUNS, one), 0.9)
+
+
+def residuals_and_forecasts():
+    for name, (rows, kind, loading) in DESIGNS.items():
+        yield whiteness(name, rows, kind, loading)
+        yield from equal_speeds(name, rows, kind, loading)
+        draw = partial(var_series, slopes=slopes(loading), rows=rows + 8, kind=kind)
+        yield forecasts(f"VECM, {name}, T={rows}", draw, partial(tsnl.VECM, lags=1, rank=1), kind)
+    for kind in (NORMAL, HEAVY, STRONG):
+        model = partial(tsnl.TVECM, lags=1, beta=[1, -1])
+        yield forecasts(f"TVECM, {kind}", partial(threshold_series, kind=kind), model, kind)
+
+
 def bands():
     horizons = [1, 4, 16]
     designs = [(NORMAL, "none"), ("slow adjustment", "none"), (NORMAL, "greedy")]
@@ -101,14 +162,18 @@ def bands():
         yield coverage_row(what, repeat(RUNS, one), 0.9)
 
 
-def threshold_fit(rng, kind):
+def threshold_series(rng, kind):
     """The spread returns slowly above -0.5, and quickly below."""
     levels = [np.zeros(2)]
     for shock in errors(rng, THRESHOLD_ROWS, 2, kind):
         spread = levels[-1][0] - levels[-1][1]
         pull = -0.1 * spread - 0.3 if spread > -0.5 else 0.5 - 0.6 * spread
         levels.append(levels[-1] + [pull, 0] + shock)
-    return tsnl.TVECM(np.array(levels[-THRESHOLD_ROWS:]), 1, beta=[1, -1]).fit()
+    return np.array(levels[-THRESHOLD_ROWS:])
+
+
+def threshold_fit(rng, kind):
+    return tsnl.TVECM(threshold_series(rng, kind), 1, beta=[1, -1]).fit()
 
 
 def loadings(source):
@@ -143,5 +208,6 @@ def run():
     yield from thresholds()
     yield from threshold_bootstrap()
     yield from bands()
+    yield from residuals_and_forecasts()
     for name, design in DESIGNS.items():
         yield from tests(name, *design)
