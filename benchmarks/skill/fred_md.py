@@ -138,10 +138,8 @@ def run():
                 theirs = "; ".join(
                     f"{n} {shown(ratios(own, benchmark, score))}" for n, own in peers.items()
                 )
-                found, target = (
-                    ratios(ours, benchmark, score),
-                    TARGETS.get((period, score), {}).get(system),
-                )
+                found = ratios(ours, benchmark, score)
+                target = TARGETS.get((period, score), {}).get(system)
                 met = target and bool((found <= target).all())
                 yield Row(
                     f"{score}, {what}",

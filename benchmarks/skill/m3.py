@@ -57,10 +57,8 @@ def run():
         )
         table = pd.DataFrame(Parallel(-1)(tasks))
         whole, tenth = table.mean(), table.dropna().mean()
-        ratio, what = (
-            whole["Auto", "mase"] / whole["Theta", "mase"],
-            f"{len(unseen):,} {kind} series",
-        )
+        ratio = whole["Auto", "mase"] / whole["Theta", "mase"]
+        what = f"{len(unseen):,} {kind} series"
         yield Row(
             f"MASE, {what}",
             f"Theta {whole['Theta', 'mase']:.3f}",

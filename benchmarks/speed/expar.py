@@ -29,10 +29,8 @@ def least_ssr_by_lstsq(series):
 def against_a_regression_for_each_point():
     series = PROCESS.simulate(1000, burn=2250, rng=0).to_numpy()
     centred, peer = series - series.mean(), "lstsq at 10,000 points"
-    peer_seconds, peer_ssr = (
-        seconds(lambda: least_ssr_by_lstsq(centred)),
-        least_ssr_by_lstsq(centred),
-    )
+    peer_seconds = seconds(lambda: least_ssr_by_lstsq(centred))
+    peer_ssr = least_ssr_by_lstsq(centred)
 
     def fit(method, bounds=None):
         return tsnl.EXPAR(series, 2, trend="n", gamma_bounds=bounds).fit(method)

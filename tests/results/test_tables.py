@@ -150,3 +150,33 @@ def test_a_frame_is_set_as_it_is(var):
 def test_bad_options(fits, options, message):
     with pytest.raises(tsnl.OptionError, match=message):
         tsnl.table(**{"models": fits} | options)
+
+
+def test_r_squared_and_ssr_are_those_of_the_regression():
+    weights = np.linspace(1, 3, len(LYNX))
+    plain, weighted = (tsnl.AR(LYNX, 1).fit(weights=own) for own in (None, weights))
+    numbers = tsnl.table([plain, weighted], statistics=["r2", "ssr"]).numbers.droplevel("part")
+    y, design = LYNX.to_numpy()[1:], sm.add_constant(LYNX.to_numpy()[:-1])
+    assert_allclose(numbers.loc["R-squared", "(1)"], sm.OLS(y, design).fit().rsquared)
+    assert_allclose(numbers.loc["SSR", "(2)"], sm.WLS(y, design, weights[1:]).fit().ssr)
+
+
+def test_an_error_correction_model_has_the_r_squared_of_its_differences():
+    levels = np.log(tsnl.datasets.us_macro()[["realcons", "realgdp"]])
+    changes, spread = np.diff(levels, axis=0), levels.to_numpy() @ [1, -1]
+    design = sm.add_constant(np.column_stack([changes[:-1], spread[1:-1]]))
+    expected = [sm.OLS(own, design).fit().rsquared for own in changes[1:].T]
+    table = tsnl.table(tsnl.VECM(levels, 1, beta=[1, -1]).fit(), statistics="r2")
+    assert_allclose(table.numbers.loc[("R-squared", "")].astype(float), expected)
+    switching = tsnl.table(tsnl.TVECM(levels, 1, beta=[1, -1]).fit(), statistics="r2")
+    found = switching.numbers.loc[("R-squared", "")].dropna().astype(float)
+    assert ((found > expected) & (found < 0.5)).all()
+
+
+def test_a_table_says_that_a_relation_is_weak():
+    walks = pd.DataFrame(np.random.default_rng(0).standard_normal((200, 2)).cumsum(axis=0))
+    (note,) = tsnl.table(tsnl.VECM(walks, 1, rank=1).fit()).notes
+    assert "The evidence for this rank is slight" in note
+    assert "draws=" not in note
+    walks[1] = walks[0] + np.random.default_rng(1).standard_normal(200)
+    assert "slight" not in tsnl.table(tsnl.VECM(walks, 1, rank=1).fit()).notes[0]

@@ -126,3 +126,9 @@ def check_limit(what: str, size: int, limit: int, advice: str) -> None:
     """Refuse work of `size` beyond `limit`. Call it before any memory is taken."""
     if size > limit:
         raise LimitError(f"{what} would be {size:,}, and the limit is {limit:,}. " + advice)
+
+
+def as_list(value: Any) -> list[Any]:
+    """One value, several, or None, as a list. Text is one value."""
+    several = isinstance(value, Iterable) and not isinstance(value, str)
+    return list(value) if several else [] if value is None else [value]

@@ -61,17 +61,6 @@ class Summary:
     def _repr_html_(self) -> str:
         return self.as_html()
 
-    def abridged(self) -> "Summary":
-        """This summary with the first hundred rows of each table, for a notebook to show."""
-        most = _MOST_ROWS_IN_NOTEBOOK
-        cut = [
-            f"{heading or 'The table'}: the first {most} of {len(table):,} rows are shown."
-            for heading, table in self.tables.items()
-            if len(table) > most
-        ]
-        tables = {heading: table.head(most) for heading, table in self.tables.items()}
-        return Summary(self.title, self.facts, tables, [*cut, *self.notes])
-
     def as_text(self, *, digits: int | None = None) -> str:
         """Plain text. Here and below, `digits` fixes the number of decimals."""
         facts, grids = self._grids(digits)
@@ -141,6 +130,18 @@ class Summary:
         ]
         grids = [frame_grid(table, heading, digits) for heading, table in self.tables.items()]
         return [Grid([], cells, [False, False], 1)] * bool(cells), grids
+
+
+def notebook_html(summary: Summary) -> str:
+    """`summary` as HTML, with the first hundred rows of each table."""
+    most = _MOST_ROWS_IN_NOTEBOOK
+    cut = [
+        f"{heading or 'The table'}: the first {most} of {len(table):,} rows are shown."
+        for heading, table in summary.tables.items()
+        if len(table) > most
+    ]
+    tables = {heading: table.head(most) for heading, table in summary.tables.items()}
+    return Summary(summary.title, summary.facts, tables, [*cut, *summary.notes]).as_html()
 
 
 def check_digits(digits: int | None) -> int | None:

@@ -26,7 +26,7 @@ _REMEDIES: dict[str, str | Callable[[str], str]] = {
     "model": lambda name: f"--model {family_named(name).command}",
     "ignore dates": "pass --ignore-dates",
     "cut the sample": "keep one side with --start or --end",
-    "pass outside values": "Put them in a file, and pass it as --future",
+    "pass exog": "Put them in a file, and pass it as --future",
     "match by position": "",
     "pick a column": "Pick one with --columns",
     "shift or no log": "Add a shift, as in --transform boxcox:0:1, or no log.",

@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from tsnl.base.checks import as_list
 from tsnl.base.errors import OptionError
 from tsnl.cli.messages import MODEL_FLAGS
-from tsnl.evaluation.competitors import as_list
 from tsnl.models.family import families
 from tsnl.regimes.naming import DERIVED
 from tsnl.results.results import Results
@@ -19,7 +19,7 @@ FAMILIES = {family.command: family for family in families()}
 _FORECAST = "forecast"
 _FORECAST_ARGUMENTS = ("method", "paths", "by_regime")
 _OWN_FLAG = {"exog": "--exog", "rng": "--seed", "endog": "--columns"}
-_COLUMN_OPTIONS = {family.outside for family in FAMILIES.values() if family.outside}
+_COLUMN_OPTIONS = {family.exog_argument for family in FAMILIES.values() if family.exog_argument}
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,9 @@ class Options:
         if given.get(("", "lags")) == "auto":  # The default, under which models share their lags.
             del given["", "lags"]
         family = FAMILIES.get(getattr(args, "model", None) or "")
-        every = family is not None and family.system and family.outside == "threshold_variable"
+        every = (
+            family is not None and family.system and family.exog_argument == "threshold_variable"
+        )
         return cls(given, args.exog or [], args.seed, args.columns or (None if every else []))
 
     @property

@@ -136,7 +136,7 @@ def _outlook(comparison: Comparison, model: str, shown: list[str]) -> str:
                 ahead = ahead.back_transform(study.transform, study.levels)
             figure = ahead.plot(variables=shown)
     except TsnlError as error:
-        cause = in_flags(str(error), {"pass outside values": "Add them as later rows of the file"})
+        cause = in_flags(str(error), {"pass exog": "Add them as later rows of the file"})
         return f"<p>{escape(f'There is no fan chart for {model}. {cause}')}</p>"
     role = "the benchmark" if model == REFERENCE else "the fitted rival with the least RMSE"
     caption = f"The forecast of {model}. The bands take the model and its estimates as known."

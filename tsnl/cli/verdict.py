@@ -169,10 +169,8 @@ def _winners(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _findings(overall: pd.DataFrame, by_series: pd.DataFrame | None) -> tuple[str, list[str]]:
-    winners, where = (
-        _winners(overall).reset_index(),
-        "" if by_series is None else " over all series",
-    )
+    winners = _winners(overall).reset_index()
+    where = "" if by_series is None else " over all series"
     local = None if by_series is None else _winners(by_series).reset_index()
     if len(winners):
         models = list(winners["model"].unique())

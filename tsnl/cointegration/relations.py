@@ -64,13 +64,3 @@ def read_normalize(normalize: Any, labels: Labels) -> list[int]:
     if len(set(first)) < len(first):
         raise OptionError(f"normalize names a series twice: {shown(normalize)}.")
     return first + [series for series in range(len(labels.names)) if series not in first]
-
-
-def formula(weights: Floats, names: Sequence[str]) -> str:
-    """A relation in a few symbols, such as ``long - 0.98 short``."""
-    parts = [
-        ("- " if weight < 0 else "+ ") + f"{abs(weight):.5g} " * (abs(weight) != 1) + name
-        for weight, name in zip(weights.tolist(), names, strict=True)
-        if weight
-    ]
-    return " ".join(parts).removeprefix("+ ")

@@ -13,7 +13,6 @@ from tsnl.base.errors import EstimationError, EstimationWarning, warn
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.cointegration.doubts import steps_shift
 from tsnl.cointegration.draws import SIZES, bootstrap_pvalue, draw_facts
-from tsnl.cointegration.relations import formula
 from tsnl.cointegration.setup import SystemTest
 from tsnl.cointegration.terms import check_several
 from tsnl.cointegration.unit_roots import LagRule, standardized
@@ -21,6 +20,7 @@ from tsnl.cointegration.univariate import DickeyFuller, by_order, deviations
 from tsnl.regimes.arranged import check_trim
 from tsnl.regression.least_squares import least_squares
 from tsnl.regression.specification import Specification
+from tsnl.series.labels import formula
 
 _NULL = "The series are not cointegrated."
 _SHIFT = (

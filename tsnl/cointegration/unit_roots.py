@@ -17,7 +17,7 @@ from tsnl.cointegration.regression import ErrorCorrection, ExplosiveDrawsError
 from tsnl.cointegration.univariate import DickeyFuller, best_orders, by_order, deviations
 from tsnl.regimes.arranged import check_trim
 from tsnl.results.resampling import MAX_DRAWS
-from tsnl.series.coercion import as_table, check_finite
+from tsnl.series.coercion import as_table, at_the_ends, check_finite
 from tsnl.series.dates import check_index
 
 FROM_ARCH = ("ADF", "DF-GLS", "PP", "KPSS")
@@ -96,7 +96,7 @@ def unit_root(
     table, shifting, short = as_table(data, "the data", "y"), [], []
     rows: dict[tuple[str, str], list[Any]] = {}
     check_index(table.index, "the data")
-    check_finite(table, "the data", _at_the_ends)
+    check_finite(table, "the data", at_the_ends)
     with progress_bar(len(table.names), "Unit roots") as bar:
         for name, column in zip(table.names, table.values.T, strict=True):
             values = standardized(column[~np.isnan(column)], name)
@@ -194,11 +194,6 @@ def _read_tests(tests: Any) -> list[str]:
     if not len(named):
         raise OptionError(f"tests must name at least one of {listed(known)}.")
     return list(dict.fromkeys(check_choice("Each of tests", own, known) for own in named))
-
-
-def _at_the_ends(missing: Any) -> Any:
-    """The missing values before each series' first observation, and after its last."""
-    return np.logical_and.accumulate(missing) | np.logical_and.accumulate(missing[::-1])[::-1]
 
 
 def _from_arch(

@@ -89,10 +89,8 @@ class DickeyFuller:
     def best_thresholds(self, momentum: bool, trim: float) -> Floats:
         """(series, 1): Chan's least-squares thresholds, each the largest value below; or NaN."""
         n_common, found = self.lagged.shape[2], np.full((len(self.level), 1), np.nan)
-        loss, least = (
-            Loss(OBJECTIVES.index("trace"), n_common, np.ones(1)),
-            fewest_rows(self.nobs, trim, 1),
-        )
+        loss = Loss(OBJECTIVES.index("trace"), n_common, np.ones(1))
+        least = fewest_rows(self.nobs, trim, 1)
         every = np.dstack([self.level, self.lagged, self.target])
         for series, values in enumerate(self.variable(momentum)):
             order = values.argsort()
@@ -104,10 +102,8 @@ class DickeyFuller:
     def bbc(self, trim: float) -> Floats:
         """Bec, Ben Salem and Carrasco's greatest Wald statistic, over bands about zero."""
         every = np.dstack([np.ones(self.level.shape), self.lagged, self.level, self.target])
-        least, found = (
-            fewest_rows(self.nobs, trim, every.shape[2] - 1),
-            np.full(len(every), math.nan),
-        )
+        least = fewest_rows(self.nobs, trim, every.shape[2] - 1)
+        found = np.full(len(every), math.nan)
         for series, level in enumerate(self.level):
             order, sizes = level.argsort(), np.sort(np.abs(level))
             values, sizes = level[order], sizes[~tied_cuts(sizes)[1:]] + ROUNDING

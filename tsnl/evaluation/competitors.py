@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Floats
-from tsnl.base.checks import check_choice
+from tsnl.base.checks import as_list, check_choice
 from tsnl.base.errors import DataError, OptionError
 from tsnl.base.messages import remedy
 from tsnl.evaluation.baselines import BASELINES, Baseline
@@ -78,11 +78,6 @@ def read_competitors(models: Any, by_column: Any, plan: BacktestPlan) -> list[Co
             raise OptionError(f"The names in models must be strings; got {name!r}.")
     separate = [check_choice("Each of by_column", name, models) for name in as_list(by_column)]
     return [_read_competitor(name, models[name], name in separate, plan) for name in models]
-
-
-def as_list(names: Any) -> list[Any]:
-    """A name, several or None, as a list."""
-    return [] if names is None else [names] if np.isscalar(names) else list(names)
 
 
 def _read_competitor(name: str, source: Any, by_column: bool, plan: BacktestPlan) -> Competitor:

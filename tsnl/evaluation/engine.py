@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from tsnl.base.checks import Seed
+from tsnl.base.checks import Seed, as_list
 from tsnl.base.errors import OptionError, TsnlWarning, warn
 from tsnl.base.summary import label
-from tsnl.evaluation.competitors import as_list, read_competitors
+from tsnl.evaluation.competitors import read_competitors
 from tsnl.evaluation.many_series import run_series
 from tsnl.evaluation.origins import run_origins
 from tsnl.evaluation.plan import BacktestPlan, read_design, with_data, with_start

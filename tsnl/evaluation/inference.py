@@ -8,12 +8,19 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Floats
-from tsnl.base.checks import Seed, check_choice, check_flag, check_integer, check_number, check_seed
+from tsnl.base.checks import (
+    Seed,
+    as_list,
+    check_choice,
+    check_flag,
+    check_integer,
+    check_number,
+    check_seed,
+)
 from tsnl.base.errors import EstimationError, OptionError, listed
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.evaluation import comparisons
 from tsnl.evaluation.comparisons import on_own_spacing
-from tsnl.evaluation.competitors import as_list
 from tsnl.evaluation.confidence_set import confidence_set
 from tsnl.evaluation.scores import LOSSES, BacktestRecord
 from tsnl.series.labels import Labels
@@ -60,10 +67,8 @@ class Inference:
             Series may be correlated in any way.
         """
         check_choice("alternative", alternative, ("two-sided", "less", "greater"))
-        horizon, losses = (
-            self._horizon(horizon),
-            self._losses([a, b], horizon, variable, loss, pooled),
-        )
+        horizon = self._horizon(horizon)
+        losses = self._losses([a, b], horizon, variable, loss, pooled)
         whose = ", pooled over the series" if pooled else self._of(variable)
         null = f"{a!r} and {b!r} have the same expected {_loss_name(loss)}{whose}"
         difference = comparisons.loss_difference(*losses.T)
@@ -113,10 +118,8 @@ class Inference:
             that is far worse, so ``"auto"`` takes it at one step only.
         """
         check_choice("method", method, ("auto", "cosine", "uncentered"))
-        horizon, difference = (
-            self._horizon(horizon),
-            self._difference(a, b, horizon, variable, loss),
-        )
+        horizon = self._horizon(horizon)
+        difference = comparisons.loss_difference(*self._losses([a, b], horizon, variable, loss).T)
         null = (
             f"Given the past, {a!r} and {b!r} have the same expected {_loss_name(loss)}"
             f"{self._of(variable)}"
@@ -231,9 +234,8 @@ class Inference:
 
     def _select(self, values: Floats, models: list[str], horizon: Any, variable: Any) -> Floats:
         """(origin, model) values at one horizon, of one variable."""
-        return self._take(values, models, horizon, [self._column(variable)], self._of(variable))[
-            ..., 0
-        ]
+        columns = [self._column(variable)]
+        return self._take(values, models, horizon, columns, self._of(variable))[..., 0]
 
     def _take(
         self, values: Floats, models: list[str], horizon: Any, columns: list[int], whose: str = ""
@@ -267,9 +269,6 @@ class Inference:
         return comparisons.pooled_losses(
             self._take(values, models, horizon, columns), self._record.dates.pooling(columns)
         )
-
-    def _difference(self, a: str, b: str, horizon: Any, variable: Any, loss: str) -> Floats:
-        return comparisons.loss_difference(*self._losses([a, b], horizon, variable, loss).T)
 
 
 def _loss_name(loss: str) -> str:

@@ -49,8 +49,8 @@ def run_series(
 ) -> tuple[BacktestRecord, list[TsnlWarning]]:
     """The record, and one warning for each model and kind of trouble."""
     if table.exog_names:
-        outside = Columns(table.values[:0, 1:], table.calendar[:0], table.exog_names, True)
-        design = replace(design, exog=outside)
+        exog = Columns(table.values[:0, 1:], table.calendar[:0], table.exog_names, True)
+        design = replace(design, exog=exog)
     names = tuple(competitor.name for competitor in read_competitors(models, (), design))
     series = _read_series(table, design, start)
     ready = [column for column, one in enumerate(series) if isinstance(one, _Series)]

@@ -32,7 +32,7 @@ class OwnFit:
         self._dated = fitted.index.equals(given.index[self._first :])
         # A model may rename its exogenous variables, so they are told by their values.
         sample, offered = fit.sample, _offered(known)
-        self._outside = {
+        self._exog_columns = {
             name: find_column(name, values, offered)
             for name, values in zip(sample.exog_names, sample.exog.T, strict=True)
         }
@@ -53,7 +53,7 @@ class OwnFit:
         return Prediction(forecast, self._columns, forecast.method == "normal")
 
     def _advanced(self, known: Known) -> Results | BootstrapResults:
-        if None in self._outside.values():
+        if None in self._exog_columns.values():
             raise DataError(OTHER_EXOG)
         # Rows with no dates can only be placed in time by following the fitted ones.
         first = self._first if self._dated else self._rows
@@ -66,13 +66,13 @@ class OwnFit:
 
     def _exog(self, offered: Floats, index: pd.Index) -> Any:
         """The model's exogenous variables, with NaN for those that `offered` lacks."""
-        if not self._outside:
+        if not self._exog_columns:
             return None
-        values = np.full((len(index), len(self._outside)), np.nan)
-        for position, column in enumerate(self._outside.values()):
+        values = np.full((len(index), len(self._exog_columns)), np.nan)
+        for position, column in enumerate(self._exog_columns.values()):
             if column is not None and column < offered.shape[1]:
                 values[:, position] = offered[:, column]
-        return pd.DataFrame(values, index, list(self._outside)) if self._dated else values
+        return pd.DataFrame(values, index, list(self._exog_columns)) if self._dated else values
 
 
 def _offered(known: Known) -> Columns:

@@ -133,10 +133,8 @@ def read_design(
     """A plan with no data yet: the arguments of `backtest` that can be checked without them."""
     transform = None if transform is None else check_transform(transform)
     fewest = 2 + (transform.lost_rows if transform else 0)
-    flag, none = (
-        isinstance(refit, bool | np.bool_),
-        Columns(np.empty((0, 0)), pd.Index([]), (), True),
-    )
+    flag = isinstance(refit, bool | np.bool_)
+    none = Columns(np.empty((0, 0)), pd.Index([]), (), True)
     return BacktestPlan(
         none,
         none,
@@ -155,18 +153,18 @@ def read_design(
 
 def with_data(design: BacktestPlan, data: Any, exog: Any) -> BacktestPlan:
     """`design` with checked data. What a missing value means is left to each model."""
-    sample, outside = read_sample(data, exog, drop_missing=True), None
+    sample, exogenous = read_sample(data, exog, drop_missing=True), None
     raw = Columns(sample.values, sample.index, sample.names, _is_2d(to_pandas(data, "the data")))
     if exog is not None:
         frame = _is_2d(to_pandas(exog, "exog"))
-        outside = Columns(sample.exog, raw.index, sample.exog_names, frame)
+        exogenous = Columns(sample.exog, raw.index, sample.exog_names, frame)
     endog = raw
     if design.transform is not None:
         # Each transformed value depends on its own row and earlier ones, so none looks ahead.
         table = as_table(design.transform(raw.to_pandas()), "the data", "y")
         endog = replace(raw, values=table.values, index=raw.index[-len(table.values) :])
     period = design.period or seasonal_period(raw.index)
-    return replace(design, raw=raw, endog=endog, exog=outside, period=period)
+    return replace(design, raw=raw, endog=endog, exog=exogenous, period=period)
 
 
 def with_start(plan: BacktestPlan, start: Any) -> BacktestPlan:

@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from tsnl.base.checks import check_choice, check_flag, check_integer, check_number
+from tsnl.base.checks import as_list, check_choice, check_flag, check_integer, check_number
 from tsnl.base.errors import EstimationError, OptionError
 from tsnl.base.files import PathLike
-from tsnl.base.summary import Summary
+from tsnl.base.summary import Summary, notebook_html
 from tsnl.evaluation import report, scores
-from tsnl.evaluation.competitors import as_list
 from tsnl.evaluation.forecast_tables import read_forecasts
 from tsnl.evaluation.inference import Inference
 from tsnl.evaluation.joining import joined
@@ -51,7 +50,7 @@ class BacktestResults(Inference):
         return f"<BacktestResults of {self.models}, origins {span(self.origins)}; see summary()>"
 
     def _repr_html_(self) -> str:
-        return self.summary().abridged().as_html()
+        return notebook_html(self.summary())
 
     @property
     def models(self) -> list[str]:

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Collection
 from typing import Any
 
-from tsnl.base.checks import Lags, check_choice
+from tsnl.base.checks import Lags, as_list, check_choice
 from tsnl.base.errors import DataError, OptionError, TsnlWarning, shown
 from tsnl.extend.case import Case
 from tsnl.extend.contract import CHECKS
@@ -48,8 +48,7 @@ def check_family(
     """
     if not (isinstance(model, type) and issubclass(model, Model)):
         raise OptionError(f"check_family takes the class of a model; got {shown(model)}.")
-    names = [skip] if isinstance(skip, str) else skip
-    skipped = {check_choice("Each of skip", name, CHECKS) for name in names}
+    skipped = {check_choice("Each of skip", name, CHECKS) for name in as_list(skip)}
     wanted, failures = [name for name in CHECKS if name not in skipped], {}
     with warnings.catch_warnings(action="ignore", category=TsnlWarning):
         case = Case(model, data, lags, options)

@@ -10,9 +10,10 @@ import numpy as np
 from tsnl.base.arrays import Floats
 from tsnl.base.checks import Lags, Seed, check_flag
 from tsnl.base.errors import OptionError, listed
-from tsnl.extend.rows import Rows
+from tsnl.extend.rows import Rows, StructureFitter
 from tsnl.extend.structure import (
     CustomDynamics,
+    Past,
     Structure,
     check_structure,
     entries,
@@ -160,15 +161,17 @@ class CustomModel(Model[CustomResults]):
         )
         regressors = regressors.without(spec.forgiven(regressors, first))
         solver = None if type(self).solve is CustomModel.solve else self.solve
-        rows = Rows(spec.observations(first, regressors.reads), regressors, solver, settings["rng"])
+        used = spec.observations(first, regressors.reads)
+        fitter = StructureFitter(used, Past(regressors, used.state), solver)
         structure, search, count = self._known, Search(), 0
         if structure is None:
+            rows = Rows(fitter, settings["rng"])
             what = f"What {type(self).__name__}.search returns"
             structure = check_structure(self.search(rows), what)
             path, count = np.minimum.accumulate([np.inf, *rows.losses]), len(parameters(structure))
             record = path[np.isfinite(path)], len(rows.losses), False, settings["rng"]
             search = Search("custom", "log determinant" if width > 1 else "log SSR", *record)
-        terms, coefficients, _ = rows.regress(structure)
+        terms, coefficients, _ = fitter.fit(structure)
         dynamics = CustomDynamics(coefficients, regressors, structure, terms, count)
         estimator = LeastSquares() if solver is None else CustomEstimator()
         return Estimate(dynamics, first, estimator, search)

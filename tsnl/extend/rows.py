@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,9 +12,36 @@ from tsnl.extend.structure import Past, Structure, check_structure, full_design
 from tsnl.regression.least_squares import least_squares
 from tsnl.search.ties import ROUNDING, first_least
 from tsnl.series.observations import Observations
-from tsnl.series.regressors import Regressors
 
 Solver = Callable[[Floats, Floats], Floats]
+
+
+class StructureFitter(NamedTuple):
+    """The regression of the rows `used` on a structure's terms: by `solver`, or least squares."""
+
+    used: Observations
+    past: Past
+    solver: Solver | None
+
+    def fit(self, structure: Structure) -> tuple[tuple[str, ...], Floats, Floats]:
+        """The terms, their coefficients by (term, series), and the weighted residuals."""
+        terms, design = full_design(check_structure(structure, "A candidate"), self.past)
+        for column in np.flatnonzero(~np.isfinite(design).all(axis=0))[:1]:
+            raise DataError(f"The column {terms[column]!r} of {structure} is not finite.")
+        # Weights of mean one, so that a penalty does not depend on their scale.
+        design, target = map(self.used.relatively_weighted, (design, self.used.target))
+        if len(design) < len(terms) + target.shape[1]:
+            raise DataError(f"There are too few rows: {len(design)} for {len(terms)} terms.")
+        if self.solver is None:
+            coefficients = least_squares(design, target, terms)
+        else:
+            coefficients = np.array(self.solver(design, target), np.float64)
+            if coefficients.shape != (wanted := (len(terms), target.shape[1])):
+                raise OptionError(
+                    f"solve must return an array by (term, series), of the shape {wanted}; got "
+                    f"{coefficients.shape}."
+                )
+        return terms, coefficients, target - design @ coefficients
 
 
 class Rows:
@@ -33,13 +61,11 @@ class Rows:
         Every `loss` so far, which the results keep as the record of the search.
     """
 
-    def __init__(
-        self, used: Observations, regressors: Regressors, solver: Solver | None, seed: int
-    ) -> None:
-        self.past, self.target = Past(regressors, used.state), used.target.copy()
+    def __init__(self, fitter: StructureFitter, seed: int) -> None:
+        self._fitter, used = fitter, fitter.used
+        self.past, self.target = fitter.past, used.target.copy()
         self.weights = np.ones(len(used)) if used.weights is None else used.weights.copy()
         self.rng, self.losses = np.random.default_rng(seed), list[float]()
-        self._used, self._solver = used, solver
 
     def loss(self, structure: Structure) -> float:
         """The log of the structure's sum of squared residuals, under any weights.
@@ -48,7 +74,7 @@ class Rows:
         structure cannot be estimated.
         """
         try:
-            resid = self.regress(structure)[2]
+            resid = self._fitter.fit(structure)[2]
         except DataError:
             loss = math.inf
         else:
@@ -62,23 +88,3 @@ class Rows:
         if not (listed := list(candidates)):
             raise EstimationError("The search has no candidates in these data.")
         return listed[first_least([self.loss(each) for each in listed], ROUNDING)]
-
-    def regress(self, structure: Structure) -> tuple[tuple[str, ...], Floats, Floats]:
-        """The terms, their coefficients by (term, series), and the weighted residuals."""
-        terms, design = full_design(check_structure(structure, "A candidate"), self.past)
-        for column in np.flatnonzero(~np.isfinite(design).all(axis=0))[:1]:
-            raise DataError(f"The column {terms[column]!r} of {structure} is not finite.")
-        # Weights of mean one, so that a penalty does not depend on their scale.
-        design, target = map(self._used.relatively_weighted, (design, self._used.target))
-        if len(design) < len(terms) + target.shape[1]:
-            raise DataError(f"There are too few rows: {len(design)} for {len(terms)} terms.")
-        if self._solver is None:
-            coefficients = least_squares(design, target, terms)
-        else:
-            coefficients = np.array(self._solver(design, target), np.float64)
-            if coefficients.shape != (wanted := (len(terms), target.shape[1])):
-                raise OptionError(
-                    f"solve must return an array by (term, series), of the shape {wanted}; got "
-                    f"{coefficients.shape}."
-                )
-        return terms, coefficients, target - design @ coefficients

@@ -14,10 +14,8 @@ def months_apart(stamps: Array) -> int | None:
     if len(stamps) < 2 or abs(stamps[1] - stamps[0]) < np.timedelta64(20, "D"):
         return None
     days, months = stamps.astype("M8[D]"), stamps.astype("M8[M]")
-    from_start, to_end = (
-        (days - months).astype(int),
-        (months + np.timedelta64(1, "M") - days).astype(int),
-    )
+    from_start = (days - months).astype(int)
+    to_end = (months + np.timedelta64(1, "M") - days).astype(int)
     # The slack admits the first or last trading day, and the middle of months of any length.
     aligned = from_start.max() <= 4 or to_end.max() <= 5 or np.ptp(from_start) <= 2
     steps = np.diff(np.sort(months).astype(int))

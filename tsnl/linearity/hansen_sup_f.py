@@ -257,10 +257,8 @@ class _Comparison:
         least = np.full(len(linear), np.inf)
         for arranged, design, n_optional, min_rows in self._sorted:
             values = np.empty((len(design), design.shape[1] + len(linear)))
-            values[:, : design.shape[1]], values[:, design.shape[1] :] = (
-                design,
-                errors[arranged.order],
-            )
+            values[:, : design.shape[1]] = design
+            values[:, design.shape[1] :] = errors[arranged.order]
             rows = Rows(values, n_optional, len(linear))
             least = np.minimum(least, least_of_each(rows, arranged.values, min_rows))
         least = np.where((1e-24 * linear < least) & (least < np.inf), least, np.nan)

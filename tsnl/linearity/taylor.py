@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.base.arrays import Floats
 from tsnl.base.checks import Lags, check_flag, check_integer
 from tsnl.base.errors import EstimationError
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.linearity.autoregression import LINEAR, Autoregression, LinearityTest, bonferroni
 from tsnl.regimes.variables import ThresholdVariable
-from tsnl.regression.added_terms import added_terms_test, beyond
+from tsnl.regression.added_terms import added_terms_test, beyond, robust_added_terms_test
 
 
 def smooth_transition(
@@ -77,7 +76,7 @@ def taylor_test(
     standard = (values - values.mean()) / values.std()
     switching = design[:, ~regression.common]
     products = [switching * standard[:, None] ** power for power in range(1, order + 1)]
-    added_test = _robust_test if robust else added_terms_test
+    added_test = robust_added_terms_test if robust else added_terms_test
     statistic, count, freedom, pvalue = added_test(target, design, np.hstack(products))
     if math.isnan(statistic):
         raise EstimationError(
@@ -102,16 +101,3 @@ def taylor_test(
         regression.facts([variable]) | {"Robust": robust},
         table,
     )
-
-
-def _robust_test(target: Floats, null: Floats, added: Floats) -> tuple[float, int, int, float]:
-    """As `added_terms_test`, by the score statistic with a sandwich variance."""
-    from scipy.special import chdtrc
-
-    resid, directions = beyond(null, target, added)
-    scores = directions * resid[:, None]
-    count = scores.shape[1]
-    if not count:
-        return math.nan, 0, 0, math.nan
-    statistic = float((np.linalg.qr(scores)[0].sum(axis=0) ** 2).sum())
-    return statistic, count, 0, float(chdtrc(count, statistic))

@@ -12,7 +12,7 @@ from tsnl.base.checks import Lags, Seed, check_choice, check_limit
 from tsnl.base.errors import EstimationError, OptionError
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.cointegration.draws import bootstrap_pvalue, draw_facts
-from tsnl.cointegration.relations import formula, read_relation
+from tsnl.cointegration.relations import read_relation
 from tsnl.cointegration.setup import SystemTest
 from tsnl.cointegration.switching import SWITCHING, common_terms
 from tsnl.regimes.arranged import check_trim, most_rows
@@ -20,6 +20,7 @@ from tsnl.regimes.options import RegimeOptions
 from tsnl.search.threshold_adjustment import band_statistic, score_statistics
 from tsnl.search.thresholds import fewest_rows
 from tsnl.search.ties import first_least, tied_cuts
+from tsnl.series.labels import formula
 
 _METHODS = ("auto", "fixed-regressor", "wild", "residual")
 _ROWS_PER_SCORE = 3  # In a regime with fewer, normal multipliers make the test reject too often.

@@ -92,9 +92,9 @@ def tsay(
 
 def subsets(variables: Sequence[ThresholdVariable], n_rows: int) -> list[Variables]:
     """Every subset that is not empty, smallest first."""
-    remedy = "Name the threshold_lags."
-    check_limit("The lags whose subsets are tested", len(variables), MAX_SUBSET_LAGS, remedy)
-    check_limit("Subsets x rows", (2 ** len(variables) - 1) * n_rows, MAX_SUBSET_ROWS, remedy)
+    advice = "Name the threshold_lags."
+    check_limit("The lags whose subsets are tested", len(variables), MAX_SUBSET_LAGS, advice)
+    check_limit("Subsets x rows", (2 ** len(variables) - 1) * n_rows, MAX_SUBSET_ROWS, advice)
     sizes = range(1, len(variables) + 1)
     return [subset for size in sizes for subset in combinations(variables, size)]
 

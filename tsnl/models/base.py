@@ -50,7 +50,6 @@ class Model(ABC, Generic[FamilyResults]):
         self,
         endog: Any,
         lags: Lags,
-        *,
         trend: str = "c",
         seasonal: bool | int = False,
         exog: Any = None,

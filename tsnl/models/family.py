@@ -55,7 +55,7 @@ class Family:
         From promising lags to the options under which `Auto` tries it as a member.
     default_for : range
         The numbers of series for which ``tsnl fit`` picks it, with `default_options`.
-    outside : str, optional
+    exog_argument : str, optional
         The argument that takes exogenous variables which are not regressors.
     method_options : tuple of str
         The names that `fit` takes as further keywords.
@@ -80,7 +80,7 @@ class Family:
     members: Callable[[list[int]], list[dict[str, Any]]] | None = None
     default_for: range = range(0)
     default_options: Mapping[str, Any] = field(default_factory=dict)
-    outside: str | None = None
+    exog_argument: str | None = None
     method_options: tuple[str, ...] = ()
     on_demand: tuple[str, ...] = ()
     custom: bool = False

@@ -125,10 +125,8 @@ def check_linear(fit: Fit) -> RCheck:
 
 def threshold_variables(fit: Fit, transition: Transition) -> dict[str, list[Any]]:
     """Each simple threshold variable, with its column among the series and then `exog`."""
-    parts, width = (
-        [part for each in transition.variables for part in each.parts],
-        len(fit.sample.names),
-    )
+    parts = [part for each in transition.variables for part in each.parts]
+    width = len(fit.sample.names)
     return {
         "variable_columns": [
             1 + (each.series if each.column is None else width + each.column) for each in parts

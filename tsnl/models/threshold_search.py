@@ -146,7 +146,7 @@ class ThresholdSearch:
         for regime, terms in enumerate(n_terms.tolist()):
             own = values[edges[regime] : edges[regime + 1]]
             warn_if_small(regime, len(own), terms)
-            # What would be left of the regime if a border moved in by one distinct value.
+            # What would be left of the regime if a threshold moved in by one distinct value.
             shrunk = [len(own) - own.searchsorted(own[0] + 2 * tolerance, "right")] * (regime > 0)
             shrunk += [own.searchsorted(own[-1] - 2 * tolerance)] * (regime < len(n_terms) - 1)
             if dynamics.transition.searched and any(terms < rows < least for rows in shrunk):

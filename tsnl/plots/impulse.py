@@ -36,10 +36,8 @@ def plot_responses(
         taken = sum(line.get_gid() == _RESPONSE for line in panel.lines)
         for position, (name, table) in enumerate(lines, taken):
             rows = table[(table["response"] == response) & (table["impulse"] == impulse)]
-            style, line = (
-                line_style(taken if crowded else position),
-                rows.drop_duplicates("horizon"),
-            )
+            style = line_style(taken if crowded else position)
+            line = rows.drop_duplicates("horizon")
             named = {"alpha": 0.15} if crowded else {"label": literal(name), "gid": _RESPONSE}
             panel.plot(line["horizon"], line["irf"], **style, **named)
             if not crowded:
@@ -85,10 +83,8 @@ def draw_bands(panel: Axes, rows: pd.DataFrame, style: Mapping[str, Any], alone:
 
 
 def _lines(model: str, responses: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
-    table, others = (
-        responses.reset_index(),
-        [name for name in responses.index.names if name not in _SHARED],
-    )
+    table = responses.reset_index()
+    others = [name for name in responses.index.names if name not in _SHARED]
     lines = []
     for keys, rows in table.groupby(others, sort=False) if others else [((), table)]:
         parts = [model, *(f"{level} {key}" for level, key in zip(others, keys, strict=True))]

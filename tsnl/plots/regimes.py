@@ -28,12 +28,12 @@ def plot_regimes(
     regimes: pd.Series,
     rules: Sequence[str],
     points: pd.DataFrame,
-    borders: Floats,
+    boundaries: Floats,
     ax: Axes | None = None,
 ) -> Figure:
     """`series` marked by regime and, without `ax`, the one or two threshold variables `points`.
 
-    Regimes count from 1. A row of `borders` holds the weights of `points` and then an offset.
+    Regimes count from 1. A row of `boundaries` holds the weights of `points` and then an offset.
     """
     figure, axes = panels(2 if ax is None else 1, ax, columns=2, size=(5.5, 4))
     trace, when = axes[0], times(series.index)
@@ -51,7 +51,9 @@ def plot_regimes(
     upright = points.iloc[:, 1] if points.shape[1] == 2 else series
     _scatter(axes[1], points.iloc[:, 0].to_numpy(), upright.to_numpy(), regimes, rules)
     axes[1].set(xlabel=literal(points.columns[0]), ylabel=literal(upright.name))
-    _draw_borders(axes[1], borders if points.shape[1] == 2 else np.insert(borders, 1, 0, axis=1))
+    _draw_boundaries(
+        axes[1], boundaries if points.shape[1] == 2 else np.insert(boundaries, 1, 0, axis=1)
+    )
     return figure
 
 
@@ -63,9 +65,9 @@ def _scatter(ax: Axes, x: Floats, y: Floats, regimes: pd.Series, rules: Sequence
         ax.plot(x[inside], y[inside], marker, color=colour(position), markersize=size, label=label)
 
 
-def _draw_borders(ax: Axes, borders: Floats) -> None:
+def _draw_boundaries(ax: Axes, boundaries: Floats) -> None:
     across, up = np.array(ax.get_xlim()), np.array(ax.get_ylim())
-    for x_weight, y_weight, offset in borders:
+    for x_weight, y_weight, offset in boundaries:
         if abs(x_weight) * np.ptp(across) > abs(y_weight) * np.ptp(up):
             line = (offset - y_weight * up) / x_weight, up
         else:

@@ -10,7 +10,7 @@ import pandas as pd
 from tsnl.base.arrays import Bools, Floats
 from tsnl.base.checks import check_alpha, check_integer, check_number
 from tsnl.base.errors import EstimationWarning, ExplosiveWarning, OptionError, warn
-from tsnl.base.summary import Summary, label
+from tsnl.base.summary import Summary, label, notebook_html
 from tsnl.process.distribution import BackTransformed, Distribution
 from tsnl.series.coercion import Table
 from tsnl.series.dates import span
@@ -80,7 +80,7 @@ class Forecast:
         frame, names = self.summary_frame(), self._labels.names
         tables = {name: frame[name] for name in names[:12]} if self._labels.system else {"": frame}
         notes = [f"The first 12 of {len(names)} series are shown."] * (len(names) > 12)
-        return Summary(f"Forecast by {self.method}", {}, tables, notes).abridged().as_html()
+        return notebook_html(Summary(f"Forecast by {self.method}", {}, tables, notes))
 
     @property
     def history(self) -> Any:
@@ -266,9 +266,8 @@ def _warn_of_other_history(transform: Transform, history: Table, past: Floats) -
     if len(recent.values) <= transform.lost_rows or not len(past):
         return
     implied = transform.forward(recent)[-1]
-    slack = 0.05 * np.nanstd(past, axis=0) + 1e-9 * np.abs(
-        past[-1]
-    )  # The data may have been rounded.
+    # The data may have been rounded.
+    slack = 0.05 * np.nanstd(past, axis=0) + 1e-9 * np.abs(past[-1])
     for column in np.flatnonzero(np.abs(implied - past[-1]) > slack)[:1]:
         warn(
             EstimationWarning(

@@ -111,10 +111,8 @@ class _Mixture(Distribution):
 
     def paths(self) -> Floats:
         pairs = zip(self.members, self.columns, strict=True)
-        each, rng = (
-            [member.paths[..., own] for member, own in pairs],
-            np.random.default_rng(self.seed),
-        )
+        each = [member.paths[..., own] for member, own in pairs]
+        rng = np.random.default_rng(self.seed)
         # As many in all as lets no member repeat a path.
         total = min(
             own.shape[1] / share for own, share in zip(each, self.shares, strict=True) if share

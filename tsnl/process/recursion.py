@@ -67,18 +67,21 @@ def plan_course(
     order, end = dynamics.order, start + steps
     check_paths(order + steps, 1, len(sample.names) + len(sample.exog_names))
     check_known(sample, start, dynamics.reads)
-    index, outside = sample.index[start:end], sample.exog[start - order : end]
+    index, exogenous = sample.index[start:end], sample.exog[start - order : end]
     if end > len(sample):
         dates, future = read_future(sample, exog, end - len(sample), dynamics.exog_delays)
-        index, outside = index.append(dates) if len(index) else dates, np.vstack([outside, future])
+        index, exogenous = (
+            index.append(dates) if len(index) else dates,
+            np.vstack([exogenous, future]),
+        )
     terms = deterministic.values(index, sample.clock + start)
     history = sample.values[start - order : start]
     for column, lag in dynamics.reads if sample.has_missing else ():
-        if column is not None and np.isnan(outside[order - lag :][:steps, column]).any():
+        if column is not None and np.isnan(exogenous[order - lag :][:steps, column]).any():
             raise DataError(
                 f"{sample.exog_names[column]!r} is missing in rows that are to be drawn."
             )
-    return index, Course(history[:, None], terms[:, None], outside[:, None])
+    return index, Course(history[:, None], terms[:, None], exogenous[:, None])
 
 
 def recurse(

@@ -81,12 +81,12 @@ class Process:
         history = np.zeros((order, width))
         if initial is not None:
             history = _rows("initial", initial, order, width, self._labels.names)
-        outside = np.zeros((order + burn + nobs, self._n_exog))
+        exogenous = np.zeros((order + burn + nobs, self._n_exog))
         if self._n_exog or exog is not None:
-            outside[-nobs:] = _rows("exog", exog, nobs, self._n_exog)
-            outside[:-nobs] = outside[-nobs:].mean(axis=0)
+            exogenous[-nobs:] = _rows("exog", exog, nobs, self._n_exog)
+            exogenous[:-nobs] = exogenous[-nobs:].mean(axis=0)
         terms = self._deterministic.values(pd.RangeIndex(burn + nobs), -burn)
-        course = Course(history[:, None], terms[:, None], outside[:, None])
+        course = Course(history[:, None], terms[:, None], exogenous[:, None])
         values = recurse(self._dynamics, course, paths, self._shocks(shocks, burn + nobs, rng))
         check_bounded(values, None, "the simulated series")
         return label_paths(values[burn:], pd.RangeIndex(nobs), self._labels, repetitions)

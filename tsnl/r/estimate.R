@@ -1,5 +1,5 @@
 # R's own estimate of a model, from the raw series and the structure in `spec`.
-# Columns and rows are counted from 1. A value within `slack` of a border lies on it but for
+# Columns and rows are counted from 1. A value within `slack` of a boundary lies on it but for
 # rounding. Nothing here calls tsnl.
 
 estimate_in_r <- function(spec) {

@@ -136,8 +136,8 @@ def _arguments(fit: Fit, family: Family) -> dict[str, Any]:
     columns = pd.DataFrame(sample.exog, sample.index, list(sample.exog_names))
     if sample.n_regressors:
         arguments["exog"] = timed(columns.iloc[:, : sample.n_regressors])
-    if family.outside and len(sample.exog_names) > sample.n_regressors:
-        arguments[family.outside] = timed(columns.iloc[:, sample.n_regressors :])
+    if family.exog_argument and len(sample.exog_names) > sample.n_regressors:
+        arguments[family.exog_argument] = timed(columns.iloc[:, sample.n_regressors :])
     return arguments
 
 

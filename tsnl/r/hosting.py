@@ -119,11 +119,9 @@ def _attach() -> Any:
 def _install() -> Path:
     """Install the R package that ships with this tsnl, so that the two sides always match."""
     scratch, home = (Path(path) for path in evaluate('c(tempfile("tsnl"), R.home("bin"))'))
-    shipped, source, library = (
-        Path(__file__).with_name("package"),
-        scratch / "tsnl",
-        scratch / "lib",
-    )
+    shipped = Path(__file__).with_name("package")
+    source = scratch / "tsnl"
+    library = scratch / "lib"
     origin = shipped if shipped.is_dir() else Path(__file__).parents[2] / "r_bridge"
     library.mkdir(parents=True)
     for part in _PARTS:

@@ -16,7 +16,7 @@ threshold_values <- function(spec) {
   do.call(cbind, do.call(Map, c(one, unname(parts))))
 }
 
-# Summed in order: a row can lie on a border, and %*% might round it to either side.
+# Summed in order: a row can lie on a boundary, and %*% might round it to either side.
 weighted_sum <- function(values, weights) {
   Reduce(`+`, lapply(seq_len(ncol(values)), function(column) weights[column] * values[, column]))
 }

@@ -195,10 +195,8 @@ def _coefficients(
         )
         return
     # Gamma comes last. R is given it, and estimates only its standard error here.
-    linear, scale = (
-        [f"coef {name}" for name in names[:count]],
-        np.nan_to_num(theirs["errors"][:count]),
-    )
+    linear = [f"coef {name}" for name in names[:count]]
+    scale = np.nan_to_num(theirs["errors"][:count])
     yield from _compare(linear, params[:count], theirs["coefs"], tolerance, scale)
     yield from _compare([f"se {name}" for name in names], errors, theirs["errors"], tolerance)
 
@@ -216,10 +214,8 @@ def _searches(fit: Fit, theirs: dict[str, Any], spec: RCheck, tolerance: float) 
                 "moving average that is not invertible."
             )
             continue
-        names, precision = (
-            [f"{name} {tool}" for name in structure],
-            _NLS_PRECISION * (key in ("nls", "arima", "optim")),
-        )
+        names = [f"{name} {tool}" for name in structure]
+        precision = _NLS_PRECISION * (key in ("nls", "arima", "optim"))
         excess = theirs["size"][0] / found["ssr"][0] - 1
         otherwise = DIFFERS if excess > tolerance else BETTER if excess < -tolerance else AGREES
         for row in _compare(names, list(structure.values()), found["values"], precision):

@@ -135,8 +135,8 @@ class RegimeDynamics(Dynamics, Generic[Kind], saved_as="RegimeDynamics"):
         ]
         if max(moduli) <= EXPLOSIVE:
             return None
-        outside = not all(variable.is_own for variable in self.transition.variables)
-        growth = min(moduli) if outside or self.n_regimes == 1 else self._growth_far_away()
+        exog = not all(variable.is_own for variable in self.transition.variables)
+        growth = min(moduli) if exog or self.n_regimes == 1 else self._growth_far_away()
         if growth <= EXPLOSIVE:
             return None
         return (

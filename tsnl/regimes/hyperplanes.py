@@ -44,7 +44,7 @@ class Hyperplanes(Transition, saved_as="Hyperplanes"):
         return np.column_stack([np.ones(1 << count), digits % 2])
 
     @property
-    def borders(self) -> Floats:
+    def boundaries(self) -> Floats:
         return self.hyperplanes
 
     def heights(self, state: State) -> Floats:
@@ -84,7 +84,10 @@ class Hyperplanes(Transition, saved_as="Hyperplanes"):
         """Order and face the hyperplanes so that they split the rows most alike."""
         from scipy.optimize import linear_sum_assignment
 
-        alike = (self.variables, len(self.borders)) == (reference.variables, len(reference.borders))
+        alike = (self.variables, len(self.boundaries)) == (
+            reference.variables,
+            len(reference.boundaries),
+        )
         if not (alike and self.searched and len(self.hyperplanes)):
             return None
         mine, theirs = (each.sides(state).astype(float) for each in (self, reference))

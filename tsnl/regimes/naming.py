@@ -45,7 +45,7 @@ def read_candidates(spec: Specification, value: Any) -> list[ThresholdVariable]:
             "exogenous series in exog, and name it."
         )
     else:
-        spellings = [_add_outside(spec, value)]
+        spellings = [_add_exog(spec, value)]
     found = [_variable(spec, "threshold_variable", text) for text in spellings]
     if len(set(found)) < len(found):
         raise OptionError(f"threshold_variable names a candidate twice: {spellings}.")
@@ -138,7 +138,7 @@ def _variable(spec: Specification, argument: str, text: str) -> ThresholdVariabl
     )
 
 
-def _add_outside(spec: Specification, data: Any) -> str:
+def _add_exog(spec: Specification, data: Any) -> str:
     """Add an exogenous series to the sample, cut to its dates if longer, and give its name."""
     sample, table = spec.sample, as_table(data, "threshold_variable", "z")
     if len(table.names) > 1:
@@ -153,5 +153,5 @@ def _add_outside(spec: Specification, data: Any) -> str:
         if rows.min() >= 0:
             data = pd.Series(table.values[rows, 0], sample.index, name=table.names[0])
             data = data if table.named else data.rename(None)
-    spec.sample = sample.with_outside(data, "threshold_variable", "z")
+    spec.sample = sample.with_exog(data, "threshold_variable", "z")
     return spec.sample.exog_names[-1]

@@ -1,14 +1,14 @@
 """The arguments that regime models and linearity tests share, and the regression that follows."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tsnl.base.arrays import Bools
-from tsnl.base.checks import MAX_LAG, check_integer, check_limit, is_auto
+from tsnl.base.checks import MAX_LAG, as_list, check_integer, check_limit, is_auto
 from tsnl.base.errors import OptionError, listed, shown
 from tsnl.regimes.naming import lagged, named_variables, read_candidates, read_threshold_lags
 from tsnl.regimes.variables import ThresholdVariable, reads_of
@@ -56,8 +56,7 @@ class RegimeOptions:
                 )
             count = len(self.threshold_lags)
             check_limit("The variables of a hyperplane", count, _MOST_WEIGHTED, "Use fewer.")
-        several = isinstance(common, Iterable) and not isinstance(common, str)
-        self.common = [] if common is None else list(common) if several else [common]
+        self.common = as_list(common)
         if not all(isinstance(name, str) for name in self.common):
             raise OptionError(f"common must be a list of names of terms; got {shown(common)}.")
 

@@ -46,7 +46,7 @@ class Smooth(Transition, saved_as="Smooth"):
         )
 
     @property
-    def borders(self) -> Floats:
+    def boundaries(self) -> Floats:
         """Where a transition is half made."""
         places = self.thresholds
         if self.shape == "exponential":
@@ -123,10 +123,8 @@ def transition_slopes(dynamics: RegimeDynamics[Smooth], state: State) -> Floats:
     """(rows, equations, parameters): the derivative of the mean in each of those `named`."""
     smooth, variable = dynamics.transition, dynamics.transition.variables[0]
     values = variable.values(state)
-    weights, distances = (
-        smooth.functions(values),
-        (values[:, None] - smooth.thresholds) / smooth.scale,
-    )
+    weights = smooth.functions(values)
+    distances = (values[:, None] - smooth.thresholds) / smooth.scale
     exponential = smooth.shape == "exponential"
     rates = (1 - weights) * (2 * distances if exponential else weights)
     shifts = (dynamics.regressors.matrix(state) @ dynamics.blocks[1:]).transpose(1, 2, 0)

@@ -38,7 +38,7 @@ class Thresholds(Transition, saved_as="Thresholds"):
         return len(self.thresholds) + len(self.variables[0].parts) - 1
 
     @property
-    def borders(self) -> Floats:
+    def boundaries(self) -> Floats:
         return np.column_stack([np.ones(len(self.thresholds)), self.thresholds])
 
     @property

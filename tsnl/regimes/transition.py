@@ -23,7 +23,7 @@ class Transition(Saved, ABC):
     """
 
     variables: tuple[ThresholdVariable, ...]
-    searched: bool  # Whether the borders between the regimes were estimated.
+    searched: bool  # Whether the boundaries between the regimes were estimated.
 
     @property
     @abstractmethod
@@ -37,8 +37,8 @@ class Transition(Saved, ABC):
 
     @property
     @abstractmethod
-    def borders(self) -> Floats:
-        """A row for each border: the weights of the variables, then the offset."""
+    def boundaries(self) -> Floats:
+        """A row for each boundary: the weights of the variables, then the offset."""
 
     @abstractmethod
     def regime(self, state: State) -> Ints:
@@ -46,7 +46,7 @@ class Transition(Saved, ABC):
 
     @abstractmethod
     def seen_from_afar(self) -> Self:
-        """This one with its borders through the origin, as they look to a very large value."""
+        """This one with its boundaries through the origin, as they look to a very large value."""
 
     @abstractmethod
     def estimable(self, regressors: Regressors, state: State, specified: Bools) -> Bools:
@@ -58,14 +58,14 @@ class Transition(Saved, ABC):
 
     @property
     def n_parameters(self) -> int:
-        """Those that a search estimates. A border has as many as there are variables."""
-        return len(self.borders) * len(self.variables)
+        """Those that a search estimates. A boundary has as many as there are variables."""
+        return len(self.boundaries) * len(self.variables)
 
     @property
     def known_steps(self) -> float:
         """The steps of a path whose weights are known at its start."""
         own = [lag for column, lag in reads_of(self.variables) if column is None]
-        return min(own) if own and len(self.borders) else math.inf
+        return min(own) if own and len(self.boundaries) else math.inf
 
     def optional(self, regressors: Regressors) -> Bools:
         """The regressors that a block can do without."""

@@ -23,6 +23,21 @@ def added_terms_test(target: Floats, null: Floats, added: Floats) -> tuple[float
     return statistic, count, freedom, float(fdtrc(count, freedom, statistic))
 
 
+def robust_added_terms_test(
+    target: Floats, null: Floats, added: Floats
+) -> tuple[float, int, int, float]:
+    """As `added_terms_test`, by Wooldridge's score statistic, which allows any variances."""
+    from scipy.special import chdtrc
+
+    resid, directions = beyond(null, target, added)
+    scores = directions * resid[:, None]
+    count = scores.shape[1]
+    if not count:
+        return np.nan, 0, 0, np.nan
+    statistic = float((np.linalg.qr(scores)[0].sum(axis=0) ** 2).sum())
+    return statistic, count, 0, float(chdtrc(count, statistic))
+
+
 def beyond(null: Floats, target: Floats, added: Floats) -> tuple[Floats, Floats]:
     """What `null` leaves of `target`, and an orthonormal basis of what it leaves of `added`."""
     basis = np.linalg.qr(null)[0]

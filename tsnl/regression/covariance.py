@@ -26,9 +26,8 @@ from tsnl.regression.least_squares import (
 COV_TYPES = ("nonrobust", "HC0", "HC1", "HC2", "HC3", "HAC", "regime")
 
 _EXACT = 1e-10  # A row whose leverage is within this of 1 is fitted exactly.
-_FEWEST_ROWS = (
-    3.5  # Robust errors on fewer rows than this reject a true null over a fifth of the time.
-)
+# Robust errors on fewer rows than this reject a true null over a fifth of the time.
+_FEWEST_ROWS = 3.5
 _USE_A_PART = (
     "Use " + remedy("test a part", "bse, t_test or wald_test") + ", which need only a part of it."
 )

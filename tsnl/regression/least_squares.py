@@ -141,8 +141,8 @@ class WeightedSystem:
 
     def __init__(self, bases: Sequence[Basis], sigma: Floats) -> None:
         sizes = [len(basis.inverse_factor) for basis in bases]
-        remedy = "Use estimator='ols', or a smaller model."
-        check_limit("The coefficients in GLS", sum(sizes), MAX_JOINT_COEFFICIENTS, remedy)
+        advice = "Use estimator='ols', or a smaller model."
+        check_limit("The coefficients in GLS", sum(sizes), MAX_JOINT_COEFFICIENTS, advice)
         self._bases, self._ends = bases, np.cumsum(sizes)[:-1]
         self.equation = np.repeat(np.arange(len(bases)), sizes)
         self._scale = np.sqrt(np.diag(sigma))

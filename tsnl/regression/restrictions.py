@@ -36,6 +36,7 @@ def wald_statistic(distance: Floats, covariance: Floats) -> float:
 
 
 def read_restrictions(r_matrix: Any, names: Sequence[str]) -> tuple[Floats, Floats]:
+    """R and q of R b = q, for the coefficients `names`."""
     texts = [r_matrix] if isinstance(r_matrix, str) else r_matrix
     if isinstance(texts, list | tuple) and texts and all(isinstance(text, str) for text in texts):
         from patsy import DesignInfo, PatsyError
@@ -58,10 +59,8 @@ def read_restrictions(r_matrix: Any, names: Sequence[str]) -> tuple[Floats, Floa
         paired = isinstance(r_matrix, tuple) and len(r_matrix) == 2 and np.ndim(r_matrix[0]) > 0
         weights, value = r_matrix if paired else (r_matrix, 0)
         weights = _by_name(weights, names)
-    weights, value = (
-        np.atleast_2d(check_array("r_matrix", weights)),
-        check_array("q", value).ravel(),
-    )
+    weights = np.atleast_2d(check_array("r_matrix", weights))
+    value = check_array("q", value).ravel()
     if weights.shape[1:] != (len(names),) or len(value) not in (1, len(weights)):
         raise OptionError(
             f"r_matrix needs {len(names)} columns, one for each free coefficient, and q one value "

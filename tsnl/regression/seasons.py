@@ -10,7 +10,7 @@ from tsnl.regression.added_terms import added_terms_test
 _LONGEST_ORDER = 4
 
 
-def seasonal_test(values: Floats, seasonal: Floats, outside: Floats) -> tuple[float, float]:
+def seasonal_test(values: Floats, seasonal: Floats, exog: Floats) -> tuple[float, float]:
     """The dummies' p-value, and the BIC with them, at the order that has the least.
 
     Lags stay short, because those that span a cycle would stand in for the dummies.
@@ -19,9 +19,9 @@ def seasonal_test(values: Floats, seasonal: Floats, outside: Floats) -> tuple[fl
     standard = (values - values.mean()) / (values.std() or 1)
     windows = np.lib.stride_tricks.sliding_window_view(standard, longest + 1)
     target, lags, rows = windows[:, -1], windows[:, -2::-1], len(windows)
-    outside = outside[longest:, np.ptp(outside[longest:], axis=0) > 0]
-    outside = (outside - outside.mean(axis=0)) / outside.std(axis=0)
-    fixed = np.column_stack([np.ones(rows), np.linspace(-1, 1, rows), outside])
+    exog = exog[longest:, np.ptp(exog[longest:], axis=0) > 0]
+    exog = (exog - exog.mean(axis=0)) / exog.std(axis=0)
+    fixed = np.column_stack([np.ones(rows), np.linspace(-1, 1, rows), exog])
     seasonal, scores = seasonal[longest:], []
     for order in range(longest + 1):
         design = np.hstack([fixed, seasonal, lags[:, :order]])

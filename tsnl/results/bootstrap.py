@@ -12,7 +12,7 @@ import pandas as pd
 from tsnl.base.arrays import Bools, Floats
 from tsnl.base.checks import Seed, check_alpha, check_flag, check_integer, check_limit, check_seed
 from tsnl.base.errors import EstimationError, EstimationWarning, OptionError, TsnlError, warn
-from tsnl.base.summary import Summary
+from tsnl.base.summary import Summary, notebook_html
 from tsnl.process.distribution import Simulated
 from tsnl.process.forecast import Forecast
 from tsnl.process.recursion import MAX_PATH_CELLS, check_bounded, check_paths, recurse
@@ -88,14 +88,13 @@ class BootstrapResults:
         return f"<BootstrapResults of {len(self._draws)} draws>"
 
     def _repr_html_(self) -> str:
-        return self.summary().abridged().as_html()
+        return notebook_html(self.summary())
 
     @property
     def params(self) -> pd.DataFrame:
         """The free coefficients of the fit, in each draw. A term that a draw left out is 0."""
-        return pd.DataFrame(self._params, columns=free_index(self._fit), copy=True).rename_axis(
-            "draw"
-        )
+        draws = pd.DataFrame(self._params, columns=free_index(self._fit), copy=True)
+        return draws.rename_axis("draw")
 
     @property
     def bse(self) -> pd.Series:
@@ -144,9 +143,8 @@ class BootstrapResults:
         dropped : bool
             Include the candidate terms that a linear model's search dropped.
         """
-        return self._intervals(check_alpha(alpha), check_flag("dropped", dropped))[
-            ["lower", "upper"]
-        ]
+        table = self._intervals(check_alpha(alpha), check_flag("dropped", dropped))
+        return table[["lower", "upper"]]
 
     def structure_conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Percentile intervals for the columns of `structure`."""
@@ -284,9 +282,8 @@ class BootstrapResults:
         if self._scheme.method == "wild":
             with suppress(TsnlError):  # Averaged terms need not be estimable together.
                 plain = Covariance(source.errors, check_covariance("HC0", None), source.regimes)
-                return free_entries(source, plain.exactly_fitted), thin_support(
-                    source, plain, "wild"
-                )
+                doubts = thin_support(source, plain, "wild")
+                return free_entries(source, plain.exactly_fitted), doubts
         return np.zeros(1, np.bool_), []
 
     def _future_exog(self, steps: int, exog: Any) -> Any:

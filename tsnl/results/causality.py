@@ -1,6 +1,7 @@
 """Granger causality, with or without conditioning on the terms that a search chose."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -33,8 +34,6 @@ def granger_causality(
     null: str,
 ) -> HypothesisTest:
     """Wald's test that the lags of `causing` are absent from the equations of `caused`."""
-    from scipy.special import fdtrc
-
     width = len(fit.sample.names)
     if not regressors.lags:
         raise OptionError("The model has no lags, so there is no Granger causality to test.")
@@ -56,23 +55,28 @@ def granger_causality(
     wanted = np.broadcast_to(tested, free.T.shape)[free.T]
     count = int(wanted.sum())
     statistic = wald_statistic(coefficients.T[free.T][wanted], covariance[np.ix_(wanted, wanted)])
-    name, details = (
-        "Granger causality test",
-        {"Method": method, "Covariance": fit.settings["cov_type"]},
-    )
-    notes = (_SELECTED,) if searched and method == "mask" else ()
-    if kind == "wald":
-        return chi2_test(name, null, statistic, count, details=details, notes=notes)
     # The whole system's degrees of freedom, as in Lütkepohl (2005), statsmodels and vars.
     freedom = {
         "mask": int(fit.freedom.sum()),
         "unrestricted": width * (fit.nobs - regressors.error_columns.start),
         "double-selection": int((fit.nobs - free.sum(axis=0)).sum()),
     }[method]
+    test = granger_outcome(fit, null, method, kind, statistic, count, freedom)
+    return replace(test, notes=(_SELECTED,)) if searched and method == "mask" else test
+
+
+def granger_outcome(
+    fit: Fit, null: str, method: str, kind: str, statistic: float, count: int, freedom: int
+) -> HypothesisTest:
+    """Wald's `statistic` of `count` restrictions, referred to chi-squared or to F."""
+    from scipy.special import fdtrc
+
+    name = "Granger causality test"
+    details = {"Method": method, "Covariance": fit.settings["cov_type"]}
+    if kind == "wald":
+        return chi2_test(name, null, statistic, count, details=details)
     pvalue = float(fdtrc(count, freedom, statistic / count))
-    return HypothesisTest(
-        name, null, statistic / count, pvalue, "F", (count, freedom), details, notes=notes
-    )
+    return HypothesisTest(name, null, statistic / count, pvalue, "F", (count, freedom), details)
 
 
 def _as_fitted(fit: Fit, caused: list[int], tested: Bools) -> tuple[Bools, Floats, Floats]:

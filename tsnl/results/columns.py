@@ -1,6 +1,6 @@
 """A fit's estimates as the columns of a table: one for each equation, and for each regime."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -31,6 +31,7 @@ class TableParts(NamedTuple):
     structure: dict[str, Any]  # Single values, such as thresholds.
     errors: Mapping[str, float] = {}  # The standard errors of those that have one.
     in_differences: bool = False  # Whether the equations and their lags are of differences.
+    doubts: Sequence[str] = ()  # What a reader of the standard errors must be told.
 
 
 def equation_columns(fit: Fit) -> list[Column]:

@@ -189,10 +189,8 @@ def connectedness(
         except TsnlError as error:
             return error
 
-    found, ends = (
-        run_tasks(in_window, list(stops), 1, "Windows"),
-        fit.sample.index[np.array(stops) - 1],
-    )
+    found = run_tasks(in_window, list(stops), 1, "Windows")
+    ends = fit.sample.index[np.array(stops) - 1]
     failed = [
         (end, own) for end, own in zip(ends, found, strict=True) if isinstance(own, TsnlError)
     ]

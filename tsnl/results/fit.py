@@ -55,10 +55,8 @@ class Fit:
     ) -> None:
         self.procedure, self.estimate, self.applied_from = procedure, estimate, applied_from
         self.dynamics, self.settings = estimate.dynamics, procedure.settings
-        self.labels, self.deterministic = (
-            procedure.spec.labels,
-            estimate.deterministic or procedure.spec.deterministic,
-        )
+        self.labels = procedure.spec.labels
+        self.deterministic = estimate.deterministic or procedure.spec.deterministic
         self.sample = procedure.spec.sample if sample is None else sample
         self.first = estimate.first if len(self.sample) > estimate.first else self.dynamics.order
         self.notes: tuple[str, ...] = ()

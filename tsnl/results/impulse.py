@@ -253,8 +253,7 @@ def design_experiment(
     if not linear:
         check_paths(steps + 1, len(rows) * paths, width)
     summed = read_cumulative(fit.labels, cumulative)[seen]
-    if impact is not None and not (impact := check_number("impact", impact)):
-        raise OptionError("impact is what an impulse moves its own series by, so it cannot be 0.")
+    impact = read_impact(impact)
     own = fit.estimate.error_model.by_regime if by_regime is None else by_regime
     shocks = hit, seen, summed, impact, check_flag("by_regime", own)
     return Experiment(fit, steps, kind, sizes, given, rows, groups, paths, seed, *shocks)
@@ -282,6 +281,15 @@ def warn_of_regimes(experiment: Experiment, size_was_chosen: bool) -> None:
                 "pooled over regimes. Pass by_regime=True for each one's own, or False to keep it."
             )
         )
+
+
+def read_impact(impact: Any) -> float | None:
+    """What an impulse is to move its own series by, or None for one standard deviation."""
+    if impact is None:
+        return None
+    if not (size := check_number("impact", impact)):
+        raise OptionError("impact is what an impulse moves its own series by, so it cannot be 0.")
+    return size
 
 
 def read_series(labels: Labels, what: str, names: Any) -> list[int]:

@@ -254,12 +254,7 @@ def coefficient_intervals(draws: TermDraws, levels: Levels) -> pd.DataFrame:
 
 def through_lags(dynamics: LinearDynamics, draws: Floats, errors: Floats, steps: int) -> Floats:
     """The responses under each of the `draws` of the coefficients. See `Propagate`."""
-    pushes = np.zeros((len(errors), steps, *errors.shape[1:]))
-    pushes[:, 0] = errors
-    if dynamics.memory:
-        direct = np.array([dynamics.regressors.error_matrices(one) for one in draws])
-        pushes[:, 1 : direct.shape[1] + 1] = direct[:, : steps - 1] @ errors[:, None]
-    return filtered(lag_rows(dynamics, draws), pushes)
+    return Forms.of_coefficients(dynamics, draws).propagate(slice(None), errors, steps)
 
 
 def propagator(form: LinearForm) -> Propagate:

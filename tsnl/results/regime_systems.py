@@ -74,10 +74,8 @@ class RegimeSystemResults(OneVariableResults, SystemResults):
         effects, causes = self._effects_and_causes(caused, causing)
         dynamics, width = self._switching, len(self._fit.sample.names)
         regressors, (blocks, terms) = dynamics.regressors, np.nonzero(dynamics.used)
-        tested = np.arange(len(regressors.terms))[regressors.lag_columns].reshape(-1, width)[
-            :, causes
-        ]
-        owners = tested.reshape(-1, 1) == terms
+        lagged = np.arange(len(regressors.terms))[regressors.lag_columns].reshape(-1, width)
+        owners = lagged[:, causes].reshape(-1, 1) == terms
         sums = {
             own + 1: owners * weights[blocks]
             for own, weights in enumerate(dynamics.transition.regime_weights)
@@ -115,10 +113,8 @@ class RegimeSystemResults(OneVariableResults, SystemResults):
             return np.nan, 0, np.nan
         involved = weights.any(axis=0)
         covariance = self._fit.covariance.matrix(equations)[np.ix_(involved, involved)]
-        effect, part = (
-            weights @ self._dynamics.coefficients[:, equations].T.ravel(),
-            weights[:, involved],
-        )
+        effect = weights @ self._dynamics.coefficients[:, equations].T.ravel()
+        part = weights[:, involved]
         statistic = wald_statistic(effect, part @ covariance @ part.T)
         if kind == "wald":
             return statistic, size, float(chdtrc(size, statistic))

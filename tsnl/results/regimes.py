@@ -19,7 +19,7 @@ from tsnl.results.columns import TableParts, regime_columns
 from tsnl.results.results import Results
 from tsnl.series.coercion import as_table
 from tsnl.series.dates import same_kind
-from tsnl.series.labels import name_index
+from tsnl.series.labels import formula, name_index
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -83,22 +83,18 @@ class RegimeResults(Results, ABC):
         """
         from tsnl.plots.regimes import plot_regimes
 
-        variables, borders = (
-            self._switching.transition.variables,
-            self._switching.transition.borders,
-        )
+        variables = self._switching.transition.variables
+        boundaries = self._switching.transition.boundaries
         values, series = stack(variables, self._fit.state), self._drawn(None).iloc[:, 0]
         series = series.iloc[self._fit.used.positions]
         names = [variable.name for variable in variables]
         if len(names) > 2:
-            normal = borders[0] if len(borders) else np.eye(len(names) + 1)[0]
-            values, borders = (
-                values @ normal[:-1, None] - normal[-1],
-                np.array([[1.0, 0.0]])[: len(borders)],
-            )
-            names = ["Distance from h1" if len(borders) else names[0]]
+            normal = boundaries[0] if len(boundaries) else np.eye(len(names) + 1)[0]
+            values = values @ normal[:-1, None] - normal[-1]
+            boundaries = np.array([[1.0, 0.0]])[: len(boundaries)]
+            names = ["Distance from h1" if len(boundaries) else names[0]]
         points = pd.DataFrame(values, series.index, names)
-        return plot_regimes(series, self.regimes, self._rules(), points, borders, ax)
+        return plot_regimes(series, self.regimes, self._rules(), points, boundaries, ax)
 
     def plot_spells(self, series: Any = None, *, ax: "Axes | None" = None) -> "Figure":
         """Draw series over bands that shade the periods of each regime but the largest.
@@ -207,7 +203,7 @@ class OneVariableResults(RegimeResults, ABC):
 
     def _rules(self) -> list[str]:
         name, spread = self._variable.name, self._spreads[0]
-        shown = [precise(value, spread) for value in self._switching.transition.borders[:, -1]]
+        shown = [precise(value, spread) for value in self._switching.transition.boundaries[:, -1]]
         if not shown:
             return ["always"]
         middle = [f"{low} < {name} <= {high}" for low, high in pairwise(shown)]
@@ -216,8 +212,7 @@ class OneVariableResults(RegimeResults, ABC):
     def _structure_facts(self) -> dict[str, Any]:
         name = self._variable.name
         if len(weights := self.threshold_weights) > 1:
-            terms = " + ".join(f"{weight:.5g} {part}" for part, weight in weights.items())
-            name += " = " + terms.replace(" + -", " - ").removeprefix("1 ")
+            name += f" = {formula(weights, weights.index)}"
         return {"Lags": self.lags or "none", "Threshold variable": name}
 
     def _table_parts(self) -> TableParts:

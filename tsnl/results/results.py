@@ -8,7 +8,7 @@ import pandas as pd
 from tsnl.base.checks import Seed, check_alpha, check_flag, check_integer, check_seed
 from tsnl.base.files import PathLike, write_text
 from tsnl.base.messages import call
-from tsnl.base.summary import Summary
+from tsnl.base.summary import Summary, notebook_html
 from tsnl.process.forecast import Forecast
 from tsnl.results import coefficients, figures, prediction, report
 from tsnl.results.bands import read_levels
@@ -60,7 +60,7 @@ class Results:
         return f"<{type(self).__name__}, {span(self._fit.index)}; see summary()>"
 
     def _repr_html_(self) -> str:
-        return self.summary().abridged().as_html()
+        return notebook_html(self.summary())
 
     @property
     def search(self) -> Search:

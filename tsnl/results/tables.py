@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Floats
-from tsnl.base.checks import check_choice, check_integer, check_number
+from tsnl.base.checks import as_list, check_choice, check_integer, check_number
 from tsnl.base.errors import EstimationError, OptionError, listed, shown
 from tsnl.base.grid import Grid, one_line
 from tsnl.base.paper_table import PaperTable
-from tsnl.base.summary import MOST_DIGITS, format_value, frame_grid, label
+from tsnl.base.summary import MOST_DIGITS, format_value, frame_grid, label, without_hints
 from tsnl.results.columns import Column, TableParts
 from tsnl.results.fit import Fit
 from tsnl.results.report import covariance_name
@@ -108,7 +108,7 @@ def table(
             raise OptionError("stars, equations and terms are for fitted models, not for a frame.")
         return _of_frame(pd.DataFrame(models), digits, rename)
     fits, levels = _read_models(models), _read_stars(stars)
-    wanted = [check_choice("Each of statistics", one, _STATISTICS) for one in _listed(statistics)]
+    wanted = [check_choice("Each of statistics", one, _STATISTICS) for one in as_list(statistics)]
     known = _merged(fit_of(results).sample.names for results in fits.values())
     series = None if equations is None else _among("equation", equations, known)
     parts = {name: table_parts(results) for name, results in fits.items()}
@@ -171,16 +171,11 @@ def _read_stars(stars: Any) -> list[float]:
     """The levels, from that of one star on."""
     if isinstance(stars, bool | np.bool_):
         return list(_STARS) if stars else []
-    return sorted({check_number("Each of stars", one, 0, 1) for one in _listed(stars)})[::-1]
-
-
-def _listed(value: Any) -> list[Any]:
-    several = isinstance(value, Iterable) and not isinstance(value, str)
-    return list(value) if several else [] if value is None else [value]
+    return sorted({check_number("Each of stars", one, 0, 1) for one in as_list(stars)})[::-1]
 
 
 def _among(what: str, chosen: Any, known: list[str]) -> list[str]:
-    names = list(dict.fromkeys(map(str, _listed(chosen))))
+    names = list(dict.fromkeys(map(str, as_list(chosen))))
     for name in names:
         if name not in known:
             raise OptionError(f"No model has the {what} {name!r}; there are {listed(known, 12)}.")
@@ -232,7 +227,9 @@ def _entries(
     for column in columns:
         first, equation = not entries, names[column.equation]
         opens = first or entries[-1].column.equation != column.equation
-        found = _measures(fit, column, opens) | (_whole_measures(fit) if first else {})
+        found = _measures(fit, column, opens, parts.in_differences) | (
+            _whole_measures(fit) if first else {}
+        )
         regime = "" if column.regime is None else f"Regime {column.regime}"
         place = (name, equation if fit.labels.system or not name else "", regime)
         with np.errstate(all="ignore"):
@@ -242,17 +239,22 @@ def _entries(
     return entries
 
 
-def _measures(fit: Fit, column: Column, opens_equation: bool) -> dict[str, Any]:
+def _measures(
+    fit: Fit, column: Column, opens_equation: bool, in_differences: bool
+) -> dict[str, Any]:
     """Those of the column's own rows. A regime's errors are on the scale of the equation's."""
     rows = slice(None) if column.regime is None else fit.regimes == column.regime - 1
     resid = fit.resid[rows, column.equation]
-    found: dict[str, Any] = {"nobs": len(resid), "ssr": float(resid @ resid)}
+    weighted = fit.used.weighted(fit.resid)[rows, column.equation]
+    found: dict[str, Any] = {"nobs": len(resid), "ssr": float(weighted @ weighted)}
     if len(resid):
         freedom = len(resid) * fit.freedom[column.equation] / fit.nobs
-        found["sigma"] = float(np.sqrt(found["ssr"] / freedom))
+        found["sigma"] = float(np.sqrt(resid @ resid / freedom))
     if opens_equation:
         target = fit.target[:, column.equation]
         errors = target - fit.fitted[:, column.equation]
+        if in_differences:
+            target = target - fit.state.endog[:, 0, column.equation]
         found["r2"] = float(1 - (errors**2).mean() / target.var())
     return found
 
@@ -352,6 +354,8 @@ def _notes(
     if changes := [name for name, own in parts.items() if own.in_differences]:
         whose = f" of {', '.join(changes)}" * (len(changes) < len(fits))
         notes.append(f"The equations{whose} explain differences by lagged differences.")
+    for name, own in parts.items():
+        notes += [f"{name}: " * (len(fits) > 1) + without_hints(doubt) for doubt in own.doubts]
     searched = [name for name in kinds if sources[name].estimate.search.method != "none"]
     if searched:
         whose = f" of {', '.join(searched)}" * (len(searched) < len(fits))

@@ -12,6 +12,7 @@ from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.interval import Profile, critical_value, likelihood_ratios
 from tsnl.regimes.thresholds import Thresholds
 from tsnl.results.regimes import OneVariableResults
+from tsnl.series.observations import Observations
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -91,30 +92,32 @@ class ThresholdResults(OneVariableResults):
         from tsnl.plots.regimes import plot_profile
 
         critical = critical_value(check_alpha(alpha))
-        profile, name = (
-            self.threshold_profile(robust=robust),
-            self._dynamics.transition.variables[0].name,
-        )
+        profile = self.threshold_profile(robust=robust)
+        name = self._dynamics.transition.variables[0].name
         return plot_profile(profile, name, critical, 1 - alpha, ax)
 
     def _profiles(self, robust: bool | None) -> dict[str, Profile]:
         if not self._dynamics.n_searched:
             raise EstimationError("No threshold was estimated, so none has an interval or profile.")
+        dynamics, rows = self._profiled()
+        robust = robust is None or check_flag("robust", robust)
+        # A determinant stands in for the likelihood, whose ratio has another distribution.
+        searched_by = self._fit.settings.get("objective", "trace")
+        objective = "trace" if searched_by == "trace" else "determinant"
+        if not robust and objective == "trace" and len(self._fit.sample.names) > 1:
+            raise OptionError("The trace of a system has no common scale. Leave out robust.")
+        trim = self._fit.procedure.options["trim"]
+        profiles = likelihood_ratios(dynamics, rows, trim, robust, objective)
+        return dict(zip(self._dynamics.transition.named, profiles, strict=True))
+
+    def _profiled(self) -> tuple[RegimeDynamics[Thresholds], Observations]:
+        """The regression whose thresholds are moved, if nothing else was searched for with them."""
         if len(self._variable.parts) > 1:
             raise EstimationError(
                 "The weights of the threshold variable were estimated too, which this interval "
                 "would not allow for. Use " + call("bootstrap") + "."
             )
-        robust = robust is None or check_flag("robust", robust)
-        # A determinant stands in for the likelihood, whose ratio has another distribution.
-        objective = self._fit.settings.get("objective", "trace").replace(
-            "likelihood", "determinant"
-        )
-        if not robust and objective == "trace" and len(self._fit.sample.names) > 1:
-            raise OptionError("The trace of a system has no common scale. Leave out robust.")
-        source, trim = self._fit.estimation, self._fit.procedure.options["trim"]
-        profiles = likelihood_ratios(self._dynamics, source.used, trim, robust, objective)
-        return dict(zip(self._dynamics.transition.named, profiles, strict=True))
+        return self._dynamics, self._fit.estimation.used
 
     def _structure_facts(self) -> dict[str, Any]:
         return super()._structure_facts() | self._interval_facts(self.threshold_conf_int)

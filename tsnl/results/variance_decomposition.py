@@ -95,10 +95,8 @@ def design_decomposition(
     apart = check_choice("given", given, ("all", "regime")) == "regime"
     if apart and fit.dynamics.n_regimes == 1:
         raise OptionError("given='regime' is for a model with regimes, and this one has none.")
-    by_regime, regimes = (
-        fit.estimate.error_model.by_regime,
-        np.unique(fit.regimes) if apart else None,
-    )
+    by_regime = fit.estimate.error_model.by_regime
+    regimes = np.unique(fit.regimes) if apart else None
     return Decomposition(
         names, steps, kind, check_flag("normalize", normalize), seed, by_regime, regimes
     )

@@ -169,7 +169,7 @@ def loss_profile(
     edges: Sequence[int],
     which: int,
 ) -> Floats:
-    """By cut, the loss as the border above regime `which` moves and the other `edges` stay."""
+    """By cut, the loss as the threshold above regime `which` moves and the other `edges` stay."""
     start, stop = edges[which], edges[which + 2]
     above = _pieces(regimes[which + 1], loss, stop, start, min_rows)
     above[tied_cuts(values)] = np.inf

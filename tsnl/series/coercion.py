@@ -161,6 +161,12 @@ def check_finite(table: Table, what: str, excused: Callable[[Bools], Bools] | No
     )
 
 
+def at_the_ends(missing: Bools) -> Bools:
+    """The `missing` values before each column's first observation, and after its last."""
+    before, after = (np.logical_and.accumulate(own) for own in (missing, missing[::-1]))
+    return np.asarray(before | after[::-1])
+
+
 def _are_positions(columns: pd.Index) -> bool:
     return isinstance(columns, pd.RangeIndex) and columns.equals(pd.RangeIndex(len(columns)))
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pandas as pd
 
 from tsnl.base.arrays import Bools, Floats
+from tsnl.base.checks import as_list
 from tsnl.base.errors import OptionError, listed
 from tsnl.series.dates import as_dates
 
@@ -45,8 +46,7 @@ class Labels(NamedTuple):
         """The positions of a name, of a list of names, or of all series for None."""
         if variables is None:
             return list(range(len(self.names)))
-        several = isinstance(variables, Iterable) and not isinstance(variables, str)
-        wanted = [str(name) for name in (variables if several else [variables])]
+        wanted = [str(name) for name in as_list(variables)]
         for name in wanted:
             if name not in self.names:
                 raise OptionError(f"There is no series {name!r}; there are {listed(self.names)}.")
@@ -58,6 +58,16 @@ class Labels(NamedTuple):
         if not columns:
             raise OptionError("Name at least one series to draw.")
         return columns[: most if variables is None else None]
+
+
+def formula(weights: Iterable[float], names: Iterable[str]) -> str:
+    """A weighted sum in a few symbols, such as ``long - 0.98 short``."""
+    parts = [
+        ("- " if weight < 0 else "+ ") + f"{abs(weight):.5g} " * (abs(float(weight)) != 1) + name
+        for weight, name in zip(weights, names, strict=True)
+        if weight
+    ]
+    return " ".join(parts).removeprefix("+ ")
 
 
 def name_index(names: tuple[str, ...]) -> pd.Index:

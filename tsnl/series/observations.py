@@ -114,6 +114,6 @@ def _predictable(sample: Sample, first: int, reads: Reads, wanted: Bools) -> Boo
         parts = np.split(~read, [len(sample.names)], axis=1)
         series = Table(sample.values, sample.names, sample.index, True, True)
         check_finite(series, "the data", lambda _: parts[0])
-        outside = series._replace(values=sample.exog, names=sample.exog_names)
-        check_finite(outside, "exog", lambda _: parts[1])
+        exog = series._replace(values=sample.exog, names=sample.exog_names)
+        check_finite(exog, "exog", lambda _: parts[1])
     return known

@@ -137,10 +137,8 @@ class Regressors(Saved, saved_as="Regressors"):
     def with_errors(self, names: Sequence[str], lags: Sequence[int]) -> "Regressors":
         """These regressors with those `lags` of every series' errors, in place of any they have."""
         errors = tuple((series, lag) for lag in lags for series in range(len(names)))
-        own, added = (
-            self.terms[: self.error_columns.start],
-            [f"ma.L{lag}.{names[at]}" for at, lag in errors],
-        )
+        own = self.terms[: self.error_columns.start]
+        added = [f"ma.L{lag}.{names[at]}" for at, lag in errors]
         if taken := set(own) & set(added):
             raise DataError(
                 f"The model has a term named {min(taken)!r}. Rename that column of exog."
@@ -207,12 +205,16 @@ def name_regressors(
     exog: Sequence[tuple[int, int]] = (),
 ) -> Regressors:
     """Regressors with their terms named: `const`, `L1.name`, and `name` for a column of `exog`."""
-    outside = [
+    exogenous = [
         f"L{lag}.{exog_names[column]}" if lag else exog_names[column] for column, lag in exog
     ]
-    terms = (*deterministic.terms, *(f"L{lag}.{name}" for lag in lags for name in names), *outside)
+    terms = (
+        *deterministic.terms,
+        *(f"L{lag}.{name}" for lag in lags for name in names),
+        *exogenous,
+    )
     if len(set(terms)) < len(terms):
-        twice = next(term for term in outside if terms.count(term) > 1)
+        twice = next(term for term in exogenous if terms.count(term) > 1)
         raise DataError(
             f"A column of exog would be the second term named {twice!r}. Rename it, or drop it "
             "if the model has that term already."

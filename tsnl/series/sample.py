@@ -13,7 +13,7 @@ from tsnl.base.errors import DataError, listed
 from tsnl.base.messages import remedy
 from tsnl.base.serialization import Saved
 from tsnl.base.summary import label
-from tsnl.series.coercion import Table, as_table, check_finite
+from tsnl.series.coercion import Table, as_table, at_the_ends, check_finite
 from tsnl.series.dates import check_index, future_index, in_zone_of, same_kind, span
 
 _BY_POSITION = remedy("match by position", ", or pass an array to match rows by position") + "."
@@ -79,7 +79,7 @@ class Sample(Saved, saved_as="Sample"):
         usual = other.weights[other.weights > 0].mean()
         return replace(self, weights=np.where(rows < 0, usual, other.weights[rows]))
 
-    def with_outside(self, data: Any, what: str, stem: str, spare: int = 0) -> "Sample":
+    def with_exog(self, data: Any, what: str, stem: str, spare: int = 0) -> "Sample":
         """This sample with `data` as further exogenous variables, the last of `exog_names`.
 
         A column whose name is taken gets `stem` in front of it. `spare` is as in `read_sample`.
@@ -101,7 +101,7 @@ def read_sample(endog: Any, exog: Any = None, drop_missing: bool = False, spare:
     sample = _bare_sample(as_table(endog, "the data", "y"), drop_missing, spare)
     if exog is None:
         return sample
-    sample = sample.with_outside(exog, "exog", "x", spare)
+    sample = sample.with_exog(exog, "exog", "x", spare)
     return replace(sample, n_regressors=len(sample.exog_names))
 
 
@@ -123,7 +123,7 @@ def read_like(fitted: Sample, endog: Any, exog: Any, follows: bool = False) -> S
     if exog is None:
         raise DataError(
             f"The model also uses {listed(fitted.exog_names)}. "
-            + remedy("pass outside values", "Pass them as exog")
+            + remedy("pass exog", "Pass them as exog")
             + "."
         )
     table = _pick(_read_exog(exog, fitted, "exog"), fitted.exog_names, "exog")
@@ -188,7 +188,7 @@ def read_future(
         raise DataError(
             f"Step {steps} needs the future values of {listed(names)} for {rows} "
             f"row{'s' * (rows > 1)} after {label(sample.index[-1])}. "
-            + remedy("pass outside values", "Pass them as exog")
+            + remedy("pass exog", "Pass them as exog")
             + "."
         )
     table = _pick(_read_exog(exog, sample, "the future exog"), names, "the future exog")
@@ -206,8 +206,8 @@ def read_future(
 def _bare_sample(table: Table, drop_missing: bool, spare: int) -> Sample:
     index = check_index(table.index, "the data")
     check_finite(table, "the data", _excused(drop_missing, spare, ends=False))
-    outside = np.empty((len(index), 0))
-    return Sample(table.values, table.names, index, outside, drop_missing=drop_missing)
+    exog = np.empty((len(index), 0))
+    return Sample(table.values, table.names, index, exog, drop_missing=drop_missing)
 
 
 def _excused(everywhere: bool, spare: int, ends: bool) -> Callable[[Bools], Bools]:
@@ -215,7 +215,7 @@ def _excused(everywhere: bool, spare: int, ends: bool) -> Callable[[Bools], Bool
         marks = np.full(missing.shape, everywhere)
         marks[:spare] = True
         if ends:
-            marks |= np.minimum.accumulate(missing) | np.minimum.accumulate(missing[::-1])[::-1]
+            marks |= at_the_ends(missing)
         return marks
 
     return excused
@@ -256,7 +256,7 @@ def _read_exog(exog: Any, fitted: Sample, what: str) -> Table:
     table, names = as_table(exog, what, "x"), fitted.exog_names
     if len(table.names) != len(names):
         return table
-    # A lone column may have been fitted with no name, or with `with_outside`'s stem before it.
+    # A lone column may have been fitted with no name, or with `with_exog`'s stem before it.
     stem, _, given = names[0].partition(".")
     lone = len(names) == 1 and stem in ("x", "z", "outside") and given in ("", table.names[0])
     return table._replace(names=names, named=True) if lone or not table.named else table

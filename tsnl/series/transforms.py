@@ -22,6 +22,8 @@ from tsnl.series.frames import is_foreign, like_foreign
 class Transform(Saved, ABC):
     """Base of the transformations. Call one on data; give it to `back_transform` to undo it."""
 
+    # Users have the call, `inverse` and `then`. The other members serve forecasts and backtests.
+
     def __repr__(self) -> str:
         given = (
             f"{field.name}={getattr(self, field.name)}"

@@ -86,10 +86,8 @@ def single_series(name, rows, kind, memory, drift):
             null, other = trial(RUNS, lambda value: -0.5 * value, test)[:, 0], null[:, 0]
         yield row(f"{test}, {name}, T={rows}", null, other, test in FROM_ARCH)
     if name == NORMAL:
-        null, other = (
-            trial(RUNS, linear_pull, "KPSS")[:, 0, 0],
-            walks[:, FROM_ARCH.index("KPSS"), 0],
-        )
+        null = trial(RUNS, linear_pull, "KPSS")[:, 0, 0]
+        other = walks[:, FROM_ARCH.index("KPSS"), 0]
         yield rejection_row(f"KPSS, a root of 0.85, T={rows}", null, other, holds=False)
 
 

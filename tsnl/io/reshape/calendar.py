@@ -147,9 +147,7 @@ def _interleaved(parts: list[Column]) -> Column:
         blanks = np.full_like(known[0], blank)
         return np.column_stack([blanks if a is None else a for a in arrays]).ravel()
 
-    numbers, text = (
-        stacked([c.numbers for c in parts], np.nan),
-        stacked([c.text for c in parts], ""),
-    )
+    numbers = stacked([c.numbers for c in parts], np.nan)
+    text = stacked([c.text for c in parts], "")
     percent = any(column.percent for column in parts)
     return Column("value", parts[0].position, numbers, text, percent)

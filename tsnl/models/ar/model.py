@@ -82,8 +82,7 @@ class AR(Model[ARResults]):
         maxlags: int | None = None,
         missing: str = "raise",
     ) -> None:
-        shared: dict[str, Any] = {"exog": exog, "hold_back": hold_back, "maxlags": maxlags}
-        super().__init__(endog, lags, trend=trend, seasonal=seasonal, missing=missing, **shared)
+        super().__init__(endog, lags, trend, seasonal, exog, hold_back, maxlags, missing)
         self._ma_lags = None if is_auto(ma_lags) else read_ma_lags(ma_lags)
 
     def fit(
@@ -175,8 +174,6 @@ class AR(Model[ARResults]):
         )
         regressors = regressors.without(spec.forgiven(regressors, first))
         regressors = regressors.with_errors(spec.sample.names, ma_lags)
-        rows, mask = (
-            spec.observations(first, regressors.reads),
-            np.ones((len(regressors.terms), 1), bool),
-        )
+        rows = spec.observations(first, regressors.reads)
+        mask = np.ones((len(regressors.terms), 1), bool)
         return restricted_estimate(rows, regressors, mask, search, details=details)

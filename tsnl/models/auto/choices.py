@@ -146,10 +146,8 @@ def estimate_seasons(series: Floats, season: Ints, period: int) -> Seasons:
     if period < 2 or len(series) < len(window) + period + 2:
         return Seasons(np.zeros(max(period, 1)), 1.0, 0.0)
     inner = slice(len(window) // 2, len(series) - len(window) // 2)
-    deviations, season = (
-        series[inner] - np.convolve(series, window / period, "valid"),
-        season[inner],
-    )
+    deviations = series[inner] - np.convolve(series, window / period, "valid")
+    season = season[inner]
     ages = np.arange(len(deviations))[::-1] // period
     weights = 0.5 ** (ages / _half_life(deviations, season, period))
     totals = np.maximum(np.bincount(season, weights, period), 1e-300)

@@ -70,10 +70,10 @@ class PoolDynamics(Dynamics, saved_as="AutoDynamics"):
 
     def mean(self, state: State) -> Floats:
         assert state.memory is not None
-        scale, outside = self.scale, self._outside(state.exog)
+        scale, exog = self.scale, self._standard_exog(state.exog)
         lags, expected = state.memory[:, 1 : 1 + self.n_lags], state.memory[:, 1 + self.n_lags :]
-        if outside is not None:
-            expected = expected + self._from_outside(outside, len(lags))
+        if exog is not None:
+            expected = expected + self._from_exog(exog, len(lags))
         pooled = np.einsum("rms,ms->rs", expected, self.shares)
         if len(cross := self.coefficients[self._slopes[..., 0].size :]):
             recent = lags[:, : len(cross) // lags.shape[2]].reshape(len(lags), -1)
@@ -83,9 +83,7 @@ class PoolDynamics(Dynamics, saved_as="AutoDynamics"):
             ends = scale.low[series], scale.high[series]
             own = State(np.ones((len(lags), 1)), lags[:, :, series, None].clip(*ends), state.exog)
             pooled[:, series] += share * member.mean(own)[:, 0].clip(*ends)
-        levels = (
-            pooled * scale.unit + scale.offsets(outside) + scale.difference * state.memory[:, 0]
-        )
+        levels = pooled * scale.unit + scale.offsets(exog) + scale.difference * state.memory[:, 0]
         return scale.unlinked(levels + scale.effects(state.deterministic))
 
     def outcomes(self, means: Floats, errors: Floats) -> Floats:
@@ -105,15 +103,13 @@ class PoolDynamics(Dynamics, saved_as="AutoDynamics"):
 
     def carry(self, state: State, outcomes: Floats, errors: Floats) -> Floats:
         assert state.memory is not None
-        levels, outside = (
-            self.scale.levels(outcomes, state.deterministic),
-            self._outside(state.exog),
-        )
+        levels = self.scale.levels(outcomes, state.deterministic)
+        exog = self._standard_exog(state.exog)
         changes = levels - self.scale.difference * state.memory[:, 0]
-        values = (changes - self.scale.offsets(outside)) / self.scale.unit
+        values = (changes - self.scale.offsets(exog)) / self.scale.unit
         before, values, added = (
             np.require(np.moveaxis(part, 0, -1), requirements=("C", "W"))
-            for part in (state.memory, values, self._from_outside(outside, len(values)))
+            for part in (state.memory, values, self._from_exog(exog, len(values)))
         )
         later = np.empty(before.shape)
         later[0] = levels.T
@@ -123,11 +119,11 @@ class PoolDynamics(Dynamics, saved_as="AutoDynamics"):
     def recall(self, rows: Observations) -> Floats:
         sample, scale = rows.sample, self.scale
         levels = scale.levels(sample.values, rows.deterministic.values(sample.index, sample.clock))
-        outside = self._outside(exog_windows(sample))
-        offsets = np.broadcast_to(scale.offsets(outside), levels.shape).copy()
+        exog = self._standard_exog(exog_windows(sample))
+        offsets = np.broadcast_to(scale.offsets(exog), levels.shape).copy()
         limits = np.array([scale.unit, scale.low, scale.high, scale.difference])
         memory = np.zeros((len(sample) + 1, self.memory, len(sample.names), 1))
-        added = self._from_outside(outside, len(sample))[..., None].copy()
+        added = self._from_exog(exog, len(sample))[..., None].copy()
         follow_sample(memory, np.array(levels, order="C"), offsets, limits, added, self._members)
         return memory[rows.first :, :, :, 0]
 
@@ -149,12 +145,12 @@ class PoolDynamics(Dynamics, saved_as="AutoDynamics"):
         slopes, thetas, shares = map(np.ascontiguousarray, (slopes, self.thetas, shares))
         return LinearMembers(slopes, thetas, shares, np.array(orders, np.int64))
 
-    def _outside(self, exog: Floats) -> Floats | None:
-        return self.scale.outside(exog) if self._n_exog else None
+    def _standard_exog(self, exog: Floats) -> Floats | None:
+        return self.scale.standard_exog(exog) if self._n_exog else None
 
-    def _from_outside(self, outside: Floats | None, rows: int) -> Floats:
+    def _from_exog(self, exog: Floats | None, rows: int) -> Floats:
         """(rows, members, series): what the exogenous variables add; empty without any."""
-        if outside is None:
+        if exog is None:
             return np.zeros((rows, 0, 0))
-        columns = outside.reshape(len(outside), -1, outside.shape[3])
+        columns = exog.reshape(len(exog), -1, exog.shape[3])
         return np.asarray(np.einsum("rks,mks->rms", columns, self._slopes[:, 1 + self.n_lags :]))

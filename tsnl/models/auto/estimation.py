@@ -73,10 +73,10 @@ def fit_pool(sample: Sample, seasonal: Any, log: bool | None, difference: bool |
     order, width = max(2, min(LONGEST_LAG, len(sample) // 4)), len(sample.names)
     n_cross = min(next((n for most, n in _CROSS_LAGS.items() if 1 < width <= most), 0), order)
     cross = latest(np.nan_to_num(values), n_cross)[:-1]
-    outside = scale.outside(exog_windows(sample))
+    exog = scale.standard_exog(exog_windows(sample))
     members, trials = [], []
     for at, choice in enumerate(choices):
-        own = outside[..., at].reshape(len(sample), -1)
+        own = exog[..., at].reshape(len(sample), -1)
         training = Training(values[:, at], order, own, cross, weights[:, at])
         no_drift = -scale.centre[at] / scale.unit[at] if choice.difference else None
         trend = _trend(choice, tried) / scale.unit[at]
@@ -132,8 +132,8 @@ def _pooled(
     trials: list[list[Trial]],
     sizes: Floats,
 ) -> PoolDynamics:
-    outside = [f"L{lag}.{name}" for lag in range(EXOG_LAGS + 1) for name in sample.exog_names]
-    own = ["const", *(f"L{lag}" for lag in range(1, order + 1)), *outside]
+    exog = [f"L{lag}.{name}" for lag in range(EXOG_LAGS + 1) for name in sample.exog_names]
+    own = ["const", *(f"L{lag}" for lag in range(1, order + 1)), *exog]
     labels = ["ar", *(f"arma({theta:g})" for theta in MA_VALUES), "theta"]
     n_cross = len(members[0].cross) // len(sample.names)
     names = [f"{label}.{term}" for label in labels for term in own]

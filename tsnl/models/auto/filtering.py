@@ -20,7 +20,7 @@ class LinearMembers(NamedTuple):
 
 @kernel
 def advance(
-    before: Floats, after: Floats, values: Floats, outside: Floats, members: LinearMembers
+    before: Floats, after: Floats, values: Floats, exog: Floats, members: LinearMembers
 ) -> None:
     """Fill the lags and expectations of `after`, given one more row of working `values`.
 
@@ -38,8 +38,8 @@ def advance(
             place, constant, theta = 1 + n_lags + m, slopes[m, 0, s], thetas[m, s]
             for p in range(paths):
                 after[place, s, p] = constant + theta * (values[s, p] - before[place, s, p])
-            for p in range(paths if outside.size else 0):
-                after[place, s, p] -= theta * outside[m, s, p]
+            for p in range(paths if exog.size else 0):
+                after[place, s, p] -= theta * exog[m, s, p]
             for lag in range(1, orders[m] + 1):
                 slope = slopes[m, lag, s]
                 for p in range(paths):
@@ -52,7 +52,7 @@ def follow_sample(
     levels: Floats,
     offsets: Floats,
     limits: Floats,
-    outside: Floats,
+    exog: Floats,
     members: LinearMembers,
 ) -> None:
     """The memory before each row and after the last, with observed values clipped.
@@ -72,10 +72,10 @@ def follow_sample(
             if math.isnan(value):
                 value = 0.0
                 for m in range(len(members.orders)):
-                    known = outside[t, m, s, 0] if outside.size else 0.0
+                    known = exog[t, m, s, 0] if exog.size else 0.0
                     value += members.shares[m, s] * (memory[t, start + m, s, 0] + known)
                 if math.isnan(level):
                     level = base + value * limits[0, s]
             values[s, 0] = min(max(value, limits[1, s]), limits[2, s])
             memory[t + 1, 0, s, 0] = level
-        advance(memory[t], memory[t + 1], values, outside[t], members)
+        advance(memory[t], memory[t + 1], values, exog[t], members)

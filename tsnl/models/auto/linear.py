@@ -36,10 +36,10 @@ class Members(NamedTuple):
 
 
 class Training:
-    """One series' working `values`, its `outside` terms, and (rows, lags, series) `cross` lags."""
+    """One series' working `values`, its `exog` terms, and (rows, lags, series) `cross` lags."""
 
     def __init__(
-        self, values: Floats, order: int, outside: Floats, cross: Floats, given: Floats
+        self, values: Floats, order: int, exog: Floats, cross: Floats, given: Floats
     ) -> None:
         self.order, self._cross = order, cross.reshape(len(values), -1)
         self._cross_lags = np.repeat(np.arange(1, cross.shape[1] + 1), cross.shape[2])
@@ -47,8 +47,8 @@ class Training:
         self.values = np.nan_to_num(values)
         self.start = int(np.argmax(~np.isnan(values)))
         lags = latest(self.values[:, None], order)[:-1, :, 0]
-        self._design = np.column_stack([np.ones(len(values)), lags, outside])
-        exog_lags = np.arange(outside.shape[1]) // max(outside.shape[1] // (EXOG_LAGS + 1), 1)
+        self._design = np.column_stack([np.ones(len(values)), lags, exog])
+        exog_lags = np.arange(exog.shape[1]) // max(exog.shape[1] // (EXOG_LAGS + 1), 1)
         self._penalties = np.r_[0, 1, np.arange(2, order + 1) ** 3 / 2.25, 1 + exog_lags**2]
         self.precision = self._precision(order)
 
@@ -67,10 +67,8 @@ class Training:
             thetas[-1], share, prior = self._theta(no_drift, trend, convexity)
             slopes[-1, 0], penalties[0] = prior + share * trend, _DRIFT_PENALTY * (1 - share)
         elif smoothed:
-            slopes[-1, 1], thetas[-1] = (
-                1,
-                self._smoothing(np.diff(self.values, prepend=self.values[0]))[0],
-            )
+            slopes[-1, 1] = 1
+            thetas[-1] = self._smoothing(np.diff(self.values, prepend=self.values[0]))[0]
         found, n_params = self._autoregression(self._recent(self.precision), penalties, prior)
         slopes[0], cross = found[: len(penalties)], found[len(penalties) :]
         short = np.r_[:3, self.order + 1 : len(penalties)]

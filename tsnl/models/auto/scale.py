@@ -58,17 +58,17 @@ class Scale(Saved, saved_as="AutoScale"):
         """Each row's seasonal effects."""
         return self.seasons if len(self.seasons) == 1 else self.seasons[seasons_of(deterministic)]
 
-    def outside(self, exog: Floats) -> Floats:
+    def standard_exog(self, exog: Floats) -> Floats:
         """(rows, lags, columns, series): standardised `exog`, differenced for a series that is."""
         now, before = exog[:, : EXOG_LAGS + 1, :, None], exog[:, 1 : EXOG_LAGS + 2, :, None]
         own = np.where(self.difference, now - before, now)
         return np.nan_to_num((own - self.exog_centre) / self.exog_unit)
 
-    def offsets(self, outside: Floats | None) -> Floats:
+    def offsets(self, exog: Floats | None) -> Floats:
         """What the level or its change is when the working value is zero."""
-        if outside is None:
+        if exog is None:
             return self.centre
-        return np.asarray(self.centre + self.unit * (outside[:, 0] * self.exog_effect).sum(axis=1))
+        return np.asarray(self.centre + self.unit * (exog[:, 0] * self.exog_effect).sum(axis=1))
 
 
 def exog_windows(sample: Sample) -> Floats:
@@ -101,25 +101,23 @@ def fit_scale(
         )
     values = (values - centre) / unit
     if sample.exog_names:
-        raw = scale.outside(exog_windows(sample.filled))[:, 0]
+        raw = scale.standard_exog(exog_windows(sample.filled))[:, 0]
         spread = np.where(np.ptp(raw, axis=0) > 0, raw.std(axis=0), np.inf)
         scale = replace(scale, exog_centre=raw.mean(axis=0), exog_unit=spread)
-        outside = scale.outside(exog_windows(sample))
-        effects = [
-            _effect(own, outside[..., at], weights[:, at]) for at, own in enumerate(values.T)
-        ]
+        exog = scale.standard_exog(exog_windows(sample))
+        effects = [_effect(own, exog[..., at], weights[:, at]) for at, own in enumerate(values.T)]
         scale = replace(scale, exog_effect=np.column_stack(effects))
-        values = values - (outside[:, 0] * scale.exog_effect).sum(axis=1)
+        values = values - (exog[:, 0] * scale.exog_effect).sum(axis=1)
     quartiles = np.nanpercentile(np.where(weights > 0, values, np.nan), [25, 50, 75], axis=0)
     reach = _CLIP * np.maximum(quartiles[2] - quartiles[0], 0.25)
     low, high = quartiles[1] - reach, quartiles[1] + reach
     return replace(scale, centre=centre, unit=unit, low=low, high=high), values.clip(low, high)
 
 
-def _effect(values: Floats, outside: Floats, weights: Floats) -> Floats:
+def _effect(values: Floats, exog: Floats, weights: Floats) -> Floats:
     """The effect of each exogenous variable in its own period, given the recent past of all."""
     past = latest(np.nan_to_num(values)[:, None], EXOG_LAGS)[:-1, :, 0]
-    design = np.column_stack([outside.reshape(len(values), -1), past, np.ones(len(values))])
+    design = np.column_stack([exog.reshape(len(values), -1), past, np.ones(len(values))])
     rows = ~np.isnan(values) & (weights > 0)
     slopes = np.linalg.lstsq(design[rows], values[rows], rcond=1e-10)[0]
-    return np.asarray(slopes[: outside.shape[2]])
+    return np.asarray(slopes[: exog.shape[2]])

@@ -15,7 +15,7 @@ from tsnl.base.errors import TsnlError, held_warnings
 from tsnl.models.auto.linear import Training
 from tsnl.models.family import Family, families, family_named
 from tsnl.process.dynamics import Dynamics
-from tsnl.regression.added_terms import beyond
+from tsnl.regression.added_terms import robust_added_terms_test
 from tsnl.results.fit import Fit
 from tsnl.results.results import fit_of
 from tsnl.search.ties import first_best
@@ -117,8 +117,6 @@ def _promising(
 
 def _is_curved(linear: Fit) -> bool:
     """Whether squares, cubes and products of the first three lags add to the fit."""
-    from scipy.special import chdtrc
-
     past = linear.state.endog[:, :3, 0]
     terms = [
         past[:, own].prod(axis=1)
@@ -127,10 +125,8 @@ def _is_curved(linear: Fit) -> bool:
     ]
     design, resid = linear.errors[:2]
     added = linear.used.weighted(np.column_stack(terms))
-    # Wooldridge's score test, since a changing variance would pass for curvature.
-    errors, directions = beyond(design, resid[:, 0], added)
-    scores = np.linalg.qr(directions * errors[:, None])[0].sum(axis=0)
-    return bool(chdtrc(len(scores), scores @ scores) < _SCREEN_SIZE)
+    # A changing variance would pass for curvature in the F test.
+    return robust_added_terms_test(resid[:, 0], design, added)[3] < _SCREEN_SIZE
 
 
 def _shared_out(trials: list[Trial], errors: list[Floats]) -> list[Trial]:

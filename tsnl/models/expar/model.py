@@ -112,8 +112,7 @@ class EXPAR(Model[EXPARResults]):
         maxlags: int | None = None,
         missing: str = "raise",
     ) -> None:
-        shared: dict[str, Any] = {"exog": exog, "hold_back": hold_back, "maxlags": maxlags}
-        super().__init__(endog, lags, trend=trend, seasonal=seasonal, missing=missing, **shared)
+        super().__init__(endog, lags, trend, seasonal, exog, hold_back, maxlags, missing)
         if self._spec.lags == ():
             raise OptionError(
                 "EXPAR needs at least one lag. For a model without, use " + use_model("AR") + "."

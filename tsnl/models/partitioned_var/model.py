@@ -37,7 +37,7 @@ from tsnl.search.partition import Partition
     rival=lambda _: {"own_lags": 1},
     default_for=range(31, sys.maxsize),
     default_options={"own_lags": 1},
-    outside="outside",
+    exog_argument="outside",
     on_demand=("predictability",),
 )
 class PartitionedVAR(Model[PartitionedVARResults]):
@@ -103,20 +103,11 @@ class PartitionedVAR(Model[PartitionedVARResults]):
         maxlags: int | None = None,
         missing: str = "raise",
     ) -> None:
-        super().__init__(
-            endog,
-            lags,
-            trend=trend,
-            seasonal=seasonal,
-            exog=exog,
-            hold_back=hold_back,
-            maxlags=maxlags,
-            missing=missing,
-        )
+        super().__init__(endog, lags, trend, seasonal, exog, hold_back, maxlags, missing)
         if self._spec.lags == ():
             raise OptionError("lags must hold at least one lag, at which the predictors enter.")
         if outside is not None:
-            self._spec.sample = self._spec.sample.with_outside(outside, "outside", "outside")
+            self._spec.sample = self._spec.sample.with_exog(outside, "outside", "outside")
         self._space = PartitionSpace(self._spec, n_groups, own_lags, min_predictability, max_groups)
 
     def fit(

@@ -10,6 +10,7 @@ from tsnl.base.checks import Seed
 from tsnl.base.errors import OptionError, listed
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.base.messages import call, remedy
+from tsnl.cointegration.draws import bootstrap_pvalue
 from tsnl.models.partitioned_var.search import PartitionProblem
 from tsnl.models.partitioned_var.selection import selection_table
 from tsnl.models.partitioned_var.space import PartitionSpace
@@ -19,7 +20,7 @@ from tsnl.results.fit import Fit
 from tsnl.results.resampling import read_scheme, resample
 from tsnl.results.scope import Scope
 from tsnl.results.var import MaskedVARResults
-from tsnl.search.ties import ROUNDING, count_at_least, stable_order
+from tsnl.search.ties import ROUNDING, stable_order
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -113,12 +114,11 @@ class PartitionedVARResults(MaskedVARResults):
         """
         scheme = read_scheme(draws, "wild", True, n_jobs, rng)
         null = np.array(resample(self._reference(), _objective, scheme)[0])
-        as_high = count_at_least(null, self.objective)
         return HypothesisTest(
             "Sign-flip test of predictability",
             "No predictor improves on the reference model of any series.",
             self.objective,
-            (1 + as_high) / (1 + len(null)),
+            bootstrap_pvalue(null, self.objective),
             "sign flips",
             details={
                 "Draws": len(null),

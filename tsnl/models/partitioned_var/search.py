@@ -157,8 +157,8 @@ class PartitionProblem:
         n_series, stepwise = self.target.shape[1], self._method == "stepwise"
         n_sets = (n_groups + 1) * (len(self.blocks) + 1) if stepwise else n_series + 1
         limit = MAX_EXACT_CELLS if self._exact else MAX_CELLS
-        remedy = "Use exact=False." if self._exact else "Use fewer groups or series."
-        check_limit("Candidate sets x series", n_sets * n_series, limit, remedy)
+        advice = "Use exact=False." if self._exact else "Use fewer groups or series."
+        check_limit("Candidate sets x series", n_sets * n_series, limit, advice)
 
     def _price(self, criterion: str) -> float:
         prices = penalties(len(self.target))

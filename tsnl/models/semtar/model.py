@@ -1,4 +1,4 @@
-"""The threshold autoregression whose borders are hyperplanes in several variables."""
+"""The threshold autoregression whose regimes are parted by hyperplanes in several variables."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -117,16 +117,7 @@ class SEMTAR(Model[SEMTARResults]):
         maxlags: int | None = None,
         missing: str = "raise",
     ) -> None:
-        super().__init__(
-            endog,
-            lags,
-            trend=trend,
-            seasonal=seasonal,
-            exog=exog,
-            hold_back=hold_back,
-            maxlags=maxlags,
-            missing=missing,
-        )
+        super().__init__(endog, lags, trend, seasonal, exog, hold_back, maxlags, missing)
         self._regime = RegimeOptions(self._spec, common=common, exog_lags=exog_lags)
         self._subset = check_flag("subset", subset)
         self._threshold_lags = read_threshold_lags(self._spec, threshold_lags)
@@ -252,9 +243,12 @@ class SEMTAR(Model[SEMTARResults]):
             )
         chosen = [check_integer("Each of threshold_lags", lag) for lag in np.ravel(threshold_lags)]
         variables = tuple(ThresholdVariable(f"L{lag}.y", lag) for lag in chosen)
-        borders = _read_hyperplanes(hyperplanes, variables)
-        table, regressors = read_coefs(coefs, lags, len(borders) + 1, "hyperplane and the base")
-        transition, used = Hyperplanes(variables, False, borders), np.ones(table.shape, np.bool_)
+        hyperplanes = _read_hyperplanes(hyperplanes, variables)
+        table, regressors = read_coefs(coefs, lags, len(hyperplanes) + 1, "hyperplane and the base")
+        transition, used = (
+            Hyperplanes(variables, False, hyperplanes),
+            np.ones(table.shape, np.bool_),
+        )
         dynamics = RegimeDynamics(table.reshape(-1, 1), regressors, transition, used)
         sigmas = read_deviations(sigma, dynamics.n_regimes)
         return Process(dynamics, Deterministic(), Labels(("y",), False), sigmas)

@@ -9,6 +9,7 @@ from tsnl.base.arrays import Floats
 from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.hyperplanes import Hyperplanes
 from tsnl.results.regimes import RegimeResults, precise
+from tsnl.series.labels import formula
 
 
 class SEMTARResults(RegimeResults):
@@ -27,8 +28,8 @@ class SEMTARResults(RegimeResults):
         The upper side is w'x >= b. An estimate faces so that its first weight is positive, and
         the one with the most rows on its upper side comes first.
         """
-        borders = self._dynamics.transition.hyperplanes
-        unit = borders / np.linalg.norm(borders[:, :-1], axis=1, keepdims=True)
+        planes = self._dynamics.transition.hyperplanes
+        unit = planes / np.linalg.norm(planes[:, :-1], axis=1, keepdims=True)
         names = pd.Index([f"h{plane + 1}" for plane in range(len(unit))], name="hyperplane")
         return pd.DataFrame(unit, names, [*self._variable_names, "offset"])
 
@@ -56,18 +57,13 @@ class SEMTARResults(RegimeResults):
             for sides in self._dynamics.transition.regime_weights[:, 1:]
         ]
 
-    def _inequality(self, border: Floats) -> str:
+    def _inequality(self, plane: Floats) -> str:
         """The upper side, scaled to a weight of one on the first variable that matters."""
         spreads = self._spreads
-        importance = np.abs(border[:-1]) * spreads
-        lead = int(np.argmax((importance >= 0.01 * importance.max()) & (border[:-1] != 0)))
-        *weights, offset = border / abs(border[lead])
-        parts = [
-            ("- " if weight < 0 else "+ ") + f"{abs(weight):.5g} ".removeprefix("1 ") + name
-            for weight, name in zip(weights, self._variable_names, strict=True)
-            if weight
-        ]
-        return f"{' '.join(parts).removeprefix('+ ')} >= {precise(offset, spreads[lead])}"
+        importance = np.abs(plane[:-1]) * spreads
+        lead = int(np.argmax((importance >= 0.01 * importance.max()) & (plane[:-1] != 0)))
+        *weights, offset = plane / abs(plane[lead])
+        return f"{formula(weights, self._variable_names)} >= {precise(offset, spreads[lead])}"
 
     def _structure_facts(self) -> dict[str, Any]:
         return {"Lags": self.lags or "none", "Threshold variables": self._variable_names}
@@ -77,7 +73,7 @@ class SEMTARResults(RegimeResults):
             return super()._structure_tables()
         above = self._dynamics.transition.sides(self._fit.state).sum(axis=1)
         columns = {
-            "above": [self._inequality(border) for border in self._dynamics.transition.hyperplanes],
+            "above": [self._inequality(plane) for plane in self._dynamics.transition.hyperplanes],
             "rows above": above,
             "rows below": self.nobs - above,
         }

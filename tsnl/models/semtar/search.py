@@ -94,10 +94,8 @@ class SemtarSearch:
         self._points, self._scale, resolution = _standard_points(stack(variables, regression.state))
         regressors = regression.regressors
         self._min_rows = least_rows(regressors, ~regression.common, n_rows, trim)
-        rows, optional = (
-            search_rows(regressors, regression.rows).values,
-            optional_shifts(regressors),
-        )
+        rows = search_rows(regressors, regression.rows).values
+        optional = optional_shifts(regressors)
         if (common := regression.common[regressors.by_priority]).any():
             rows = rows[:, np.append(np.argsort(common, kind="stable"), -1)]
             optional = optional[~common]
@@ -173,9 +171,9 @@ def _is_exact(method: str, n_rows: int, n_variables: int) -> bool:
     if method == "auto":
         return n_variables == 1 or (n_variables == 2 and n_rows <= AFFORDABLE_EXACT_ROWS)
     if method == "exact" and n_variables > 1:
-        remedy = "Use method='grasp'."
-        check_limit("The threshold variables in an exact search", n_variables, 2, remedy)
-        check_limit("The rows in an exact search", n_rows, MAX_EXACT_ROWS, remedy)
+        advice = "Use method='grasp'."
+        check_limit("The threshold variables in an exact search", n_variables, 2, advice)
+        check_limit("The rows in an exact search", n_rows, MAX_EXACT_ROWS, advice)
     return method == "exact"
 
 

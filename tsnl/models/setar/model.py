@@ -61,7 +61,7 @@ _MOST_PLAIN_CELLS = 20_000_000  # Within every limit, which the general search c
     members=lambda lags: [
         {"lags": lags, "delay": "auto", "n_regimes": "auto", "maxlags": 4, "trim": 0.1}
     ],
-    outside="threshold_variable",
+    exog_argument="threshold_variable",
 )
 class SETAR(Model[SETARResults]):
     """A self-exciting threshold autoregression, by exact least squares.
@@ -128,16 +128,7 @@ class SETAR(Model[SETARResults]):
         maxlags: int | None = None,
         missing: str = "raise",
     ) -> None:
-        super().__init__(
-            endog,
-            lags,
-            trend=trend,
-            seasonal=seasonal,
-            exog=exog,
-            hold_back=hold_back,
-            maxlags=maxlags,
-            missing=missing,
-        )
+        super().__init__(endog, lags, trend, seasonal, exog, hold_back, maxlags, missing)
         self._regime = RegimeOptions(self._spec, threshold_variable, delay, common, exog_lags)
         self._subset = check_flag("subset", subset)
         self._thresholds = None if thresholds is None else read_thresholds(thresholds)
@@ -216,10 +207,10 @@ class SETAR(Model[SETARResults]):
         sigma : float or list of float
             The standard deviation of the errors, or one for each regime.
         """
-        borders, delay = read_thresholds(thresholds), check_integer("delay", delay)
-        table, regressors = read_coefs(coefs, lags, len(borders) + 1, "regime")
+        thresholds, delay = read_thresholds(thresholds), check_integer("delay", delay)
+        table, regressors = read_coefs(coefs, lags, len(thresholds) + 1, "regime")
         variables, used = (ThresholdVariable(f"L{delay}.y", delay),), np.ones(table.shape, np.bool_)
-        transition = Thresholds(variables, False, borders)
+        transition = Thresholds(variables, False, thresholds)
         dynamics = RegimeDynamics(table.reshape(-1, 1), regressors, transition, used)
         sigmas = read_deviations(sigma, dynamics.n_regimes)
         return Process(dynamics, Deterministic(), Labels(("y",), False), sigmas)

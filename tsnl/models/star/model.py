@@ -41,7 +41,7 @@ def _dynamics_of(estimate: Estimate) -> RegimeDynamics[Smooth]:
     example={"threshold_variable": "diff1"},
     r_check=lambda fit: check_smooth(fit, _dynamics_of(fit.estimate)),
     members=lambda lags: [{"lags": lags, "delay": delay} for delay in (1, 2)],
-    outside="threshold_variable",
+    exog_argument="threshold_variable",
 )
 class STAR(SmoothModel[STARResults]):
     """A smooth-transition autoregression, by least squares.
@@ -119,8 +119,7 @@ class STAR(SmoothModel[STARResults]):
         maxlags: int | None = None,
         missing: str = "raise",
     ) -> None:
-        shared: dict[str, Any] = {"exog": exog, "hold_back": hold_back, "maxlags": maxlags}
-        super().__init__(endog, lags, trend=trend, seasonal=seasonal, missing=missing, **shared)
+        super().__init__(endog, lags, trend, seasonal, exog, hold_back, maxlags, missing)
         regime = RegimeOptions(
             self._spec, threshold_variable, delay, common, exog_lags, threshold_lags
         )

@@ -73,7 +73,7 @@ def _check(fit: Fit) -> RCheck:
     example={"gamma": 3},
     r_check=_check,
     system=True,
-    outside="threshold_variable",
+    exog_argument="threshold_variable",
 )
 class STVAR(SmoothModel[STVARResults]):
     """A smooth-transition vector autoregression.
@@ -128,8 +128,7 @@ class STVAR(SmoothModel[STVARResults]):
         maxlags: int | None = None,
         missing: str = "raise",
     ) -> None:
-        shared: dict[str, Any] = {"exog": exog, "hold_back": hold_back, "maxlags": maxlags}
-        super().__init__(endog, lags, trend=trend, seasonal=seasonal, missing=missing, **shared)
+        super().__init__(endog, lags, trend, seasonal, exog, hold_back, maxlags, missing)
         regime = RegimeOptions(
             self._spec, threshold_variable, delay, common, exog_lags, threshold_lags
         )
@@ -209,9 +208,8 @@ class STVAR(SmoothModel[STVARResults]):
             )
             found = search.best(settings["rng"])
         (dynamics, record), rows = self._finish(search, found, settings), found.candidate.rows
-        slopes = rows.weighted(transition_slopes(dynamics, rows.state))[
-            :, :, dynamics.transition.free
-        ]
+        free = dynamics.transition.free
+        slopes = rows.weighted(transition_slopes(dynamics, rows.state))[:, :, free]
         estimator = SharedTransition(np.ascontiguousarray(slopes), objective == "determinant")
         errors = ErrorModel(by_regime=settings["regime_covariance"])
         return Estimate(dynamics, rows.first, estimator, record, {"selection": tables}, errors)

@@ -108,16 +108,7 @@ class SubsetVAR(Model[SubsetVARResults]):
         maxlags: int | None = None,
         missing: str = "raise",
     ) -> None:
-        super().__init__(
-            endog,
-            lags,
-            trend=trend,
-            seasonal=seasonal,
-            exog=exog,
-            hold_back=hold_back,
-            maxlags=maxlags,
-            missing=missing,
-        )
+        super().__init__(endog, lags, trend, seasonal, exog, hold_back, maxlags, missing)
         self._structure = check_choice("structure", structure, ("equation", "shared"))
         self._exog_lags = read_exog_lags(exog_lags, self._spec.sample.n_regressors)
         self._auto_lags = self._spec.lags is None
@@ -201,9 +192,9 @@ class SubsetVAR(Model[SubsetVARResults]):
             "n_jobs": check_integer("n_jobs", n_jobs, -1),
         }
         if check_choice("method", method, METHODS) == "exact":
-            remedy = "Use method='threshold-accepting', or fewer lags."
+            advice = "Use method='threshold-accepting', or fewer lags."
             most = int(self._space.n_free.max())
-            check_limit("The candidates in an exact search", most, MAX_EXACT, remedy)
+            check_limit("The candidates in an exact search", most, MAX_EXACT, advice)
         return self._fit(
             fit_settings(method, cov_type, cov_kwds, rng, weights, volatility, **options)
         )
@@ -221,10 +212,8 @@ class SubsetVAR(Model[SubsetVARResults]):
         space, lagged = self._space, self._candidates.lag_columns
         if self._ma_lags or not self._auto_lags or (space.allowed & ~space.keep)[lagged].any():
             return range(0)
-        least, most = (
-            self._terms.longest_lag_named(*self._choices.values()),
-            max(self._spec.lags or [0]),
-        )
+        least = self._terms.longest_lag_named(*self._choices.values())
+        most = max(self._spec.lags or [0])
         return (
             range(least, most + 1)
             if space.keep[lagged][space.lags[lagged] > least].any()

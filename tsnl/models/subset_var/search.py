@@ -230,12 +230,12 @@ class Selector:
     def _degenerate(self, block: list[int]) -> DataError:
         alone = len(block) == 1
         what = f"The series {self.names[block[0]]!r}" if alone else "A combination of the series"
-        exact = " The exact search also needs candidates that are not collinear."
+        exact = self.settings["method"] == "exact"
         return DataError(
             f"{what} is constant in the rows used, or an exact function of the regressors, so it "
             "has no errors to estimate. Drop a series or a regressor."
-            + exact
-            * (self.settings["method"] == "exact")
+            + " The exact search also needs candidates that are not collinear."
+            * exact
         )
 
     def _warn_if_full(self, mask: Bools, nobs: int) -> None:

@@ -30,9 +30,8 @@ def candidate_terms(
     if lags is None:
         longest = spec.longest_candidate(lambda order: spec.n_fixed_terms + order + 1)
         lags = check_lags("maxlags", longest)
-    count = (len(lags) + len(ma_lags)) * len(spec.sample.names) + len(
-        exog_lags
-    ) * spec.sample.n_regressors
+    count = (len(lags) + len(ma_lags)) * len(spec.sample.names)
+    count += len(exog_lags) * spec.sample.n_regressors
     check_limit("The candidate terms", count, MAX_CANDIDATES, "Use fewer lags or series.")
     return spec.regressors(lags, exog_lags).with_errors(spec.sample.names, ma_lags)
 
@@ -82,11 +81,11 @@ class Terms:
         self._own = np.zeros((len(self._terms), width), bool)
         self._own[self._lag_rows] = np.tile(np.eye(width, dtype=bool), (len(regressors.lags), 1))
         rows = range(len(self._terms))
-        outside: dict[str, list[int]] = defaultdict(list)
+        exog: dict[str, list[int]] = defaultdict(list)
         for row, (column, lag) in enumerate(regressors.exog, self._lag_rows.stop):
             self._lags[row] = lag
-            outside[sample.exog_names[column]].append(row)
-            outside[f"L{lag}.{sample.exog_names[column]}"].append(row)
+            exog[sample.exog_names[column]].append(row)
+            exog[f"L{lag}.{sample.exog_names[column]}"].append(row)
         self._error_rows = regressors.error_columns
         for row, (series_at, lag) in enumerate(regressors.errors, self._error_rows.start):
             self._lags[row], self._own[row, series_at] = lag, True
@@ -97,10 +96,10 @@ class Terms:
         }
         groups |= {"ma": rows[self._error_rows]} if regressors.errors else {}
         series = {name: rows[self._lag_rows][at::width] for at, name in enumerate(self._names)}
-        terms = {term: [row] for row, term in enumerate(self._terms) if term not in outside}
+        terms = {term: [row] for row, term in enumerate(self._terms) if term not in exog}
         # Where meanings share a name, the last holds in a saved fit; a new fit is refused.
         self._meanings: dict[str, list[Sequence[int] | None]] = defaultdict(list, own=[None])
-        for meanings in (groups, series, terms, outside):
+        for meanings in (groups, series, terms, exog):
             for name, its_rows in meanings.items():
                 self._meanings[name].append(its_rows)
 

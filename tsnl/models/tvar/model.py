@@ -35,7 +35,7 @@ class TVARResults(ThresholdResults, RegimeSystemResults):
     rank=80,
     r_check=check_thresholds,
     system=True,
-    outside="threshold_variable",
+    exog_argument="threshold_variable",
 )
 class TVAR(Model[TVARResults]):
     """A threshold vector autoregression, with exact thresholds.
@@ -102,8 +102,7 @@ class TVAR(Model[TVARResults]):
         maxlags: int | None = None,
         missing: str = "raise",
     ) -> None:
-        shared: dict[str, Any] = {"exog": exog, "hold_back": hold_back, "maxlags": maxlags}
-        super().__init__(endog, lags, trend=trend, seasonal=seasonal, missing=missing, **shared)
+        super().__init__(endog, lags, trend, seasonal, exog, hold_back, maxlags, missing)
         regime = RegimeOptions(
             self._spec, threshold_variable, delay, common, exog_lags, threshold_lags
         )
@@ -217,10 +216,8 @@ class TVAR(Model[TVARResults]):
         search.warn_of_doubts(best.dynamics)
         record = Search()
         if self._thresholds is None or tables or self._subset:
-            method, proven = (
-                "grid" if regime.is_hyperplane else "exact",
-                not (self._subset or regime.is_hyperplane),
-            )
+            method = "grid" if regime.is_hyperplane else "exact"
+            proven = not (self._subset or regime.is_hyperplane)
             seed = settings["rng"] if len(regime.threshold_lags or ()) > 2 else None
             record = Search(
                 method, objective, np.array([best.ssr]), search.evaluations, proven, seed

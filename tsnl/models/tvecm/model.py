@@ -121,8 +121,7 @@ class TVECM(Model[TVECMResults]):
         maxlags: int | None = None,
         missing: str = "raise",
     ) -> None:
-        shared: dict[str, Any] = {"exog": exog, "hold_back": hold_back, "maxlags": maxlags}
-        super().__init__(endog, lags, trend=trend, seasonal=seasonal, missing=missing, **shared)
+        super().__init__(endog, lags, trend, seasonal, exog, hold_back, maxlags, missing)
         check_several(self._spec, "TVECM")
         names = self._spec.sample.names
         if seasonal and "c" not in trend:

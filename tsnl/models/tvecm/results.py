@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnl.base.checks import check_flag
-from tsnl.base.errors import EstimationError, OptionError
+from tsnl.base.errors import EstimationError
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.base.messages import call
 from tsnl.cointegration.relations import read_normalize
 from tsnl.cointegration.terms import Changes
 from tsnl.models.tvecm.dynamics import ThresholdCorrection
 from tsnl.models.vecm.relation_results import RelationResults
-from tsnl.regimes.interval import Profile, likelihood_ratios
+from tsnl.regimes.dynamics import RegimeDynamics
+from tsnl.regimes.thresholds import Thresholds
 from tsnl.results.regime_systems import RegimeSystemResults
 from tsnl.results.thresholds import ThresholdResults
+from tsnl.series.observations import Observations
 
 
 class TVECMResults(RelationResults, ThresholdResults, RegimeSystemResults):
@@ -61,23 +62,16 @@ class TVECMResults(RelationResults, ThresholdResults, RegimeSystemResults):
         order = read_normalize(options["normalize"], self._fit.labels)
         return sorted(order[1:]) if options["beta"] is None else []
 
-    def _borders(self) -> list[float]:
+    def _switching_points(self) -> list[float]:
         return list(self.thresholds)
 
-    def _profiles(self, robust: bool | None) -> dict[str, Profile]:
-        if not self._dynamics.n_searched:
-            return super()._profiles(robust)
+    def _profiled(self) -> tuple[RegimeDynamics[Thresholds], Observations]:
         if self._free_weights:
             raise EstimationError(
                 "beta was estimated too, which this interval would not allow for. Give beta, or "
                 "use " + call("bootstrap") + "."
             )
-        objective = self._fit.settings["objective"].replace("likelihood", "determinant")
-        if not (robust := robust is None or check_flag("robust", robust)) and objective == "trace":
-            raise OptionError("The trace of a system has no common scale. Leave out robust.")
-        rows, trim = Changes(self._fit.estimation.used), self._fit.procedure.options["trim"]
-        profiles = likelihood_ratios(self._dynamics.changes, rows, trim, robust, objective)
-        return dict(zip(self._dynamics.transition.named, profiles, strict=True))
+        return self._dynamics.changes, Changes(self._fit.estimation.used)
 
     def _structure_facts(self) -> dict[str, Any]:
         facts = super()._structure_facts()

@@ -48,10 +48,8 @@ class RelationLoss:
         whole = Arranged(terms, relation_variable(terms.beta, names), *data, common, objective)
         assert whole.loss is not None
         self._loss, self._least = whole.loss, whole.min_rows(whole.all_terms(2), trim)
-        self._regime, self._centre = (
-            whole.regime_rows(~common),
-            terms.has_constant and not common[0],
-        )
+        self._regime = whole.regime_rows(~common)
+        self._centre = terms.has_constant and not common[0]
         own = terms.by_priority[~common[terms.by_priority]]
         design = terms.matrix(rows.state)[:, np.r_[own, np.flatnonzero(common)]]
         self._columns = np.hstack([design, rows.target]).T.copy()

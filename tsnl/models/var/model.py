@@ -68,8 +68,7 @@ class VAR(Model[VARResults]):
         maxlags: int | None = None,
         missing: str = "raise",
     ) -> None:
-        shared: dict[str, Any] = {"exog": exog, "hold_back": hold_back, "maxlags": maxlags}
-        super().__init__(endog, lags, trend=trend, seasonal=seasonal, missing=missing, **shared)
+        super().__init__(endog, lags, trend, seasonal, exog, hold_back, maxlags, missing)
         self._exog_lags = read_exog_lags(exog_lags, self._spec.sample.n_regressors)
 
     def fit(

@@ -1,1 +1,1 @@
-"""Cointegration."""
+"""The vector error-correction model, and Johansen's test."""

@@ -8,8 +8,8 @@ from tsnl.base.hypothesis import HypothesisTest
 from tsnl.regression.covariance import Covariance
 from tsnl.regression.least_squares import Regression, masked_least_squares
 from tsnl.regression.restrictions import wald_statistic
+from tsnl.results.causality import granger_outcome
 from tsnl.results.fit import Fit
-from tsnl.results.residual_tests import chi2_test
 from tsnl.series.observations import Observations
 from tsnl.series.regressors import Regressors, name_regressors
 
@@ -21,8 +21,6 @@ def lag_augmented_test(
 
     That lag keeps the limit chi-squared, whatever the rank.
     """
-    from scipy.special import fdtrc
-
     sample, order, width = fit.sample, max(own.lags, default=0) + 1, len(fit.sample.names)
     lags = range(1, order + 2)
     terms = name_regressors(fit.deterministic, sample.names, lags, sample.exog_names, own.exog)
@@ -39,12 +37,5 @@ def lag_augmented_test(
     tested = np.tile(np.isin(np.flatnonzero(free), places), len(caused))
     matrix = covariance.matrix(list(range(len(caused))))[np.ix_(tested, tested)]
     statistic, count = wald_statistic(coefficients.T[every.T][tested], matrix), len(matrix)
-    name, details = (
-        "Granger causality test",
-        {"Method": "lag-augmented", "Covariance": fit.settings["cov_type"]},
-    )
-    if kind == "wald":
-        return chi2_test(name, null, statistic, count, details=details)
     freedom = width * (len(rows) - int(free.sum()))
-    pvalue = float(fdtrc(count, freedom, statistic / count))
-    return HypothesisTest(name, null, statistic / count, pvalue, "F", (count, freedom), details)
+    return granger_outcome(fit, null, "lag-augmented", kind, statistic, count, freedom)

@@ -14,7 +14,7 @@ from tsnl.results.fit import Fit
 
 
 def check_vecm(fit: Fit) -> RCheck:
-    """R finds the relations itself, by `eigen` and by urca, and fits the rest on its own ones."""
+    """R finds the relations itself, by `cancor` and by urca, and fits the rest given those."""
     dynamics, options = cast(CorrectionDynamics, fit.dynamics), fit.procedure.options
     terms, known = dynamics.regressors, options["beta"]
     check = start_check(fit, terms)

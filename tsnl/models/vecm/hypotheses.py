@@ -125,10 +125,8 @@ def ratio_test(fit: Fit, on_beta: Any, on_alpha: Any, draws: int, rng: Seed) -> 
         or count == sum(span.shape[1] for side in null for span in side) - terms.rank
     ):
         errors = beta_errors(problem, best, moves, fit.nobs - regression.n_short - terms.rank)
-        errors[
-            errors * problem.spreads[:, None]
-            <= 1e-12 * np.linalg.norm(best.beta * problem.spreads[:, None], axis=0)
-        ] = np.nan
+        spreads = problem.spreads[:, None]
+        errors[errors * spreads <= 1e-12 * np.linalg.norm(best.beta * spreads, axis=0)] = np.nan
     else:
         notes.append("The restrictions do not identify beta: other relations fit equally well.")
     given = {"beta": on_beta, "alpha": on_alpha}

@@ -135,10 +135,8 @@ def johansen_test(
     -------
     JohansenTest
     """
-    method, alpha = (
-        check_choice("method", method, (*METHODS, "none")),
-        check_number("alpha", alpha, 0, 1),
-    )
+    method = check_choice("method", method, (*METHODS, "none"))
+    alpha = check_number("alpha", alpha, 0, 1)
     (terms, confined), draws = read_case(trend, seasonal), check_draws(draws, alpha)
     sample = read_sample(endog, exog)
     model = {"lags": lags, "trend": terms, "seasonal": seasonal, "keep": keep, "exclude": exclude}
@@ -300,9 +298,8 @@ def _outcome(
     rank: int,
     notes: list[str],
 ) -> JohansenTest:
-    lagged = by_term(fit, fit.free).iloc[
-        cast(LinearDynamics, fit.dynamics).regressors.lag_columns, 0
-    ]
+    regressors = cast(LinearDynamics, fit.dynamics).regressors
+    lagged = by_term(fit, fit.free).iloc[regressors.lag_columns, 0]
     terms, table = tuple(lagged.index[lagged]), tests.table
     return JohansenTest(
         "Johansen cointegration test",

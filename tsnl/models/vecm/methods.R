@@ -93,8 +93,8 @@ plot_relations <- function(fit, ...) {
     own <- values[, name]
     empty_plot(when, with_headroom(own), list(xlab = "", ylab = name), ...)
     graphics::lines(when, own, col = line_colours(1))
-    borders <- fit[["thresholds"]]
-    graphics::abline(h = if (length(borders)) borders else mean(own, na.rm = TRUE), lty = 2)
-    top_legend(if (length(borders)) "threshold" else "mean", lty = 2)
+    thresholds <- fit[["thresholds"]]
+    graphics::abline(h = if (length(thresholds)) thresholds else mean(own, na.rm = TRUE), lty = 2)
+    top_legend(if (length(thresholds)) "threshold" else "mean", lty = 2)
   }
 }

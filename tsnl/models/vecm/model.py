@@ -121,8 +121,7 @@ class VECM(Model[VECMResults]):
         missing: str = "raise",
     ) -> None:
         (terms, self._confined), self._trend = read_case(trend, seasonal), trend
-        shared: dict[str, Any] = {"exog": exog, "hold_back": hold_back, "maxlags": maxlags}
-        super().__init__(endog, lags, trend=terms, seasonal=seasonal, missing=missing, **shared)
+        super().__init__(endog, lags, terms, seasonal, exog, hold_back, maxlags, missing)
         check_several(self._spec, "VECM")
         names = self._spec.sample.names
         self._exog_lags = read_exog_lags(exog_lags, self._spec.sample.n_regressors)
@@ -177,10 +176,8 @@ class VECM(Model[VECMResults]):
         rng : int or numpy.random.Generator
             The seed.
         """
-        method, alpha = (
-            check_choice("method", method, ("none", *METHODS)),
-            check_number("alpha", alpha, 0, 1),
-        )
+        method = check_choice("method", method, ("none", *METHODS))
+        alpha = check_number("alpha", alpha, 0, 1)
         for name, choice in self._choices.items() if self._names_terms else ():
             self._reader().check_unambiguous(name, choice)
         options = {

@@ -6,10 +6,10 @@ import pandas as pd
 
 from tsnl.base.arrays import Floats
 from tsnl.base.errors import EstimationError
-from tsnl.cointegration.relations import formula
 from tsnl.cointegration.terms import CorrectionTerms, relation_names
 from tsnl.results.columns import TableParts
 from tsnl.results.system import SystemResults
+from tsnl.series.labels import formula
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,12 +64,12 @@ class RelationResults(SystemResults):
 
         if not self.rank:
             raise EstimationError("The rank is 0, so there are no relations to draw.")
-        return plot_relations(self.relations, self._formulas(), self._borders(), ax)
+        return plot_relations(self.relations, self._formulas(), self._switching_points(), ax)
 
     def _table_parts(self) -> TableParts:
         return super()._table_parts()._replace(in_differences=True)
 
-    def _borders(self) -> list[float]:
+    def _switching_points(self) -> list[float]:
         """The values of a relation at which the regime changes."""
         return []
 

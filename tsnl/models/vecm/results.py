@@ -299,7 +299,11 @@ class VECMResults(RelationResults, MaskedVARResults):
     def _table_parts(self) -> TableParts:
         errors = {":".join(key): own for key, own in self.beta_bse.T.stack().items()}
         weights = self._weights(range(len(self._terms.beta)))
-        return super()._table_parts()._replace(structure=weights, errors=errors)
+        return (
+            super()
+            ._table_parts()
+            ._replace(structure=weights, errors=errors, doubts=self._doubts_of_errors())
+        )
 
     def _choices(self) -> dict[str, Any]:
         return super()._choices() | {"rank": pd.Series(True, [self.rank])}

@@ -14,14 +14,13 @@ from tsnl.base.checks import (
     check_flag,
     check_integer,
     check_limit,
-    check_number,
     check_seed,
 )
 from tsnl.base.errors import DataError, OptionError, warn
 from tsnl.process.recursion import MAX_PATH_CELLS
 from tsnl.regression.specification import Specification
 from tsnl.results.bands import Levels, read_levels
-from tsnl.results.impulse import read_cumulative, read_series, size_in_units
+from tsnl.results.impulse import read_cumulative, read_impact, read_series, size_in_units
 from tsnl.results.projections.inference import Inference
 from tsnl.results.projections.regressions import Projected, Rows, project, window_sums
 from tsnl.results.response_bands import Findings
@@ -131,12 +130,9 @@ def local_projections(
     sample, labels, levels = spec.sample, spec.labels, read_levels(alpha, joint)
     steps, ranks = check_integer("steps", steps, 0, len(sample)), read_order(labels, order)
     hit = ranks if impulses is None else read_series(labels, "impulses", impulses)
-    seen, corrected = (
-        read_series(labels, "responses", responses),
-        check_flag("corrected", corrected),
-    )
-    if impact is not None and not (impact := check_number("impact", impact)):
-        raise OptionError("impact is what an impulse moves its own series by, so it cannot be 0.")
+    seen = read_series(labels, "responses", responses)
+    corrected = check_flag("corrected", corrected)
+    impact = read_impact(impact)
     windows = _read_windows(cov_type, hac_lags, steps)
     regressors = spec.regressors(spec.lags)
     first = spec.first_row(regressors.order, lambda _: 1)
@@ -263,9 +259,8 @@ def _read_states(state: Any, delay: int, index: pd.Index, first: int) -> dict[An
     if isinstance(state, str):
         raise OptionError(f"state must hold each period's state, as data[{state!r}] > 0 does.")
     names = None
-    if (
-        np.ndim(state) == 1 and pd.Series(state).dtype.kind not in "iuf"
-    ):  # Words, or True and False.
+    # Words, or True and False.
+    if np.ndim(state) == 1 and pd.Series(state).dtype.kind not in "iuf":
         codes, names = pd.factorize(pd.Series(state), sort=True)
         codes = np.where(codes < 0, np.nan, codes)
         state = pd.Series(codes, state.index) if isinstance(state, pd.Series) else codes

@@ -59,10 +59,8 @@ def _chosen(
     labels, source = fit.labels, fit.estimation
     if "signs" in given:
         signs, names = restrictions.read_signs(labels, given["signs"], options["horizons"])
-        summed, wanted = (
-            read_cumulative(labels, options["cumulative"]),
-            check_integer("rotations", options["rotations"]),
-        )
+        summed = read_cumulative(labels, options["cumulative"])
+        wanted = check_integer("rotations", options["rotations"])
         return Signs(fit, signs, summed, read_names(shocks, names), wanted, options["rng"])
     if "instrument" in given:
         values, name = restrictions.read_beside(

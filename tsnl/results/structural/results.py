@@ -11,7 +11,7 @@ from tsnl.base.arrays import Floats
 from tsnl.base.checks import Seed, check_flag, check_seed
 from tsnl.base.errors import OptionError, TsnlError, TsnlWarning, shown
 from tsnl.base.hypothesis import HypothesisTest
-from tsnl.base.summary import Summary
+from tsnl.base.summary import Summary, notebook_html
 from tsnl.results import figures
 from tsnl.results.bands import read_levels
 from tsnl.results.fit import Fit
@@ -62,7 +62,7 @@ class StructuralResults:
         return f"<StructuralResults, {self._found.named.scheme}: {', '.join(self.names)}>"
 
     def _repr_html_(self) -> str:
-        return self.summary().abridged().as_html()
+        return notebook_html(self.summary())
 
     @property
     def impact(self) -> pd.DataFrame:
@@ -76,10 +76,8 @@ class StructuralResults:
 
         In a model with unit roots, such as a VECM, it is the limit of the responses.
         """
-        effects, zeros = (
-            LongRun(self._fit).multiplier @ self._found.impacts[0],
-            self._found.long_run_zeros,
-        )
+        effects = LongRun(self._fit).multiplier @ self._found.impacts[0]
+        zeros = self._found.long_run_zeros
         return self._frame(effects if zeros is None else np.where(zeros, 0, effects))
 
     @property

@@ -42,10 +42,8 @@ class Signs(Rotated):
         self, fit: Fit, signs: Floats, summed: Bools, names: list[str], wanted: int, seed: int
     ) -> None:
         self._signs, self._summed, self._seed, self._names = signs, summed, seed, names
-        form, self._factor = (
-            fit.dynamics.linear_form(),
-            impact_matrices(fit, "orthogonal", False)[0],
-        )
+        form = fit.dynamics.linear_form()
+        self._factor = impact_matrices(fit, "orthogonal", False)[0]
         assert form is not None
         width, steps = len(self._factor), max(len(signs), _TYPICAL_STEPS + 1)
         check_limit(
@@ -109,10 +107,8 @@ class Signs(Rotated):
         levels: Levels,
     ) -> Banded:
         """From the low end of each draw's set to the high end, so that any member is covered."""
-        drawn, rng = (
-            draw_models(source, scope, measure, scheme),
-            np.random.default_rng([self._seed, 1]),
-        )
+        drawn = draw_models(source, scope, measure, scheme)
+        rng = np.random.default_rng([self._seed, 1])
         factors = drawn.draws.factors
         size = int(min(_IN_EACH_DRAW / self._rate, _MOST_IN_EACH_DRAW))
         candidates, kept = self._candidates(size, rng), []

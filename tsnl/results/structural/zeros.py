@@ -5,10 +5,10 @@ import pandas as pd
 
 from tsnl.base.arrays import Bools, Floats
 from tsnl.base.errors import EstimationError, EstimationWarning, OptionError, listed, warn
-from tsnl.base.hypothesis import HypothesisTest
 from tsnl.results.fit import Fit
 from tsnl.results.impact import Impulses, impact_matrices
 from tsnl.results.linear_draws import Forms
+from tsnl.results.residual_tests import chi2_test
 from tsnl.results.structural.identification import PointIdentified, Solved
 from tsnl.results.structural.models import LongRun, Models
 from tsnl.results.structural.scoring import Likelihood, Space
@@ -84,10 +84,8 @@ class Zeros(PointIdentified):
         scaled = (
             scaled / np.abs(scaled).max(axis=(1, 2), keepdims=True) / np.diag(likelihood.pattern[0])
         )
-        (series, shocks), (_, rows, columns) = (
-            np.nonzero(self.long_run_zeros),
-            np.nonzero(likelihood.free),
-        )
+        series, shocks = np.nonzero(self.long_run_zeros)
+        _, rows, columns = np.nonzero(likelihood.free)
         weights = scaled[:, series][:, :, rows] * (shocks[:, None] == columns)
         fixed = (scaled @ np.nan_to_num(likelihood.pattern[1]))[:, series, shocks, None]
         left, sizes, right = np.linalg.svd(weights)
@@ -191,22 +189,13 @@ class Zeros(PointIdentified):
         return np.asarray(matrices[likelihood.free][None])
 
     def _report(self, fit: Fit, matrices: Floats, space: Space, discrepancy: float) -> None:
-        from scipy.special import chdtrc
-
         nobs, series = fit.estimation.nobs, list(fit.sample.names)
         if self._spare:
             statistic, null = nobs * discrepancy, "The restrictions that are to spare hold."
-            pvalue = float(chdtrc(self._spare, statistic))
-            self.overidentification = HypothesisTest(
-                "Likelihood ratio test of overidentification",
-                null,
-                statistic,
-                pvalue,
-                "chi2",
-                (self._spare,),
-            )
+            name = "Likelihood ratio test of overidentification"
+            self.overidentification = chi2_test(name, null, statistic, self._spare)
             self.facts |= {"Spare restrictions": self._spare, "Likelihood ratio": statistic}
-            self.facts["Its p-value"] = pvalue
+            self.facts["Its p-value"] = self.overidentification.pvalue
         self.values["a"] = pd.DataFrame(matrices[0], series, series)
         self.values["b"] = pd.DataFrame(matrices[1], series, self._names)
         if self._long_run is not None:  # The slopes are uncertain too, which only bands allow for.
