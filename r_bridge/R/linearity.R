@@ -37,7 +37,7 @@ NULL
 #' @export
 tsnl_tsay_test <- function(endog, lags, delay = 1, threshold_lags = NULL, component = "smallest",
                            threshold_variable = NULL, trend = "c", seasonal = FALSE, exog = NULL,
-                           hold_back = NULL, ..., exog_lags = 0) {
+                           hold_back = NULL, ..., exog_lags = 0, missing = "raise") {
   test_data("tsay", own_arguments(), substitute(endog))
 }
 
@@ -46,7 +46,7 @@ tsnl_tsay_test <- function(endog, lags, delay = 1, threshold_lags = NULL, compon
 tsnl_hansen_test <- function(endog, lags, delay = 1, regimes = c(1, 2), trim = 0.15, draws = 999,
                              robust = FALSE, threshold_variable = NULL, trend = "c",
                              seasonal = FALSE, exog = NULL, hold_back = NULL, n_jobs = 1,
-                             rng = NULL, ..., common = NULL, exog_lags = 0) {
+                             rng = NULL, ..., common = NULL, exog_lags = 0, missing = "raise") {
   test_data("hansen", own_arguments(), substitute(endog))
 }
 
@@ -55,6 +55,6 @@ tsnl_hansen_test <- function(endog, lags, delay = 1, regimes = c(1, 2), trim = 0
 tsnl_smooth_transition_test <- function(endog, lags, delay = 1, order = 3, robust = FALSE,
                                         threshold_variable = NULL, trend = "c", seasonal = FALSE,
                                         exog = NULL, hold_back = NULL, ..., common = NULL,
-                                        exog_lags = 0) {
+                                        exog_lags = 0, missing = "raise") {
   test_data("smooth_transition", own_arguments(), substitute(endog))
 }

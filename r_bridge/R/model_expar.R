@@ -45,6 +45,7 @@
 #' @param cov_type One of `"nonrobust"`, `"HC0"`, `"HC1"`, `"HC2"`, `"HC3"`, `"HAC"`, `"regime"`.
 #'   The covariance of the coefficients, gamma among them.
 #' @param cov_kwds `use_t = FALSE` for normal p-values; for HAC also `maxlags` and `use_correction`.
+#'   Under `"regime"`, `regime_df = FALSE` takes the degrees of freedom of all rows.
 #' @param rng A seed. By default it is drawn from R's generator, so [set.seed()] governs it.
 #' @param n_starts `"profile"` with a gamma for each lag: the random starts. By default 20.
 #' @param n_points `"grid"`: the values of gamma. Within `gamma_bounds` they are evenly spaced, and

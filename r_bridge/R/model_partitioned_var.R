@@ -46,6 +46,7 @@
 #' @param cov_type One of `"nonrobust"`, `"HC0"`, `"HC1"`, `"HC2"`, `"HC3"`, `"HAC"`, `"regime"`.
 #'   The covariance of the coefficients.
 #' @param cov_kwds `use_t = FALSE` for normal p-values; for HAC also `maxlags` and `use_correction`.
+#'   Under `"regime"`, `regime_df = FALSE` takes the degrees of freedom of all rows.
 #' @param rng A seed. By default it is drawn from R's generator, so [set.seed()] governs it.
 #' @param ...,m Not used. A name from tsDyn or vars is answered with tsnl's.
 #' @return A [tsnl_fit] that also has:

@@ -52,6 +52,7 @@
 #'   The covariance of the coefficients. `cov_type = "regime"` gives each regime its own error
 #'   variance.
 #' @param cov_kwds `use_t = FALSE` for normal p-values; for HAC also `maxlags` and `use_correction`.
+#'   Under `"regime"`, `regime_df = FALSE` takes the degrees of freedom of all rows.
 #' @param rng A seed. By default it is drawn from R's generator, so [set.seed()] governs it.
 #' @param ...,m,th Not used. A name from tsDyn or vars is answered with tsnl's.
 #' @return A [tsnl_fit] that also has:

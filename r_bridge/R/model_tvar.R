@@ -54,6 +54,7 @@
 #'   a forecast, a response or a bootstrap can explode.
 #' @param cov_type As in `AR.fit`, but by default each regime has its own error variance.
 #' @param cov_kwds `use_t = FALSE` for normal p-values; for HAC also `maxlags` and `use_correction`.
+#'   Under `"regime"`, `regime_df = FALSE` takes the degrees of freedom of all rows.
 #' @param rng A seed. By default it is drawn from R's generator, so [set.seed()] governs it.
 #' @param ...,m,th Not used. A name from tsDyn or vars is answered with tsnl's.
 #' @return A [tsnl_fit] that also has:

@@ -19,7 +19,8 @@ tsnl_tsay_test(
   exog = NULL,
   hold_back = NULL,
   ...,
-  exog_lags = 0
+  exog_lags = 0,
+  missing = "raise"
 )
 
 tsnl_hansen_test(
@@ -39,7 +40,8 @@ tsnl_hansen_test(
   rng = NULL,
   ...,
   common = NULL,
-  exog_lags = 0
+  exog_lags = 0,
+  missing = "raise"
 )
 
 tsnl_smooth_transition_test(
@@ -55,7 +57,8 @@ tsnl_smooth_transition_test(
   hold_back = NULL,
   ...,
   common = NULL,
-  exog_lags = 0
+  exog_lags = 0,
+  missing = "raise"
 )
 }
 \arguments{
@@ -91,6 +94,9 @@ comparable by their criteria only on the same rows.}
 
 \item{exog_lags}{The lags of \code{exog}: 0 up to an order, or those listed, where 0 is the current
 value.}
+
+\item{missing}{One of \code{"raise"}, \code{"drop"}. Refuse a missing value that a row needs, or leave out
+the rows that it touches. The dates stay as they are, so lags never reach across a gap.}
 
 \item{regimes}{The numbers of regimes under the null and the alternative: \code{c(1, 2)}, \code{c(1, 3)}
 or \code{c(2, 3)}.}

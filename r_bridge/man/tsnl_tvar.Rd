@@ -111,7 +111,8 @@ a forecast, a response or a bootstrap can explode.}
 
 \item{cov_type}{As in \code{AR.fit}, but by default each regime has its own error variance.}
 
-\item{cov_kwds}{\code{use_t = FALSE} for normal p-values; for HAC also \code{maxlags} and \code{use_correction}.}
+\item{cov_kwds}{\code{use_t = FALSE} for normal p-values; for HAC also \code{maxlags} and \code{use_correction}.
+Under \code{"regime"}, \code{regime_df = FALSE} takes the degrees of freedom of all rows.}
 
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
 

@@ -67,7 +67,8 @@ coefficients as they are.}
 \item{cov_type}{One of \code{"nonrobust"}, \code{"HC0"}, \code{"HC1"}, \code{"HC2"}, \code{"HC3"}, \code{"HAC"}, \code{"regime"}.
 The covariance of the coefficients.}
 
-\item{cov_kwds}{\code{use_t = FALSE} for normal p-values; for HAC also \code{maxlags} and \code{use_correction}.}
+\item{cov_kwds}{\code{use_t = FALSE} for normal p-values; for HAC also \code{maxlags} and \code{use_correction}.
+Under \code{"regime"}, \code{regime_df = FALSE} takes the degrees of freedom of all rows.}
 
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
 

@@ -411,3 +411,14 @@ def test_a_model_need_not_know_the_holidays(y):
     trading = y.set_axis(pd.bdate_range("2020-01-01", periods=122).delete([113, 117]))
     models = {"m": lambda y, steps: tsnl.AR(y, 2).fit().forecast(steps)}
     assert tsnl.backtest(trading, models, start=110, steps=3).failures.empty
+
+
+def test_a_forecast_warns_apart_from_its_fit_and_fits_are_counted():
+    rows = np.arange(60)
+    y = 1.05**rows + np.random.default_rng(0).normal(0, 0.1, 60)
+    x = np.random.default_rng(1).standard_normal(60) + 1e9 * (rows == 57)
+    notes = tsnl.backtest(
+        y, {"m": lambda y, x: tsnl.AR(y, 1, exog=x)}, start=52, refit=4, exog=x
+    ).notes
+    assert notes[0].startswith("'m' warned at 2 of 8 origins, of which 2 had a fit, first at 51")
+    assert notes[1].startswith("'m' warned of its forecast at 1 of 8 origins, first at 56")

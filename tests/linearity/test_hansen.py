@@ -58,3 +58,17 @@ def test_only_the_robust_form_keeps_its_size_under_heteroskedasticity():
 def test_bad_options(options, message):
     with pytest.raises(tsnl.OptionError, match=message):
         hansen(LYNX, 2, **options)
+
+
+@pytest.mark.parametrize("robust", [False, True])
+def test_a_gap_costs_the_rows_that_it_touches(robust):
+    gappy = LYNX.mask(np.arange(len(LYNX)) == 50)
+    null, other = (tsnl.SETAR(gappy, 2, delay=2, n_regimes=m, missing="drop").fit() for m in (1, 2))
+    test, whole = (hansen(y, 2, 2, draws=400, robust=robust, missing="drop") for y in (gappy, LYNX))
+    assert test.statistic == pytest.approx(109 * (null.ssr / other.ssr - 1))
+    name = "Critical value, 10%"
+    assert test.details[name] == pytest.approx(whole.details[name], rel=0.15)
+    for others in (tsnl.linearity.tsay, tsnl.linearity.smooth_transition):
+        assert others(gappy, 2, missing="drop").details["Observations"] == 109
+        with pytest.raises(tsnl.DataError, match="Hansen's test, which takes a system"):
+            others(tsnl.datasets.us_macro(), 2)

@@ -105,3 +105,17 @@ def test_a_heat_map_of_120_series_names_each_without_overlap():
         assert [label.get_text() for label in labels] == list(data)
         boxes = [label.get_window_extent().padded(-1) for label in labels]
         assert not any(first.overlaps(second) for first, second in pairwise(boxes))
+
+
+def test_a_figure_of_responses_says_its_level_and_what_is_cumulated():
+    fit = tsnl.VAR(tsnl.Growth()(tsnl.datasets.us_macro()[["realgdp", "realinv"]]), 1).fit()
+    summed = fit.irf(2, draws=9, alpha=0.32, cumulative="realinv")
+    assert "Shaded: 68% bands.\nCumulated: realinv." in tsnl.plot_irf(summed).get_supxlabel()
+    with pytest.warns(tsnl.TsnlWarning, match="'realinv' are cumulated, and some not"):
+        tsnl.plot_irf({"a": summed, "b": fit.irf(2)})
+
+
+def test_the_fitted_line_breaks_at_a_gap():
+    gappy = tsnl.datasets.lynx().mask(np.arange(114) == 50)
+    fitted = tsnl.AR(gappy, 2, missing="drop").fit().plot_fit().axes[0].lines[1]
+    assert np.isnan(fitted.get_ydata()).sum() == 3

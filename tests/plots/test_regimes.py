@@ -47,5 +47,5 @@ def test_given_axes_get_the_series_or_the_profile():
     figure, (left, right) = plt.subplots(1, 2)
     assert results.plot_regimes(ax=left) is results.plot_threshold(ax=right) is figure
     assert_allclose(left.lines[0].get_ydata(), LYNX.iloc[2:])
-    assert_allclose(right.lines[0].get_ydata(), results.threshold_profile())
+    assert_allclose(right.lines[0].get_ydata()[:-1], results.threshold_profile())
     assert right.lines[-1].get_ydata()[0] == pytest.approx(7.3523, abs=1e-4)

@@ -82,3 +82,12 @@ def test_an_old_outlier_does_not_move_the_interval():
         for own in (data, spiked)
     )
     np.testing.assert_allclose(found, clean, rtol=0.1)
+
+
+def test_the_figure_shows_the_residuals_that_the_tests_use():
+    fit = tsnl.AR(tsnl.datasets.us_macro()["unemp"], 2).fit(volatility="garch")
+    drawn, expected = (
+        fit.plot_diagnostics().axes[0].lines[0].get_ydata(),
+        fit.resid / fit.volatility,
+    )
+    np.testing.assert_allclose(drawn, expected / expected.std())

@@ -40,7 +40,9 @@ FITS = {
     "setar chosen": (
         SPOTS,
         None,
-        lambda y, x: tsnl.SETAR(y, "auto", delay="auto", n_regimes="auto").fit(cov_type="regime"),
+        lambda y, x: tsnl.SETAR(y, "auto", delay="auto", n_regimes="auto").fit(
+            cov_type="regime", cov_kwds={"regime_df": False}
+        ),
     ),
     "setar outside": (
         GROWTH["realgdp"],

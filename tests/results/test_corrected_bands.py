@@ -170,3 +170,15 @@ def test_errors_that_a_method_does_not_allow_for_are_named():
     assert "Volatility clusters" in str(held[1])
     assert "variance changes" in wild.test_whiteness().notes[0]
     assert not calm.test_whiteness().notes
+
+
+def test_an_estimate_outside_its_own_band_is_warned_of():
+    """Many step dummies bias the slope by more than its spread."""
+    y = tsnl.AR.process([0.6]).simulate(400, rng=0)
+    fit = tsnl.AR(y, 1, exog=np.arange(400)[:, None] // 16 == np.arange(1, 25)).fit()
+    with pytest.warns(tsnl.EstimationWarning, match="outside their own band"):
+        found = fit.irf(1, kind="unit", alpha=0.1, draws=199).isel(horizon=1)
+    assert found["irf"] < found["lower"]
+    with held_warnings() as held:
+        tsnl.VAR(PAIR, 1).fit().irf(8, draws=199)
+    assert not held

@@ -4,6 +4,7 @@ import csv
 import html
 import io
 import re
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -180,3 +181,33 @@ def test_a_table_says_that_a_relation_is_weak():
     assert "draws=" not in note
     walks[1] = walks[0] + np.random.default_rng(1).standard_normal(200)
     assert "slight" not in tsnl.table(tsnl.VECM(walks, 1, rank=1).fit()).notes[0]
+
+
+def test_the_notes_say_when_likelihoods_are_not_alike():
+    plain, garch = (tsnl.AR(LYNX, 2).fit(volatility=kind) for kind in ("constant", "garch"))
+    (note,) = tsnl.table({"A": plain, "B": garch}).notes
+    assert note.endswith("The likelihood of B has GARCH(1, 1) volatility.")
+    (note,) = tsnl.table([plain, tsnl.AR(10**LYNX, 2).fit()]).notes
+    assert note.endswith("their likelihoods cannot be compared.")
+    (note,) = tsnl.table([plain, garch], statistics="nobs").notes
+    assert "likelihood" not in note
+
+
+def test_a_standard_error_that_rounds_to_zero_is_warned_of():
+    small = tsnl.AR(LYNX / 1e4, 1).fit()
+    with pytest.warns(tsnl.TsnlWarning, match="A standard error rounds to zero at digits=3"):
+        tsnl.table(small)
+    with pytest.warns(tsnl.TsnlWarning, match="A whole column rounds to zero"):
+        tsnl.table(small.resid[:3])
+    with warnings.catch_warnings(action="error"):
+        tsnl.table(small, digits=6)
+        tsnl.table(pd.DataFrame({"pvalue": [1e-9]}))
+
+
+def test_tests_get_a_row_each():
+    tests = {"Tsay": tsnl.linearity.tsay(LYNX, 2), "LST": tsnl.linearity.smooth_transition(LYNX, 2)}
+    numbers = tsnl.table(tests).numbers
+    assert numbers["p-value"].to_dict() == {name: test.pvalue for name, test in tests.items()}
+    assert numbers.loc["LST", "distribution"] == "F(6, 103)"
+    with pytest.raises(tsnl.OptionError, match="needs a frame"):
+        tsnl.table(tsnl.AR(LYNX, 1).fit().irf(2))

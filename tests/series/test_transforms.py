@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -92,3 +94,12 @@ def test_history_that_did_not_give_the_fitted_data_is_noticed():
     ):
         with pytest.warns(tsnl.EstimationWarning, match="history does not match"):
             wrong.back_transform(LOG_CHANGE, history)
+
+
+def test_a_history_shows_a_difference_that_was_not_undone():
+    level = tsnl.datasets.us_macro()["unemp"]
+    ahead = tsnl.AR(tsnl.Log().then(tsnl.Difference())(level), 2).fit().get_forecast(2)
+    with pytest.warns(tsnl.EstimationWarning, match="history does not match"):
+        ahead.back_transform(tsnl.Log(), history=level)
+    with warnings.catch_warnings(action="error"):
+        tsnl.AR(np.log(level), 2).fit().get_forecast(2).back_transform(tsnl.Log(), history=level)

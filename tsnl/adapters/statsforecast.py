@@ -142,7 +142,8 @@ def _within(results: Fitted, level: Levels) -> dict[str, Floats]:
     if isinstance(results, ExactFit):
         return {"fitted": mean} | {f"fitted-{name}": mean for name in _ends(level)}
     # A model that takes logs has its errors in logs.
-    outcomes, scale = fit_of(results).dynamics.outcomes, on_rows(results.volatility)
+    fit = fit_of(results)
+    outcomes, scale = fit.dynamics.outcomes, on_rows(fit.labels.rows(fit.deviations, fit.index))
     return {"fitted": mean} | {
         f"fitted-{name}": outcomes(mean[:, None], ndtri(share) * scale[:, None])[:, 0]
         for name, share in _ends(level).items()

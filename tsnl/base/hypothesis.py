@@ -49,12 +49,17 @@ class HypothesisTest:
 
     def summary(self) -> Summary:
         """The test as text, HTML, LaTeX or CSV."""
-        freedom = f"({', '.join(f'{df:.10g}' for df in self.df)})" if self.df else ""
         facts = {
             "Statistic": self.statistic,
             "p-value": self.pvalue,
-            "Distribution": self.distribution + freedom,
+            "Distribution": reference_of(self),
             **self.details,
             "Null hypothesis": self.null,
         }
         return Summary(self.name, facts, {} if self.table is None else {"": self.table}, self.notes)
+
+
+def reference_of(test: HypothesisTest) -> str:
+    """The test's distribution with its degrees of freedom, such as ``F(2, 96)``."""
+    freedom = f"({', '.join(f'{df:.10g}' for df in test.df)})" if test.df else ""
+    return test.distribution + freedom

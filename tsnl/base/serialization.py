@@ -102,8 +102,11 @@ def loads(text: str | bytes, source: str) -> Any:
     except RecursionError:
         raise FileError(f"{source} is not a saved tsnl fit: it is nested too deeply.") from None
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        # A user's class has a dot in its name, which tells what to import.
+        theirs = re.findall(r'"type":"([^"]+\.[^"]+)"', _canonical(record.get("content")))
+        unknown = next((repr(name) for name in theirs if name not in _READERS), error)
         raise FileError(
-            f"{source} holds something that this tsnl does not know ({error}). If a newer tsnl "
+            f"{source} holds something that this tsnl does not know ({unknown}). If a newer tsnl "
             "saved it, upgrade. If it is another package's model, import that package first."
         ) from error
     raise FileError(f"{source} is damaged or was edited: its checksum does not match.")

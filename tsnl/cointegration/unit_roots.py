@@ -193,7 +193,9 @@ def _read_tests(tests: Any) -> list[str]:
     named = known if tests is None else [tests] if np.ndim(tests) == 0 else tests
     if not len(named):
         raise OptionError(f"tests must name at least one of {listed(known)}.")
-    return list(dict.fromkeys(check_choice("Each of tests", own, known) for own in named))
+    return list(
+        dict.fromkeys(check_choice("Each of tests", str(own).upper(), known) for own in named)
+    )
 
 
 def _from_arch(

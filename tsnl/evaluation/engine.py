@@ -10,7 +10,7 @@ from tsnl.base.errors import OptionError, TsnlWarning, warn
 from tsnl.base.summary import label
 from tsnl.evaluation.competitors import read_competitors
 from tsnl.evaluation.many_series import run_series
-from tsnl.evaluation.origins import run_origins
+from tsnl.evaluation.origins import WARNED, run_origins
 from tsnl.evaluation.plan import BacktestPlan, read_design, with_data, with_start
 from tsnl.evaluation.results import BacktestResults
 from tsnl.evaluation.scores import BacktestRecord, with_grid
@@ -129,10 +129,12 @@ def _run_together(
             f"No model gave a forecast at any origin. {competitors[0].name!r} failed at "
             f"{label(plan.origins[0])}: {cause}"
         )
-    return record, [
-        kind(
-            f"{name!r} {verb} at {len(texts)} of {len(plan.ends)} origins, first at "
-            f"{label(plan.origins[min(texts)])}: " + texts[min(texts)]
-        )
-        for (name, verb, kind), texts in troubles.items()
-    ]
+    fits = len(plan.ends[:: plan.refit or len(plan.ends)])
+    found = []
+    for (name, verb, kind), texts in troubles.items():
+        count = f"{len(texts)} of {len(plan.ends)} origins"
+        if verb == WARNED and len(texts) <= fits < len(plan.ends):
+            count += f", of which {fits} had a fit"
+        first = label(plan.origins[min(texts)])
+        found.append(kind(f"{name!r} {verb} at {count}, first at {first}: " + texts[min(texts)]))
+    return record, found

@@ -108,6 +108,7 @@ def read_forecasts(
     if steps is None and "horizon" not in columns and not {"origin", "date"} <= set(columns):
         steps = 1
         notes.append("The forecasts are taken as one step ahead. If they are not, give horizon.")
+        warn(TsnlWarning(notes[-1]))
     series, names = (
         long_form.read_ids(columns["id"]) if "id" in columns else (np.zeros(len(frame), int), None)
     )

@@ -30,6 +30,7 @@ from tsnl.regression.specification import forgiving_idle_exog
 # For each model, verb and kind of warning: its text at each origin.
 Troubles = dict[tuple[str, str, type[TsnlWarning]], dict[int, str]]
 
+WARNED = "warned"
 _PIECE = 25  # The most origins in a task.
 
 
@@ -57,6 +58,7 @@ class _Outcome(NamedTuple):
     density: Density | None = None
     error: type[TsnlError] = EstimationError
     cause: str = ""
+    of_fit: int = 0  # How many of the warnings came before the forecast was made.
 
 
 def run_origins(
@@ -113,12 +115,16 @@ def _run(plan: BacktestPlan, task: _Task, keep: bool = False) -> tuple[list[_Out
         with held_warnings() as held, forgiving_idle_exog():
             try:
                 made = task.competitor.fit(known, plan) if fit is None else fit.forecaster
+                of_fit = len(held)
                 if not isinstance(made, Prediction):
                     fit = _Fit(made, first)
                     made = made.predict(known)
-                outcomes.append(_score(plan, restore(made, known, plan), task.column, end, held))
+                outcome = _score(plan, restore(made, known, plan), task.column, end, held)
+                outcomes.append(outcome._replace(of_fit=of_fit))
             except Exception as error:  # A user's function can raise anything.
-                outcomes.append(_Outcome(held, None, None, None, *describe_failure(error)))
+                outcomes.append(
+                    _Outcome(held, None, None, None, *describe_failure(error), len(held))
+                )
     return outcomes, fit if keep else None
 
 
@@ -142,7 +148,14 @@ def _enter(record: BacktestRecord, done: list[tuple[_Task, list[_Outcome]]]) -> 
         name = task.competitor.name
         variable = None if task.column is None else plan.raw.names[task.column]
         for origin, outcome in enumerate(outcomes, task.ends.start - plan.ends.start):
-            found = [("warned", type(warning), str(warning)) for warning in outcome.warnings]
+            found = [
+                (
+                    WARNED if place < outcome.of_fit else f"{WARNED} of its forecast",
+                    type(own),
+                    str(own),
+                )
+                for place, own in enumerate(outcome.warnings)
+            ]
             if outcome.points is None:
                 record.failures.append(FailedOrigin(name, origin, variable, outcome.cause))
                 found.append(("failed", EstimationWarning, outcome.cause))

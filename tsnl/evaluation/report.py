@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Floats
-from tsnl.base.errors import EstimationError
+from tsnl.base.errors import EstimationError, listed
 from tsnl.base.messages import call
 from tsnl.base.summary import Summary, label
 from tsnl.evaluation import comparisons
@@ -103,7 +103,7 @@ def _pvalues(record: BacktestRecord, reference: int, pooled: bool) -> tuple[Floa
     losses = record.loss("squared")
     losses = np.where(common_origins(losses), losses, np.nan)
     pvalues = np.full((*record.score_shape[:2], 1 if pooled else record.score_shape[2]), np.nan)
-    notes: dict[str, None] = {}
+    notes: dict[str, dict[str, None]] = {}
     try:
         places = record.dates.pooling(slice(None)) if pooled else None
     except EstimationError:
@@ -117,5 +117,9 @@ def _pvalues(record: BacktestRecord, reference: int, pooled: bool) -> tuple[Floa
                 comparisons.diebold_mariano, [difference], step + 1, "two-sided", ""
             )
             pvalues[model, step, column] = test.pvalue
-            notes |= dict.fromkeys(test.notes)
-    return pvalues, [f"In some tests: {note}" for note in notes]
+            for note in test.notes:
+                notes.setdefault(note, {})[f"{record.models[model]!r} at horizon {step + 1}"] = None
+    return pvalues, [
+        f"In some tests ({listed(places, 4, quoted=False)}): {note}"
+        for note, places in notes.items()
+    ]

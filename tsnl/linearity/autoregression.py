@@ -37,9 +37,16 @@ class LinearityTest:
         threshold_variable: Any,
         common: Any = None,
         exog_lags: Any = 0,
+        takes_system: bool = False,
         **options: Any,
     ) -> None:
-        self.spec = spec = Specification("A linearity test", endog, lags, **options)
+        self.spec = spec = Specification("A linearity test", endog, lags, system=None, **options)
+        if spec.labels.system and not takes_system:
+            raise DataError(
+                f"This test takes one series, and the data have {len(spec.sample.names)} columns. "
+                + remedy("pick a column", "Pick one")
+                + ", or use Hansen's test, which takes a system."
+            )
         if spec.lags is None:
             raise OptionError(
                 "A linearity test needs the lags themselves. To choose them, pass "

@@ -51,6 +51,7 @@ def hansen(
     seasonal: bool | int = False,
     exog: Any = None,
     hold_back: int | None = None,
+    missing: str = "raise",
     n_jobs: int = 1,
     rng: Seed = 0,
 ) -> HypothesisTest:
@@ -64,7 +65,7 @@ def hansen(
 
     Parameters
     ----------
-    endog, lags, trend, seasonal, exog, hold_back
+    endog, lags, trend, seasonal, exog, hold_back, missing
         The autoregression, as in `tsnl.AR`. `lags` cannot be ``"auto"``.
     delay : int or "auto"
         The threshold variable is y(t - delay). ``"auto"`` searches each delay up to the longest
@@ -100,8 +101,9 @@ def hansen(
     trim, robust = check_trim(trim, pair[1]), check_flag("robust", robust)
     draws, seed = check_integer("draws", draws, 1, MAX_DRAWS), check_seed(rng)
     options = {"trend": trend, "seasonal": seasonal, "exog": exog, "hold_back": hold_back}
+    options["missing"] = missing
     test = LinearityTest(
-        endog, lags, delay, threshold_variable, common, exog_lags, system=True, **options
+        endog, lags, delay, threshold_variable, common, exog_lags, takes_system=True, **options
     )
     width = len(test.spec.sample.names)
     regression = test.regression(test.variables, lambda size: pair[1] * (size + width))
@@ -216,12 +218,15 @@ class _Comparison:
         data, first = self.regression, self.regression.first
         resid = data.used.target - null.mean(data.state)
         errors = Innovations.from_residuals(resid, None, 1, resample=True)
-        _, course = plan_course(data.sample, self.deterministic, null, first, len(resid))
+        # Series are drawn right through any gaps, and then lose the rows that the data lost.
+        whole, rows = data.sample.filled, data.used.rows
+        _, course = plan_course(whole, self.deterministic, null, first, len(whole) - first)
         paths = recurse(null, course, count, errors.shocks(null, rng, stratified=False))
         found = []
         for path in check_bounded(paths, None, "a bootstrap series").transpose(1, 0, 2):
-            sample = replace(data.sample, values=np.vstack([data.sample.values[:first], path]))
-            found.append(self.statistic(sample_state(sample, self.deterministic, first), path))
+            sample = replace(whole, values=np.vstack([whole.values[:first], path]))
+            state = sample_state(sample, self.deterministic, first).take(rows)
+            found.append(self.statistic(state, path[rows]))
         return found
 
     def _wild(self, null: RegimeDynamics[Thresholds]) -> _Draw:

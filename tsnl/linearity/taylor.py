@@ -29,6 +29,7 @@ def smooth_transition(
     seasonal: bool | int = False,
     exog: Any = None,
     hold_back: int | None = None,
+    missing: str = "raise",
 ) -> HypothesisTest:
     """The Luukkonen-Saikkonen-Teräsvirta test of linearity against a smooth transition.
 
@@ -37,7 +38,7 @@ def smooth_transition(
 
     Parameters
     ----------
-    endog, lags, trend, seasonal, exog, hold_back
+    endog, lags, trend, seasonal, exog, hold_back, missing
         The linear autoregression, as in `tsnl.AR`. `lags` cannot be ``"auto"``.
     delay : int or "auto"
         s is y(t - delay). ``"auto"`` tries each delay up to the longest lag.
@@ -61,6 +62,7 @@ def smooth_transition(
     """
     order, robust = check_integer("order", order, 1, 4), check_flag("robust", robust)
     options = {"trend": trend, "seasonal": seasonal, "exog": exog, "hold_back": hold_back}
+    options["missing"] = missing
     test = LinearityTest(endog, lags, delay, threshold_variable, common, exog_lags, **options)
     regression = test.regression(test.variables, lambda size: (order + 1) * size + 2)
     tests = {each.name: taylor_test(regression, each, order, robust) for each in test.variables}

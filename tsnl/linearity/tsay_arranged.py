@@ -38,6 +38,7 @@ def tsay(
     seasonal: bool | int = False,
     exog: Any = None,
     hold_back: int | None = None,
+    missing: str = "raise",
 ) -> HypothesisTest:
     """Tsay's F test of a linear autoregression against thresholds.
 
@@ -50,7 +51,7 @@ def tsay(
 
     Parameters
     ----------
-    endog, lags, trend, seasonal, exog, hold_back
+    endog, lags, trend, seasonal, exog, hold_back, missing
         The linear autoregression, as in `tsnl.AR`. `lags` cannot be ``"auto"``.
     delay : int or "auto"
         Sort by y(t - delay). ``"auto"`` tries each delay up to the longest lag.
@@ -74,6 +75,7 @@ def tsay(
     """
     check_choice("component", component, ("smallest", "largest"))
     options = {"trend": trend, "seasonal": seasonal, "exog": exog, "hold_back": hold_back}
+    options["missing"] = missing
     test = LinearityTest(endog, lags, delay, threshold_variable, None, exog_lags, **options)
     candidates: list[Variables] = [(variable,) for variable in test.variables]
     several = bool(test.options.chooses)

@@ -1,12 +1,13 @@
 """The base of every model: the frame around a family's search."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
+from numbers import Real
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 from tsnl.base.checks import Lags, Seed, check_choice, check_seed
-from tsnl.base.errors import held_warnings, warn
+from tsnl.base.errors import OptionError, held_warnings, listed, warn
 from tsnl.models.family import family_of
 from tsnl.process.volatility import VOLATILITIES, with_volatility
 from tsnl.regression.covariance import check_covariance
@@ -36,6 +37,16 @@ def fit_settings(
         check_choice("weights, if they are not numbers,", weights, ("volatility",))
     volatility = check_choice("volatility", volatility, VOLATILITIES)
     return settings | {"weights": weights, "volatility": volatility} | others
+
+
+def check_method(method: Any, choices: Collection[str]) -> str:
+    """The first argument of `fit`, where users of statsmodels write the order."""
+    if isinstance(method, Real):
+        raise OptionError(
+            f"method must be one of {listed(choices)}; got {method}. The lags go to the model, "
+            "after the data."
+        )
+    return check_choice("method", method, choices)
 
 
 class Model(ABC, Generic[FamilyResults]):

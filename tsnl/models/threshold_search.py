@@ -175,6 +175,7 @@ class ThresholdSearch:
         arranged, thresholds = self._arrange(variable), self._thresholds
         if thresholds is not None:
             self.evaluations += 1
+            arranged.check_reached(thresholds)
             return Candidate(*arranged.fit(used, thresholds, False), self._rows)
         if (cuts := arranged.search(used, self._trim)) is None:
             return None

@@ -94,5 +94,10 @@ def _heading(score: str) -> str:
 
 
 def _with_legend(figure: Figure, axes: list[Axes], ax: Axes | None) -> Figure:
-    add_legend(figure, axes, len(axes) > 1 and ax is None, "outside lower center")
+    add_legend(
+        figure,
+        axes,
+        ax is None and (len(axes) > 1 or len(axes[0].lines) > 5),
+        "outside lower center",
+    )
     return figure

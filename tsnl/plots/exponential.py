@@ -17,8 +17,8 @@ def plot_profile(profile: pd.DataFrame, estimates: pd.Series, ax: Axes | None = 
     figure, axes = new_axes(ax)
     for position, (name, curve) in enumerate(profile.items()):
         label = f"{literal(name)} = {estimates[name]:.4g}"
-        axes.plot(profile.index, curve, label=label, **line_style(position))
-        axes.axvline(estimates[name], color=colour(position), linestyle=":", linewidth=1)
+        axes.plot(profile.index, curve, **line_style(position))
+        axes.axvline(estimates[name], color=colour(position), linestyle=":", label=label)
     axes.set(xscale="log", xlabel="gamma", ylabel="Sum of squared residuals")
     axes.set_title("Profile over gamma", loc="left")
     axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))

@@ -1,5 +1,6 @@
 """Impulse responses."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
@@ -30,7 +31,7 @@ def plot_responses(
     lines = [line for name, table in models.items() for line in _lines(name, table)]
     pairs, crowded = list(product(responses, impulses)), len(lines) > MOST_LABELLED_LINES
     size = (7, 4) if len(pairs) == 1 else (3.2, 2.3)
-    columns = len(impulses) if len(impulses) > 1 else 2 if len(pairs) == 2 else None
+    columns = len(impulses) if len(impulses) > 1 else len(pairs) if len(pairs) <= 3 else None
     figure, axes = panels(len(pairs), ax, columns, size)
     for (response, impulse), panel in zip(pairs, axes, strict=True):
         taken = sum(line.get_gid() == _RESPONSE for line in panel.lines)
@@ -87,7 +88,8 @@ def _lines(model: str, responses: pd.DataFrame) -> list[tuple[str, pd.DataFrame]
     others = [name for name in responses.index.names if name not in _SHARED]
     lines = []
     for keys, rows in table.groupby(others, sort=False) if others else [((), table)]:
-        parts = [model, *(f"{level} {key}" for level, key in zip(others, keys, strict=True))]
+        pairs = zip(others, keys, strict=True)
+        parts = [model, *(f"{level} {key}".removeprefix("difference ") for level, key in pairs)]
         lines.append((", ".join(filter(None, parts)).replace(" 00:00:00", ""), rows))
     return lines
 
@@ -95,6 +97,13 @@ def _lines(model: str, responses: pd.DataFrame) -> list[tuple[str, pd.DataFrame]
 def _caption(lines: list[pd.DataFrame], attrs: Sequence[Mapping[str, Any]]) -> list[str]:
     sizes = dict.fromkeys(own["size"] for own in attrs if "size" in own)
     parts = [f"Impulse: {'; '.join(sizes)}."] * bool(sizes)
+    alphas = {own["alpha"] for own in attrs if "alpha" in own}
+    alphas |= {alpha for table in lines if "alpha" in table for alpha in table["alpha"].unique()}
+    if alphas:
+        levels = " and ".join(f"{100 * (1 - alpha):.4g}%" for alpha in sorted(alphas, reverse=True))
+        parts.append(f"Shaded: {levels} bands.")
+    if summed := dict.fromkeys(own["cumulated"] for own in attrs if "cumulated" in own):
+        parts.append(f"Cumulated: {textwrap.shorten('; '.join(summed), 60, placeholder=' ...')}.")
     if len(lines) == 1 and "center" in lines[0] and "interval" in attrs[0]:
         parts.append(
             f"Dashed: center of the {'joint ' * attrs[0]['joint']}{attrs[0]['interval']} band."

@@ -1,21 +1,22 @@
 """A forecast, which is a distribution over future paths."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Bools, Floats
 from tsnl.base.checks import check_alpha, check_integer, check_number
-from tsnl.base.errors import EstimationWarning, ExplosiveWarning, OptionError, warn
+from tsnl.base.errors import EstimationWarning, ExplosiveWarning, OptionError, TsnlError, warn
 from tsnl.base.summary import Summary, label, notebook_html
 from tsnl.process.distribution import BackTransformed, Distribution
 from tsnl.series.coercion import Table
 from tsnl.series.dates import span
 from tsnl.series.labels import Labels, dataset, storable
-from tsnl.series.transforms import Transform, check_transform
+from tsnl.series.transforms import Difference, Transform, check_transform
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -150,6 +151,10 @@ class Forecast:
             past = known.tail(rows)._replace(index=self._past.index[-rows:])
         if known is not None:
             _warn_of_other_history(transform, known, self._past.values)
+        elif history is not None:  # It is not needed, but it shows a step that was left out.
+            with suppress(TsnlError):
+                given = Difference().read_history(history, self._labels.names, self.index[:1])
+                _warn_of_other_history(transform, cast(Table, given), self._past.values)
         distribution = BackTransformed(self._distribution, transform, known)
         reach, observed = None, past.values[np.isfinite(past.values).all(axis=1)]
         if len(observed) >= _FEWEST_FOR_REACH:

@@ -82,7 +82,7 @@ def describe(results: Results, with_arguments: bool = True) -> dict[str, Any]:
             fit.dynamics.coefficients.T[chosen.T], {"names": coefficient_names(fit)}
         ),
         "coefficient_labels": _coefficient_labels(fit),
-        "test_df": t_freedom(fit)[np.nonzero(chosen.T)[0]],
+        "test_df": t_freedom(fit).T[chosen.T],
         "data": timed(results.endog),
         "residuals": _by_row(fit, results.resid),
         "fitted.values": _by_row(fit, results.fittedvalues),

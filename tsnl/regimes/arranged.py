@@ -9,7 +9,7 @@ import numpy as np
 
 from tsnl.base.arrays import Bools, Floats
 from tsnl.base.checks import check_limit, check_number
-from tsnl.base.errors import EstimationError, OptionError
+from tsnl.base.errors import DataError, EstimationError, OptionError
 from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.rows import (
     estimable_terms,
@@ -174,6 +174,18 @@ class Arranged:
         """The first row of each regime, then the number of rows."""
         cuts = self.values.searchsorted(thresholds + self.tolerance, "right")
         return [0, *cuts.tolist(), len(self.values)]
+
+    def check_reached(self, thresholds: Floats) -> None:
+        """Refuse given thresholds that leave the first or the last regime empty."""
+        edges = self.edges(thresholds)
+        if len(thresholds) and (not edges[1] or edges[-2] == edges[-1]):
+            raise DataError(
+                f"There are too few rows in regime {1 if not edges[1] else len(edges) - 1}: none, "
+                f"since {self.variable.name!r} runs only from {self.values[0]:.6g} to "
+                f"{self.values[-1]:.6g}. Give thresholds in that range."
+                + " Time is the number of the row, from 1."
+                * (self.variable.form == "time")
+            )
 
     def fit(
         self, used: Bools, thresholds: Floats, searched: bool

@@ -25,6 +25,7 @@ from tsnl.regression.least_squares import (
 
 COV_TYPES = ("nonrobust", "HC0", "HC1", "HC2", "HC3", "HAC", "regime")
 
+_OWN_KEYS = {"HAC": ("maxlags", "use_correction"), "regime": ("regime_df",)}
 _EXACT = 1e-10  # A row whose leverage is within this of 1 is fitted exactly.
 # Robust errors on fewer rows than this reject a true null over a fifth of the time.
 _FEWEST_ROWS = 3.5
@@ -50,8 +51,9 @@ def check_covariance(cov_type: str, cov_kwds: Mapping[str, Any] | None) -> dict[
         raise OptionError(
             "cov_kwds must be " + remedy("mapping", "a dict") + f"; got {cov_kwds!r}."
         )
-    allowed = ("use_t", "maxlags", "use_correction") if cov_type == "HAC" else ("use_t",)
-    checked: dict[str, Any] = {}
+    allowed = ("use_t", *_OWN_KEYS.get(cov_type, ()))
+    # It is written down, so that a fit which was saved without it keeps its p-values.
+    checked: dict[str, Any] = {"regime_df": True} if cov_type == "regime" else {}
     for key, value in (cov_kwds or {}).items():
         check_choice(f"A key of cov_kwds for {cov_type!r}", key, allowed)
         checked[key] = check_integer(key, value, 0) if key == "maxlags" else check_flag(key, value)
@@ -186,6 +188,22 @@ class Covariance:
                 raise _no_spare_row(regime)
             scaled = resid[rows] / np.sqrt(freedom)
             yield rows, scaled.T @ scaled
+
+    def freedom(self, equation: int, sums: Floats) -> Floats:
+        """Satterthwaite's degrees of freedom of `sums` of an equation's free coefficients.
+
+        One that rests on a single regime gets those of that regime's own regression.
+        """
+        basis, spare = self._bases[equation], 1 - self._leverage([equation])[:, 0]
+        influence = basis.orthonormal @ (sums @ basis.inverse_factor).T
+        influence /= np.abs(influence).max(axis=0, initial=1e-300)
+        variances, counts = [], []
+        for rows, sigma in self._regime_sigmas([equation]):
+            variances.append(sigma[0, 0] * (influence[rows] ** 2).sum(axis=0))
+            counts.append([spare[rows].sum()])
+        with np.errstate(invalid="ignore"):  # A regime of counts can be fitted exactly.
+            shares = variances / np.sum(variances, axis=0)
+        return np.asarray(np.nan_to_num(1 / (shares**2 / counts).sum(axis=0), nan=spare.sum()))
 
     @cached_property
     def standard_errors(self) -> Floats:

@@ -19,9 +19,27 @@ def uses_t(fit: Fit) -> bool:
     return bool(fit.settings["cov_kwds"].get("use_t", True))
 
 
+def freedom_of(fit: Fit, equation: int, sums: Floats) -> Floats:
+    """The degrees of freedom of `sums` of an equation's free coefficients; infinite if normal."""
+    if not uses_t(fit):
+        return np.full(len(sums), np.inf)
+    if counts_regime_rows(fit):
+        return fit.covariance.freedom(equation, sums)
+    return np.full(len(sums), float(fit.freedom[equation]))
+
+
 def t_freedom(fit: Fit) -> Floats:
-    """Each equation's degrees of freedom in a test; infinite for the normal."""
-    return np.where(uses_t(fit), fit.freedom, np.inf)
+    """(terms, equations): those of each coefficient."""
+    freedom = np.tile(np.where(uses_t(fit), fit.freedom, np.inf), (len(fit.free), 1))
+    for equation, free in enumerate(fit.free.T) if counts_regime_rows(fit) else ():
+        freedom[free, equation] = freedom_of(fit, equation, np.eye(free.sum()))
+    return freedom
+
+
+def counts_regime_rows(fit: Fit) -> bool:
+    """Whether tests count the rows of the regimes that they concern, and not all rows."""
+    regimes = bool(fit.settings["cov_kwds"].get("regime_df")) and fit.dynamics.n_regimes > 1
+    return regimes and fit.no_covariance is None
 
 
 def tvalues(fit: Fit) -> Floats:
@@ -82,12 +100,11 @@ def t_test(fit: Fit, r_matrix: Any) -> Any:
     """Each restriction by itself."""
     from statsmodels.stats.contrast import ContrastResults
 
-    effect, value, covariance, involved = _contrast(fit, r_matrix)
+    effect, value, covariance, each, _ = _contrast(fit, r_matrix)
     deviation = np.sqrt(np.diag(covariance))
     statistic = (effect - value) / deviation
     if uses_t(fit):
-        each = involved @ fit.freedom
-        freedom = each if np.ptp(each) else int(each[0])
+        freedom = each if np.ptp(each) else each[0].item()
         return ContrastResults(effect=effect, t=statistic, sd=deviation, df_denom=freedom)
     return ContrastResults(effect=effect, statistic=statistic, sd=deviation, distribution="norm")
 
@@ -96,8 +113,7 @@ def wald_test(fit: Fit, r_matrix: Any, use_f: bool | None) -> Any:
     """The restrictions jointly."""
     from statsmodels.stats.contrast import ContrastResults
 
-    effect, value, covariance, involved = _contrast(fit, r_matrix)
-    freedom = int(involved.any(axis=0) @ fit.freedom)
+    effect, value, covariance, _, freedom = _contrast(fit, r_matrix)
     statistic, count = wald_statistic(effect - value, covariance), len(effect)
     if uses_t(fit) if use_f is None else check_flag("use_f", use_f):
         return ContrastResults(F=statistic / count, df_num=count, df_denom=freedom)
@@ -110,8 +126,8 @@ def wald_test(fit: Fit, r_matrix: Any, use_f: bool | None) -> Any:
     )
 
 
-def _contrast(fit: Fit, r_matrix: Any) -> tuple[Floats, Floats, Floats, Bools]:
-    """R b, q, the covariance of R b, and (restrictions, equations): which are involved."""
+def _contrast(fit: Fit, r_matrix: Any) -> tuple[Floats, Floats, Floats, Floats, float]:
+    """R b, q, the covariance of R b, and the degrees of freedom of each restriction and of all."""
     names = [":".join(name) if fit.labels.system else name for name in free_index(fit)]
     weights, value = read_restrictions(r_matrix, names)
     owner = np.nonzero(fit.free.T)[0]
@@ -123,4 +139,9 @@ def _contrast(fit: Fit, r_matrix: Any) -> tuple[Floats, Floats, Floats, Bools]:
     touched = part[:, unknown].any(axis=1)
     covariance[touched] = covariance[:, touched] = np.nan
     effect = weights @ free_entries(fit, fit.dynamics.coefficients)
-    return effect, value, covariance, involved
+    if not counts_regime_rows(fit):
+        return effect, value, covariance, involved @ fit.freedom, int(fit.freedom[equations].sum())
+    own = np.column_stack([fit.covariance.freedom(at, weights[:, owner == at]) for at in equations])
+    # Together, an equation's restrictions have the freedom of the one that has the least.
+    together = np.where(involved[:, equations], own, np.inf).min(axis=0).sum()
+    return effect, value, covariance, (own * involved[:, equations]).sum(axis=1), float(together)

@@ -9,7 +9,7 @@ import numpy as np
 from tsnl.base.arrays import Floats
 from tsnl.base.errors import EstimationError
 from tsnl.regimes.dynamics import RegimeDynamics
-from tsnl.results.coefficients import t_freedom
+from tsnl.results.coefficients import freedom_of, t_freedom
 from tsnl.results.fit import Fit
 
 
@@ -21,7 +21,7 @@ class Column(NamedTuple):
     terms: list[str]
     estimates: Floats
     errors: Floats  # NaN where there is none.
-    freedom: float
+    freedom: Floats
 
 
 class TableParts(NamedTuple):
@@ -40,7 +40,7 @@ def equation_columns(fit: Fit) -> list[Column]:
     errors = np.full(values.shape, np.nan) if fit.no_covariance else fit.standard_errors
     present, freedom = fit.free | (values != 0), t_freedom(fit)
     return [
-        Column(at, None, list(terms[own]), values[own, at], errors[own, at], freedom[at])
+        Column(at, None, list(terms[own]), values[own, at], errors[own, at], freedom[own, at])
         for at, own in enumerate(present.T)
     ]
 
@@ -50,7 +50,7 @@ def regime_columns(fit: Fit, dynamics: RegimeDynamics[Any]) -> list[Column]:
     names, columns = np.array(dynamics.regressors.terms, object), []
     blocks, terms = np.nonzero(dynamics.used)
     owners = np.arange(len(names))[:, None] == terms
-    for equation, freedom in enumerate(t_freedom(fit)):
+    for equation, free in enumerate(fit.free.T):
         covariance = np.full((len(terms),) * 2, np.nan)
         with suppress(EstimationError):
             covariance = fit.covariance.matrix([equation])[: len(terms), : len(terms)]
@@ -59,6 +59,7 @@ def regime_columns(fit: Fit, dynamics: RegimeDynamics[Any]) -> list[Column]:
             variances = ((sums @ np.nan_to_num(covariance)) * sums).sum(axis=1).clip(min=0)
             errors = np.where(sums @ np.isnan(np.diag(covariance)), np.nan, np.sqrt(variances))
             own, values = sums.any(axis=1), dynamics.by_regime[:, regime, equation]
-            parts = list(names[own]), values[own], errors[own], freedom
+            padded = np.pad(sums[own], ((0, 0), (0, free.sum() - len(terms))))
+            parts = list(names[own]), values[own], errors[own], freedom_of(fit, equation, padded)
             columns.append(Column(equation, regime + 1, *parts))
     return columns

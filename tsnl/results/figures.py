@@ -52,6 +52,10 @@ def plot_irf(
                 "lines are on different scales. Give them the same impact."
             )
         )
+    for name in chosen["response"]:
+        having = (own.attrs for own in models.values() if name in own["response"].to_numpy())
+        if len({f", {name}, " in f", {own.get('cumulated')}, " for own in having}) > 1:
+            warn(TsnlWarning(f"Some of these responses of {name!r} are cumulated, and some not."))
     tables = {name: _table(own, "irf", chosen) for name, own in models.items()}
     attrs = [own.attrs for own in models.values()]
     return plot_responses(tables, attrs, chosen["response"], chosen["impulse"], ax)

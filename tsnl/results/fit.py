@@ -120,10 +120,15 @@ class Fit:
     def resid(self) -> Floats:
         return self.every_resid[self.used.rows]
 
+    @property
+    def unexplained(self) -> Floats:
+        """The outcomes less their fitted values. That is `resid`, unless errors are in logs."""
+        return self.target - self.fitted
+
     @cached_property
     def ssr(self) -> Floats:
-        """Each equation's sum of squared residuals, under any weights."""
-        resid = self.used.weighted(self.resid)
+        """Each equation's sum of squares of that, under any weights."""
+        resid = self.used.weighted(self.unexplained)
         return np.asarray(np.einsum("ij,ij->j", resid, resid))
 
     @cached_property
@@ -205,6 +210,13 @@ class Fit:
     def scales(self) -> Floats | None:
         """(rows, series): the scale of each row's errors, if that changes."""
         return None if self.volatility is None else self.volatility[:-1, 0][self.used.rows]
+
+    @property
+    def deviations(self) -> Floats:
+        """(rows, series): the standard deviation of each row's errors, on the scale of `resid`."""
+        sigma = self.innovations("normal", by_regime=False).sigmas[0]
+        scales = np.ones(self.resid.shape) if self.scales is None else self.scales
+        return np.asarray(scales * np.sqrt(np.diag(sigma)))
 
     @property
     def scaled_resid(self) -> Floats:

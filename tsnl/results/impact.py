@@ -57,6 +57,18 @@ def impacts_of(sigmas: Floats, kind: Kind) -> Floats:
     return np.linalg.cholesky(sigmas).astype(np.float64)
 
 
+def other_shocks(impacts: Floats, kind: Kind, column: int) -> Floats:
+    """(regime, series, series): what takes errors to their part that is not shock `column`'s.
+
+    A response sets one shock. In a nonlinear system the others must go on varying, since their
+    variance moves the expected path too.
+    """
+    identity = np.eye(impacts.shape[-1])
+    readers = identity / own_impacts(impacts) if kind == "generalized" else np.linalg.inv(impacts)
+    kept = identity - impacts[:, :, [column]] @ readers[:, [column]]
+    return np.asarray(kept * (len(identity) > 1))
+
+
 def own_impacts(impacts: Floats) -> Floats:
     """(..., 1, impulse): the diagonals, by which columns are scaled."""
     return np.diagonal(impacts, axis1=-2, axis2=-1)[..., None, :]

@@ -11,7 +11,7 @@ from tsnl.base.checks import check_array, check_choice, check_flag, check_intege
 from tsnl.base.errors import EstimationError, EstimationWarning, OptionError, listed, warn
 from tsnl.process.recursion import Course, Shocks, check_bounded, check_paths, recurse
 from tsnl.results.fit import Fit
-from tsnl.results.impact import Impulses, Kind
+from tsnl.results.impact import Impulses, Kind, other_shocks
 from tsnl.results.linear_draws import Propagate, propagator
 from tsnl.results.response_bands import Findings
 from tsnl.series.dates import future_index, locate
@@ -45,6 +45,7 @@ class Experiment:
     by_regime: bool  # Whether each regime has its own standard deviations.
 
     squares: ClassVar[None] = None
+    name: ClassVar[str] = "irf"
 
     @property
     def kind(self) -> Kind:
@@ -54,19 +55,14 @@ class Experiment:
         """(group, size, horizon, response, impulse) under the parameters of `fit`."""
         if (form := fit.dynamics.linear_form()) is not None:
             return np.asarray(self.of_linear(propagator(form), impacts[:1])[0])
-        # A draw with longer lags than the fit cannot start from the earliest rows.
-        usable, labels = self.rows >= fit.dynamics.order, np.unique(self.groups)
-        if not usable.any():
-            raise EstimationError(
-                "Its lags reach back before the data from every one of the histories. Name "
-                "later histories, or use search=False."
-            )
-        each = self._by_history(fit, self._errors(impacts), self.rows[usable])
-        responses = np.full((len(labels), *each.shape[1:]), np.nan)
-        for position, label in enumerate(labels):
-            if (members := self.groups[usable] == label).any():
-                responses[position] = each[members].mean(axis=0)
-        return self._shown(responses)
+        return self._simulated(fit, impacts, with_error=False)[0]
+
+    def estimates(self, fit: Fit, impacts: Floats) -> dict[str, Floats]:
+        """The responses and, where they are simulated, the standard error of that."""
+        if fit.dynamics.linear_form() is not None:
+            return {self.name: self.of(fit, impacts)}
+        responses, errors = self._simulated(fit, impacts, with_error=True)
+        return {self.name: responses, "simulation_error": errors}
 
     def of_linear(self, propagate: Propagate, impacts: Floats) -> Floats:
         """The same for each of many linear models, in which one group stands for all."""
@@ -87,11 +83,11 @@ class Experiment:
     def label(self, found: Findings, one_size: bool) -> "xr.Dataset":
         """Arrays shaped as those of `of`, with their coordinates."""
         sample, names = self.origin.sample, np.array(self.origin.sample.names, object)
-        groups = (
-            storable(sample.index[self.rows])
-            if self.given == "history"
-            else np.unique(self.groups) + 1
-        )
+        groups: Any = np.unique(self.groups) + 1
+        if self.given == "history":
+            groups = storable(sample.index[self.rows])
+        elif self.given == "difference":
+            groups = [f"regime {own} less regime {groups[0]}" for own in groups[1:]]
         coords = {
             self.given: groups,
             "shock": self.sizes,
@@ -134,25 +130,59 @@ class Experiment:
             return chosen
         return np.where(self.summed[:, None], chosen.cumsum(axis=-3), chosen)
 
-    def _by_history(self, fit: Fit, impact: Floats, rows: Ints) -> Floats:
-        """Koop, Pesaran and Potter's response: the mean path with the shock, less that without."""
-        width, count = impact.shape[1:]
-        responses = np.empty((len(rows), len(self.sizes), self.steps + 1, width, count))
+    def _simulated(self, fit: Fit, impacts: Floats, with_error: bool) -> tuple[Floats, Floats]:
+        """The mean response in each group, and its simulation error, or else zeros."""
+        # A draw with longer lags than the fit cannot start from the earliest rows.
+        usable, labels = self.rows >= fit.dynamics.order, np.unique(self.groups)
+        if not usable.any():
+            raise EstimationError(
+                "Its lags reach back before the data from every one of the histories. Name "
+                "later histories, or use search=False."
+            )
+        each, spreads = self._by_history(fit, impacts, self.rows[usable], with_error)
+        responses, variances = np.full((2, len(labels), *each.shape[1:]), np.nan)
+        for position, label in enumerate(labels):
+            if (members := self.groups[usable] == label).any():
+                responses[position] = each[members].mean(axis=0)
+                variances[position] = spreads[members].mean(axis=0) / members.sum() / self.paths
+        responses, variances = self._shown(responses), variances[..., self.responses, :]
+        if self.given == "difference":
+            responses, variances = responses[1:] - responses[0], variances[1:] + variances[0]
+        return responses, np.sqrt(variances)
+
+    def _by_history(
+        self, fit: Fit, impacts: Floats, rows: Ints, with_spread: bool
+    ) -> tuple[Floats, Floats]:
+        """Koop, Pesaran and Potter's response: the mean path with the shock, less that without.
+
+        With it comes, if asked for, the variance of that difference over the paths.
+        """
+        width, chosen = impacts.shape[1], self._errors(impacts)
+        shape = (2, len(rows), len(self.sizes), self.steps + 1, width, len(self.impulses))
+        responses, spreads = np.zeros(shape)
         course, total = self._course(fit, rows), len(rows) * self.paths
         raw = self._uniforms[: (self.steps + 1) * total].reshape(-1, total, 1)
         draw = fit.innovations("bootstrap").repeatable(raw, fit.dynamics)
 
-        def mean_path(first: Floats | None) -> Floats:
-            paths = recurse(fit.dynamics, course, total, self._shocks(fit, draw, first))
+        def run(first: Floats | None, others: Floats | None) -> tuple[Floats, Floats]:
+            paths = recurse(fit.dynamics, course, total, self._shocks(fit, draw, first, others))
             check_bounded(paths, fit.sample.observed, "a simulated response")
-            sums = np.einsum("hrps->rhs", paths.reshape(-1, len(rows), self.paths, width))
-            return np.asarray(sums / self.paths)
+            paths = paths.reshape(-1, len(rows), self.paths, width)
+            return paths, np.einsum("hrps->rhs", paths) / self.paths
 
-        baseline = mean_path(None)
-        for position, size in enumerate(self.sizes):
-            for impulse, errors in enumerate(impact.transpose(2, 0, 1)):
-                responses[:, position, :, :, impulse] = mean_path(size * errors) - baseline
-        return responses
+        unshocked, baseline = run(None, None)
+        summed = np.array(self.responses)[self.summed]
+        for impulse, name in enumerate(self.impulses):
+            others = other_shocks(impacts, self.kind, self.named.columns[name])
+            for position, size in enumerate(self.sizes):
+                paths, means = run(size * chosen[..., impulse], others)
+                responses[:, position, :, :, impulse] = means - baseline
+                if with_spread:
+                    paths -= unshocked
+                    paths[0] = 0  # The errors at impact are centred.
+                    paths[..., summed] = paths[..., summed].cumsum(axis=0)
+                    spreads[:, position, :, :, impulse] = paths.var(axis=2, ddof=1).swapaxes(0, 1)
+        return responses, spreads
 
     @cached_property
     def _uniforms(self) -> Floats:
@@ -160,19 +190,26 @@ class Experiment:
         size = (self.steps + 1) * len(self.rows) * self.paths
         return np.random.default_rng(self.seed).random(size)
 
-    def _shocks(self, fit: Fit, draw: Shocks, first: Floats | None) -> Shocks:
-        """The errors of `draw`, but for `first`, by regime, in the first step."""
+    def _shocks(
+        self, fit: Fit, draw: Shocks, first: Floats | None, others: Floats | None
+    ) -> Shocks:
+        """The errors of `draw`, but in the first step `first` and what `others` keep of them.
+
+        Both of those are by regime, or have one entry for all.
+        """
 
         def shocks(step: int, state: State) -> Floats:
             errors = draw(step, state)
             if step:
                 return errors
-            if first is not None:
-                return first[fit.dynamics.regime(state)] if len(first) > 1 else first
             # With a mean of exactly zero after each history, the impact has no simulation error.
             grouped = errors.reshape(-1, self.paths, errors.shape[1])
-            centred: Floats = grouped - grouped.mean(axis=1, keepdims=True)
-            return centred.reshape(errors.shape) * float(np.sqrt(self.paths / (self.paths - 1)))
+            centred: Floats = (grouped - grouped.mean(axis=1, keepdims=True)).reshape(errors.shape)
+            centred *= float(np.sqrt(self.paths / (self.paths - 1)))
+            if first is None or others is None:
+                return centred
+            regimes = fit.dynamics.regime(state) if len(first) > 1 else np.zeros(1, np.int64)
+            return np.asarray(first[regimes] + (others[regimes] @ centred[..., None])[..., 0])
 
         return shocks
 
@@ -232,15 +269,14 @@ def design_experiment(
 ) -> Experiment:
     """The user's arguments, checked."""
     steps, sizes = check_integer("steps", steps, 0), check_array("shock", shock).ravel()
-    given = check_choice("given", given, ("all", "regime", "history"))
+    given = check_choice("given", given, ("all", "regime", "difference", "history"))
     rows = _history_rows(fit, histories)
     if not len(sizes) or not len(rows):
         raise OptionError("An impulse response needs at least one shock and one history.")
-    groups = {
-        "all": 0 * rows,
-        "regime": fit.regimes[fit.used.positions.searchsorted(rows)],
-        "history": rows,
-    }[given]
+    regimes = fit.regimes[fit.used.positions.searchsorted(rows)]
+    groups = {"all": 0 * rows, "history": rows}.get(given, regimes)
+    if given == "difference" and not np.ptp(groups):
+        raise OptionError("given='difference' needs histories in two regimes or more.")
     if paths is None:
         paths = max(10_000 // len(rows), 200 if given == "history" else 20)
     width, paths = len(fit.sample.names), check_integer("paths", paths, 2)

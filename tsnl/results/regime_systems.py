@@ -11,8 +11,11 @@ from tsnl.base.errors import EstimationError, OptionError
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.process.innovations import FEWEST_OWN_ERRORS
 from tsnl.regression.restrictions import wald_statistic
+from tsnl.results.coefficients import counts_regime_rows
 from tsnl.results.regimes import OneVariableResults
 from tsnl.results.system import SystemResults
+
+_COLUMNS = ["statistic", "df", "pvalue"]
 
 
 class RegimeSystemResults(OneVariableResults, SystemResults):
@@ -82,11 +85,11 @@ class RegimeSystemResults(OneVariableResults, SystemResults):
         }
         tests = {own: self._wald(rows, effects, kind) for own, rows in sums.items()}
         whole = self._wald(np.eye(len(terms))[owners.any(axis=0)], effects, kind)
-        statistic, size, pvalue = whole if regime is None else tests[regime]
+        statistic, size, pvalue, freedom = whole if regime is None else tests[regime]
         where = "any regime" if regime is None else f"regime {regime}"
         if not size:
             raise EstimationError(f"These equations have no lag of the causing series in {where}.")
-        table = pd.DataFrame.from_dict(tests, "index", columns=["statistic", "df", "pvalue"])
+        table = pd.DataFrame([own[:3] for own in tests.values()], list(tests), _COLUMNS)
         null = (
             f"The lags of {self._listed(causes)} do not enter {self._listed(effects)} in {where}."
         )
@@ -98,24 +101,40 @@ class RegimeSystemResults(OneVariableResults, SystemResults):
             statistic,
             pvalue,
             "F" if kind == "f" else "chi2",
-            (size, int(self._fit.freedom.sum()))[: 1 + (kind == "f")],
+            (size, freedom)[: 1 + (kind == "f")],
             {"Covariance": self.cov_type},
             table.rename_axis("regime"),
             (note,) * switches,
         )
 
-    def _wald(self, sums: Floats, equations: list[int], kind: str) -> tuple[float, int, float]:
-        """The test that these `sums` of coefficients are zero in each of `equations`."""
+    def _wald(
+        self, sums: Floats, equations: list[int], kind: str
+    ) -> tuple[float, int, float, float]:
+        """The test that `sums` are zero in all `equations`: statistic, df, p-value and F's df."""
         from scipy.special import chdtrc, fdtrc
 
         weights = np.kron(np.eye(len(equations)), sums[sums.any(axis=1)])
         if not (size := len(weights)):
-            return np.nan, 0, np.nan
+            return np.nan, 0, np.nan, np.nan
         involved = weights.any(axis=0)
         covariance = self._fit.covariance.matrix(equations)[np.ix_(involved, involved)]
         effect = weights @ self._dynamics.coefficients[:, equations].T.ravel()
         part = weights[:, involved]
         statistic = wald_statistic(effect, part @ covariance @ part.T)
         if kind == "wald":
-            return statistic, size, float(chdtrc(size, statistic))
-        return statistic / size, size, float(fdtrc(size, self._fit.freedom.sum(), statistic / size))
+            return statistic, size, float(chdtrc(size, statistic)), np.inf
+        # Those of the whole system, as in a VAR; with a variance for each regime, of its own rows.
+        freedom = float(self._fit.freedom.sum())
+        if counts_regime_rows(self._fit):
+            own = self._fit.covariance.freedom(equations[0], sums[sums.any(axis=1)])
+            freedom = float(own.min().round(6)) * len(self._fit.sample.names)
+        return statistic / size, size, float(fdtrc(size, freedom, statistic / size)), freedom
+
+    def _summary_notes(self) -> list[str]:
+        fit, notes = self._fit, super()._summary_notes()
+        if fit.estimate.error_model.by_regime and fit.settings["objective"] != "likelihood":
+            notes.append(
+                "The likelihood and the criteria have a covariance for each regime, and the search "
+                "had one for all. To compare models by them, fit with regime_covariance=False."
+            )
+        return notes

@@ -12,7 +12,7 @@ import pandas as pd
 
 from tsnl.base.arrays import Floats
 from tsnl.base.errors import DataError, EstimationError, held_warnings
-from tsnl.base.summary import format_value
+from tsnl.base.summary import format_value, label
 from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.variables import ThresholdVariable, stack
 from tsnl.results.columns import TableParts, regime_columns
@@ -201,9 +201,18 @@ class OneVariableResults(RegimeResults, ABC):
         names = [part.name for part in self._variable.parts]
         return pd.Series(self._variable.part_weights, names, name="weight")
 
+    def _in_words(self, threshold: float) -> str:
+        """A value of the threshold variable; if that is time, with the date of its row."""
+        sample, text = self._fit.estimation.sample, precise(threshold, self._spreads[0])
+        row = math.floor(threshold) - 1 - sample.clock
+        dated = not sample.index.equals(pd.RangeIndex(len(sample)))
+        if self._variable.form == "time" and dated and 0 <= row < len(sample):
+            return f"{text} ({label(sample.index[row])})"
+        return text
+
     def _rules(self) -> list[str]:
-        name, spread = self._variable.name, self._spreads[0]
-        shown = [precise(value, spread) for value in self._switching.transition.boundaries[:, -1]]
+        name = self._variable.name
+        shown = list(map(self._in_words, self._switching.transition.boundaries[:, -1]))
         if not shown:
             return ["always"]
         middle = [f"{low} < {name} <= {high}" for low, high in pairwise(shown)]
@@ -224,10 +233,10 @@ class OneVariableResults(RegimeResults, ABC):
     def _interval_facts(self, interval: Callable[[], pd.DataFrame]) -> dict[str, str]:
         """A line for the `interval` of each threshold; none if they have none."""
         with suppress(EstimationError), held_warnings() as at_edge:
-            ends, spread = interval(), self._spreads[0]
+            ends = interval()
             cut_short = " ".join(map(str, at_edge))
             return {
-                f"95% interval of {name}": " to ".join(precise(end, spread) for end in pair)
+                f"95% interval of {name}": " to ".join(map(self._in_words, pair))
                 + ", at the edge of the range searched" * (f"of {name} " in cut_short)
                 + ", unsure because the jump is small" * (f"jump at {name} " in cut_short)
                 for name, pair in ends.iterrows()

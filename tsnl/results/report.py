@@ -106,7 +106,7 @@ def as_dataset(fit: Fit) -> "xr.Dataset":
     with suppress(EstimationError):  # Averaged coefficients have no standard errors.
         arrays["bse"] = (by_terms, fit.standard_errors)
     arrays["actual"] = (by_time, fit.target)
-    arrays |= {"fitted": (by_time, fit.fitted), "resid": (by_time, fit.resid)}
+    arrays |= {"fitted": (by_time, fit.fitted), "resid": (by_time, fit.unexplained)}
     if fit.dynamics.n_regimes > 1:
         arrays["regime"] = ("time", fit.regimes + 1)
     coords = {

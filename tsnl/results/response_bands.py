@@ -13,7 +13,7 @@ from tsnl.base.errors import EstimationWarning, warn
 from tsnl.process.recursion import MAX_PATH_CELLS
 from tsnl.results.bands import Levels, band
 from tsnl.results.bias_correction import plain_draws
-from tsnl.results.doubts import doubts_of_impact
+from tsnl.results.doubts import doubts_of_correction, doubts_of_impact, doubts_of_tails
 from tsnl.results.fit import Fit
 from tsnl.results.impact import Kind, impact_matrices, impacts_of, reweighted_impacts
 from tsnl.results.linear_draws import (
@@ -35,6 +35,9 @@ class Measure(Protocol):
     """A function of a model's responses, whose last axes are (horizon, response, impulse)."""
 
     @property
+    def name(self) -> str: ...
+
+    @property
     def kind(self) -> Kind: ...
 
     @property
@@ -54,6 +57,9 @@ class Measure(Protocol):
 
     def of(self, fit: Fit, impacts: Floats) -> Floats:
         """Its value in `fit`, with one impact matrix or one for each regime."""
+
+    def estimates(self, fit: Fit, impacts: Floats) -> dict[str, Floats]:
+        """That value under `name`, with any further arrays that users see."""
 
     def of_linear(self, propagate: Propagate, impacts: Floats) -> Floats:
         """Its value in each of many linear models, with an impact matrix for each."""
@@ -78,6 +84,8 @@ class Findings(NamedTuple):
                 variables[name] = (tuple(coords), np.broadcast_to(one, shape).copy())
         if self.levels.listed and "lower" in variables:
             coords = coords | {"alpha": self.levels.alphas}
+        elif "lower" in variables:
+            attrs = attrs | {"alpha": float(self.levels.alphas[0])}
         return dataset(variables, coords, **attrs, **self.attrs)
 
 
@@ -108,7 +116,6 @@ class Rotation(Protocol):
 
 
 def measure_with_bands(
-    name: str,
     fit: Fit,
     scope: Scope | None,
     measure: Measure,
@@ -116,25 +123,29 @@ def measure_with_bands(
     levels: Levels,
     rotation: Rotation | None = None,
 ) -> Findings:
-    """`measure` under `name`, with what else `irf` returns."""
+    """`measure`, with what else `irf` returns."""
     impacts, source = impact_matrices(fit, measure.kind, measure.by_regime), fit.estimation
     impacts = impacts if rotation is None else rotation.impacts
-    arrays: dict[str, Any] = {name: measure.of(fit, impacts)}
+    arrays: dict[str, Any] = measure.estimates(fit, impacts)
+    estimate, searched = arrays[measure.name], scope is not None and scope.searched
     attrs: dict[str, Any] = {}
     if scheme is not None:
-        size = scheme.draws * arrays[name].size
+        size = scheme.draws * estimate.size
         check_limit("Draws x values", size, MAX_PATH_CELLS, "Use fewer draws, steps or series.")
         scheme = replace(scheme, interval=choose_interval(source, scope, scheme.interval))
         find = _band if rotation is None else rotation.band
-        found = find(source, scope, measure, arrays[name], scheme, levels)
+        found = find(source, scope, measure, estimate, scheme, levels)
         attrs = {"interval": scheme.interval, "joint": int(levels.joint)} | found.attrs
         arrays["lower"], arrays["upper"] = found.ends.clip(0, 1) if measure.squares else found.ends
         if found.centre is not None:
             arrays["center"] = found.centre
+            if not (searched or measure.squares):
+                moved = doubts_of_correction(estimate, found.ends, levels.alphas, scheme.draws)
+                found.doubts.extend(moved)
         for doubt in found.doubts + (doubts_of_impact(source) if measure.in_deviations else []):
             warn(EstimationWarning(doubt))
-    if scope is not None and scope.searched:
-        arrays["dropped"] = _dropped(scope, measure, impacts, arrays[name])
+    if scope is not None and searched:
+        arrays["dropped"] = _dropped(scope, measure, impacts, estimate)
     return Findings(arrays, levels, attrs)
 
 
@@ -155,7 +166,8 @@ def _band(
     values = _measured_at_once(source, scope, measure, scheme) if scope else None
     if values is None:
         values = np.stack(resample_from(source.dynamics, source, measured, scheme)[0])
-    return Banded(refitted_band(source, measure, values, estimate, scheme, levels), None, [], {})
+    ends = refitted_band(source, measure, values, estimate, scheme, levels)
+    return Banded(ends, None, [] if measure.squares else doubts_of_tails(values, ends), {})
 
 
 def refitted_impacts(draw: Fit, measure: Measure, scheme: Scheme, seed: int) -> Floats:

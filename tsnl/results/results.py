@@ -85,7 +85,7 @@ class Results:
     @property
     def resid(self) -> Any:
         """The one-step errors of the rows used."""
-        return self._fit.labels.rows(self._fit.resid, self._fit.index)
+        return self._fit.labels.rows(self._fit.unexplained, self._fit.index)
 
     @property
     def fittedvalues(self) -> Any:
@@ -105,9 +105,7 @@ class Results:
     @property
     def volatility(self) -> Any:
         """The standard deviation of each row's error, given the errors before it."""
-        fit, sigma = self._fit, self._fit.innovations("normal", by_regime=False).sigmas[0]
-        scales = np.ones(fit.resid.shape) if fit.scales is None else fit.scales
-        return fit.labels.rows(scales * np.sqrt(np.diag(sigma)), fit.index)
+        return self._fit.labels.rows(self._fit.deviations, self._fit.index)
 
     @property
     def weights(self) -> pd.Series:
@@ -236,7 +234,8 @@ class Results:
             The periods to forecast.
         exog : array_like, optional
             Future values of the exogenous variables. A frame is matched by names and dates, and may
-            hold more than is needed; an array is matched by position.
+            hold more than is needed; an array is matched by position. A number, or a dict of
+            one for each name, holds at every step, as 0 does for a dummy.
         method : {"bootstrap", "normal", "skeleton"}, optional
             Future errors are resampled residuals, normal, or zero. The default is ``"normal"``
             for a linear model of constant variance, where it is exact,
@@ -422,7 +421,8 @@ class Results:
         """Impulse responses at horizons 0 to `steps`.
 
         In a nonlinear model a response is the expected path after a history with the shock, less
-        that without it (Koop, Pesaran and Potter 1996), and is simulated.
+        that without it (Koop, Pesaran and Potter 1996), and is simulated. Other shocks of the
+        same period vary on both paths, as later ones do.
 
         Parameters
         ----------
@@ -431,12 +431,13 @@ class Results:
         kind : {"orthogonal", "generalized", "unit"}
             One standard deviation by Cholesky, in the order of the columns; one standard
             deviation with the other errors at their expectation (Pesaran and Shin 1998); or 1 in
-            the data's units with the other errors at zero.
+            the data's units with the other errors at zero on average.
         shock : float or list of float
             Multiples of that impulse, of either sign. A list adds the dimension `shock`.
-        given : {"all", "regime", "history"}
-            Average over all histories, over those of each regime, or not at all. The last two
-            add a dimension of that name.
+        given : {"all", "regime", "difference", "history"}
+            Average over all histories, over those of each regime, or not at all. ``"difference"``
+            is each regime's response less the first one's, so its band tests that they are
+            equal. All but ``"all"`` add a dimension of that name.
         histories : list of periods, optional
             The periods in which the shock hits. By default all, thinned evenly to 1,000.
         cumulative : bool, str or list of str
@@ -468,8 +469,9 @@ class Results:
         xarray.Dataset
             `irf` by (horizon, response, impulse). Draws add `lower`, `upper` and, unless they
             are plain percentiles, the `center` that they stand about. After a linear model's
-            search, `dropped` marks the zeros that it caused. `attrs` name the shock's `size`
-            and the `interval`.
+            search, `dropped` marks the zeros that it caused. A simulated response has its
+            `simulation_error`, which more `paths` reduce. `attrs` name the shock's `size` and the
+            `interval`.
         """
         fit, seed, levels = self._fit, check_seed(rng), read_levels(alpha, joint)
         shocks = {"impulses": impulses, "responses": responses, "cumulative": cumulative}
@@ -480,7 +482,7 @@ class Results:
         search = fit.dynamics.linear_form() is None if search is None else search
         scheme = read_bands(draws, method, search, n_jobs, seed, interval)
         warn_of_regimes(experiment, by_regime is not None)
-        found = measure_with_bands("irf", fit, self._scope(), experiment, scheme, levels)
+        found = measure_with_bands(fit, self._scope(), experiment, scheme, levels)
         return experiment.label(found, one_size=np.ndim(shock) == 0)
 
     def diagnostics(self, lags: int | None = None) -> pd.DataFrame:
@@ -518,16 +520,19 @@ class Results:
         actual, fitted = (
             pd.DataFrame(part).iloc[:, columns] for part in (self.endog, self.fittedvalues)
         )
-        return plot_fit(actual, fitted, ax)
+        return plot_fit(actual, fitted.reindex(actual.index[self._fit.first :]), ax)
 
     def plot_diagnostics(
         self, variable: str | None = None, *, lags: int = 20, ax: Any = None
     ) -> "Figure":
-        """Draw an equation's residuals, their normal quantiles, and two correlograms."""
+        """Draw an equation's residuals, their normal quantiles, and two correlograms.
+
+        As in `diagnostics`, the residuals are net of any volatility or weights.
+        """
         from tsnl.plots.fit import plot_residuals
 
         fit, column = self._fit.estimation, self._fit.labels.panels(variable)[0]
-        resid = pd.Series(fit.resid[:, column], fit.index, name=fit.sample.names[column])
+        resid = pd.Series(fit.innovation_resid[:, column], fit.index, name=fit.sample.names[column])
         return plot_residuals(resid, min(check_integer("lags", lags), len(resid) - 1), ax)
 
     def plot_irf(

@@ -85,9 +85,7 @@ class SystemResults(Results):
         seed, levels = check_seed(rng), read_levels(alpha, joint)
         shares = design_decomposition(self._fit, steps, kind, normalize, seed, given)
         scheme = read_bands(draws, method, search, n_jobs, seed, interval)
-        return shares.label(
-            measure_with_bands("fevd", self._fit, self._scope(), shares, scheme, levels)
-        )
+        return shares.label(measure_with_bands(self._fit, self._scope(), shares, scheme, levels))
 
     def identify(
         self,
@@ -155,6 +153,10 @@ class SystemResults(Results):
         # A copy, since the user's arrays may have changed by the time that bands are asked for.
         again = partial(self._identified_wider, *deepcopy((schemes, shocks, options)))
         return StructuralResults(self._fit, self._scope(), *found, again)
+
+    def historical_decomposition(self) -> "xr.Dataset":
+        """That of a linear system's shocks, in the columns' order. For others, see `identify`."""
+        return self.identify().historical_decomposition()
 
     def connectedness(
         self,
@@ -246,6 +248,8 @@ class SystemResults(Results):
 
     def _effects_and_causes(self, caused: Any, causing: Any) -> tuple[list[int], list[int]]:
         """Their columns. The one that is left out is all the rest."""
+        if caused is None and causing is None:
+            raise OptionError("Name the series that are caused, those that cause, or both.")
         if caused is None:
             causes, effects = self._two_blocks(causing, None)
             return effects, causes
@@ -276,10 +280,6 @@ class LinearSystemResults(SystemResults):
         eigenvalues = companion_eigenvalues(self.coefs)
         roots = 1 / eigenvalues[np.abs(eigenvalues) > 1e-12]
         return np.asarray(roots[np.argsort(-np.abs(roots), kind="stable")])
-
-    def historical_decomposition(self) -> "xr.Dataset":
-        """That of the shocks in the order of the columns. For any others, see `identify`."""
-        return self.identify().historical_decomposition()
 
     def is_stable(self) -> bool:
         """Whether all `roots` lie outside the unit circle."""

@@ -11,14 +11,16 @@ import pandas as pd
 
 from tsnl.base.arrays import Floats
 from tsnl.base.checks import as_list, check_choice, check_integer, check_number
-from tsnl.base.errors import EstimationError, OptionError, listed, shown
+from tsnl.base.errors import EstimationError, OptionError, TsnlWarning, listed, shown, warn
 from tsnl.base.grid import Grid, one_line
+from tsnl.base.hypothesis import HypothesisTest, reference_of
 from tsnl.base.paper_table import PaperTable
-from tsnl.base.summary import MOST_DIGITS, format_value, frame_grid, label, without_hints
+from tsnl.base.summary import MOST_DIGITS, format_value, frame_grid, label
 from tsnl.results.columns import Column, TableParts
 from tsnl.results.fit import Fit
-from tsnl.results.report import covariance_name
 from tsnl.results.results import Results, fit_of, table_parts
+from tsnl.results.structural.results import StructuralResults
+from tsnl.results.table_notes import table_notes
 from tsnl.series.dates import span
 
 Name = TypeVar("Name")
@@ -65,9 +67,9 @@ def table(
 
     Parameters
     ----------
-    models : dict of Results, list of Results, Results or pandas.DataFrame
+    models : dict of Results, list of Results, Results, tests or pandas.DataFrame
         The fits, by the names that head their columns. A frame, such as an impact matrix or a
-        backtest's accuracy, is set as it is.
+        backtest's accuracy, is set as it is. Tests get a row each.
     digits : int
         The number of decimals.
     stars : bool or list of float
@@ -103,6 +105,7 @@ def table(
     Standard errors in brackets.
     """
     digits, rename = check_integer("digits", digits, 0, MOST_DIGITS), _Labels(labels)
+    models = _as_frame_of_tests(models)
     if isinstance(models, pd.DataFrame | pd.Series):
         if stars is not False or equations is not None or terms is not None:
             raise OptionError("stars, equations and terms are for fitted models, not for a frame.")
@@ -120,7 +123,10 @@ def table(
     rows = _lags_in_order(_merged(entry.column.terms for entry in entries), known)
     rows = rows if terms is None else _among("term", terms, rows)
     grid = _grid(entries, rows, digits, levels, rename)
-    return PaperTable(grid, _numbers(entries, rows), _notes(fits, parts, levels, wanted))
+    sources = {name: fit_of(results).estimation for name, results in fits.items()}
+    numbers = _numbers(entries, rows)
+    _warn_of_zeros(numbers[numbers.index.get_level_values("part") == "std err"], digits, False)
+    return PaperTable(grid, numbers, table_notes(sources, parts, levels, wanted))
 
 
 class _Labels:
@@ -133,6 +139,8 @@ class _Labels:
 
     def __call__(self, name: str) -> str:
         lag, _, series = name.partition(".")
+        if name not in self._words and (inner := re.fullmatch(r"(\w+\.\w+\()(.+)\)", name)):
+            return one_line(f"{inner[1]}{self._words.get(inner[2], inner[2])})")  # L1.mean4(gdp)
         if name not in self._words and series in self._words and lag.removeprefix("L").isdigit():
             return one_line(f"{self._words[series]}, lag {lag[1:]}")
         return one_line(self._words.get(name, name))
@@ -142,6 +150,7 @@ def _of_frame(frame: pd.DataFrame, digits: int, rename: _Labels) -> PaperTable:
     if frame.empty:
         raise OptionError("The frame is empty, so there is no table.")
     grid = frame_grid(frame, "", digits)
+    _warn_of_zeros(frame.filter(regex="^(?!.*(?i:p-?value|P>))"), digits, True)
     if frame.columns.nlevels > 1:
         header = [
             [""] * grid.levels + [label(key) for key in frame.columns.get_level_values(level)]
@@ -154,7 +163,37 @@ def _of_frame(frame: pd.DataFrame, digits: int, rename: _Labels) -> PaperTable:
     return PaperTable(replace(grid, header=header, body=body), frame.copy(), [])
 
 
+def _as_frame_of_tests(given: Any) -> Any:
+    """A test, or several by name or in a list, as a frame; anything else as it is."""
+    several = isinstance(given, Mapping | list | tuple)
+    tests = list(given.values() if isinstance(given, Mapping) else given) if several else [given]
+    if not tests or not all(isinstance(test, HypothesisTest) for test in tests):
+        return given
+    names = list(given) if isinstance(given, Mapping) else [test.null for test in tests]
+    rows = [(test.statistic, reference_of(test), test.pvalue) for test in tests]
+    return pd.DataFrame(rows, names, ["statistic", "distribution", "p-value"])
+
+
+def _warn_of_zeros(numbers: pd.DataFrame, digits: int, whole_columns: bool) -> None:
+    """Warn if rounding leaves nothing of a number; or, under `whole_columns`, of a column."""
+    sizes = numbers.apply(lambda own: own.map(lambda x: abs(x) if isinstance(x, float) else np.nan))
+    values = np.asarray(sizes.max() if whole_columns else sizes, np.float64)
+    if (lost := values[(values > 1e-12) & (values < 0.5 * 10.0**-digits)]).size:
+        what = "A whole column" if whole_columns else "A standard error"
+        warn(
+            TsnlWarning(
+                f"{what} rounds to zero at digits={digits}: it is of the size {lost.min():.1e}. "
+                "Raise digits, or change the data's units."
+            )
+        )
+
+
 def _read_models(models: Any) -> dict[str, Results]:
+    if hasattr(models, "data_vars") or isinstance(models, StructuralResults):
+        raise OptionError(
+            "A table of responses or shocks needs a frame, such as irf['irf'].sel(impulse=name)"
+            ".to_pandas() or shocks.impact."
+        )
     if isinstance(models, Results):
         models = {"": models}
     elif isinstance(models, list | tuple):
@@ -244,15 +283,15 @@ def _measures(
 ) -> dict[str, Any]:
     """Those of the column's own rows. A regime's errors are on the scale of the equation's."""
     rows = slice(None) if column.regime is None else fit.regimes == column.regime - 1
-    resid = fit.resid[rows, column.equation]
-    weighted = fit.used.weighted(fit.resid)[rows, column.equation]
+    resid = fit.unexplained[rows, column.equation]
+    weighted = fit.used.weighted(fit.unexplained)[rows, column.equation]
     found: dict[str, Any] = {"nobs": len(resid), "ssr": float(weighted @ weighted)}
     if len(resid):
         freedom = len(resid) * fit.freedom[column.equation] / fit.nobs
         found["sigma"] = float(np.sqrt(resid @ resid / freedom))
     if opens_equation:
         target = fit.target[:, column.equation]
-        errors = target - fit.fitted[:, column.equation]
+        errors = fit.unexplained[:, column.equation]
         if in_differences:
             target = target - fit.state.endog[:, 0, column.equation]
         found["r2"] = float(1 - (errors**2).mean() / target.var())
@@ -292,7 +331,7 @@ def _grid(
             attached.add(len(body))
             body.append(["", *errors])
     rules.add(len(body))
-    for name, part in _merged(list(entry.below) for entry in entries):
+    for name, part in _structure_rows(entries):
         values = [text(entry.below.get((name, part))) for entry in entries]
         if part:
             attached.add(len(body))
@@ -305,6 +344,12 @@ def _grid(
     header = [["", *map(rename, names)] for names in _header([entry.key for entry in entries])]
     numeric = [False] + [True] * len(entries)
     return Grid(header, body, numeric, 1, "", frozenset(rules - {0}), frozenset(attached), True)
+
+
+def _structure_rows(entries: list[_Entry]) -> list[tuple[str, str]]:
+    """Those of all models, with the weights of relations, such as ``ec1:gdp``, together."""
+    rows = _merged(list(entry.below) for entry in entries)
+    return sorted(rows, key=lambda row: not re.match(r"ec\d+:", row[0]))
 
 
 def _header(keys: list[tuple[str, str, str]]) -> list[tuple[str, ...]]:
@@ -324,7 +369,7 @@ def _numbers(entries: list[_Entry], terms: list[str]) -> pd.DataFrame:
         statistics = {(name, ""): one for name, one in entry.statistics.items() if one is not None}
         columns.append(own | entry.below | statistics)
     rows = [(term, part) for term in terms for part in _PARTS]
-    rows += _merged(list(entry.below) for entry in entries)
+    rows += _structure_rows(entries)
     rows += [(name, "") for name in entries[0].statistics]
     header = _header([entry.key for entry in entries])
     return pd.DataFrame(
@@ -332,35 +377,3 @@ def _numbers(entries: list[_Entry], terms: list[str]) -> pd.DataFrame:
         pd.MultiIndex.from_tuples(rows, names=["term", "part"]),
         pd.MultiIndex.from_arrays(header) if len(header) > 1 else list(header[0]),
     )
-
-
-def _notes(
-    fits: dict[str, Results],
-    parts: dict[str, TableParts],
-    levels: list[float],
-    statistics: list[str],
-) -> list[str]:
-    sources = {name: fit_of(results).estimation for name, results in fits.items()}
-    kinds = {name: covariance_name(fit) for name, fit in sources.items() if not fit.no_covariance}
-    notes = []
-    if len(distinct := set(kinds.values())) > 1:
-        each = "; ".join(f"{name}: {kind}" for name, kind in kinds.items())
-        notes.append(f"Standard errors in brackets ({each}).")
-    elif distinct:
-        kind = distinct.pop()
-        notes.append("Standard errors in brackets" + f" ({kind})" * (kind != "nonrobust") + ".")
-    if levels:
-        notes.append(", ".join(f"{'*' * at} p < {one:g}" for at, one in enumerate(levels, 1)) + ".")
-    if changes := [name for name, own in parts.items() if own.in_differences]:
-        whose = f" of {', '.join(changes)}" * (len(changes) < len(fits))
-        notes.append(f"The equations{whose} explain differences by lagged differences.")
-    for name, own in parts.items():
-        notes += [f"{name}: " * (len(fits) > 1) + without_hints(doubt) for doubt in own.doubts]
-    searched = [name for name in kinds if sources[name].estimate.search.method != "none"]
-    if searched:
-        whose = f" of {', '.join(searched)}" * (len(searched) < len(fits))
-        notes.append(f"The structure{whose} was searched for; standard errors take it as given.")
-    rows = {(fit.nobs, span(fit.index), len(fit.sample.names)) for fit in sources.values()}
-    if len(rows) > 1 and {"llf", "aic", "bic", "hqic"} & set(statistics):
-        notes.append("The models' samples differ, so their likelihoods cannot be compared.")
-    return [" ".join(notes)] * bool(notes)

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Floats
@@ -92,9 +93,14 @@ class ThresholdResults(OneVariableResults):
         from tsnl.plots.regimes import plot_profile
 
         critical = critical_value(check_alpha(alpha))
-        profile = self.threshold_profile(robust=robust)
-        name = self._dynamics.transition.variables[0].name
-        return plot_profile(profile, name, critical, 1 - alpha, ax)
+        # The last value holds up to the next one observed, where the interval may end.
+        steps = {
+            name: pd.Series(
+                np.r_[own.statistic, own.statistic[-1]], np.r_[own.starts, own.ends[-1]]
+            )
+            for name, own in self._profiles(robust).items()
+        }
+        return plot_profile(pd.concat(steps), self._variable.name, critical, 1 - alpha, ax)
 
     def _profiles(self, robust: bool | None) -> dict[str, Profile]:
         if not self._dynamics.n_searched:

@@ -32,6 +32,7 @@ class Decomposition:
     regimes: Ints | None  # If given, the shares of each of these make a first axis.
 
     in_deviations: ClassVar[bool] = False
+    name: ClassVar[str] = "fevd"
 
     @property
     def kind(self) -> Kind:
@@ -67,6 +68,9 @@ class Decomposition:
             if regime in starts:
                 each[place] = shares[starts == regime].mean(axis=(0, 1))
         return each
+
+    def estimates(self, fit: Fit, impacts: Floats) -> dict[str, Floats]:
+        return {self.name: self.of(fit, impacts)}
 
     def of_linear(self, propagate: Propagate, impacts: Floats) -> Floats:
         squares = self.squares(propagate, impacts)

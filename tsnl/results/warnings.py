@@ -96,7 +96,7 @@ def _outliers(fit: Fit) -> list[str]:
     weighted = fit.used.weighted(fit.resid)
     for column, name in enumerate(fit.sample.names):
         sizes, freedom = np.abs(weighted[:, column]), int(fit.freedom[column])
-        if not may_have_outliers(sizes.max() ** 2, fit.ssr[column], freedom):
+        if not may_have_outliers(sizes.max() ** 2, float(sizes @ sizes), freedom):
             continue
         rows = np.argpartition(-sizes, most := _most_outliers(freedom))
         rest = sizes[rows[most:]] @ sizes[rows[most:]]

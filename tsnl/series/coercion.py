@@ -38,7 +38,7 @@ class Table(NamedTuple):
         return self._replace(values=self.values[-rows:], index=self.index[-rows:])
 
 
-_OR_DROP = " With missing='drop', a model leaves out the rows that they touch."
+_OR_DROP = " A model can instead leave out the rows that they touch, with missing='drop'."
 
 
 def as_table(data: Any, what: str, stem: str) -> Table:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -191,6 +192,7 @@ def read_future(
             + remedy("pass exog", "Pass them as exog")
             + "."
         )
+    exog = _held_constant(exog, sample, steps)
     table = _pick(_read_exog(exog, sample, "the future exog"), names, "the future exog")
     table = _after(table, sample.index, rows, steps)
     for position, (column, count) in enumerate(needed.items()):
@@ -201,6 +203,14 @@ def read_future(
         return table.index, values
     rest = future_index(sample.index.append(table.index), steps - len(table.index))
     return table.index.append(rest), values
+
+
+def _held_constant(exog: Any, sample: Sample, steps: int) -> Any:
+    """A number, or one for each name, as the values of all `steps`; anything else as it is."""
+    given = dict.fromkeys(sample.exog_names, exog) if isinstance(exog, Real) else exog
+    if not (isinstance(given, dict) and all(isinstance(own, Real) for own in given.values())):
+        return exog
+    return pd.DataFrame(given, future_index(sample.index, steps))
 
 
 def _bare_sample(table: Table, drop_missing: bool, spare: int) -> Sample:

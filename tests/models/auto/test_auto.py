@@ -1,4 +1,5 @@
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -256,3 +257,32 @@ def test_a_long_lag_that_shrinkage_would_hide_is_always_validated():
     for seed in range(100, 110):
         members = tsnl.Auto(process.simulate(1400, rng=seed)[:400]).fit().members
         assert "AR" in members.index
+
+
+def test_theta_gives_way_where_the_changes_have_momentum():
+    smooth = pd.Series(lfilter([1], [1, -0.85], noise(900)).cumsum())
+    fit = tsnl.Auto(smooth[:300], transform="diff").fit()
+    assert "Theta" not in fit.members.index
+    assert (fit.apply(smooth).resid[-600:] ** 2).mean() < 1.05 * (noise(900)[-600:] ** 2).mean()
+    walk = tsnl.Auto(noise(300).cumsum(), transform="diff").fit()
+    assert walk.members.loc["Theta", "weight"] == 0.5
+
+
+def test_every_measure_of_the_errors_is_in_the_units_of_the_data():
+    fit = tsnl.Auto(SALES).fit()
+    errors = SALES[-fit.nobs :] - fit.fittedvalues
+    assert fit.choices["log"].all()
+    assert fit.ssr == pytest.approx((errors**2).sum())
+    assert (errors / fit.volatility).std() == pytest.approx(1, abs=0.05)
+    numbers = tsnl.table(fit).numbers.iloc[:, 0].droplevel("part")
+    assert numbers["Std. dev. of errors"] == pytest.approx(errors.std(), rel=0.1)
+    assert numbers.filter(like="Weight of").sum() == pytest.approx(1)
+
+
+def test_data_that_have_left_the_fitted_range_are_warned_of():
+    calm = lfilter([1], [1, -0.8], noise())
+    fit = tsnl.Auto(calm).fit()
+    with pytest.warns(tsnl.EstimationWarning, match="have left the range"):
+        fit.append(np.linspace(5, 40, 10))
+    with warnings.catch_warnings(action="error"):
+        fit.append([0, 40, 0, 1])

@@ -334,3 +334,14 @@ def test_one_draw_of_the_same_shape_makes_no_interval():
         boot.structure_conf_int()
     assert "2 draws have a structure of another shape" in str(boot.summary())
     assert "Coefficients" not in boot.summary().tables
+
+
+def test_a_break_is_shown_with_its_date_and_given_by_its_row():
+    y = pd.Series(
+        np.random.default_rng(0).standard_normal(60), pd.period_range("1901", "1960", freq="Y")
+    )
+    y["1929":] += 9
+    fit = tsnl.SETAR(y, 0, threshold_variable="time").fit()
+    assert fit.summary().tables["Regimes"].loc[1, "rule"] == "time <= 28 (1928)"
+    with pytest.raises(tsnl.DataError, match=r"runs only from 1 to 60.*number of the row"):
+        tsnl.SETAR(y, 0, threshold_variable="time", thresholds=1928).fit()

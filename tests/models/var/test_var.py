@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from statsmodels.tsa.api import VAR
 
@@ -39,3 +40,15 @@ def test_too_few_rows_name_the_feasible_lag(growth):
     with pytest.raises(tsnl.DataError, match="largest feasible lag is 4"):
         tsnl.VAR(growth[:20], 8).fit()
     assert len(tsnl.VAR(growth[:20], "auto").fit().selection) == 2
+
+
+def test_a_number_holds_a_dummy_at_every_step():
+    data = tsnl.Growth()(tsnl.datasets.us_macro()[["realgdp", "realcons"]])
+    dummies = pd.DataFrame(
+        {"a": np.arange(len(data)) > 99, "b": np.arange(len(data)) == 50}, data.index
+    )
+    fit = tsnl.VAR(data, 1, exog=dummies).fit()
+    assert fit.forecast(3, 0).equals(fit.forecast(3, np.zeros((3, 2))))
+    assert fit.forecast(3, {"b": 0, "a": 1}).equals(fit.forecast(3, [[1, 0]] * 3))
+    with pytest.raises(tsnl.OptionError, match="The lags go to the model"):
+        tsnl.VAR(data, 1).fit(4)

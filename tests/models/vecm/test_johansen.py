@@ -171,3 +171,18 @@ def test_critical_values_are_printed_and_match_the_tables(levels):
     for name in ("trace", "max-eigen"):
         beyond = drawn.table[name] > drawn.critical_values[f"{name} 5%"]
         assert beyond.equals(drawn.table[f"{name} pvalue"] <= 0.05)
+
+
+def test_the_outcome_names_its_search_and_any_close_call(denmark):
+    assert (
+        "threshold-accepting"
+        in tsnl.johansen_test(denmark, 1).details["Lagged differences chosen by"]
+    )
+    first = tsnl.johansen_test(denmark, 1, method="none", draws=199)
+    assert "Lagged differences chosen by" not in first.details
+    near, far = (
+        tsnl.johansen_test(denmark, 1, method="none", draws=199, alpha=alpha)
+        for alpha in (first.pvalue - 0.001, first.pvalue / 8)
+    )
+    assert any("another seed may give another rank" in note for note in near.notes)
+    assert not any("another seed" in note for note in far.notes)

@@ -164,3 +164,14 @@ def test_the_bootstrap_draws_from_the_restricted_model(money):
 def test_bad_restrictions(two, H, A, message):
     with pytest.raises(tsnl.OptionError, match=message):
         two.test_beta(H, A)
+
+
+def test_a_weight_in_text_is_on_the_scale_of_the_fit(money, two):
+    short = money.test_beta("LRY = -1, IBO = -IDE")
+    assert (short.statistic, short.df) == (pytest.approx(0.928791, abs=1e-6), (2,))
+    assert "LRM = 1" in short.null
+    rescaled = money.test_beta("LRY = 1, IBO = -IDE")
+    assert rescaled.df == (1,)
+    assert "LRY = 1 only sets the relation's scale, and is not tested." in rescaled.notes
+    with pytest.raises(tsnl.OptionError, match="without a scale"):
+        two.test_beta(f"{two.beta.index[3]} = 2")

@@ -94,7 +94,7 @@ def test_signs_that_two_shocks_could_share(var):
 @pytest.mark.parametrize(
     ("signs", "message"),
     [
-        ({"a": {"rate": 0}}, "Zeros go in b"),
+        ({"a": {"rate": 0}}, "Signs cannot go with zeros"),
         ({"a": {"rate": "up"}}, "A sign must be"),
         ({"a": {"wages": 1}}, "no series 'wages'"),
         ({"rate": "+"}, "must give each shock"),
@@ -105,3 +105,9 @@ def test_signs_that_two_shocks_could_share(var):
 def test_bad_signs(var, signs, message):
     with pytest.raises(tsnl.OptionError, match=message):
         var.identify(signs=signs)
+
+
+def test_an_impact_that_leaves_the_set_unbounded_is_warned_of(system):
+    shocks = system.identify(signs={"policy": {"rate": "+", "prices": "-"}})
+    with pytest.warns(tsnl.EstimationWarning, match="the identified set has no bounds"):
+        shocks.irf(1, impact={"rate": 1})

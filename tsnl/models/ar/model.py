@@ -17,7 +17,7 @@ from tsnl.base.checks import (
 from tsnl.base.errors import OptionError
 from tsnl.models.ar.moving_average import select_arma
 from tsnl.models.ar.results import ARResults
-from tsnl.models.base import Model, fit_settings
+from tsnl.models.base import Model, check_method, fit_settings
 from tsnl.models.family import Family
 from tsnl.models.lag_selection import select_lags
 from tsnl.models.moving_average import read_ma_lags
@@ -113,11 +113,12 @@ class AR(Model[ARResults]):
         cov_type : {"nonrobust", "HC0", "HC1", "HC2", "HC3", "HAC", "regime"}
             The covariance of the coefficients.
         cov_kwds : dict, optional
-            ``use_t=False`` for normal p-values; for HAC also `maxlags` and `use_correction`.
+            ``use_t=False`` for normal p-values; for HAC also `maxlags` and `use_correction`. Under
+            ``"regime"``, ``regime_df=False`` takes the degrees of freedom of all rows.
         rng : int or numpy.random.Generator
             Accepted as by every model; nothing here is random.
         """
-        check_choice("method", method, ("subset", "order"))
+        check_method(method, ("subset", "order"))
         check_choice("criterion", criterion, CRITERIA)
         return self._fit(
             fit_settings(method, cov_type, cov_kwds, rng, weights, volatility, criterion=criterion)

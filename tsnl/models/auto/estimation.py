@@ -84,7 +84,7 @@ def fit_pool(sample: Sample, seasonal: Any, log: bool | None, difference: bool |
             training.members(no_drift, trend, scale.unit[at] * choice.log, choice.smoothed)
         )
         # Validation looks one step ahead, so it cannot judge Theta's part in a trend.
-        room = 1 - choice.smoothed * choice.difference
+        room = 1 - members[-1].shares[-1] * choice.difference
         found = try_searched(training, sample.names[at])
         trials.append([trial._replace(share=room * trial.share) for trial in found])
     sizes = np.array(

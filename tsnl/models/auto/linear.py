@@ -22,6 +22,8 @@ _DRIFT_PENALTY = 100.0  # Without evidence of a drift, it is as if this many row
 _DRIFT_DOUBT = 7.0  # The squared t ratio at which Theta keeps half of its trend.
 # The AR's lead over the ARMA in AIC / 2, between which the ARMA goes from half of the pool to none.
 _CLEAR_LEAD = (3.0, 10.0)
+# The same over Theta, which then keeps all its share or none. It knows no momentum.
+_LEAD_OVER_THETA = (20.0, 50.0)
 _SMOOTHING = np.linspace(0.05, 1, 20)
 
 
@@ -59,7 +61,7 @@ class Training:
 
         `trend` is then what a straight line through the data adds to that. In logs, a path whose
         mean is flat must fall by `convexity` times half the variance of its lasting shocks.
-        Theta gets the share `smoothed`.
+        Theta gets the share `smoothed`, unless the autoregression is clearly better.
         """
         slopes, thetas = np.zeros((N_LINEAR, len(self._penalties))), np.r_[0, MA_VALUES, 0]
         shares, penalties, prior = np.zeros(N_LINEAR), self._penalties.copy(), 0.0
@@ -75,6 +77,10 @@ class Training:
         slopes[1:-1, short], shares[1:-1], errors = self._arma(short, penalties[short], prior)
         shares[1:-1] *= np.interp(self._lead(errors, penalties, prior), _CLEAR_LEAD, [0.5, 0])
         shares[0] = 1 - shares.sum()
+        if smoothed:
+            rest = (self.values - self._design @ slopes[-1])[self.start :, None]
+            lead = self._lead(_filtered(rest, thetas[-1])[:, 0], penalties, prior)
+            smoothed *= float(np.interp(lead, _LEAD_OVER_THETA, [1, 0]))
         shares *= 1 - smoothed
         shares[-1] = smoothed
         return Members(slopes, thetas, shares, cross, n_params)
@@ -111,15 +117,15 @@ class Training:
         slopes[0] += prior
         return slopes, float(len(own) - own @ np.diag(inverse)[: len(own)])
 
-    def _lead(self, arma_errors: Floats, penalties: Floats, prior: float) -> float:
-        """By how much the autoregression on own lags beats the ARMA, as a long cycle lets it."""
+    def _lead(self, rival_errors: Floats, penalties: Floats, prior: float) -> float:
+        """By how much the autoregression on own lags beats a member of about three parameters."""
         weights, target = self._recent(self.precision), self.values - prior
         weighted = self._design.T * weights
         inverse = np.linalg.inv(weighted @ self._design + np.diag(penalties))
         errors = target - self._design @ (inverse @ (weighted @ target))
         lags = slice(1, self.order + 1)
         extra = self.order - penalties[lags] @ np.diag(inverse)[lags] - 3
-        ratio = weights[self.start :] @ arma_errors**2 / (weights @ errors**2)
+        ratio = weights[self.start :] @ rival_errors**2 / (weights @ errors**2)
         return float(np.count_nonzero(weights) / 2 * math.log(ratio) - extra)
 
     def _arma(self, columns: Ints, penalties: Floats, prior: float) -> tuple[Floats, ...]:

@@ -1,17 +1,22 @@
 """The results of `Auto`."""
 
-from typing import Any
+from itertools import compress
+from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from tsnl.base.checks import is_auto
-from tsnl.base.errors import listed
+from tsnl.base.errors import EstimationWarning, listed, warn
 from tsnl.models.auto.choices import stationary_below
 from tsnl.models.auto.validation import LEAST_GAIN, LEAST_RATIO
 from tsnl.results.coefficients import by_term
-from tsnl.results.results import Results
+from tsnl.results.columns import Column, TableParts
+from tsnl.results.results import Results, fit_of
+from tsnl.series.sample import Sample
 
 _MOST_SERIES_SHOWN = 12
+_LASTING, _ASTRAY = 3, 5
 
 
 def _in_turn(words: list[str]) -> str:
@@ -22,8 +27,8 @@ class AutoResults(Results):
     """A fitted `Auto`. See `Results` for what every model has.
 
     `params` holds each linear member's slopes on the standardised working scale. They have no
-    standard errors. For a series in logs, `fittedvalues` are medians, and `volatility`, `ssr` and
-    `sigma2` are those of the errors in logs.
+    standard errors. For a series in logs, `fittedvalues` are medians. Residuals and their
+    measures are in the data's units.
     """
 
     @property
@@ -38,9 +43,39 @@ class AutoResults(Results):
         return self._fit.estimate.details["choices"].copy()
 
     @property
-    def resid(self) -> Any:
-        """The one-step errors of the rows used, in the data's units."""
-        return self._fit.labels.rows(self._fit.target - self._fit.fitted, self._fit.index)
+    def volatility(self) -> Any:
+        """The standard deviation of each row's error. For a series in logs, to the first order."""
+        fit = self._fit
+        levels = np.where(self.choices["log"].to_numpy(), fit.fitted, 1)
+        return fit.labels.rows(fit.deviations * levels, fit.index)
+
+    def _on(self, sample: Sample, refit: bool) -> Self:
+        """Values far outside those of the estimation are clipped, so a lasting move is missed."""
+        results = super()._on(sample, refit)
+        fit = fit_of(results)
+        latest = fit.resid[-_LASTING:] / fit.estimation.resid.std(axis=0)
+        lost = (latest > _ASTRAY).all(axis=0) | (latest < -_ASTRAY).all(axis=0)
+        if len(latest) == _LASTING and lost.any():
+            warn(
+                EstimationWarning(
+                    f"The last {_LASTING} errors of {listed(compress(fit.sample.names, lost), 4)} "
+                    f"are each over {_ASTRAY} standard deviations, on one side. The data have left "
+                    "the range that Auto was fitted to, so its forecasts lag behind. Fit it again."
+                )
+            )
+        return results
+
+    def _table_parts(self) -> TableParts:
+        empty = np.zeros(0)
+        columns = [Column(at, None, [], empty, empty, empty) for at in range(len(self.choices))]
+        return TableParts(columns, {f"Weight of {name}": w for name, w in self._weights.items()})
+
+    @property
+    def _weights(self) -> pd.Series:
+        """The mean weight of each member that has any."""
+        weights = self._fit.estimate.details["members"]["weight"]
+        means = weights.groupby("member", sort=False).sum() / len(self.choices)
+        return means[means > 0]
 
     def _structure_facts(self) -> dict[str, Any]:
         return {"Covariance": "none"}
@@ -90,10 +125,7 @@ class AutoResults(Results):
                 steps.append(
                     period + words + f" for {listed(names, 4)}" * (len(names) < len(choices))
                 )
-        weights = (
-            self._fit.estimate.details["members"]["weight"].groupby("member", sort=False).sum()
-        )
-        pooled = ", ".join(f"{name} {w / len(choices):.0%}" for name, w in weights.items() if w > 0)
+        pooled = ", ".join(f"{name} {weight:.0%}" for name, weight in self._weights.items())
         return (
             f"Auto chose {_in_turn(steps) or 'to leave the data as they are'}, and pools {pooled}."
         )

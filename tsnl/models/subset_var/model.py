@@ -16,7 +16,7 @@ from tsnl.base.checks import (
     check_number,
 )
 from tsnl.base.errors import EstimationWarning, OptionError, warn
-from tsnl.models.base import Model, fit_settings
+from tsnl.models.base import Model, check_method, fit_settings
 from tsnl.models.family import Family
 from tsnl.models.moving_average import read_ma_lags
 from tsnl.models.order_selection import common_rows, select_order
@@ -191,7 +191,7 @@ class SubsetVAR(Model[SubsetVARResults]):
             "restarts": check_integer("restarts", restarts, 1, MAX_RESTARTS),
             "n_jobs": check_integer("n_jobs", n_jobs, -1),
         }
-        if check_choice("method", method, METHODS) == "exact":
+        if check_method(method, METHODS) == "exact":
             advice = "Use method='threshold-accepting', or fewer lags."
             most = int(self._space.n_free.max())
             check_limit("The candidates in an exact search", most, MAX_EXACT, advice)

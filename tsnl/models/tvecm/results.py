@@ -16,6 +16,7 @@ from tsnl.models.tvecm.dynamics import ThresholdCorrection
 from tsnl.models.vecm.relation_results import RelationResults
 from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.thresholds import Thresholds
+from tsnl.results.columns import TableParts
 from tsnl.results.regime_systems import RegimeSystemResults
 from tsnl.results.thresholds import ThresholdResults
 from tsnl.series.observations import Observations
@@ -85,6 +86,10 @@ class TVECMResults(RelationResults, ThresholdResults, RegimeSystemResults):
             "is the relation in the period before."
         )
         return [note, *super()._summary_notes()]
+
+    def _table_parts(self) -> TableParts:
+        parts, weights = super()._table_parts(), self._weights(range(self._terms.width))
+        return parts._replace(structure=weights | parts.structure)
 
     def _structure_values(self) -> dict[str, float]:
         return self._dynamics.transition.named | self._weights(self._free_weights)

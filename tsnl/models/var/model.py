@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tsnl.base.checks import Lags, Seed, check_choice
-from tsnl.models.base import Model, fit_settings
+from tsnl.models.base import Model, check_method, fit_settings
 from tsnl.models.family import Family
 from tsnl.models.order_selection import common_rows, select_order
 from tsnl.models.restricted import restricted_estimate
@@ -95,7 +95,7 @@ class VAR(Model[VARResults]):
         cov_type, cov_kwds, rng
             As in `AR.fit`.
         """
-        check_choice("method", method, ("order",))
+        check_method(method, ("order",))
         check_choice("criterion", criterion, (*CRITERIA, "fpe"))
         return self._fit(
             fit_settings(method, cov_type, cov_kwds, rng, weights, volatility, criterion=criterion)

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.linalg import null_space
 
 from tsnl.base.arrays import Floats
-from tsnl.base.checks import Seed, check_integer, check_seed
+from tsnl.base.checks import Seed, as_list, check_integer, check_seed
 from tsnl.base.errors import EstimationError, EstimationWarning, OptionError, listed, warn
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.base.summary import Summary
@@ -91,6 +91,7 @@ def ratio_test(fit: Fit, on_beta: Any, on_alpha: Any, draws: int, rng: Seed) -> 
         raise EstimationError("The rank is 0, so there are no relations or loadings to restrict.")
     regression = ErrorCorrection.of(fit.used, terms)
     problem, known = regression.checked(terms, fit.sample.names), fit.procedure.options["beta"]
+    on_beta, scales = _with_scales(fit, on_beta, rows)
     free, spans = Restrictions.none(problem, terms.rank), _read("H", on_beta, rows, terms.rank)
     if on_beta is None and known is not None:
         spans = [_Span(known_span(problem, known))] * terms.rank
@@ -140,11 +141,48 @@ def ratio_test(fit: Fit, on_beta: Any, on_alpha: Any, draws: int, rng: Seed) -> 
         "bootstrap" if draws else "chi2",
         () if draws else (df,),
         details,
-        notes=tuple(notes),
+        notes=(*notes, *scales),
         beta=pd.DataFrame(best.beta + 0.0, rows, columns),
         alpha=pd.DataFrame(best.alpha + 0.0, list(fit.sample.names), columns),
         beta_bse=pd.DataFrame(errors, rows, columns),
     )
+
+
+def _with_scales(fit: Fit, value: Any, names: Sequence[str]) -> tuple[Any, list[str]]:
+    """Restrictions on beta with the scale that they are meant on, and notes on any other scale.
+
+    "income = -1" means that beside the fit's weight of 1. By itself it would only rescale.
+    """
+    options, notes = fit.procedure.options, []
+    relations = relation_names(cast(CorrectionDynamics, fit.dynamics).rank)
+    solved_for = dict(
+        zip(relations, read_normalize(options["normalize"], fit.labels), strict=False)
+    )
+
+    def scaled(own: Any, relation: str | None) -> Any:
+        if own is None or not _is_text(own):
+            return own
+        weights, constants = read_restrictions(own, names)
+        if not (sized := constants != 0).any():
+            return own
+        weights, first = weights[sized] / constants[sized, None], solved_for.get(relation or "")
+        if first is not None and options["beta"] is None and weights[:, first].any():
+            return own
+        ones = [row for row in weights if np.count_nonzero(row) == 1 and row.sum() == 1]
+        if ones:
+            name = names[int(ones[0].argmax())]
+            notes.append(f"{name} = 1 only sets the relation's scale, and is not tested.")
+            return own
+        if first is None or options["beta"] is not None:
+            raise OptionError(
+                f"The restrictions {own!r} give weights without a scale. Set one weight to 1 in "
+                "them, relation by relation if there are several."
+            )
+        return [f"{names[first]} = 1", *as_list(own)]
+
+    if isinstance(value, Mapping):
+        return {key: scaled(own, str(key)) for key, own in value.items()}, notes
+    return scaled(value, relations[0] if len(relations) == 1 else None), notes
 
 
 def _is_text(value: Any) -> bool:

@@ -150,11 +150,16 @@ def johansen_test(
     stochastic = int(fit.free[len(fit.deterministic.terms) :, 0].sum())
     rows = fit.nobs - stochastic * check_flag("adjusted", adjusted)
     details = {"Observations": fit.nobs, "Trend": trend, "Small-sample adjustment": adjusted}
+    if method != "none":
+        details["Lagged differences chosen by"] = (
+            f"{method} on {criterion}; method='none' keeps all"
+        )
     tests, notes = RankTests(eigenvalues, rows, trend), []
     if draws:
         details |= {"Draws": draws, "Seed": fit.settings["rng"]}
         arrays = _as_arrays(fit, sample, confined)
         notes = tests.bootstrap(arrays, beta.to_numpy(), draws, fit.settings["rng"])
+        notes += tests.close_calls(draws, alpha)
     rank = tests.rank(alpha)
     if not draws:
         notes = _limit_doubts(fit, trend, stochastic, adjusted)

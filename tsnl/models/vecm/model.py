@@ -292,6 +292,7 @@ class VECM(Model[VECMResults]):
         tests, notes = RankTests(eigenvalues, regression.nobs, self._trend), []
         if draws := settings["draws"]:
             notes = tests.bootstrap(regression, vectors, draws, settings["rng"], settings["alpha"])
+            notes += tests.close_calls(draws, settings["alpha"])
         rank, size = tests.rank(settings["alpha"]), len(regression.lags) + regression.width
         if size > _CROWDED * regression.nobs:
             notes.append(

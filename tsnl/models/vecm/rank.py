@@ -125,6 +125,17 @@ class RankTests:
                 break
         return notes
 
+    def close_calls(self, draws: int, alpha: float) -> list[str]:
+        """A sentence on each test behind the rank that other `draws` might decide otherwise."""
+        margin = 2 * np.sqrt(alpha * (1 - alpha) / draws)
+        pvalues = self._columns["trace pvalue"][: self.rank(alpha) + 1]
+        return [
+            f"The trace test of rank {rank} has a p-value of {pvalue:.3f}, within simulation error "
+            f"of {alpha:g}, so another seed may give another rank. Use more draws, or decide it."
+            for rank, pvalue in enumerate(pvalues)
+            if abs(pvalue - alpha) < margin
+        ]
+
     def _enter(self, test: str, rank: int, drawn: Floats, observed: float) -> None:
         self._columns[f"{test} pvalue"][rank] = bootstrap_pvalue(drawn, observed)
         for size, value in zip(SIZES, critical_values(drawn), strict=True):

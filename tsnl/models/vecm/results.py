@@ -92,7 +92,8 @@ class VECMResults(RelationResults, MaskedVARResults):
         H : array_like, str, list of str or dict
             Columns that every relation combines, with a row for each row of `beta`. Or text, such
             as ``"money = -income, rate = 0"``, in which a name stands for its weight. Or either of
-            these by relation, as in ``{"ec1": "rate = 0"}``, which leaves the others free.
+            these by relation, as in ``{"ec1": "rate = 0"}``, which leaves the others free. A
+            weight such as ``"income = -1"`` is on the fit's scale, unless another is set to 1.
         A : optional
             Restrictions on the loadings to test together with those, as in `test_alpha`.
         draws : int

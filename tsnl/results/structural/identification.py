@@ -60,7 +60,6 @@ class Identification:
 
     def measured(
         self,
-        name: str,
         fit: Fit,
         scope: Scope | None,
         measure: Measure,
@@ -68,7 +67,7 @@ class Identification:
         levels: Levels,
     ) -> Findings:
         """As `measure_with_bands`."""
-        return measure_with_bands(name, fit, scope, measure, scheme, levels)
+        return measure_with_bands(fit, scope, measure, scheme, levels)
 
 
 def recursive(fit: Fit, order: list[int], names: list[str]) -> Identification:
@@ -95,14 +94,13 @@ class Rotated(Identification, ABC):
 
     def measured(
         self,
-        name: str,
         fit: Fit,
         scope: Scope | None,
         measure: Measure,
         scheme: Scheme | None,
         levels: Levels,
     ) -> Findings:
-        return measure_with_bands(name, fit, scope, measure, scheme, levels, self)
+        return measure_with_bands(fit, scope, measure, scheme, levels, self)
 
     @abstractmethod
     def band(

@@ -120,7 +120,7 @@ def _by_horizon(sign: Any, steps: list[int]) -> list[tuple[int, float]]:
     if not isinstance(sign, Real) or sign not in (1, -1):
         raise OptionError(
             "A sign must be '+' or 1, '-' or -1, a missing value for none, or a string such as "
-            f"'.++' with one for each horizon; got {shown(sign)}. Zeros go in b."
+            f"'.++' with one for each horizon; got {shown(sign)}. Signs cannot go with zeros."
         )
     return [(step, float(sign)) for step in steps]
 

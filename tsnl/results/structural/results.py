@@ -9,7 +9,7 @@ import pandas as pd
 
 from tsnl.base.arrays import Floats
 from tsnl.base.checks import Seed, check_flag, check_seed
-from tsnl.base.errors import OptionError, TsnlError, TsnlWarning, shown
+from tsnl.base.errors import EstimationWarning, OptionError, TsnlError, TsnlWarning, shown, warn
 from tsnl.base.hypothesis import HypothesisTest
 from tsnl.base.summary import Summary, notebook_html
 from tsnl.results import figures
@@ -194,7 +194,7 @@ class StructuralResults:
         search = fit.dynamics.linear_form() is None if search is None else search
         scheme = read_bands(draws, method, search, n_jobs, seed, interval)
         warn_of_regimes(experiment, by_regime is not None)
-        found = self._banding(pooled).measured("irf", fit, self._scope, experiment, scheme, levels)
+        found = self._banding(pooled).measured(fit, self._scope, experiment, scheme, levels)
         return experiment.label(found, one_size=np.ndim(shock) == 0)
 
     @banded_without_search
@@ -220,7 +220,7 @@ class StructuralResults:
         fit, seed, levels = self._fit, check_seed(rng), read_levels(alpha, joint)
         shares = design_decomposition(fit, steps, self._found.named, True, seed, given)
         scheme = read_bands(draws, method, search, n_jobs, seed, interval)
-        found = self._banding(pooled).measured("fevd", fit, self._scope, shares, scheme, levels)
+        found = self._banding(pooled).measured(fit, self._scope, shares, scheme, levels)
         return shares.label(found)
 
     def historical_decomposition(self) -> "xr.Dataset":
@@ -298,4 +298,13 @@ class StructuralResults:
                     f"The shock {name!r} does not move {series[row]!r} at once, so impact cannot "
                     "scale it by that series. Name another, or choose other impulses."
                 )
+            rotated = self._found.values.get("impacts", self._found.impacts[:1])
+            sizes = np.abs(rotated[:, row, named.columns[name]])
+            if sizes.min() < 0.1 * np.median(sizes):
+                doubt = (
+                    f"In some rotations {name!r} hardly moves {series[row]!r}, so impact makes "
+                    "their responses huge, and the identified set has no bounds. Use pooled=True "
+                    "and the median, or leave impact out."
+                )
+                warn(EstimationWarning(doubt))
         return named, impact

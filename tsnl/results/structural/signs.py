@@ -81,7 +81,6 @@ class Signs(Rotated):
 
     def measured(
         self,
-        name: str,
         fit: Fit,
         scope: Scope | None,
         measure: Measure,
@@ -92,7 +91,7 @@ class Signs(Rotated):
         assert form is not None
         size = len(self._columns) * measure.cells
         check_limit("Rotations x values", size, MAX_PATH_CELLS, "Use fewer rotations or steps.")
-        found = super().measured(name, fit, scope, measure, scheme, levels)
+        found = super().measured(fit, scope, measure, scheme, levels)
         values = _over_rotations(measure, propagator(form), self._factor, self._columns)
         spread = {"median": np.median(values, axis=0), "lowest": values.min(axis=0)}
         return found._replace(arrays=found.arrays | spread | {"highest": values.max(axis=0)})
