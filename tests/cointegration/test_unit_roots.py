@@ -178,7 +178,7 @@ def test_a_test_that_cannot_be_run_has_no_pvalue():
         (lambda y: tsnl.unit_root(np.arange(50.0)), "straight line"),
         (lambda y: tsnl.unit_root(np.tile([1.0, 2, 4], 30)), "exact pattern"),
         (lambda y: tsnl.unit_root(np.where(np.arange(100) == 9, np.nan, y)), "missing"),
-        (lambda y: tsnl.unit_root(y, tests="adf"), "Each of tests"),
+        (lambda y: tsnl.unit_root(y, tests="dickey"), "Each of tests"),
         (lambda y: tsnl.unit_root(y, tests=[]), "at least one"),
         (lambda y: tsnl.unit_root(y, trend="n"), "trend"),
         (lambda y: tsnl.engle_granger_test(y), "at least two series"),

@@ -111,6 +111,8 @@ def test_tests_and_intervals_follow_from_the_covariance(case):
     key = covariance.index[-1]
     at = key[::-1] if case.system else key
     freedom = res.df_resid[key[0]] if case.system else res.df_resid
+    if case.own_covariances:  # A test then counts the rows of its regime, as tested elsewhere.
+        res = res.model.fit(cov_kwds={"regime_df": False})
     estimate, error = res.params.loc[at], np.sqrt(covariance.iloc[-1, -1])
     pvalue = 2 * stats.t(freedom).sf(abs(estimate / error))
     found = [res.bse.loc[at], res.tvalues.loc[at], res.pvalues.loc[at]]

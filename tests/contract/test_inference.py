@@ -12,6 +12,16 @@ def test_a_response_is_the_gap_between_two_expected_paths(case):
     baseline = before.get_forecast(5, method="bootstrap", paths=40_000)
     hit = before.forecast(1).to_numpy().copy()
     hit.flat[0] += 3
+    if case.system and not case.linear:  # The other series' errors go on varying.
+        usual = baseline.paths[0, :150, None]
+        shocked = np.where(np.arange(hit.size), usual, hit)
+        means = [
+            [before.append(one).forecast(1).iloc[0] for one in own] for own in (shocked, usual)
+        ]
+        gaps = np.subtract(*means)
+        slack = 4 * gaps.std(axis=0) / np.sqrt(len(gaps))
+        assert (np.abs(response[1, :, 0] - gaps.mean(axis=0)) <= slack).all()
+        return
     after = before.append(hit).forecast(4, method="bootstrap", paths=40_000)
     expected = pd.DataFrame(np.concatenate([hit, after]) - baseline.predicted_mean.to_numpy())
     slack = 1e-10 if case.linear else 0.03 * np.asarray(baseline.se_mean.max())

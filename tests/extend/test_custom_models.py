@@ -114,7 +114,7 @@ def test_a_file_names_what_must_be_imported_and_a_notebooks_model_crosses_proces
     done = subprocess.run(command, input=cloudpickle.dumps(res.model), capture_output=True)
     message, params = pickle.loads(done.stdout)
     assert "import that package" in message
-    assert "('outside." in message
+    assert "('notebook.Square')" in message
     assert params.equals(res.params)
 
 

@@ -111,3 +111,10 @@ def test_units_and_level_change_nothing():
     y = arma(*SUBSET)
     one, other = (tsnl.AR(own, "auto", ma_lags=4).fit() for own in (y, 1e7 * y + 1e10))
     np.testing.assert_allclose(one.params[1:], other.params[1:], rtol=1e-5)
+
+
+def test_a_past_error_of_one_series_moves_the_other():
+    fit = tsnl.SubsetVAR(varma(), 1, ma_lags=1).fit()
+    responses = fit.irf(2, kind="unit")["irf"]
+    np.testing.assert_allclose(responses.sel(horizon=1), [[0.6, 0.7], [0, -0.7]], atol=0.1)
+    np.testing.assert_allclose(responses.sel(horizon=2), [[0.36, 0.42], [0, 0]], atol=0.1)

@@ -91,3 +91,14 @@ def test_the_figure_shows_the_residuals_that_the_tests_use():
         fit.resid / fit.volatility,
     )
     np.testing.assert_allclose(drawn, expected / expected.std())
+
+
+def test_a_garch_path_has_the_variances_of_archs_forecast(returns):
+    fit = tsnl.AR(returns, 0).fit(volatility="garch")
+    peer = arch_model(fit.resid, mean="Zero").fit(disp="off")
+    omega, alpha, beta = peer.params
+    paths = fit.get_forecast(2, method="normal", paths=20_000).paths[..., 0] - fit.params["const"]
+    # Given the first error, the second has a known variance.
+    variances = omega + alpha * paths[0] ** 2 + beta * peer.forecast().variance.iloc[-1, 0]
+    for rows in (np.abs(paths[0]) < 0.5, np.abs(paths[0]) > 2):
+        assert np.mean(paths[1, rows] ** 2 / variances[rows]) == pytest.approx(1, abs=0.08)

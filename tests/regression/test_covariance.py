@@ -116,3 +116,10 @@ def test_bad_covariance_options_are_refused():
         MODEL.fit(cov_type="robust")
     with pytest.raises(tsnl.OptionError, match="key of cov_kwds for 'HC1'"):
         MODEL.fit(cov_type="HC1", cov_kwds={"maxlags": 2})
+
+
+def test_hc1_counts_each_equations_own_terms():
+    data = np.random.default_rng(0).normal(size=(30, 2))
+    fit = tsnl.SubsetVAR(pd.DataFrame(data, columns=["a", "b"]), 4, mask="L1.a").fit(cov_type="HC1")
+    peer = sm.OLS(data[4:, 1], sm.add_constant(data[3:-1, 0])).fit(cov_type="HC1")
+    np.testing.assert_allclose(fit.bse["b"].dropna(), peer.bse)

@@ -106,3 +106,19 @@ def test_percentile_bands_at_once_equal_those_draw_by_draw(kind, method, monkeyp
         slow = call(5, **options)
         for end in ("lower", "upper"):
             np.testing.assert_allclose(ours[end], slow[end], rtol=1e-8, atol=1e-11)
+
+
+def test_blocks_have_no_mean_although_the_first_row_is_seldom_drawn():
+    y = np.r_[40, np.random.default_rng(0).normal(size=49)]
+    with pytest.warns(tsnl.TsnlWarning, match="standard deviations"):
+        fit = tsnl.AR(y, 0).fit()
+    draws = fit.bootstrap(1000, method="block").params["const"]
+    assert abs(draws.mean() - y.mean()) < 4 * draws.sem()
+
+
+@pytest.mark.parametrize("method", ["residual", "block"])
+def test_a_weighted_draw_has_the_variances_that_the_weights_imply(method):
+    deviations = np.tile([1.0, 5.0], 500)
+    y = deviations * np.random.default_rng(0).normal(size=1000)
+    draws = tsnl.AR(y, 0).fit(weights=deviations**-2).bootstrap(300, method=method)
+    assert draws.bse["const"] == pytest.approx((deviations**-2).sum() ** -0.5, rel=0.35)

@@ -133,8 +133,31 @@ def system_tests(runs=300):
         yield size_and_power(f"Lo and Zivot's test: {name}", null, other, judged)
 
 
+def regime_differences(runs=300):
+    """Whether the band of the difference at step 1 leaves out 0. Under the null all is linear."""
+
+    def pvalue(y, thresholds, seed):
+        fit = tsnl.TVAR(y, 2, thresholds=thresholds).fit()
+        band = fit.irf(1, given="difference", impulses="y1", impact=1, paths=2, draws=99, rng=seed)
+        cell = band.sel(horizon=1, response="y1")
+        return float(cell["lower"].item() <= 0 <= cell["upper"].item())
+
+    for name, deviation in (("one variance", ONE), ("variance by regime", UNEVEN)):
+        for thresholds, kind in ((0.0, "known"), (None, "searched")):
+            null, other = (
+                [
+                    pvalue(y, thresholds, seed)
+                    for seed, y in enumerate(simulate(count, upper, deviation, 2))
+                ]
+                for count, upper in ((runs, np.zeros_like), (50, step))
+            )
+            what = f"TVAR's band of a difference between regimes, {kind} threshold: {name}"
+            yield size_and_power(what, null, other)
+
+
 def run():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", tsnl.TsnlWarning)
         for part in (threshold_intervals, smooth_intervals, smooth_diagnostics, system_tests):
             yield from part()
+        yield from regime_differences()

@@ -286,3 +286,11 @@ def test_data_that_have_left_the_fitted_range_are_warned_of():
         fit.append(np.linspace(5, 40, 10))
     with warnings.catch_warnings(action="error"):
         fit.append([0, 40, 0, 1])
+
+
+def test_after_a_break_the_recent_rows_decide():
+    y = np.zeros(1201)
+    for row, error in enumerate(np.random.default_rng(0).normal(size=1200)):
+        y[row + 1] = (-0.6 if row < 600 else 0.6) * y[row] + error
+    fit = tsnl.Auto(y, transform="none", seasonal=False).fit()
+    assert fit.irf(1, kind="unit")["irf"].sel(horizon=1).item() == pytest.approx(0.5, abs=0.2)

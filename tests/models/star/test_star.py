@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.optimize import curve_fit
 
 import tsnl
 
@@ -183,3 +184,18 @@ def test_a_dummy_for_one_period_does_not_shift():
 def test_bad_options_are_named(options, message):
     with pytest.raises(tsnl.TsnlError, match=message):
         tsnl.STAR(LYNX, 2, **options).fit()
+
+
+def test_an_exponential_transition_has_the_standard_errors_of_scipy():
+    def mean(lag, a, b, shift, slope, gamma, place):
+        weight = 1 - np.exp(-gamma * ((lag - place) / lag.std(ddof=1)) ** 2)
+        return a + b * lag + (shift + slope * lag) * weight
+
+    y = [0.0]
+    for error in np.random.default_rng(0).normal(size=800):
+        y.append((1.5 * np.exp(-0.3 * y[-1] ** 2) + 0.2) * y[-1] + 0.5 * error)
+    y = np.array(y)
+    fit = tsnl.STAR(y, 1, transition="exponential").fit()
+    values, covariance = curve_fit(mean, y[:-1], y[1:], fit.params.to_numpy())
+    np.testing.assert_allclose(fit.params, values, atol=1e-3)
+    np.testing.assert_allclose(fit.bse, np.sqrt(np.diag(covariance)), rtol=1e-3)

@@ -77,3 +77,10 @@ def test_three_regimes_keep_their_thresholds_apart(r):
     assert loss(three.resid) < loss(two.resid)
     assert three.regimes.value_counts().min() >= 19
     assert tsnl.r.check(three).ok
+
+
+def test_the_profile_is_the_likelihood_ratio_of_the_system():
+    fit = tsnl.STVAR(GROWTH, 1).fit()
+    for gamma, ratio in fit.profile().loc["gamma1"].iloc[::12].items():
+        given = tsnl.STVAR(GROWTH, 1, gamma=gamma).fit()
+        assert ratio == pytest.approx(201 * (loss(given.resid) - loss(fit.resid)), abs=0.02)

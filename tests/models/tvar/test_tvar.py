@@ -201,3 +201,46 @@ def test_limits_and_bad_options_refuse_at_once():
         tsnl.TVAR(GROWTH, 1, common="const").fit(objective="likelihood")
     with pytest.raises(tsnl.DataError, match="series itself"):
         tsnl.TVAR(GROWTH, 1, threshold_variable=GROWTH["realinv"], delay=0).fit()
+
+
+def test_the_profile_is_scaled_by_the_noisier_regime():
+    y = np.zeros((4000, 2))
+    for row, error in enumerate(np.random.default_rng(0).normal(size=(3999, 2))):
+        y[row + 1] = (-2 + 3 * error) if y[row, 0] > 0 else (1 + error)
+    fit = tsnl.TVAR(y, 1).fit()
+    plain, robust = (fit.threshold_profile(robust=own).to_numpy().max() for own in (False, True))
+    pooled = np.where(y[:-1, 0] > 0, 9, 1).mean()
+    assert plain / robust == pytest.approx(9 / pooled, rel=0.2)
+
+
+def test_a_subset_pays_for_a_term_in_every_equation():
+    data = GROWTH[["realgdp", "realinv"]].to_numpy()
+    low = data[1:-1, 0] <= 0.7
+    lags = np.hstack([data[1:-1], data[:-2]])
+    fixed = np.column_stack([low, ~low])
+    free = np.hstack([lags * low[:, None], lags * ~low[:, None]])
+
+    def aic(chosen):
+        design = np.hstack([fixed, free[:, chosen]])
+        resid = data[2:] - design @ np.linalg.lstsq(design, data[2:])[0]
+        return len(resid) * log_det(resid) + 2 * 2 * len(chosen)
+
+    best = min((list(own) for size in range(9) for own in combinations(range(8), size)), key=aic)
+    fit = tsnl.TVAR(data, 2, thresholds=0.7, subset=True).fit(criterion="aic")
+    assert len(fit.resid) * log_det(fit.resid) + 4 * len(best) == pytest.approx(aic(best))
+
+
+def test_the_regimes_covariances_average_to_sigma_u():
+    fit = tsnl.TVAR(GROWTH, 2).fit()
+    shares = fit.regimes.value_counts(normalize=True)
+    mean = sum(share * fit.regime_sigma_u.loc[regime] for regime, share in shares.items())
+    assert_allclose(mean, fit.resid.T @ fit.resid / (fit.nobs - 14))
+
+
+def test_variance_shares_count_shocks_of_both_signs():
+    """So they are those of the mirror image, in which every series has the other sign."""
+    y = np.zeros((400, 2))
+    for row, error in enumerate(np.random.default_rng(0).normal(size=(399, 2))):
+        y[row + 1] = error + np.array([0, 3 * max(y[row, 0], 0) + 0.8 * y[row, 1]])
+    shares = [tsnl.TVAR(sign * y, 1, thresholds=0.0).fit().fevd(2)["fevd"] for sign in (1, -1)]
+    assert_allclose(*shares, atol=0.02)

@@ -169,12 +169,13 @@ def _choice_table(sample: Sample, choices: list[Choice], period: int) -> pd.Data
 
 
 def _member_table(sample: Sample, pool: PoolDynamics, trials: list[list[Trial]]) -> pd.DataFrame:
-    rows: dict[tuple[str, str], tuple[float, float, float]] = {}
+    rows: dict[tuple[str, str], tuple[float, ...]] = {}
     for at, name in enumerate(sample.names):
         shares = pool.shares[:, at]
         linear = {"shrunk AR": shares[0], "ARMA(2, 1)": shares[1:-1].sum()}
         linear |= {"Theta": shares[-1]} if shares[-1] else {}
-        rows |= {(name, member): (share, math.nan, math.nan) for member, share in linear.items()}
-        rows |= {(name, own.name): (own.share, own.gain, own.ratio) for own in trials[at]}
+        rows |= {(name, member): (share, *[math.nan] * 3) for member, share in linear.items()}
+        for own in trials[at]:
+            rows[name, own.name] = own.share, own.gain, own.ratio, own.latest
     index = pd.MultiIndex.from_tuples(rows, names=["series", "member"])
-    return pd.DataFrame(list(rows.values()), index, ["weight", "held-out gain", "t"])
+    return pd.DataFrame(list(rows.values()), index, ["weight", "held-out gain", "t", "latest t"])

@@ -85,8 +85,12 @@ class Training:
         shares[-1] = smoothed
         return Members(slopes, thetas, shares, cross, n_params)
 
-    def held_out_errors(self, weights: Floats) -> Floats:
-        """The autoregression's errors in every row, when it is fitted under `weights`."""
+    def held_out_errors(self, weights: Floats, recent: bool) -> Floats:
+        """The autoregression's errors in every row, when it is fitted under `weights`.
+
+        Under `recent`, old rows count for less, as they do in the member.
+        """
+        weights = self._recent(weights) if recent else weights
         slopes = self._autoregression(weights, self._penalties, 0.0)[0]
         return np.asarray(self.values - np.hstack([self._design, self._cross]) @ slopes)
 

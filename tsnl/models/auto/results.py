@@ -107,7 +107,8 @@ class AutoResults(Results):
             notes.append("Outliers were left out of the estimates. The latest rows count as given.")
         notes.append(
             f"A searched model joins if its held-out squared errors are {LEAST_GAIN:.0%} below the "
-            f"shrunk AR's, with a t above {LEAST_RATIO:g}; a subset AR needs less. One that is not "
+            f"shrunk AR's, with a t above {LEAST_RATIO:g}; a subset AR needs less. It stays out if "
+            f"its t in the latest fifth of the rows is below {-LEAST_RATIO:g}. One that is not "
             "listed showed no promise."
         )
         return notes

@@ -34,11 +34,17 @@ class Trial(NamedTuple):
     dynamics: Dynamics
     gain: float  # The share by which its held-out squared errors are smaller.
     ratio: float  # That gain's t ratio.
+    latest: float  # The same in the last block, against an autoregression that favours recent rows.
     share: float = 0.0
 
     @property
     def admitted(self) -> bool:
-        """A linear model can do little harm, so it needs less evidence."""
+        """A linear model can do little harm, so it needs less evidence.
+
+        After a break, a model can win on the old rows and lose on those that forecasts start from.
+        """
+        if self.latest < -LEAST_RATIO:
+            return False
         bar = 1 if self.dynamics.linear_form() is None else 0.5
         return self.gain > bar * LEAST_GAIN and self.ratio > bar**2 * LEAST_RATIO
 
@@ -68,22 +74,27 @@ def try_searched(training: Training, name: str) -> list[Trial]:
             values[fit.first :] - fit.every_mean[:, 0].clip(values.min(), values.max())
         )
 
-    def linear_errors(own: Floats) -> Floats:
-        return training.held_out_errors(np.r_[np.zeros(len(training.values) - count), own])
+    def linear_errors(own: Floats, recent: bool = False) -> Floats:
+        return training.held_out_errors(np.r_[np.zeros(len(training.values) - count), own], recent)
 
     with held_warnings():
         shrunk = float(weights @ linear_errors(weights)[-count:] ** 2)
         promising = _promising(partial(fitted, own=weights), training.order, shrunk)
         trials, errors = [], [held_out(linear_errors)] if promising else []
+        last = slice(-len(folds[-1]), None)
+        latest = held_out(partial(linear_errors, recent=True))[last] if promising else np.zeros(0)
         for family, options, fit in promising:
             with suppress(TsnlError):
                 errors.append(held_out(partial(searched_errors, family, options)))
                 gains = errors[0] ** 2 - errors[-1] ** 2
-                ratio = gains.mean() / gains.std() * math.sqrt(len(gains))
-                trials.append(
-                    Trial(family.name, fit.dynamics, gains.sum() / (errors[0] @ errors[0]), ratio)
-                )
+                gain = gains.sum() / (errors[0] @ errors[0])
+                ratios = _t_ratio(gains), _t_ratio(latest**2 - errors[-1][last] ** 2)
+                trials.append(Trial(family.name, fit.dynamics, gain, *ratios))
     return _shared_out(trials, errors)
+
+
+def _t_ratio(gains: Floats) -> float:
+    return float(gains.mean() / (gains.std() or math.inf) * math.sqrt(len(gains)))
 
 
 def _promising(
