@@ -17,6 +17,7 @@ from sphinx.cmd.build import build_main
 
 import tsnl
 from scripts.vignettes import ROOT
+from tsnl.series.transforms import Transform
 
 SECTIONS = {
     "Start": ["tutorial", "choosing", "results", "translation"],
@@ -30,7 +31,9 @@ SECTIONS = {
     "Look up": ["conventions", "upgrading", "limits", "saved-format", "architecture"],
 }
 MODULES = [tsnl, tsnl.linearity, tsnl.datasets, tsnl.extend, tsnl.r]
-INTERNAL = {"Model", "Saved"}  # Bases that users never meet.
+INTERNAL = {"Model", "Saved", "_Change"}  # Bases that users never meet.
+# What the package asks of a transform, and users do not.
+HOOKS = ("forward", "backward", "for_series", "is_affine", "lost_rows", "read_history")
 COPIED = ["docs", "vignettes", "r_bridge/vignettes", "data/README.md", "CONTRIBUTING.md", "LICENSE"]
 CONFIGURATION = {
     "project": "tsnl",
@@ -75,7 +78,7 @@ def public_objects():
     waiting = list(found.values())
     for own in waiting:
         related = list(getattr(own, "__mro__", ()))
-        methods = [one for name, one in vars(own).items() if not name.startswith("_")]
+        methods = [one for name, one in vars(own).items() if name[0] != "_" and name not in HOOKS]
         for function in filter(inspect.isfunction, [own, *methods]):
             returned = function.__annotations__.get("return")
             related += getattr(returned, "__args__", [returned])
@@ -108,6 +111,7 @@ def write_reference(folder):
         lines = [title, "=" * len(title), "", f".. currentmodule:: {module}", ""]
         if inspect.isclass(own):
             lines += [f".. autoclass:: {short}", "   :members:", "   :show-inheritance:"]
+            lines += [f"   :exclude-members: {', '.join(HOOKS)}"] * issubclass(own, Transform)
         else:
             lines += [f".. autofunction:: {short}"]
         (folder / f"{name}.rst").write_text("\n".join([*lines, ""]), encoding="utf-8")

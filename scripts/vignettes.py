@@ -34,11 +34,13 @@ def run_page(page: Path, figures: Path | None = None) -> str:
         parts = [f"```python\n{block['code']}```\n"]
         if output := "\n".join(line.rstrip() for line in printed.getvalue().splitlines()):
             parts.append(f"```text\n{output}\n```\n")
+        # A picture keeps the description that it was given.
+        described = iter(re.findall(r"^!\[(.*)\]\(figures/", block[0], re.MULTILINE))
         for number in plt.get_fignums() if figures else ():
             drawn += 1
             name = f"{page.stem}-{drawn}.png"
             plt.figure(number).savefig(figures / name, dpi=90, metadata={"Software": None})
-            parts.append(f"![Figure {drawn}](figures/{name})\n")
+            parts.append(f"![{next(described, f'Figure {drawn}')}](figures/{name})\n")
         plt.close("all")
         return "\n".join(parts)
 

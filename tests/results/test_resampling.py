@@ -118,7 +118,7 @@ def test_blocks_have_no_mean_although_the_first_row_is_seldom_drawn():
 
 @pytest.mark.parametrize("method", ["residual", "block"])
 def test_a_weighted_draw_has_the_variances_that_the_weights_imply(method):
-    deviations = np.tile([1.0, 5.0], 500)
+    deviations = np.tile([1.0] + [4.0] * 49, 20)
     y = deviations * np.random.default_rng(0).normal(size=1000)
     draws = tsnl.AR(y, 0).fit(weights=deviations**-2).bootstrap(300, method=method)
     assert draws.bse["const"] == pytest.approx((deviations**-2).sum() ** -0.5, rel=0.35)

@@ -12,9 +12,8 @@ SPANNED = 1e-14
 
 def standardize(rows: Floats, centre: bool) -> Floats:
     """Columns of order one. With `centre`, the first is the constant and absorbs every level."""
-    return in_order(np.require(rows.T, np.float64, ("C", "W")), np.arange(len(rows)), bool(centre))[
-        0
-    ]
+    columns = np.require(rows.T, np.float64, ("C", "W"))
+    return in_order(columns, np.arange(len(rows)), bool(centre))[0]
 
 
 @kernel

@@ -38,7 +38,7 @@ class Optimum(NamedTuple):
 
 
 class TransitionSearch:
-    """The search for transitions in a regression whose blocks have the terms `used`.
+    """The search for transitions in the regression `problem`.
 
     `face` turns a direction to the side that is reported. Known `locations` are not moved.
     """
