@@ -5,6 +5,11 @@ prepared <- function(...) {
   structure(list(...), class = "tsnl_prepared")
 }
 
+# `arguments`, checked once so that they can be kept and sent again.
+prepare_all <- function(arguments, plain = plain_argument) {
+  do.call(prepared, Map(plain, arguments, names(arguments)))
+}
+
 # Elsewhere the names of a vector are an accident, as those that quantile() gives.
 by_name_arguments <- c("cov_kwds", "own_lags", "mask", "keep", "exclude", "optional", "beta")
 
@@ -83,6 +88,15 @@ refuse_dots <- function(...) {
   if (...length()) {
     refuse_argument(...names()[1], names(formals(sys.function(sys.parent()))))
   }
+}
+
+# `given` is a list of arguments, to be passed on to a function that has those `known`.
+check_known <- function(given, known) {
+  keys <- if (is.null(names(given))) character(length(given)) else names(given)
+  for (key in setdiff(keys, setdiff(known, c("...", ambiguous_spellings)))) {
+    refuse_argument(key, known)
+  }
+  given
 }
 
 refuse_argument <- function(name, known) {

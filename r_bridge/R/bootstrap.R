@@ -50,8 +50,7 @@ print.tsnl_bootstrap <- function(x, digits = max(3, getOption("digits") - 3), ..
 #' @export
 confint.tsnl_bootstrap <- function(object, parm, level = 0.95, ..., dropped = FALSE) {
   refuse_dots(...)
-  # An unidentified parameter can be both a coefficient and part of the structure.
-  own <- setdiff(colnames(object$structure), colnames(object$params))
+  own <- structure_names(object)
   draws <- cbind(object$params, object$structure[, own, drop = FALSE])
   tails <- c(1 - check_level(level), 1 + level) / 2
   ends <- t(apply(draws, 2, stats::quantile, tails, na.rm = TRUE))
@@ -61,6 +60,11 @@ confint.tsnl_bootstrap <- function(object, parm, level = 0.95, ..., dropped = FA
     ends <- rbind(coefficient_intervals(object, level, dropped), ends[own, , drop = FALSE])
   }
   interval_table(ends, rownames(ends), parm, level)
+}
+
+# An unidentified parameter can be both a coefficient and part of the structure.
+structure_names <- function(bootstrap) {
+  setdiff(colnames(bootstrap$structure), colnames(bootstrap$params))
 }
 
 coefficient_intervals <- function(object, level, dropped) {

@@ -31,13 +31,9 @@ TSNL <- function(formula, model = "auto", ...) { # nolint: object_name_linter.
     refuse_argument("m", "lags") # R has taken it for `model`.
   }
   name <- model_function(model)
-  options <- list(...)
   known <- setdiff(names(formals(name, envir = topenv())), c("endog", "exog"))
-  keys <- if (is.null(names(options))) character(length(options)) else names(options)
-  for (key in setdiff(keys, setdiff(known, ambiguous_spellings))) {
-    refuse_argument(key, known)
-  }
-  if ("lags" %in% setdiff(known, keys)) {
+  options <- check_known(list(...), known)
+  if ("lags" %in% setdiff(known, names(options))) {
     options$lags <- "auto"
   }
   specials <- fabletools::new_specials(

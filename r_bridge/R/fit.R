@@ -145,9 +145,12 @@ sample_span <- function(fit) {
   if (!fit$nobs) {
     return("no rows")
   }
-  rows <- NROW(fit$residuals)
-  time <- time_of(fit$residuals, first = NROW(fit$data) - rows + 1)
-  paste(format_time(time[c(1, rows)], fit$form), collapse = " to ")
+  time <- fitted_times(fit)
+  paste(format_time(time[c(1, length(time))], fit$form), collapse = " to ")
+}
+
+fitted_times <- function(fit) {
+  time_of(fit$residuals, first = NROW(fit$data) - NROW(fit$residuals) + 1)
 }
 
 #' @rdname tsnl_fit

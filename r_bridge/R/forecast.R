@@ -35,7 +35,6 @@
 predict.tsnl_fit <- function(object, n.ahead = 1, exog = NULL, level = 0.95, ..., method = NULL,
                              paths = 5000, by_regime = "auto", transform = NULL, history = NULL,
                              rng = NULL, conditions = NULL) {
-  refuse_dots(...)
   options <- own_arguments(except = c("object", "n.ahead", "level"))
   as_prediction(run_forecast(object, n.ahead, check_level(level), options), object)
 }
@@ -45,7 +44,6 @@ predict.tsnl_fit <- function(object, n.ahead = 1, exog = NULL, level = 0.95, ...
 forecast.tsnl_fit <- function(object, h = NULL, exog = NULL, level = c(80, 95), ..., method = NULL,
                               paths = 5000, by_regime = "auto", transform = NULL, history = NULL,
                               rng = NULL, conditions = NULL) {
-  refuse_dots(...)
   as_forecast(object, h, level, own_arguments(except = c("object", "h", "level")))
 }
 
@@ -54,7 +52,6 @@ forecast.tsnl_fit <- function(object, h = NULL, exog = NULL, level = c(80, 95), 
 predict.tsnl_bootstrap <- function(object, n.ahead = 1, exog = NULL, level = 0.95, ...,
                                    paths = 5000, transform = NULL, history = NULL, rng = NULL,
                                    conditions = NULL) {
-  refuse_dots(...)
   options <- own_arguments(except = c("object", "n.ahead", "level"))
   options$bootstrap <- object$arguments
   as_prediction(run_forecast(object$fit, n.ahead, check_level(level), options), object$fit)
@@ -65,7 +62,6 @@ predict.tsnl_bootstrap <- function(object, n.ahead = 1, exog = NULL, level = 0.9
 forecast.tsnl_bootstrap <- function(object, h = NULL, exog = NULL, level = c(80, 95), ...,
                                     paths = 5000, transform = NULL, history = NULL, rng = NULL,
                                     conditions = NULL) {
-  refuse_dots(...)
   options <- own_arguments(except = c("object", "h", "level"))
   as_forecast(object$fit, h, level, c(options, list(bootstrap = object$arguments)))
 }
@@ -82,7 +78,8 @@ run_forecast <- function(fit, steps, levels, options) {
   options$conditions <- read_conditions(options$conditions, fit$form)
   options <- with_seed(c(list(steps = steps), options))
   ahead <- ask_fit(fit, "forecast", .arguments = c(list(levels = I(levels)), options))
-  c(ahead, list(request = forecast_request(fit, options)))
+  # With the request, a pool can make the forecast again.
+  c(ahead, list(request = prepare_all(c(list(fit = prepared(text = fit$record)), options))))
 }
 
 as_prediction <- function(ahead, fit) {
@@ -146,7 +143,7 @@ print.tsnl_forecast <- function(x, ...) {
   if (suppressMessages(requireNamespace("forecast", quietly = TRUE))) {
     print(structure(x, class = class(x)[-1]), ...)
   } else {
-    for (one in if (inherits(x, "mforecast")) x[["forecast"]] else list(x)) {
+    for (one in series_forecasts(x)) {
       cat(one$series, "\n", sep = "")
       print(cbind(mean = one$mean, lower = one$lower, upper = one$upper), ...)
     }
@@ -156,9 +153,7 @@ print.tsnl_forecast <- function(x, ...) {
 
 #' @export
 plot.tsnl_forecast <- function(x, ...) {
-  if (!suppressMessages(requireNamespace("forecast", quietly = TRUE))) {
-    abort("setup", "To plot a forecast, run install.packages(\"forecast\").")
-  }
+  need_package("forecast", "the plot of a forecast")
   plot(structure(x, class = class(x)[-1]), ...)
 }
 
@@ -178,7 +173,6 @@ plot.tsnl_forecast <- function(x, ...) {
 #' @export
 simulate.tsnl_fit <- function(object, nsim = 1, seed = NULL, ..., nobs = NULL, anchor = "start",
                               exog = NULL, method = NULL, by_regime = "auto", rng = NULL) {
-  refuse_dots(...)
   if (!is.null(seed)) {
     if (!exists(".Random.seed", globalenv(), inherits = FALSE)) {
       stats::runif(1)

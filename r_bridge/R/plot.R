@@ -94,7 +94,7 @@ plot_transition <- function(fit, ...) {
   if (is.null(fit[["transition_values"]])) {
     abort("option", "This needs a fit of tsnl_star() or tsnl_stvar().")
   }
-  when <- time_of(fit$residuals, first = NROW(fit$data) - NROW(fit$residuals) + 1)
+  when <- fitted_times(fit)
   values <- as.matrix(fit$transition_values)
   empty_plot(when, 0:1, list(xlab = "", ylab = "Transition function"), ...)
   for (column in seq_len(ncol(values))) {

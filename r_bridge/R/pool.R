@@ -35,7 +35,7 @@ tsnl_pool <- function(forecasts, weights = NULL, level = NULL, rng = NULL) {
   weights <- if (length(weights)) I(weights)
   request <- with_seed(list(members = requests, weights = weights, rng = rng))
   ahead <- call_python("pool", .arguments = c(request, list(levels = I(level / 100))))
-  ahead$request <- do.call(prepared, Map(plain_argument, request, names(request)))
+  ahead$request <- prepare_all(request)
   fit <- firsts[[1]]$model
   fit$model <- paste("Pool of", toString(vapply(firsts, `[[`, "", "method")))
   new_forecast(ahead, fit, level)
@@ -44,10 +44,4 @@ tsnl_pool <- function(forecasts, weights = NULL, level = NULL, rng = NULL) {
 # The forecast of each series.
 series_forecasts <- function(x) {
   if (inherits(x, "mforecast")) x[["forecast"]] else list(x)
-}
-
-# What Python needs to make a forecast again.
-forecast_request <- function(fit, arguments) {
-  arguments <- c(list(fit = prepared(text = fit$record)), arguments)
-  do.call(prepared, Map(plain_argument, arguments, names(arguments)))
 }

@@ -73,8 +73,7 @@ tsnl_overlay <- function(...) {
   }
   sizes <- vapply(tables, function(one) any(grepl("deviation", attr(one, "size"))), NA)
   if (length(unique(sizes)) > 1) {
-    message <- "Only some impulses are of one standard deviation. Give them the same `impact`."
-    warning(warningCondition(message, class = c("tsnl_other_warning", "tsnl_warning")))
+    warn("other", "Only some impulses are of one standard deviation. Give them the same `impact`.")
   }
   columns <- unique(unlist(lapply(tables, names)))
   rows <- do.call(rbind, unname(Map(function(one, name) {

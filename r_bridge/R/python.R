@@ -12,8 +12,7 @@ call_python <- function(.operation, ..., .arguments = list(...), .callback = NUL
   ask_r <- if (!is.null(.callback)) function(bytes) to_bytes(.callback(unserialize(bytes)))
   reply <- unserialize(python_entry()(to_bytes(request), ask_r))
   for (held in reply$warnings) {
-    classes <- c(sprintf("tsnl_%s_warning", held$class), "tsnl_warning")
-    warning(warningCondition(held$message, class = classes))
+    warn(held$class, held$message)
   }
   if (isTRUE(reply$interrupted)) {
     # As after Ctrl-C in R: try() must not catch it and carry on with a loop.
@@ -72,6 +71,11 @@ need_package <- function(package, purpose) {
   if (!suppressMessages(requireNamespace(package, quietly = TRUE))) {
     abort("setup", "For ", purpose, ", run install.packages(\"", package, "\").")
   }
+}
+
+warn <- function(kind, ...) {
+  classes <- c(sprintf("tsnl_%s_warning", kind), "tsnl_warning")
+  warning(warningCondition(paste0(...), class = classes))
 }
 
 abort <- function(kind, ...) {

@@ -20,12 +20,8 @@
 #' predict(tsnl_append(fit, window(y, start = 1921)))$pred
 #' @export
 update.tsnl_fit <- function(object, ...) {
-  changes <- list(...)
-  keys <- if (is.null(names(changes))) character(length(changes)) else names(changes)
-  known <- names(formals(class(object)[1], envir = topenv()))
-  for (key in setdiff(keys, setdiff(known, c("...", ambiguous_spellings)))) {
-    refuse_argument(key, known)
-  }
+  changes <- check_known(list(...), names(formals(class(object)[1], envir = topenv())))
+  keys <- names(changes)
   arguments <- object$arguments
   arguments[keys] <- changes
   call <- object$call

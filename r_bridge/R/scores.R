@@ -30,14 +30,12 @@
 #' @export
 accuracy.tsnl_backtest <- function(object, benchmark = NULL, level = NULL, common = TRUE, ...,
                                    pooled = FALSE) {
-  refuse_dots(...)
   ask_backtest(object, "accuracy", own_arguments(except = "object"))
 }
 
 #' @rdname accuracy.tsnl_backtest
 #' @export
 summary.tsnl_backtest <- function(object, benchmark = NULL, level = NULL, ..., pooled = NULL) {
-  refuse_dots(...)
   report <- ask_backtest(object, "summary", own_arguments(except = "object"))
   if (object$form$clock$kind == "steps") {
     ends <- range(object$origins) + 1 / object$form$clock$frequency

@@ -58,8 +58,7 @@ check_spellings <- function(typed, known) {
       refuse_argument(name, known)
     }
     if (name == "d" && "delay" %in% own) {
-      message <- "`d` is taken as `delay`. For tsDyn's `d`, which spaces the lags, list `lags`."
-      warning(warningCondition(message, class = c("tsnl_other_warning", "tsnl_warning")))
+      warn("other", "`d` is taken as `delay`. For tsDyn's `d`, which spaces the lags, list `lags`.")
     }
   }
 }

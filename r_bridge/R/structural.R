@@ -52,7 +52,7 @@ tsnl_identify <- function(fit, order = NULL, ..., long_run = NULL, a = NULL, b =
     scheme[[name]] <- read_restrictions(scheme[[name]], name)
   }
   scheme$instrument <- read_series(instrument, "instrument", fit$form)
-  scheme <- do.call(prepared, Map(plain_restriction, scheme, names(scheme)))
+  scheme <- prepare_all(scheme, plain_restriction)
   found <- ask_fit(fit, "identify", scheme = scheme)
   found$shocks <- dress(found$shocks, fit$form)
   found$report$facts[["Sample"]] <- sample_span(fit)

@@ -106,7 +106,7 @@ level_column <- function(percentages, level) {
 #' @rdname tidy.tsnl_forecast
 #' @export
 tidy.tsnl_bootstrap <- function(x, conf.int = TRUE, conf.level = 0.95, ...) {
-  own <- setdiff(colnames(x$structure), colnames(x$params))
+  own <- structure_names(x)
   structure <- x$report$tables$Structure$estimate[match(own, colnames(x$structure))]
   labels <- lapply(x$fit$coefficient_labels, function(names) c(as.character(names), own))
   labels$response <- replace(labels$response, length(coef(x$fit)) + seq_along(own), NA)

@@ -126,14 +126,19 @@ def irf(fit: Results, measure: str, source: Any = None, **options: Any) -> dict[
     if options.get("histories"):
         options["histories"] = list(read_time(options["histories"], fit_of(fit).sample.index))
     found = getattr(source or fit, measure)(**options)
-    table = found.to_dataframe().reset_index()
-    if "history" in table:
+    described = describe_responses(found)
+    if "history" in (table := described["table"]):
         # xarray holds periods and zoned times as plain timestamps.
         rows = pd.Index(storable(fit_of(fit).sample.index)).get_indexer(table["history"])
         table["history"] = times(fit_of(fit).sample.index[rows])
+    return described
+
+
+def describe_responses(found: Any) -> dict[str, Any]:
+    """A dataset of responses as a table, with the attributes that R keeps."""
     kept = ("size", "interval", "explosive", "unsolved")
     said = {name: found.attrs[name] for name in kept if name in found.attrs}
-    return {"table": table, "attrs": said}
+    return {"table": found.to_dataframe().reset_index(), "attrs": said}
 
 
 def data_test(test_name: str, **arguments: Any) -> Any:

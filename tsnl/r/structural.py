@@ -76,8 +76,7 @@ def projections(state_names: list[str] | None, **arguments: Any) -> dict[str, An
     found = tsnl.local_projections(**read_data(arguments), **beside)
     if state_names is not None:
         found = found.assign_coords(regime=[state_names[at - 1] for at in found["regime"].values])
-    kept = {name: found.attrs[name] for name in ("size", "interval")}
-    return {"table": found.to_dataframe().reset_index(), "attrs": kept}
+    return operations.describe_responses(found)
 
 
 def table(
