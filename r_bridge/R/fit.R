@@ -17,7 +17,8 @@
 #' * `search`: the `method`, `criterion`, `path`, `evaluations` and `seed` of the search, and
 #'   whether its optimum is `proven`.
 #' * `volatility`: unless it is constant, the standard deviation of each row's error.
-#' * `innovations`: if the model itself takes logs, its errors on that scale.
+#' * `innovations`: if the model itself takes logs, its errors on that scale. Its `residuals`,
+#'   `ssr`, `sigma2` and `volatility` are in the data's units.
 #' * `notes`: the warnings given during the fit.
 #' * The model's own, which its help page lists.
 #'

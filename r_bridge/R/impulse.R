@@ -76,6 +76,13 @@ ask_responses <- function(fit, measure, arguments) {
   if (!isFALSE(arguments$pooled)) {
     abort("option", "`pooled` is for shocks that tsnl_identify() found by their signs.")
   }
+  named <- names(arguments[["impact"]])
+  if (length(named) && !identical(named, unname(arguments$impulses))) {
+    abort(
+      "option", "Only for the shocks of tsnl_identify() may `impact` name a series. Pass those, ",
+      "or a number with no name, which scales each impulse by its own series."
+    )
+  }
   new_responses(ask_fit(fit, "irf", .arguments = arguments[names(arguments) != "pooled"]))
 }
 

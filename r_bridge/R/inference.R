@@ -4,9 +4,10 @@
 #' for the search.
 #'
 #' A fit also has `estfun()` and `bread()`, so the sandwich package's estimators work on it, as
-#' does `lmtest::coeftest()`. In a system, each coefficient is tested on the degrees of freedom of
-#' its own equation. Under a robust covariance, a coefficient that rests on exactly fitted rows,
-#' such as a dummy for one period, gets `NA` and a warning.
+#' do `lmtest::coeftest()` and `coefci()`. Each coefficient has the degrees of freedom of its own
+#' equation and, under `cov_type = "regime"`, of its own regime's rows. Under a robust covariance, a
+#' coefficient that rests on exactly fitted rows, such as a dummy for one period, gets `NA` and a
+#' warning.
 #'
 #' @param object A fitted model.
 #' @param cov_type,cov_kwds Another covariance than the fit's; see [tsnl_ar()].
@@ -107,10 +108,31 @@ without_terms <- function(covariance, unknown) {
 coeftest.tsnl_fit <- function(x, vcov. = NULL, df = NULL, ...) {
   freedom <- if (is.null(df)) x$test_df else df
   table <- lmtest::coeftest.default(x, vcov. = vcov., df = min(freedom), ...)
-  if (length(freedom) > 1) {
+  # lmtest takes one number of degrees of freedom for all coefficients.
+  if (length(unique(freedom)) > 1) {
     table[, 4] <- 2 * stats::pt(-abs(table[, 3]), freedom)
+    table <- structure(table, test_df = freedom, class = c("tsnl_coeftest", class(table)))
   }
+  table[rownames(table) %in% untested_terms(x), 3:4] <- NA
   table
+}
+
+#' @export
+confint.tsnl_coeftest <- function(object, parm = NULL, level = 0.95, ...) {
+  reach <- stats::qt((1 + check_level(level)) / 2, attr(object, "test_df")) * object[, 2]
+  ends <- object[, 1] + cbind(-reach, reach)
+  interval_table(ends, rownames(object), if (is.null(parm)) rownames(object) else parm, level)
+}
+
+#' @exportS3Method lmtest::coefci
+coefci.tsnl_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NULL, ...) {
+  confint(coeftest.tsnl_fit(x, vcov., df, ...), parm, level)
+}
+
+# Those with a standard error but no t test, such as gamma, whose zero leaves others unidentified.
+untested_terms <- function(fit) {
+  table <- ask_fit(fit, "coefficients")
+  rownames(table)[is.na(table[, 3]) & !is.na(table[, 2])]
 }
 
 #' Test linear restrictions on the coefficients
@@ -119,7 +141,7 @@ coeftest.tsnl_fit <- function(x, vcov. = NULL, df = NULL, ...) {
 #'
 #' @param fit A fitted model.
 #' @param restrictions Text such as `"L1.y + L2.y = 1"`, one element for each restriction; or a
-#'   matrix with a column for each of `coef(fit)`.
+#'   matrix with a column for each of `coef(fit)`, in that order unless the columns have its names.
 #' @param value What the matrix times the coefficients is under the null.
 #' @param use_f Whether to refer to F rather than chi-squared; by default, if `summary()` uses t.
 #' @return An `htest`.
@@ -130,6 +152,13 @@ coeftest.tsnl_fit <- function(x, vcov. = NULL, df = NULL, ...) {
 tsnl_wald_test <- function(fit, restrictions, value = 0, use_f = NULL) {
   if (is.character(restrictions) && !missing(value)) {
     abort("option", "`value` goes with a matrix. In text, write it after `=`.")
+  }
+  if (is.numeric(restrictions) || is.data.frame(restrictions)) {
+    terms <- names(coef(check_fit(fit)))
+    named <- rbind(restrictions)
+    if (identical(sort(colnames(named)), sort(terms))) {
+      restrictions <- named[, terms, drop = FALSE]
+    }
   }
   test <- ask_fit(fit, "wald_test", restrictions = restrictions, value = value, use_f = use_f)
   new_htest(test, substitute(fit))

@@ -215,7 +215,12 @@ as_time <- function(periods, form) {
   clock <- form$clock
   if (clock$kind %in% c("dates", "instants")) {
     stopifnot(!is.numeric(periods))
-    return(if (clock$kind == "dates") as.Date(periods) else as.POSIXct(format(periods), clock$zone))
+    if (clock$kind == "dates") {
+      return(as.Date(periods))
+    }
+    # A time that names its zone is an instant. Any other is read on the data's clock.
+    zoned <- inherits(periods, "POSIXt") && any(nzchar(attr(periods, "tzone")[1]))
+    return(if (zoned) periods else as.POSIXct(format(periods), clock$zone))
   }
   if (is.character(periods) && !is.null(form$row_names)) {
     return(as.double(match(periods, form$row_names)))

@@ -19,10 +19,11 @@ structure_values <- function(fit) {
 #' @exportS3Method parameters::model_parameters
 model_parameters.tsnl_fit <- function(model, ci = 0.95, vcov = NULL, ...) {
   table <- tidy(model)
+  untested <- names(coef(model)) %in% untested_terms(model)
   if (is.matrix(vcov)) {
     table$std.error <- sqrt(diag(vcov))
   }
-  statistic <- table$estimate / table$std.error
+  statistic <- replace(table$estimate / table$std.error, untested, NA)
   reach <- stats::qt((1 + c(ci, NA)[1]) / 2, model$test_df) * table$std.error
   # modelsummary refuses a term that repeats, unless its `shape` sets the equations apart.
   apart <- "response" %in% dynGet("shape", NULL)["group_name"][[1]]

@@ -7,8 +7,9 @@
 #' @param conf.level Their coverage.
 #' @param ... Not used.
 #' @return A data frame. `tidy()` has a row for each coefficient, with its equation in `response`
-#'   for a system. `glance()` has one row. `augment()` has one for each row used, and in a system
-#'   for each series, with `.regime` if the model has regimes.
+#'   for a system. `glance()` has one row, whose `sigma` divides by `nobs` where [sigma()] divides
+#'   by the degrees of freedom. `augment()` has one for each row used, and in a system for each
+#'   series, with `.regime` if the model has regimes.
 #' @examples
 #' fit <- tsnl_ar(log10(lynx), lags = 2)
 #' tidy(fit, conf.int = TRUE)

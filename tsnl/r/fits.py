@@ -129,6 +129,9 @@ def _component(fit: Results, name: str) -> Any:
 def _arguments(fit: Fit, family: Family) -> dict[str, Any]:
     """The arguments with which R's function for the family repeats the fit on the data at hand."""
     sample, options = fit.sample, fit.procedure.options | fit.settings
+    # This default is written down with the fit, and would bar `update` to another cov_type.
+    if (keywords := options.get("cov_kwds")) and keywords.get("regime_df"):
+        options["cov_kwds"] = {key: own for key, own in keywords.items() if key != "regime_df"}
     arguments = {name: _as_is(value) for name, value in options.items()}
     arguments["endog"] = timed(fit.labels.rows(sample.values, sample.index))
     if options.get("weights") == "given":
