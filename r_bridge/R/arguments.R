@@ -23,10 +23,14 @@ plain_argument <- function(value, name) {
   if (is.data.frame(value)) {
     value <- as.matrix(value)
   }
-  if (is.list(value) && !is.object(value)) {
+  if (is_bare_list(value)) {
     return(plain_list(value, name))
   }
   bare_vector(value, name)
+}
+
+is_bare_list <- function(value) {
+  is.list(value) && !is.object(value)
 }
 
 plain_list <- function(value, name) {

@@ -121,7 +121,7 @@ forecasts_of <- function(made, train, steps, levels) {
     se <- if (!is.null(made[["level"]])) part("CI") / stats::qnorm((1 + made$level) / 2)
     return(with_errors(part("fcst"), se))
   }
-  if (is.list(made) && !is.object(made) && "pred" %in% names(made)) {
+  if (is_bare_list(made) && "pred" %in% names(made)) {
     # tsnl's own have ends too, which need not be those of a normal distribution.
     return(with_errors(made$pred, if (is.null(made[["lower"]])) made[["se"]]))
   }

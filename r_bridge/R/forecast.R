@@ -5,8 +5,10 @@
 #' [tsnl_bootstrap()], they also allow for the uncertain coefficients and structure.
 #'
 #' @param object A fitted model, or its bootstrap.
-#' @param n.ahead,h The periods to forecast. By default `h` is the rows of `exog`, or 10.
+#' @param n.ahead,h The periods to forecast. By default `h` is the rows of `exog`, which for a
+#'   number or a list is one; or else 10.
 #' @param exog Future values of the exogenous variables. With dates, they may cover more periods.
+#'   A number, or a named list of one for each variable, holds at every step, as 0 does for a dummy.
 #' @param level The coverage of the intervals: one fraction for `predict()`, and percentages for
 #'   `forecast()`.
 #' @param method Future errors are resampled residuals (`"bootstrap"`), `"normal"`, or zero
@@ -71,7 +73,7 @@ run_forecast <- function(fit, steps, levels, options) {
     abort("option", "`history` is for undoing a `transform`. For other data, use tsnl_apply().")
   }
   options[c("exog", "history", "transform")] <- list(
-    read_series(options$exog, "exog", fit$form),
+    read_future(options$exog, fit$form),
     read_series(options$history, "history", fit$form),
     read_transform(options$transform)
   )
@@ -80,6 +82,17 @@ run_forecast <- function(fit, steps, levels, options) {
   ahead <- ask_fit(fit, "forecast", .arguments = c(list(levels = I(levels)), options))
   # With the request, a pool can make the forecast again.
   c(ahead, list(request = prepare_all(c(list(fit = prepared(text = fit$record)), options))))
+}
+
+# A number with a name or a date is one row, and not a value for every variable and step.
+read_future <- function(exog, form) {
+  is_number <- function(value) is.numeric(value) && length(value) == 1
+  held <- if (is_bare_list(exog)) {
+    length(names(exog)) && all(vapply(exog, is_number, NA))
+  } else {
+    is_number(exog) && is.null(attributes(exog))
+  }
+  if (held) exog else read_series(exog, "exog", form)
 }
 
 as_prediction <- function(ahead, fit) {
@@ -98,7 +111,7 @@ read_percentages <- function(level) {
 as_forecast <- function(fit, h, level, options) {
   level <- read_percentages(level)
   if (is.null(h)) {
-    h <- if (is.null(options$exog)) 10 else NROW(options$exog)
+    h <- if (is.null(options$exog)) 10 else if (is_bare_list(options$exog)) 1 else NROW(options$exog)
   }
   new_forecast(run_forecast(fit, h, level / 100, options), fit, level)
 }
@@ -181,7 +194,7 @@ simulate.tsnl_fit <- function(object, nsim = 1, seed = NULL, ..., nobs = NULL, a
     on.exit(list2env(state, globalenv()))
     set.seed(seed)
   }
-  exog <- read_series(exog, "exog", object$form)
+  exog <- read_future(exog, object$form)
   drawn <- ask_fit(object, "simulate", .arguments = own_arguments(except = c("object", "seed")))
   names <- paste0("sim_", seq_len(nsim))
   if (nsim > 1 && inherits(object, "tsnl_var")) {

@@ -16,7 +16,7 @@
 #' tsnl_pool(lapply(fits, forecast, h = 3))
 #' @export
 tsnl_pool <- function(forecasts, weights = NULL, level = NULL, rng = NULL) {
-  is_list <- is.list(forecasts) && !is.object(forecasts) && length(forecasts)
+  is_list <- is_bare_list(forecasts) && length(forecasts)
   if (!is_list || !all(vapply(forecasts, inherits, NA, "tsnl_forecast"))) {
     abort("option", "`forecasts` must be a list of what forecast() gives for tsnl's fits.")
   }

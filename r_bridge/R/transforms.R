@@ -104,7 +104,7 @@ read_transform <- function(transform) {
 spell_variables <- function(value) {
   is_transform <- function(entry) inherits(entry, "tsnl_transform")
   entries <- if (is_transform(value)) list(value) else value
-  if (!is.list(entries) || is.object(entries) || !any(vapply(entries, is_transform, NA))) {
+  if (!is_bare_list(entries) || !any(vapply(entries, is_transform, NA))) {
     return(value)
   }
   spell <- function(entry, series) {

@@ -14,7 +14,7 @@ from tsnl.base.hypothesis import HypothesisTest
 from tsnl.base.summary import Summary
 from tsnl.process.forecast import Forecast
 from tsnl.r.fits import read_data
-from tsnl.r.series import clock_of, is_series, read_later, read_series, read_time, timed, times
+from tsnl.r.series import clock_of, read_later, read_series, read_time, timed, times
 from tsnl.r.values import matrix
 from tsnl.results.bootstrap import BootstrapResults
 from tsnl.results.results import Results, fit_of
@@ -70,10 +70,7 @@ def make_forecast(
     steps, index = check_integer("The number of periods ahead", steps), fit_of(fit).sample.index
     source = fit if bootstrap is None else bootstrap_of(fit, json.dumps(bootstrap))
     if conditions is not None:
-        options["conditions"] = {
-            name: read_later(path, index) if is_series(path) else path
-            for name, path in conditions.items()
-        }
+        options["conditions"] = {name: read_later(path, index) for name, path in conditions.items()}
     ahead: Forecast = source.get_forecast(steps, read_later(exog, index, steps), **options)
     state = fit_of(fit)
     fitted = state.labels.rows(state.every_mean, index[state.first :])

@@ -35,10 +35,13 @@ def read_series(series: dict[str, Any], like: pd.Index | None = None) -> Any:
     return pd.DataFrame(values, index, names)
 
 
-def read_later(series: dict[str, Any] | None, index: pd.Index, steps: int | None = None) -> Any:
-    """A series whose rows, if they have no dates, are up to `steps` periods after `index`."""
-    if series is None:
-        return None
+def read_later(series: Any, index: pd.Index, steps: int | None = None) -> Any:
+    """A series whose rows, if they have no dates, are up to `steps` periods after `index`.
+
+    Anything else, such as a number that holds at every step, stays as it is.
+    """
+    if not is_series(series):
+        return series
     rows = len(series["series_values"])
     if series["time"] is not None:
         return read_series(series, index)

@@ -93,3 +93,19 @@ test_that("a transformation keeps the dates, and forecasts undo it", {
   ahead <- predict(fits$ar, 2, transform = tsnl_log(10))
   expect_same(ahead$upper, 10^predict(fits$ar, 2)$upper)
 })
+
+test_that("a number, or a list of one for each variable, holds at every step", {
+  fit <- tsnl_ar(gdp, 1, exog = rates)
+  step <- function(last, x) sum(coef(fit)[c("const", "L1.y", colnames(rates))] * c(1, last, x))
+  by_hand <- function(x) Reduce(step, list(x, x, x), gdp[length(gdp)], accumulate = TRUE)[-1]
+  held <- list(unemp = 6, tbilrate = 2)
+  expect_same(c(predict(fit, 3, held)$pred), by_hand(c(2, 6)))
+  expect_same(c(predict(fit, 3, 4)$pred), by_hand(c(4, 4)))
+  expect_same(c(tsnl_pool(list(forecast(fit, 3, held)))$mean), by_hand(c(2, 6)))
+  expect_length(forecast(fit, exog = held)$mean, 1)
+  drawn <- simulate(fit, nobs = 3, anchor = "end", exog = held, method = "skeleton")
+  expect_same(c(drawn), by_hand(c(2, 6)))
+  for (partial in list(c(unemp = 6), held[1])) {
+    expect_error(predict(fit, 3, partial), class = "tsnl_data_error")
+  }
+})
