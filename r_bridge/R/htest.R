@@ -1,7 +1,16 @@
+# What a statistic is called: by a part of its test's name, or else by its distribution.
+test_symbols <- c(
+  "Hansen's" = "sup-F", "Lo and Zivot" = "sup-LR", "Hansen and Seo" = "sup-LM", Seo = "sup-Wald",
+  Johansen = "trace", "Engle-Granger" = "tau", "Enders-Siklos" = "Phi",
+  "Likelihood-ratio test of restrictions" = "LR", "Sign-flip" = "objective"
+)
+distribution_symbols <- c(F = "F", t = "t", normal = "z", chi2 = "X-squared")
+
 # A test from Python as R's own kind of test, with its further values as further components.
 new_htest <- function(test, data) {
-  symbols <- c(F = "F", t = "t", normal = "z", chi2 = "X-squared")
-  symbol <- if (test$distribution %in% names(symbols)) symbols[[test$distribution]] else "statistic"
+  named <- vapply(names(test_symbols), grepl, NA, test$name, fixed = TRUE)
+  usual <- distribution_symbols[names(distribution_symbols) == test$distribution]
+  symbol <- c(test_symbols[named], usual, "statistic")[[1]]
   df_names <- if (length(test$df) == 2) c("df1", "df2") else "df"
   htest <- list(
     statistic = stats::setNames(test$statistic, symbol),
@@ -14,7 +23,7 @@ new_htest <- function(test, data) {
     table = test$table,
     notes = as.character(test$notes)
   )
-  own <- setdiff(names(test), c("name", "pvalue", "distribution", "df", names(htest)))
+  own <- setdiff(names(test), c("name", "pvalue", "df", names(htest)))
   structure(c(htest, test[own]), class = c("tsnl_test", "htest"))
 }
 
@@ -37,6 +46,21 @@ print.tsnl_test <- function(x, digits = getOption("digits"), ...) {
   print_notes(x$notes)
   invisible(x)
 }
+
+# These print their summaries, which R's default would replace by a list of their components.
+#' @export
+summary.tsnl_test <- function(object, ...) {
+  object
+}
+
+#' @export
+summary.tsnl_shocks <- summary.tsnl_test
+
+#' @export
+summary.tsnl_bootstrap <- summary.tsnl_test
+
+#' @export
+summary.tsnl_connectedness <- summary.tsnl_test
 
 # `data` and `fit_name` are the user's expressions.
 test_data <- function(name, arguments, data) {

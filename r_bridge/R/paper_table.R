@@ -4,8 +4,9 @@
 #' has a column for each of its equations and regimes. `tsnl_latex()` gives a whole summary. LaTeX
 #' needs the booktabs package; a table that is too wide or too long is cut into parts that fit.
 #'
-#' @param models A fit, or a list of fits whose names head their columns. A matrix or a data frame,
-#'   such as an `impact` or a backtest's accuracy, is set as it is.
+#' @param models A fit, or a list of fits whose names head their columns. A test, or a list of tests,
+#'   gets a row for each. A matrix or a data frame, such as an `impact` or a backtest's accuracy, is
+#'   set as it is.
 #' @param ... Must be empty. The arguments after it need their full names.
 #' @param digits The number of decimals.
 #' @param stars Whether to mark p-values below 0.1, 0.05 and 0.01; or the levels to mark.
@@ -34,15 +35,31 @@ tsnl_table <- function(models, ..., digits = 3, stars = FALSE,
   layout <- c("caption", "label", "width")
   arguments <- own_arguments(except = "models")
   arguments$labels <- if (length(labels)) as.list(labels)
-  given <- if (is.matrix(models) || is.data.frame(models)) {
-    list(models = NULL, frame = table_columns(models))
-  } else {
-    fits <- if (inherits(models, "tsnl_fit")) list(models) else models
-    list(models = lapply(fits, function(fit) check_fit(fit)$record), frame = NULL)
-  }
   options <- arguments[!names(arguments) %in% layout]
-  found <- call_python("table", .arguments = c(given, options, list(latex = arguments[layout])))
+  options$latex <- arguments[layout]
+  found <- call_python("table", .arguments = c(table_contents(models), options))
   structure(found, class = "tsnl_table")
+}
+
+table_contents <- function(models) {
+  if (is.matrix(models) || is.data.frame(models)) {
+    return(list(frame = table_columns(models)))
+  }
+  entries <- if (is_bare_list(models)) models else list(models)
+  if (length(entries) && all(vapply(entries, inherits, NA, "tsnl_test"))) {
+    return(list(models = lapply(entries, test_row)))
+  }
+  wanted <- "fits, or tests, or a matrix or data frame such as the `impact` of identified shocks"
+  list(models = lapply(entries, function(fit) check_fit(fit, wanted = wanted)$record))
+}
+
+test_row <- function(test) {
+  prepared(
+    name = test$method, null = test$null, statistic = unname(test$statistic), pvalue = test$p.value,
+    # A test that 0.1.0 saved has its distribution only in the statistic's name.
+    distribution = c(test[["distribution"]], sub("statistic", "", names(test$statistic)))[1],
+    df = I(as.double(test$parameter))
+  )
 }
 
 table_columns <- function(table) {

@@ -10,7 +10,10 @@ structure_values <- function(fit) {
   planes <- if (length(fit[["hyperplanes"]])) t(fit$hyperplanes)
   gamma <- if (!any(startsWith(names(coef(fit)), "gamma"))) fit[["gamma"]]
   labels <- if (length(planes)) sprintf("Hyperplane %d, %s", col(planes), rownames(planes))
+  beta <- if (length(fit[["beta"]])) fit$beta else matrix(0, 0, 0)
+  weights <- sprintf("Beta %s, %s", colnames(beta)[col(beta)], rownames(beta)[row(beta)])
   c(
+    stats::setNames(c(beta), weights),
     numbered("Threshold", fit[["thresholds"]]), numbered("Gamma", gamma),
     stats::setNames(c(planes, numeric()), labels)
   )
@@ -58,8 +61,15 @@ glance_custom.tsnl_fit <- function(x, ...) {
 }
 
 threshold_label <- function(fit) {
+  if (inherits(fit, "tsnl_tvecm")) {
+    return("ec1")
+  }
   weights <- fit[["threshold_weights"]]
-  if (sum(weights != 0) == 1) names(weights)[weights != 0]
+  weights <- weights[weights != 0]
+  if (length(weights) == 1) {
+    return(names(weights))
+  }
+  gsub("+ -", "- ", paste(signif(weights, 4), names(weights), collapse = " + "), fixed = TRUE)
 }
 
 # A column for each equation.

@@ -7,6 +7,7 @@ import pandas as pd
 
 import tsnl
 from tsnl.base.errors import OptionError, held_warnings
+from tsnl.base.hypothesis import HypothesisTest
 from tsnl.r import operations
 from tsnl.r.fits import from_record, read_data
 from tsnl.r.series import is_series, read_series, timed, times
@@ -80,16 +81,17 @@ def projections(state_names: list[str] | None, **arguments: Any) -> dict[str, An
 
 
 def table(
-    models: Any, frame: Any, latex: dict[str, Any], notes: Any, **options: Any
+    latex: dict[str, Any], notes: Any, models: Any = None, frame: Any = None, **options: Any
 ) -> dict[str, Any]:
-    """The table of the fits whose records are `models`, or of a `frame`, in every format."""
+    """The table of `models`, which are fits' records or tests, or of a `frame`, in every format."""
     if frame is not None:
-        found = tsnl.table(_read_frame(**frame), **options)
+        contents: Any = _read_frame(**frame)
     elif isinstance(models, dict):
-        found = tsnl.table({name: from_record(text) for name, text in models.items()}, **options)
+        contents = {name: _read_entry(entry) for name, entry in models.items()}
     else:
-        fits = [from_record(text) for text in models]
-        found = tsnl.table(fits[0] if len(fits) == 1 else fits, **options)
+        contents = [_read_entry(entry) for entry in models or ()]
+    alone = isinstance(contents, list) and len(contents) == 1
+    found = tsnl.table(contents[0] if alone else contents, **options)
     found.notes += [notes] if isinstance(notes, str) else notes or []
     formats = {"text": found.as_text(), "html": found.as_html(), "csv": found.as_csv()}
     return formats | {"markdown": found.as_markdown(), "latex": found.as_latex(**latex)}
@@ -111,6 +113,13 @@ def _beside(series: Any, index: pd.Index) -> Any:
     if not is_series(series):
         return series
     return series["series_values"] if series["time"] is None else read_series(series, index)
+
+
+def _read_entry(entry: str | dict[str, Any]) -> Results | HypothesisTest:
+    if isinstance(entry, str):
+        return from_record(entry)
+    # R's 1.0 arrives as 1, which a table would set as a count.
+    return HypothesisTest(**entry | {name: float(entry[name]) for name in ("statistic", "pvalue")})
 
 
 def _read_frame(

@@ -60,3 +60,31 @@ test_that("the tests take R's series", {
   expect_equal(tsnl_hansen_seo_test(levels, 1, draws = 9)$details$Draws, 9)
   expect_output(print(suppressWarnings(tsnl_johansen_test(levels, 1))), "Critical values")
 })
+
+test_that("modelsummary shows the relations, and what a threshold is of", {
+  table <- modelsummary::modelsummary(list(a = vecm, b = tvecm), output = "data.frame")
+  row <- function(term) unlist(table[table$term == term, c("a", "b")], use.names = FALSE)
+  theirs <- urca::ca.jo(levels, ecdet = "const", K = 2, spec = "transitory")
+  expect_equal(as.double(row("Beta ec1, realgdp")), c(signif(theirs@V[3, 1], 4), -1))
+  expect_identical(row("Threshold variable"), c("", "ec1"))
+  plane <- list(threshold_weights = c(L1.a = 0.6, L1.b = -0.8))
+  expect_identical(threshold_label(plane), "0.6 L1.a - 0.8 L1.b")
+})
+
+test_that("a statistic has its name, and a test is its own summary", {
+  tests <- suppressWarnings(list(
+    trace = tsnl_johansen_test(levels, 1, method = "none"),
+    tau = tsnl_engle_granger_test(levels, 1),
+    Phi = tsnl_enders_siklos_test(levels, 1, draws = 9),
+    "sup-LM" = tsnl_hansen_seo_test(levels, 1, draws = 9),
+    "sup-Wald" = tsnl_seo_test(levels, 1, spread, draws = 9),
+    "sup-F" = tsnl_hansen_test(lynx10, 1, draws = 9),
+    "sup-LR" = tsnl_hansen_test(growth, 1, draws = 9),
+    LR = tsnl_alpha_test(vecm, "realdpi = 0"),
+    objective = tsnl_predictability_test(fits$partitioned_var, 9),
+    F = tsnl_tsay_test(lynx10, 2)
+  ))
+  expect_identical(unname(sapply(tests, function(test) names(test$statistic))), names(tests))
+  expect_output(print(summary(tests$tau)), "Null hypothesis")
+  expect_output(print(summary(tsnl_identify(vecm))), "Sample")
+})

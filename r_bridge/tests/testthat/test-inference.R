@@ -57,3 +57,16 @@ test_that("Auto's measures of error are in the data's units", {
   expect_same(glance(fit)$sigma, sqrt(mean(errors^2)))
   expect_equal(sd(errors / fit$volatility), 1, tolerance = 0.2)
 })
+
+test_that("a table takes tests, and names the class that it cannot take", {
+  test <- tsnl_wald_test(fits$ar, "L2.y = -0.7")
+  own <- coef(summary(lm_of(lynx10)))[3, ]
+  ratio <- ((own[[1]] + 0.7) / own[[2]])^2
+  cells <- read.csv(text = format(tsnl_table(list(one = test, two = test)), "csv"))
+  expect_identical(cells[[1]], c("one", "two"))
+  expect_identical(cells$distribution[1], "F(1, 109)")
+  expect_same_numbers(cells[1, c(2, 4)], c(ratio, pf(ratio, 1, 109, lower.tail = FALSE)))
+  test$distribution <- NULL # As 0.1.0 saved it.
+  expect_output(print(tsnl_table(test)), "L2.y = -0.7 .* F\\(1, 109\\)")
+  expect_error(tsnl_table(tsnl_identify(tsnl_var(growth, 1))), "`impact`.* class tsnl_shocks")
+})
