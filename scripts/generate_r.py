@@ -30,8 +30,8 @@ RELEASED = {
     "PartitionedVAR": "endog lags n_groups own_lags min_predictability outside max_groups "
     f"{_COMMON} criterion exact cov_type cov_kwds rng",
 }
-# Names from tsDyn and vars that R would take for the start of several of ours.
-FOREIGN = ("m", "p", "th")
+# Names from tsDyn and vars that R would take for the start of several of ours, with ours.
+FOREIGN = {"m": "lags", "p": "lags", "r": "rank", "th": "thresholds"}
 # What R users need to know besides, or instead (from "=" on).
 IN_R = {
     "endog": "See [tsnl-package] for the classes.",
@@ -129,7 +129,11 @@ def r_source(family):
     """The text of the family's file in the R package."""
     arguments = family.model_arguments | family.fit_arguments | {"rng": None}
     placed = RELEASED.get(family.name, " ".join(arguments)).split()
-    foreign = [own for own in FOREIGN if sum(name.startswith(own) for name in placed) > 1]
+    foreign = [
+        own
+        for own, ours in FOREIGN.items()
+        if ours in arguments and sum(name.startswith(own) for name in placed) > 1
+    ]
     later = [name for name in arguments if name not in placed]
     empty = inspect.Parameter.empty
     formals = [

@@ -69,9 +69,9 @@ own_arguments <- function(except = NULL) {
   known <- names(formals(sys.function(sys.parent())))
   # The names as they were typed: R has already matched any that begin one of ours.
   typed <- match.call(function(...) NULL, sys.call(sys.parent()), envir = parent.frame(2))
-  check_spellings(names(typed), known)
+  check_spellings(typed, known)
   if ("..." %in% known && eval(quote(...length()), parent.frame())) {
-    refuse_argument(eval(quote(...names()), parent.frame())[1], known)
+    refuse_argument(eval(quote(...names()), parent.frame())[1], known, typed)
   }
   wanted <- setdiff(known, c("...", ambiguous_spellings, except))
   lapply(stats::setNames(nm = wanted), get, envir = parent.frame(), inherits = FALSE)
@@ -98,16 +98,18 @@ refuse_dots <- function(...) {
 check_known <- function(given, known) {
   keys <- if (is.null(names(given))) character(length(given)) else names(given)
   for (key in setdiff(keys, setdiff(known, c("...", ambiguous_spellings)))) {
-    refuse_argument(key, known)
+    refuse_argument(key, known, given)
   }
   given
 }
 
-refuse_argument <- function(name, known) {
+# `given` is the call or the list that has the argument, so that advice can use its value.
+refuse_argument <- function(name, known, given = list()) {
   named <- length(name) && !is.na(name) && nzchar(name)
   known <- setdiff(known, c("...", ambiguous_spellings))
-  advice <- if (named) our_spelling(name, known)
-  if (!is.null(advice)) {
+  advice <- if (named) our_spelling(name, known, as.list(given)[[name]])
+  if (length(advice)) {
+    advice <- paste(advice, collapse = " ")
     abort("option", "tsnl has no argument `", name, "`, so it is an unused argument. ", advice)
   }
   abort(

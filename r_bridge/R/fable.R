@@ -28,7 +28,7 @@ utils::globalVariables("self") # fabletools supplies it to specials.
 TSNL <- function(formula, model = "auto", ...) { # nolint: object_name_linter.
   need_package("fabletools", "TSNL()")
   if ("m" %in% names(sys.call())) {
-    refuse_argument("m", "lags") # R has taken it for `model`.
+    refuse_argument("m", "lags", sys.call()) # R has taken it for `model`.
   }
   name <- model_function(model)
   known <- setdiff(names(formals(name, envir = topenv())), c("endog", "exog"))

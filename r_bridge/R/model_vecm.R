@@ -61,7 +61,7 @@
 #'   Under `"regime"`, `regime_df = FALSE` takes the degrees of freedom of all rows.
 #' @param n_jobs Workers, or -1 for one on each core. The result does not depend on it.
 #' @param rng A seed. By default it is drawn from R's generator, so [set.seed()] governs it.
-#' @param ...,m Not used. A name from tsDyn or vars is answered with tsnl's.
+#' @param ...,m,r Not used. A name from tsDyn or vars is answered with tsnl's.
 #' @return A [tsnl_fit] that also has:
 #' * `alpha`: The loadings: how much of each relation enters each series' next difference.
 #' * `alpha_bse`: Their standard errors.
@@ -87,7 +87,7 @@ tsnl_vecm <- function(endog, lags, rank = "auto", trend = "c", beta = NULL, norm
                       missing = "raise", method = "none", criterion = "bic", estimator = "ols",
                       draws = 499, alpha = 0.05, moves = NULL, restarts = 1, weights = NULL,
                       volatility = "constant", cov_type = "nonrobust", cov_kwds = NULL, n_jobs = 1,
-                      rng = NULL, ..., m) {
+                      rng = NULL, ..., m, r) {
   fit_model("VECM", own_arguments(), match.call())
 }
 

@@ -32,9 +32,13 @@ _REMEDIES: dict[str, str | Callable[[str], str]] = {
 # Not inside quotes, where they would be the user's own names.
 _CONSTANTS = re.compile(r"(?<![\w'])(True|False|(?<=got )None)(?![\w'])")
 _WRAPPED = re.compile(r"(?:Period|Timestamp|np\.\w+)\('?([^',()]+)[^()]*\)")
+_SHAPED = re.compile(r"(?:ndarray|DataFrame) of shape \((\d+), (\d+)\)")
+# Only where a value is meant: elsewhere brackets may be an interval, or a part of a name.
+_LISTED = re.compile(r"(\bgot |\bsuch as |\w=)\[([^\[\]]*)\]")
 
 
 def in_r_terms(message: str) -> str:
     """`message` with R's remedies, and R's spelling of the values in it."""
     message = _WRAPPED.sub(r"\1", worded(message, _REMEDIES))
+    message = _LISTED.sub(r"\1c(\2)", _SHAPED.sub(r"a \1 by \2 matrix", message))
     return _CONSTANTS.sub(lambda found: found[0].upper().replace("NONE", "NULL"), message)

@@ -66,16 +66,26 @@ test_that("data given to the maker of a transformation are refused", {
 
 test_that("other packages' names are answered with ours", {
   expect_error(tsnl_setar(lynx10, m = 2), "lags = 2", class = "tsnl_option_error")
-  expect_error(tsnl_setar(lynx10, 2, thDelay = 1), "`delay = 1` for `thDelay = 0`")
+  expect_error(tsnl_setar(lynx10, 2, thDelay = 1), "`delay = 2` for `thDelay = 1`")
   expect_error(tsnl_setar(lynx10, 2, th = 3), "`thresholds`")
-  expect_error(tsnl_setar(lynx10, 2, nthresh = 2), "n_regimes")
+  expect_error(tsnl_setar(lynx10, 2, nthresh = 2), "`n_regimes = 3` for `nthresh = 2`")
+  expect_error(tsnl_setar(lynx10, 2, nthresh = 1 + 1), "`n_regimes` is `nthresh + 1`", fixed = TRUE)
   expect_error(tsnl_expar(lynx10, p = 2), "lags = 2")
   expect_error(tsnl_subset_var(growth, p = 2), "lags = 2")
-  expect_error(tsnl_subset_var(growth, 2, type = "both"), "`trend`")
+  expect_error(tsnl_subset_var(growth, 2, type = "both"), "`trend = .*ct.* both")
   expect_error(tsnl_hansen_test(lynx10, 2, nboot = 9), "`draws`")
   expect_error(tsnl_johansen_test(growth, K = 2), "lagged differences")
+  expect_error(tsnl_johansen_test(growth, 1, type = "trace"), "`table`")
+  expect_error(tsnl_vecm(growth, 1, r = 2), "`rank = 2`", class = "tsnl_option_error")
+  expect_error(tsnl_vecm(growth, 1, include = "none"), '"n"`, `"c"` or `"ct"`.*"rc"` or `"rt"')
+  expect_error(tsnl_vecm(growth, 1, LRinclude = "const"), '"rc"')
+  expect_error(tsnl_unit_root(gdp, type = "drift"), '`trend = "c"` for drift')
+  expect_error(tsnl_tvecm(growth, 1, ngridTh = 300), "every threshold")
+  expect_error(tsnl_identify(fits$subset_var, SR = diag(3)), "`b`")
+  expect_error(tsnl_local_projections(growth, 1, season = 4), "`seasonal`")
+  expect_error(tsnl_irf(fits$subset_var, impulse = "realgdp"), "`impulses`")
   expect_error(tsnl_irf(fits$subset_var, n.ahead = 4), "`steps`")
-  expect_error(update(fits$setar, m = 3), "lags = 2")
+  expect_error(update(fits$setar, m = 3), "lags = 3")
   expect_error(tsnl_ar(lynx10, 2, colour = 1), "no argument `colour`. The arguments are endog")
   expect_warning(tsnl_setar(lynx10, 2, d = 2), "`d` is taken as `delay`")
   expect_same(tsnl_setar(lynx10, lag = 2, del = 2)$params, fits$setar$params)
@@ -91,4 +101,10 @@ test_that("vars' `cause` is not taken for `caused`", {
     tsnl_causality_test(full, causing = "realinv")$statistic,
     tsnl_causality_test(full, c("realgdp", "realcons"), "realinv")$statistic
   )
+})
+
+test_that("messages spell values as R does", {
+  expect_error(tsnl_vecm(growth, 1, alpha = matrix(1:4)), "got a 4 by 1 matrix")
+  expect_error(tsnl_hansen_seo_test(rates, 1, beta = 1), "such as c(1, -1)", fixed = TRUE)
+  expect_error(tsnl_bootstrap(fits$ar, 3:4), "got c(3, 4)", fixed = TRUE)
 })
