@@ -41,6 +41,16 @@ IN_R = {
     "rng": "=A seed. By default it is drawn from R's generator, so [set.seed()] governs it.",
 }
 WORDS = {"True": "`TRUE`", "False": "`FALSE`", "None": "`NULL`", "dict": "named list"}
+WORDS |= {"NaN": "`NA`", "boolean frame": "logical matrix"}
+# Code that R writes otherwise. Its arrays count from 1.
+CODE = {"coefs[j - 1, i, k]": "coefs[j, i, k]"}
+MORE_EXAMPLES = {
+    "VECM": [
+        "",
+        "# One equation's loading set to zero, given the relation.",
+        'update(fit, rank = 1, exclude = list(realgdp = "ec1"))$alpha',
+    ]
+}
 DATA = {False: "log10(lynx)", True: "100 * diff(log(EuStockMarkets))"}
 LEVELS = 'log(tsnl_data("us_macro")[, c("realcons", "realgdp")])'
 
@@ -57,11 +67,13 @@ def literal(value):
 def in_r(text):
     """A docstring's sentence, with R's names and roxygen's marks."""
     links = {family.name: f"[{family.r_name}()]" for family in families()}
+    links["model.selection_table"] = "table"
 
     def translate(found):
         code, name, word = found.groups()
         if code is not None:
             code = re.sub(r"\b(True|False|None)\b", lambda own: WORDS[own[0]].strip("`"), code)
+            code = re.sub(r"^\[(.*)\]$", r"c(\1)", CODE.get(code, code))
             return "`" + re.sub(r"(?<=\w)=(?=\S)", " = ", code) + "`"
         return links.get(name, found[0]) if name else WORDS[word]
 
@@ -82,15 +94,16 @@ def described(family):
                 text = "One of " + re.sub('"[^"]+"', r"``\g<0>``", choices[1]) + f". {text}"
             if default := re.search(r"default (.*)", kind):
                 text += f" By default {default[1]}."
-            borrowed = re.match(r"As in `(\w+)(?:\.fit)?`\.", text)
+            borrowed = re.match(r"As in `(\w+)(?:\.fit)?`(?:\.|, but (.*))", text)
             if borrowed is None:
                 helps[names.replace(" ", "")] = text
                 continue
             other = described(next(own for own in families() if own.name == borrowed[1]))
             for name in names.split(", "):
                 # What follows the reference is about the names that it mentions.
-                more = text[borrowed.end() :]
+                more, but = text[borrowed.end() :], borrowed[2]
                 helps[name] = other[name] + (more if f"``{name}=" in more else "")
+                helps[name] += f" {but[0].upper()}{but[1:]}" if but else ""
     return helps
 
 
@@ -122,7 +135,8 @@ def help_page(family, foreign):
     given = "".join(f", {name} = {literal(value)}" for name, value in options.items())
     data = LEVELS if family.in_levels else DATA[family.system]
     example = f"fit <- {family.r_name}({data}{given})"
-    return [*lines, "#' @examples", f"#' {example}", "#' summary(fit)", "#' @export"]
+    code = ["@examples", example, "summary(fit)", *MORE_EXAMPLES.get(family.name, ()), "@export"]
+    return [*lines, *(f"#' {line}".rstrip() for line in code)]
 
 
 def r_source(family):

@@ -50,11 +50,11 @@
 #' @param rng A seed. By default it is drawn from R's generator, so [set.seed()] governs it.
 #' @param ...,m Not used. A name from tsDyn or vars is answered with tsnl's.
 #' @return A [tsnl_fit] that also has:
-#' * `coefs`: The lag matrices: `coefs[j - 1, i, k]` is lag j of series k in equation i.
+#' * `coefs`: The lag matrices: `coefs[j, i, k]` is lag j of series k in equation i.
 #' * `gains`: The predictability of each series by its own group's predictors, after the penalty.
 #' * `groups`: The group of each series; 0 for one that `min_predictability` leaves ungrouped.
 #' * `lags`: The lags at which predictors enter.
-#' * `mask`: Which terms each equation has: a boolean frame of terms by equations.
+#' * `mask`: Which terms each equation has: a logical matrix of terms by equations.
 #' * `n_groups`: The number of groups, which is less than was asked for if more would help no
 #'   series.
 #' * `objective`: The sum of `gains`, which the search maximised.

@@ -12,7 +12,7 @@
 #'   [tsnl_setar()] takes. A function of a named series is `"mean4(gdp)"` or `"diff4(gdp)"`. A list
 #'   of candidates is searched.
 #' @param delay The lag of the threshold variable. `"auto"` takes the best by the objective.
-#' @param threshold_lags Several variables, such as `["gdp", "L2.rate"]`, in place of
+#' @param threshold_lags Several variables, such as `c("gdp", "L2.rate")`, in place of
 #'   `threshold_variable` and `delay`. The threshold variable is their sum with estimated weights,
 #'   so a threshold is a hyperplane. A bare name is the latest value that is known.
 #' @param n_regimes 2 or 3.
@@ -52,7 +52,8 @@
 #'   coefficients as they are.
 #' @param clip Keep the mean of each simulated step within the range of the data, so that no path of
 #'   a forecast, a response or a bootstrap can explode.
-#' @param cov_type As in `AR.fit`, but by default each regime has its own error variance.
+#' @param cov_type One of `"nonrobust"`, `"HC0"`, `"HC1"`, `"HC2"`, `"HC3"`, `"HAC"`, `"regime"`.
+#'   The covariance of the coefficients. By default each regime has its own error variance.
 #' @param cov_kwds `use_t = FALSE` for normal p-values; for HAC also `maxlags` and `use_correction`.
 #'   Under `"regime"`, `regime_df = FALSE` takes the degrees of freedom of all rows.
 #' @param rng A seed. By default it is drawn from R's generator, so [set.seed()] governs it.

@@ -53,7 +53,8 @@
 #' @param volatility One of `"constant"`, `"adaptive"`, `"garch"`. The error model of forecasts: one
 #'   variance, a scale that follows the size of recent errors, or a GARCH(1, 1). It leaves the
 #'   coefficients as they are.
-#' @param cov_type As in `AR.fit`, but by default each regime has its own error variance.
+#' @param cov_type One of `"nonrobust"`, `"HC0"`, `"HC1"`, `"HC2"`, `"HC3"`, `"HAC"`, `"regime"`.
+#'   The covariance of the coefficients. By default each regime has its own error variance.
 #' @param cov_kwds `use_t = FALSE` for normal p-values; for HAC also `maxlags` and `use_correction`.
 #'   Under `"regime"`, `regime_df = FALSE` takes the degrees of freedom of all rows.
 #' @param rng A seed. By default it is drawn from R's generator, so [set.seed()] governs it.

@@ -34,11 +34,11 @@
 #' @param rng A seed. By default it is drawn from R's generator, so [set.seed()] governs it.
 #' @param ...,m Not used. A name from tsDyn or vars is answered with tsnl's.
 #' @return A [tsnl_fit] that also has:
-#' * `coefs`: The lag matrices: `coefs[j - 1, i, k]` is lag j of series k in equation i.
+#' * `coefs`: The lag matrices: `coefs[j, i, k]` is lag j of series k in equation i.
 #' * `inclusion`: The share of bagged resamples that chose each term; without bagging, `mask` as 0
 #'   or 1.
 #' * `lags`: The lags in the model.
-#' * `mask`: Which terms each equation has: a boolean frame of terms by equations.
+#' * `mask`: Which terms each equation has: a logical matrix of terms by equations.
 #' * `selection`: Where `lags = "auto"` chose an order: the criteria of each, on the same rows.
 #' * `sigma_u`: The errors' covariance: cross products over the geometric mean of the two
 #'   `df_resid`.

@@ -66,11 +66,11 @@
 #' * `alpha`: The loadings: how much of each relation enters each series' next difference.
 #' * `alpha_bse`: Their standard errors.
 #' * `beta`: The relations in columns: a weight for each series, and for a term confined to them.
-#' * `beta_bse`: The standard errors of `beta`, of the fit's `cov_type`. A fixed weight has NaN.
-#' * `coefs`: The lag matrices: `coefs[j - 1, i, k]` is lag j of series k in equation i.
+#' * `beta_bse`: The standard errors of `beta`, of the fit's `cov_type`. A fixed weight has `NA`.
+#' * `coefs`: The lag matrices: `coefs[j, i, k]` is lag j of series k in equation i.
 #' * `eigenvalues`: Johansen's eigenvalues in the linear model with every term, the largest first.
 #' * `lags`: The lags of the differences.
-#' * `mask`: Which terms each equation has: a boolean frame of terms by equations.
+#' * `mask`: Which terms each equation has: a logical matrix of terms by equations.
 #' * `rank`: The number of relations.
 #' * `selection`: The table behind each `"auto"`, under the name of its argument.
 #' * `sigma_u`: The errors' covariance: cross products over the geometric mean of the two
@@ -80,6 +80,9 @@
 #' @examples
 #' fit <- tsnl_vecm(log(tsnl_data("us_macro")[, c("realcons", "realgdp")]), lags = 2)
 #' summary(fit)
+#'
+#' # One equation's loading set to zero, given the relation.
+#' update(fit, rank = 1, exclude = list(realgdp = "ec1"))$alpha
 #' @export
 tsnl_vecm <- function(endog, lags, rank = "auto", trend = "c", beta = NULL, normalize = NULL,
                       mask = NULL, keep = NULL, exclude = NULL, optional = NULL, seasonal = FALSE,

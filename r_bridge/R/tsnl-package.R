@@ -1,7 +1,8 @@
 #' Time-series models whose structure has to be searched for
 #'
 #' Test for nonlinearity ([linearity]), fit a model ([tsnl_ar()], [tsnl_setar()], [tsnl_semtar()],
-#' [tsnl_expar()], [tsnl_subset_var()], [tsnl_partitioned_var()]), read it and forecast with the
+#' [tsnl_star()], [tsnl_expar()], [tsnl_var()], [tsnl_subset_var()], [tsnl_partitioned_var()],
+#' [tsnl_tvar()], [tsnl_stvar()], [tsnl_vecm()], [tsnl_tvecm()]), read it and forecast with the
 #' usual methods ([tsnl_fit]), and see whether it beats a plain autoregression ([tsnl_backtest()]).
 #' [tsnl_auto()] chooses and pools models for a forecast, and [TSNL()] puts any model in fable.
 #' Run [install_tsnl()] once first.

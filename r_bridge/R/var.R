@@ -1,12 +1,13 @@
-#' Tests on a fitted VAR
+#' Tests on a fitted system
 #'
 #' * `tsnl_causality_test()`: that the past of `causing` does not help to predict `caused`. It uses
-#'   the fit's `cov_type`.
+#'   the fit's `cov_type`. In a VECM it is Toda and Yamamoto's test, which holds for any rank.
 #' * `tsnl_inst_causality_test()`: that the errors of the two groups are uncorrelated.
 #' * `tsnl_whiteness_test()`: the portmanteau test, on the degrees of freedom of the restricted VAR.
 #' * `tsnl_normality_test()`: the multivariate Jarque-Bera test.
 #'
-#' @param fit A fit of [tsnl_subset_var()] or [tsnl_partitioned_var()].
+#' @param fit A fit of [tsnl_var()], [tsnl_subset_var()], [tsnl_partitioned_var()] or [tsnl_vecm()].
+#'   All but the portmanteau test also take one of [tsnl_tvar()], [tsnl_stvar()] or [tsnl_tvecm()].
 #' @param caused,causing Names of series. The one that is left out is all the rest.
 #' @param kind Refer to the F distribution (`"f"`) or to chi-squared (`"wald"`).
 #' @param method `"unrestricted"` tests every lag in the VAR with all terms. `"double-selection"`
@@ -52,9 +53,10 @@ tsnl_normality_test <- function(fit) {
 
 #' Roots of a fitted VAR
 #'
-#' @inheritParams tsnl_causality_test
+#' @param fit A fit of [tsnl_var()], [tsnl_subset_var()], [tsnl_partitioned_var()] or [tsnl_vecm()].
 #' @return The complex roots of the lag polynomial's determinant, the largest first. A stable VAR
-#'   has them all outside the unit circle; `vars::roots()` gives their inverses.
+#'   has them all outside the unit circle; `vars::roots()` gives their inverses. A VECM has those
+#'   of its VAR in levels, with a root of 1 for each common trend.
 #' @examples
 #' Mod(tsnl_roots(tsnl_subset_var(diff(log(EuStockMarkets)), lags = 1, mask = "own")))
 #' @export
@@ -64,9 +66,13 @@ tsnl_roots <- function(fit) {
 
 #' Johansen's test of the cointegration rank
 #'
-#' The lagged differences are chosen by a subset search, with the levels unrestricted, so the choice
-#' favours no rank. Without `draws`, p-values are asymptotic, and a warning says where they are
-#' unsafe.
+#' The differences are regressed on the levels at t - 1 and on a chosen set of lagged differences,
+#' which all equations share. The set is chosen without the levels and then extended with them, by
+#' HQ unless `criterion` says otherwise: one search with the levels, or a stricter criterion, makes
+#' the test reject too often. `method = "none"` keeps every lag, and equals `urca::ca.jo()` with
+#' `spec = "transitory"`.
+#'
+#' Without `draws`, p-values are asymptotic, and a warning says where they are unsafe.
 #'
 #' @inheritParams tsnl_subset_var
 #' @param endog The series in levels.
@@ -82,8 +88,8 @@ tsnl_roots <- function(fit) {
 #' @param ... Not used. A name from urca is answered with tsnl's.
 #' @param alpha The level of the tests that decide the rank.
 #' @param draws For bootstrap p-values, the series to draw from the model under each rank.
-#' @return An `htest` of rank 0. It also has a `table` of every rank, the chosen `rank`, the
-#'   relations `beta`, and the `terms` that were chosen.
+#' @return An `htest`: the trace test of rank 0. It also has a `table` of every rank, the chosen
+#'   `rank`, the relations `beta`, and the `terms` that were chosen.
 #' @examples
 #' levels <- log(tsnl_data("us_macro")[, c("realgdp", "realcons", "realinv")])
 #' tsnl_johansen_test(levels, lags = 4, rng = 1)

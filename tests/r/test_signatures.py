@@ -108,3 +108,8 @@ def test_the_generated_functions_are_up_to_date():
 def test_the_two_packages_have_one_version():
     description = (Path(__file__).parents[2] / "r_bridge" / "DESCRIPTION").read_text()
     assert re.search(r"^Version: (.*)$", description, re.MULTILINE)[1] == tsnl.__version__
+
+
+def test_the_generated_help_speaks_r():
+    python = r"As in `|`\[|j - 1, i|NaN|`model\."
+    assert [file.name for file, text in sources().items() if re.search(python, text)] == []
