@@ -67,7 +67,7 @@ def literal(value):
 def in_r(text):
     """A docstring's sentence, with R's names and roxygen's marks."""
     links = {family.name: f"[{family.r_name}()]" for family in families()}
-    links["model.selection_table"] = "table"
+    links["selection_table"] = "`selection`"
 
     def translate(found):
         code, name, word = found.groups()
@@ -77,7 +77,7 @@ def in_r(text):
             return "`" + re.sub(r"(?<=\w)=(?=\S)", " = ", code) + "`"
         return links.get(name, found[0]) if name else WORDS[word]
 
-    text = " ".join(text.split())
+    text = " ".join(text.split()).replace("``model.selection_table``", "table")
     if text.startswith(".. math:: "):
         return r"\deqn{" + text.removeprefix(".. math:: ") + "}"
     return re.sub(rf"``(.+?)``|`([^`]+)`|\b({'|'.join(WORDS)})\b", translate, text)

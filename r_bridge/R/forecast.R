@@ -111,7 +111,8 @@ read_percentages <- function(level) {
 as_forecast <- function(fit, h, level, options) {
   level <- read_percentages(level)
   if (is.null(h)) {
-    h <- if (is.null(options$exog)) 10 else if (is_bare_list(options$exog)) 1 else NROW(options$exog)
+    exog <- options$exog
+    h <- if (is.null(exog)) 10 else if (is_bare_list(exog)) 1 else NROW(exog)
   }
   new_forecast(run_forecast(fit, h, level / 100, options), fit, level)
 }

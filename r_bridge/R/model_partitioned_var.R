@@ -11,7 +11,7 @@
 #' @param lags The lags at which a predictor enters. `"auto"` takes the order with the best
 #'   objective. `2` means lags 1 and 2, and `I(2)` means lag 2 alone.
 #' @param n_groups The most groups; one that would help no series is left out. `"auto"` takes the
-#'   number with the best `score` in `selection_table`.
+#'   number with the best `score` in `selection`.
 #' @param own_lags Lags of a series that its equation always holds: an order or a list for all
 #'   series, or a named list of those by name, in which a series that is not named has none.
 #' @param min_predictability A series that no chosen set predicts by more than this keeps its
@@ -59,7 +59,7 @@
 #'   series.
 #' * `objective`: The sum of `gains`, which the search maximised.
 #' * `predictors`: The predictors of each group. A group with none keeps its reference models.
-#' * `selection`: Where groups or lags were `"auto"`: the `model.selection_table` that chose them.
+#' * `selection`: Where groups or lags were `"auto"`: the table that chose them.
 #' * `sigma_u`: The errors' covariance: cross products over the geometric mean of the two
 #'   `df_resid`.
 #' @references Hauser, M. A. (2001). A partitioning approach to the specification of large VAR

@@ -4,9 +4,9 @@
 #' has a column for each of its equations and regimes. `tsnl_latex()` gives a whole summary. LaTeX
 #' needs the booktabs package; a table that is too wide or too long is cut into parts that fit.
 #'
-#' @param models A fit, or a list of fits whose names head their columns. A test, or a list of tests,
-#'   gets a row for each. A matrix or a data frame, such as an `impact` or a backtest's accuracy, is
-#'   set as it is.
+#' @param models A fit, or a list of fits whose names head their columns. A test, or each in a list
+#'   of tests, gets a row. A matrix or a data frame, such as an `impact` or a backtest's accuracy,
+#'   is set as it is.
 #' @param ... Must be empty. The arguments after it need their full names.
 #' @param digits The number of decimals.
 #' @param stars Whether to mark p-values below 0.1, 0.05 and 0.01; or the levels to mark.

@@ -119,7 +119,8 @@ def _read_entry(entry: str | dict[str, Any]) -> Results | HypothesisTest:
     if isinstance(entry, str):
         return from_record(entry)
     # R's 1.0 arrives as 1, which a table would set as a count.
-    return HypothesisTest(**entry | {name: float(entry[name]) for name in ("statistic", "pvalue")})
+    entry.update(statistic=float(entry["statistic"]), pvalue=float(entry["pvalue"]))
+    return HypothesisTest(**entry)
 
 
 def _read_frame(
