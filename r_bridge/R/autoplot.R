@@ -47,13 +47,11 @@ autoplot.tsnl_fit <- function(object, series = NULL, ...) {
 #' @exportS3Method ggplot2::autoplot
 autoplot.tsnl_responses <- function(object, responses = NULL, impulses = NULL, ...) {
   refuse_dots(...)
-  rows <- as.data.frame(object)
+  rows <- with_curves(object)
+  caption <- paste(strwrap(paste(response_notes(rows), collapse = " "), 90), collapse = "\n")
   rows$response <- factor(rows$response, choose_series(responses, unique(rows$response), 4))
   rows$impulse <- factor(rows$impulse, choose_series(impulses, unique(rows$impulse), 4))
   rows <- rows[!is.na(rows$response) & !is.na(rows$impulse), ]
-  keys <- intersect(curve_keys, names(rows))
-  labels <- curve_labels(rows[keys])
-  rows$curve <- if (length(keys)) factor(labels, unique(labels)) else factor("")
   rows$band <- paste(rows$curve, rows$alpha)
   value <- intersect(c("irf", "fevd"), names(rows))
   colours <- line_colours(nlevels(rows$curve))
@@ -70,13 +68,20 @@ autoplot.tsnl_responses <- function(object, responses = NULL, impulses = NULL, .
       },
       if (TRUE %in% rows$dropped) ggplot2::geom_point(data = rows[which(rows$dropped), ], shape = 1)
     ) +
+    lapply(intersect(c("lowest", "highest"), names(rows)), function(end) {
+      ggplot2::geom_line(ggplot2::aes(y = .data[[end]]), linetype = 3, na.rm = TRUE)
+    }) +
+    (if (value == "fevd") ggplot2::coord_cartesian(ylim = 0:1)) +
     ggplot2::scale_colour_manual(
       NULL,
       values = colours, aesthetics = c("colour", "fill"),
       guide = if (length(colours) %in% 2:6) "legend" else "none"
     ) +
     ggplot2::facet_grid(response ~ impulse, scales = "free_y", labeller = ggplot2::label_both) +
-    ggplot2::labs(x = "Horizon", y = if (value == "irf") "Response" else "Share", linetype = NULL)
+    ggplot2::labs(
+      x = "Horizon", y = if (value == "irf") "Response" else "Share", linetype = NULL,
+      caption = caption
+    )
 }
 
 #' @exportS3Method ggplot2::autoplot

@@ -1,8 +1,8 @@
 #' Impulse responses and variance decompositions
 #'
 #' In a nonlinear model a response is the expected path after a history with the shock, less that
-#' without it, and is simulated. `tsnl_fevd()` gives the share of each impulse in the variance of a
-#' VAR's forecast errors.
+#' without it, and is simulated. Other shocks of the same period vary on both paths, as later ones
+#' do. `tsnl_fevd()` gives the share of each impulse in the variance of a system's forecast errors.
 #'
 #' @inheritParams tsnl_bootstrap
 #' @param fit A fitted model, or the shocks from [tsnl_identify()], which then take the place of
@@ -10,10 +10,11 @@
 #' @param steps The last horizon.
 #' @param kind `"orthogonal"`: one standard deviation by Cholesky, in the order of the columns.
 #'   `"generalized"`: one standard deviation, with the other errors at their expectation. `"unit"`,
-#'   for responses only: 1 in the data's units, with the other errors at zero.
+#'   for responses only: 1 in the data's units, with the other errors at zero on average.
 #' @param shock Multiples of that impulse, of either sign.
 #' @param given Average over `"all"` histories or those of each `"regime"`, or keep each
-#'   `"history"`.
+#'   `"history"`. For responses, `"difference"` is each regime's less the first one's, so its band
+#'   tests that they are equal.
 #' @param histories The periods in which the shock hits, as times of the data; by default all.
 #' @param cumulative Whether to sum over horizons, or the series to sum.
 #' @param paths Paths for each history; by default at least 10,000 in all.
@@ -34,9 +35,12 @@
 #'   the first four are drawn.
 #' @param ... Passed to [plot()]. Elsewhere, a name from vars is answered with tsnl's.
 #' @return A data frame with `horizon`, `response`, `impulse`, and `irf` or `fevd`. Draws add
-#'   `lower`, `upper` and, in a linear model, the band's own `center`; several shocks, regimes or
-#'   histories add a column of that name. After a linear model's search, `dropped` marks the zeros
-#'   that it caused. The attributes `size` and `interval` name the shock's size and the band.
+#'   `lower`, `upper` and, in a linear model, the band's own `center`. Several shocks add the column
+#'   `shock`, and any `given` but `"all"` adds one of its own name. A simulated response has its
+#'   `simulation_error`, which more `paths` reduce. After a linear model's search, `dropped` marks
+#'   the zeros that it caused. Sign restrictions add the `median`, `lowest` and `highest` of the
+#'   rotations. The attributes `size`, `interval` and `alpha` describe the shock and the band, and
+#'   `cumulated` names the series that are summed.
 #' @examples
 #' set.seed(1)
 #' responses <- tsnl_irf(tsnl_ar(log10(lynx), lags = 2), steps = 12, draws = 99)
@@ -96,45 +100,84 @@ new_responses <- function(found) {
 plot.tsnl_responses <- function(x, responses = NULL, impulses = NULL, ...) {
   responses <- choose_series(responses, unique(x$response), 4)
   impulses <- choose_series(impulses, unique(x$impulse), 4)
+  rows <- with_curves(x)
+  labels <- if (nlevels(rows$curve) %in% 2:6) levels(rows$curve)
+  key <- list(col = line_colours(length(labels)), lty = seq_along(labels), lwd = 2)
   restore <- use_panels(length(responses), length(impulses))
   on.exit(graphics::par(restore))
-  value <- intersect(c("irf", "fevd"), names(x))
+  # Several panels share a legend beneath them. A single one keeps the user's margins.
+  shared <- length(restore) > 0
+  width <- graphics::par(if (shared) "din" else "pin")[1]
+  columns <- if (length(labels)) legend_columns(labels, width) else 1
+  lines <- ceiling(length(labels) / columns)
+  if (shared) {
+    restore <- c(restore, graphics::par(oma = c(lines + 1.5, 0, 0, 0)))
+  }
   for (response in responses) {
     for (impulse in impulses) {
-      part <- as.data.frame(x)[x$response == response & x$impulse == impulse, ]
-      plot_response(part, value, paste(impulse, "->", response), ...)
+      part <- rows[rows$response == response & rows$impulse == impulse, ]
+      plot_response(part, paste(impulse, "->", response), if (shared) 0 else lines, ...)
     }
   }
+  if (lines && shared) {
+    place <- list(graphics::grconvertX(0.5, "nic"), graphics::grconvertY(0, "nic"), labels)
+    layout <- list(xjust = 0.5, ncol = columns, bty = "n", cex = 0.8, xpd = NA)
+    do.call(graphics::legend, c(place, key, layout))
+  } else if (lines) {
+    do.call(top_legend, c(list(labels), key))
+  }
+  draw_caption(paste(response_notes(rows), collapse = " "), if (shared) lines + 0.4 else 4, shared)
   invisible(x)
 }
 
-# The columns whose values each get a line. `model` is for tables that the user has bound together.
-curve_keys <- c("model", "shock", "regime", "history")
-
-curve_labels <- function(keys) {
-  parts <- Map(function(name, values) {
-    words <- if (name == "model") values else paste(name, format(values, justify = "none"))
-    ifelse(is.na(values), "", paste0(", ", words))
-  }, names(keys), keys)
-  sub("^, ", "", do.call(paste0, unname(parts)))
+draw_caption <- function(text, line, outer) {
+  room <- graphics::par(if (outer) "din" else "pin")[1] / graphics::strwidth(text, "inches")
+  graphics::mtext(text, 1, line, outer, cex = graphics::par("cex") * min(0.8, 0.95 * room))
 }
 
-plot_response <- function(part, value, title, ...) {
-  keys <- intersect(curve_keys, names(part))
-  labels <- curve_labels(part[keys])
-  curves <- if (length(keys)) split(part, factor(labels, unique(labels))) else list(part)
+# The responses with the factor `curve`, whose levels each get a line. tsnl_overlay() adds `model`.
+with_curves <- function(x) {
+  rows <- as.data.frame(x)
+  keys <- intersect(c("model", "shock", "regime", "difference", "history"), names(rows))
+  parts <- lapply(keys, function(name) {
+    words <- format(rows[[name]], trim = TRUE, justify = "none")
+    prefix <- if (name %in% c("model", "difference")) ", " else paste0(", ", name, " ")
+    ifelse(is.na(rows[[name]]), "", paste0(prefix, words))
+  })
+  labels <- sub("^, ", "", do.call(paste0, c(list(character(nrow(rows))), parts)))
+  rows$curve <- factor(labels, unique(labels))
+  rows
+}
+
+# What a reader must be told of the lines and the shading.
+response_notes <- function(rows) {
+  said <- function(name) attr(rows, name, exact = TRUE)
+  alone <- nlevels(rows$curve) == 1
+  levels <- sort(100 * (1 - unique(c(rows[["alpha"]], said("alpha")))))
+  bands <- paste0(paste0(levels, "%", collapse = " and "), if (isTRUE(said("joint") > 0)) " joint")
+  c(
+    if (alone) sprintf("Line: %s.", setdiff(levels(rows$curve), "")),
+    sprintf("Impulse: %s.", said("size")),
+    sprintf("Cumulated: %s.", said("cumulated")),
+    if (length(levels)) sprintf("Shaded: %s bands.", bands),
+    if (alone && !is.null(rows$center)) "Dashed: the band's center.",
+    if (!is.null(rows$lowest)) "Dotted: the range of the rotations.",
+    if (TRUE %in% rows$dropped) "Circles: zero because the search dropped the path."
+  )
+}
+
+plot_response <- function(part, title, legend_rows, ...) {
+  value <- intersect(c("irf", "fevd"), names(part))
+  curves <- split(part, part$curve)
   colours <- line_colours(length(curves))
-  has_legend <- length(curves) %in% 2:6
-  limits <- range(0, part[[value]], part$lower, part$upper, na.rm = TRUE)
-  limits <- if (has_legend) with_headroom(limits) else limits
+  limits <- c(0, part[[value]], part$lower, part$upper, part$lowest, part$highest)
+  limits <- c(limits, if (value == "fevd") 1)
+  limits <- if (legend_rows) with_headroom(limits, legend_rows) else limits
   measure <- if (value == "irf") "Response" else "Share"
   empty_plot(part$horizon, limits, list(xlab = "Horizon", ylab = measure, main = title), ...)
   graphics::abline(h = 0, col = "grey60")
   for (line in seq_along(curves)) {
     draw_curve(curves[[line]], value, colours[line], line, length(curves) == 1)
-  }
-  if (has_legend) {
-    top_legend(names(curves), col = colours, lty = seq_along(curves), lwd = 2)
   }
 }
 
@@ -151,6 +194,9 @@ draw_curve <- function(rows, value, colour, dashes, alone) {
   graphics::lines(curve$horizon, curve[[value]], col = colour, lty = dashes, lwd = 2)
   if (alone && !is.null(curve$center)) {
     graphics::lines(curve$horizon, curve$center, col = colour, lty = 2)
+  }
+  for (end in intersect(c("lowest", "highest"), names(curve))) {
+    graphics::lines(curve$horizon, curve[[end]], col = colour, lty = 3)
   }
   zeros <- curve$horizon[curve$dropped %in% TRUE]
   graphics::points(zeros, 0 * zeros, col = colour, bg = "white", pch = 21)

@@ -95,7 +95,7 @@ tsnl_setar <- function(endog, lags, delay = 1, n_regimes = 2, thresholds = NULL,
 #' @examples
 #' fit <- tsnl_setar(log10(lynx), lags = 2, delay = 2)
 #' tsnl_threshold_confint(fit, level = 0.8)
-#' plot(statistic ~ value, profile(fit), type = "s")
+#' plot(profile(fit))
 #' @export
 tsnl_threshold_confint <- function(fit, level = 0.95, robust = NULL) {
   arguments <- list(alpha = 1 - check_level(level), robust = robust)
@@ -114,7 +114,7 @@ tsnl_threshold_confint <- function(fit, level = 0.95, robust = NULL) {
 #' @export
 profile.tsnl_setar <- function(fitted, robust = NULL, ...) {
   refuse_dots(...)
-  call_method(fitted, "threshold_profile", list(robust = robust))
+  new_profile(call_method(fitted, "threshold_profile", list(robust = robust)))
 }
 
 #' @rdname tsnl_threshold_confint

@@ -3,6 +3,7 @@
 #' @param x A fitted model.
 #' @param which `"fit"` draws the data and their one-step means, with any regimes in colour.
 #'   `"residuals"` draws one equation's residuals, their normal quantiles and two correlograms.
+#'   As in [tsnl_diagnostics()], the residuals are net of any volatility or weights.
 #'   `"search"` draws the criterion as the search went on. `"mask"` draws the terms of each equation
 #'   of a VAR, by sign. `"spells"` draws series over bands that shade each regime but the largest.
 #'   `"transition"` draws smooth transition functions over time, and `"relations"` the cointegrating
@@ -29,7 +30,7 @@ plot.tsnl_fit <- function(x,
   switch(which,
     fit = plot_fit(x, series, ...),
     residuals = plot_residuals(x, series[1], ...),
-    search = plot_search(x$search, ...),
+    search = plot_search(x$search, length(x$series), ...),
     mask = plot_mask(check_linear_var(x), ...),
     spells = plot_spells(x, series, ...),
     transition = plot_transition(x, ...),
@@ -95,7 +96,7 @@ plot_transition <- function(fit, ...) {
     abort("option", "This needs a fit of tsnl_star() or tsnl_stvar().")
   }
   when <- fitted_times(fit)
-  values <- as.matrix(fit$transition_values)
+  values <- values_of(fit$transition_values)
   empty_plot(when, 0:1, list(xlab = "", ylab = "Transition function"), ...)
   for (column in seq_len(ncol(values))) {
     graphics::lines(when, values[, column], col = line_colours(column)[column])
@@ -105,25 +106,83 @@ plot_transition <- function(fit, ...) {
 plot_residuals <- function(fit, name, ...) {
   restore <- use_panels(2, 2)
   on.exit(graphics::par(restore))
-  rows <- rows_of(fit, name)
-  empty_plot(rows$time, rows$.resid, list(xlab = "", ylab = name, main = "Residuals"), ...)
-  graphics::lines(rows$time, rows$.resid, type = "h")
-  stats::qqnorm(rows$.resid, main = "Normal quantiles")
-  stats::qqline(rows$.resid)
+  time <- fitted_times(fit)
+  errors <- ask_fit(fit, "net_residuals")$values[, match(name, fit$series)]
+  as_they_are <- isTRUE(all.equal(errors, rows_of(fit, name)$.resid))
+  title <- if (as_they_are) "Residuals" else "Residuals, net of volatility or weights"
+  empty_plot(time, errors, list(xlab = "", ylab = name, main = title), ...)
+  graphics::lines(time, errors, type = "h")
+  stats::qqnorm(errors, main = "Normal quantiles")
+  stats::qqline(errors)
   for (power in 1:2) {
-    stats::acf(rows$.resid^power, main = "")
+    stats::acf(errors^power, main = "", na.action = stats::na.pass)
     graphics::title(c("Autocorrelation", "Autocorrelation of squares")[power])
   }
 }
 
-plot_search <- function(search, ...) {
+plot_search <- function(search, width, ...) {
   if (!length(search$path)) {
     abort("option", "The structure was given, so there is no search to draw.")
   }
   steps <- seq_along(search$path)
-  labels <- list(xlab = "Step", ylab = search$criterion, main = search$method)
+  # These objectives are put on the scale of a sum of squares.
+  measure <- switch(search$criterion,
+    determinant = sprintf("Rows x determinant^(1/%d)", width),
+    likelihood = sprintf("Rows x (geometric mean of determinants)^(1/%d)", width),
+    trace = "Sum of squares over all equations",
+    search$criterion
+  )
+  labels <- list(xlab = "Step", ylab = measure, main = search$method)
   empty_plot(steps, search$path[is.finite(search$path)], labels, ...)
   graphics::lines(steps, search$path, type = if (length(steps) > 30) "s" else "b")
+}
+
+new_profile <- function(table) {
+  structure(table, class = c("tsnl_profile", class(table)))
+}
+
+#' Plot a profile
+#'
+#' Draws a line for each threshold or gamma. A likelihood ratio has its critical value dashed, and
+#' the interval spans the values at which the line is below that.
+#'
+#' @param x What `profile()` gives for a fit.
+#' @param level The coverage of that interval.
+#' @param type The kind of line; by default steps for a threshold.
+#' @param ... Passed to [plot()].
+#' @return `x`, invisibly.
+#' @examples
+#' plot(profile(tsnl_setar(log10(lynx), lags = 2, delay = 2)))
+#' @export
+plot.tsnl_profile <- function(x, level = 0.95, type = NULL, ...) {
+  steps <- "threshold" %in% names(x)
+  ratio <- "statistic" %in% names(x)
+  if (if (ratio) ncol(x) != 3 else names(x)[1] != "gamma") {
+    return(NextMethod()) # The user has picked columns.
+  }
+  curves <- if (ratio) {
+    split(x[c("value", "statistic")], x[[1]])
+  } else {
+    lapply(x[-1], function(ssr) data.frame(x$gamma, ssr))
+  }
+  critical <- if (ratio) -2 * log(1 - sqrt(check_level(level))) # Hansen's, 7.35 at 95%.
+  labels <- list(
+    xlab = if (steps) "Threshold" else "gamma", log = if (steps) "" else "x",
+    ylab = if (ratio) "Likelihood ratio" else "Sum of squared residuals"
+  )
+  column <- function(at) unlist(lapply(curves, `[[`, at))
+  empty_plot(column(1), with_headroom(c(column(2), critical)), labels, ...)
+  colours <- line_colours(length(curves))
+  type <- c(type, if (steps) "s" else "l")[1]
+  for (line in seq_along(curves)) {
+    graphics::lines(curves[[line]][[1]], curves[[line]][[2]], type = type, col = colours[line])
+  }
+  graphics::abline(h = critical, lty = 2)
+  top_legend(
+    c(names(curves), if (ratio) sprintf("%g%% critical value", 100 * level)),
+    col = c(colours, "black"), lty = c(rep(1, length(curves)), 2)
+  )
+  invisible(x)
 }
 
 plot_mask <- function(fit, ...) {
@@ -162,17 +221,25 @@ use_panels <- function(rows, columns) {
 }
 
 # The range of `values`, with room for a legend above.
-with_headroom <- function(values) {
+with_headroom <- function(values, rows = 1) {
   limits <- range(values, finite = TRUE)
-  limits + c(0, 0.12) * diff(limits)
+  limits + c(0, 0.04 + 0.08 * rows) * diff(limits)
 }
 
 top_legend <- function(labels, ...) {
-  graphics::legend("top", labels, ..., horiz = TRUE, bty = "n", cex = 0.8)
+  columns <- legend_columns(labels, graphics::par("pin")[1])
+  graphics::legend("top", labels, ..., ncol = columns, bty = "n", cex = 0.8)
+}
+
+# How many entries fit side by side in `inches`, evenly over the rows that they then need.
+legend_columns <- function(labels, inches) {
+  width <- max(graphics::strwidth(paste("MMMMM", labels), "inches", cex = 0.8))
+  ceiling(length(labels) / ceiling(length(labels) / max(inches %/% width, 1)))
 }
 
 empty_plot <- function(x, y, defaults, ...) {
-  do.call(plot, c(list(range(x), range(y), type = "n"), utils::modifyList(defaults, list(...))))
+  frame <- list(range(x), range(y, finite = TRUE), type = "n")
+  do.call(plot, c(frame, utils::modifyList(defaults, list(...))))
 }
 
 line_colours <- function(count) {

@@ -75,6 +75,11 @@ tsnl_overlay <- function(...) {
   if (length(unique(sizes)) > 1) {
     warn("other", "Only some impulses are of one standard deviation. Give them the same `impact`.")
   }
+  summed <- lapply(tables, function(one) unlist(strsplit(c(attr(one, "cumulated"), ""), ", ")))
+  plain <- Map(function(one, own) setdiff(one$response, own), tables, summed)
+  if (any(unlist(summed) %in% unlist(plain))) {
+    warn("other", "Some of these responses are cumulated, and others of the same series are not.")
+  }
   columns <- unique(unlist(lapply(tables, names)))
   rows <- do.call(rbind, unname(Map(function(one, name) {
     one <- as.data.frame(one)
@@ -84,5 +89,7 @@ tsnl_overlay <- function(...) {
   if (all(lengths(lapply(tables, function(one) unique(one$impulse))) == 1)) {
     rows$impulse <- rows$impulse[1]
   }
-  new_responses(list(table = rows))
+  attrs <- list(alpha = unique(unlist(lapply(tables, attr, "alpha"))))
+  attrs$cumulated <- if (length(unlist(summed))) toString(unique(unlist(summed)))
+  new_responses(list(table = rows, attrs = attrs))
 }

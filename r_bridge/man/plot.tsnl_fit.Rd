@@ -16,6 +16,7 @@
 
 \item{which}{\code{"fit"} draws the data and their one-step means, with any regimes in colour.
 \code{"residuals"} draws one equation's residuals, their normal quantiles and two correlograms.
+As in \code{\link[=tsnl_diagnostics]{tsnl_diagnostics()}}, the residuals are net of any volatility or weights.
 \code{"search"} draws the criterion as the search went on. \code{"mask"} draws the terms of each equation
 of a VAR, by sign. \code{"spells"} draws series over bands that shade each regime but the largest.
 \code{"transition"} draws smooth transition functions over time, and \code{"relations"} the cointegrating

@@ -66,9 +66,11 @@
 \arguments{
 \item{object}{A fitted model, or its bootstrap.}
 
-\item{n.ahead, h}{The periods to forecast. By default \code{h} is the rows of \code{exog}, or 10.}
+\item{n.ahead, h}{The periods to forecast. By default \code{h} is the rows of \code{exog}, which for a
+number or a list is one; or else 10.}
 
-\item{exog}{Future values of the exogenous variables. With dates, they may cover more periods.}
+\item{exog}{Future values of the exogenous variables. With dates, they may cover more periods.
+A number, or a named list of one for each variable, holds at every step, as 0 does for a dummy.}
 
 \item{level}{The coverage of the intervals: one fraction for \code{predict()}, and percentages for
 \code{forecast()}.}

@@ -14,11 +14,11 @@
 \item{...}{Not used.}
 }
 \value{
-A data frame.
+A data frame, which \link[=plot.tsnl_profile]{plot()} draws.
 }
 \description{
 The least sum of squares as gamma varies.
 }
 \examples{
-plot(profile(tsnl_expar(log10(lynx), lags = 2)), log = "x", type = "l")
+plot(profile(tsnl_expar(log10(lynx), lags = 2)))
 }

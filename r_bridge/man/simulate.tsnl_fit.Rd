@@ -30,7 +30,8 @@
 
 \item{anchor}{Go on from the first observations (\code{"start"}), or from the last (\code{"end"}).}
 
-\item{exog}{Future values of the exogenous variables. With dates, they may cover more periods.}
+\item{exog}{Future values of the exogenous variables. With dates, they may cover more periods.
+A number, or a named list of one for each variable, holds at every step, as 0 does for a dummy.}
 
 \item{method}{Future errors are resampled residuals (\code{"bootstrap"}), \code{"normal"}, or zero
 (\code{"skeleton"}, which has no intervals and in a nonlinear model is not the mean). The default is

@@ -23,8 +23,9 @@
 }
 \value{
 A data frame. \code{tidy()} has a row for each coefficient, with its equation in \code{response}
-for a system. \code{glance()} has one row. \code{augment()} has one for each row used, and in a system
-for each series, with \code{.regime} if the model has regimes.
+for a system. \code{glance()} has one row, whose \code{sigma} divides by \code{nobs} where \code{\link[=sigma]{sigma()}} divides
+by the degrees of freedom. \code{augment()} has one for each row used, and in a system for each
+series, with \code{.regime} if the model has regimes.
 }
 \description{
 The methods that broom and the tools built on it look for.

@@ -7,7 +7,8 @@
 \title{Time-series models whose structure has to be searched for}
 \description{
 Test for nonlinearity (\link{linearity}), fit a model (\code{\link[=tsnl_ar]{tsnl_ar()}}, \code{\link[=tsnl_setar]{tsnl_setar()}}, \code{\link[=tsnl_semtar]{tsnl_semtar()}},
-\code{\link[=tsnl_expar]{tsnl_expar()}}, \code{\link[=tsnl_subset_var]{tsnl_subset_var()}}, \code{\link[=tsnl_partitioned_var]{tsnl_partitioned_var()}}), read it and forecast with the
+\code{\link[=tsnl_star]{tsnl_star()}}, \code{\link[=tsnl_expar]{tsnl_expar()}}, \code{\link[=tsnl_var]{tsnl_var()}}, \code{\link[=tsnl_subset_var]{tsnl_subset_var()}}, \code{\link[=tsnl_partitioned_var]{tsnl_partitioned_var()}},
+\code{\link[=tsnl_tvar]{tsnl_tvar()}}, \code{\link[=tsnl_stvar]{tsnl_stvar()}}, \code{\link[=tsnl_vecm]{tsnl_vecm()}}, \code{\link[=tsnl_tvecm]{tsnl_tvecm()}}), read it and forecast with the
 usual methods (\link{tsnl_fit}), and see whether it beats a plain autoregression (\code{\link[=tsnl_backtest]{tsnl_backtest()}}).
 \code{\link[=tsnl_auto]{tsnl_auto()}} chooses and pools models for a forecast, and \code{\link[=TSNL]{TSNL()}} puts any model in fable.
 Run \code{\link[=install_tsnl]{install_tsnl()}} once first.

@@ -5,7 +5,7 @@
 \alias{tsnl_inst_causality_test}
 \alias{tsnl_whiteness_test}
 \alias{tsnl_normality_test}
-\title{Tests on a fitted VAR}
+\title{Tests on a fitted system}
 \usage{
 tsnl_causality_test(
   fit,
@@ -23,7 +23,8 @@ tsnl_whiteness_test(fit, nlags = NULL, adjusted = FALSE, ...)
 tsnl_normality_test(fit)
 }
 \arguments{
-\item{fit}{A fit of \code{\link[=tsnl_subset_var]{tsnl_subset_var()}} or \code{\link[=tsnl_partitioned_var]{tsnl_partitioned_var()}}.}
+\item{fit}{A fit of \code{\link[=tsnl_var]{tsnl_var()}}, \code{\link[=tsnl_subset_var]{tsnl_subset_var()}}, \code{\link[=tsnl_partitioned_var]{tsnl_partitioned_var()}} or \code{\link[=tsnl_vecm]{tsnl_vecm()}}.
+All but the portmanteau test also take one of \code{\link[=tsnl_tvar]{tsnl_tvar()}}, \code{\link[=tsnl_stvar]{tsnl_stvar()}} or \code{\link[=tsnl_tvecm]{tsnl_tvecm()}}.}
 
 \item{caused, causing}{Names of series. The one that is left out is all the rest.}
 
@@ -48,7 +49,7 @@ An \code{htest}.
 \description{
 \itemize{
 \item \code{tsnl_causality_test()}: that the past of \code{causing} does not help to predict \code{caused}. It uses
-the fit's \code{cov_type}.
+the fit's \code{cov_type}. In a VECM it is Toda and Yamamoto's test, which holds for any rank.
 \item \code{tsnl_inst_causality_test()}: that the errors of the two groups are uncorrelated.
 \item \code{tsnl_whiteness_test()}: the portmanteau test, on the degrees of freedom of the restricted VAR.
 \item \code{tsnl_normality_test()}: the multivariate Jarque-Bera test.

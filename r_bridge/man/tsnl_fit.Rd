@@ -68,7 +68,8 @@ The criteria count every estimated parameter, thresholds and error variances inc
 \item \code{search}: the \code{method}, \code{criterion}, \code{path}, \code{evaluations} and \code{seed} of the search, and
 whether its optimum is \code{proven}.
 \item \code{volatility}: unless it is constant, the standard deviation of each row's error.
-\item \code{innovations}: if the model itself takes logs, its errors on that scale.
+\item \code{innovations}: if the model itself takes logs, its errors on that scale. Its \code{residuals},
+\code{ssr}, \code{sigma2} and \code{volatility} are in the data's units.
 \item \code{notes}: the warnings given during the fit.
 \item The model's own, which its help page lists.
 }

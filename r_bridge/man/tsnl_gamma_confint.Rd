@@ -31,5 +31,5 @@ A matrix with a row for each gamma; from \code{profile()}, a data frame.
 \examples{
 fit <- tsnl_star(log10(lynx), lags = 2, delay = 2)
 tsnl_gamma_confint(fit, level = 0.5)
-plot(statistic ~ value, profile(fit), type = "l", log = "x")
+plot(profile(fit))
 }

@@ -59,12 +59,13 @@ tsnl_fevd(
 
 \item{kind}{\code{"orthogonal"}: one standard deviation by Cholesky, in the order of the columns.
 \code{"generalized"}: one standard deviation, with the other errors at their expectation. \code{"unit"},
-for responses only: 1 in the data's units, with the other errors at zero.}
+for responses only: 1 in the data's units, with the other errors at zero on average.}
 
 \item{shock}{Multiples of that impulse, of either sign.}
 
 \item{given}{Average over \code{"all"} histories or those of each \code{"regime"}, or keep each
-\code{"history"}.}
+\code{"history"}. For responses, \code{"difference"} is each regime's less the first one's, so its band
+tests that they are equal.}
 
 \item{histories}{The periods in which the shock hits, as times of the data; by default all.}
 
@@ -114,14 +115,17 @@ By default they cover the whole set of models that meet the signs.}
 }
 \value{
 A data frame with \code{horizon}, \code{response}, \code{impulse}, and \code{irf} or \code{fevd}. Draws add
-\code{lower}, \code{upper} and, in a linear model, the band's own \code{center}; several shocks, regimes or
-histories add a column of that name. After a linear model's search, \code{dropped} marks the zeros
-that it caused. The attributes \code{size} and \code{interval} name the shock's size and the band.
+\code{lower}, \code{upper} and, in a linear model, the band's own \code{center}. Several shocks add the column
+\code{shock}, and any \code{given} but \code{"all"} adds one of its own name. A simulated response has its
+\code{simulation_error}, which more \code{paths} reduce. After a linear model's search, \code{dropped} marks
+the zeros that it caused. Sign restrictions add the \code{median}, \code{lowest} and \code{highest} of the
+rotations. The attributes \code{size}, \code{interval} and \code{alpha} describe the shock and the band, and
+\code{cumulated} names the series that are summed.
 }
 \description{
 In a nonlinear model a response is the expected path after a history with the shock, less that
-without it, and is simulated. \code{tsnl_fevd()} gives the share of each impulse in the variance of a
-VAR's forecast errors.
+without it, and is simulated. Other shocks of the same period vary on both paths, as later ones
+do. \code{tsnl_fevd()} gives the share of each impulse in the variance of a system's forecast errors.
 }
 \examples{
 set.seed(1)

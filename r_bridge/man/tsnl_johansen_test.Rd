@@ -50,13 +50,18 @@ a free constant and a trend in the relations only (\code{"rt"}), or both free (\
 \item{draws}{For bootstrap p-values, the series to draw from the model under each rank.}
 }
 \value{
-An \code{htest} of rank 0. It also has a \code{table} of every rank, the chosen \code{rank}, the
-relations \code{beta}, and the \code{terms} that were chosen.
+An \code{htest}: the trace test of rank 0. It also has a \code{table} of every rank, the chosen
+\code{rank}, the relations \code{beta}, and the \code{terms} that were chosen.
 }
 \description{
-The lagged differences are chosen by a subset search, with the levels unrestricted, so the choice
-favours no rank. Without \code{draws}, p-values are asymptotic, and a warning says where they are
-unsafe.
+The differences are regressed on the levels at t - 1 and on a chosen set of lagged differences,
+which all equations share. The set is chosen without the levels and then extended with them, by
+HQ unless \code{criterion} says otherwise: one search with the levels, or a stricter criterion, makes
+the test reject too often. \code{method = "none"} keeps every lag, and equals \code{urca::ca.jo()} with
+\code{spec = "transitory"}.
+}
+\details{
+Without \code{draws}, p-values are asymptotic, and a warning says where they are unsafe.
 }
 \examples{
 levels <- log(tsnl_data("us_macro")[, c("realgdp", "realcons", "realinv")])

@@ -38,7 +38,7 @@ long. See \link{tsnl-package} for the classes.}
 objective. \code{2} means lags 1 and 2, and \code{I(2)} means lag 2 alone.}
 
 \item{n_groups}{The most groups; one that would help no series is left out. \code{"auto"} takes the
-number with the best \code{score} in \code{selection_table}.}
+number with the best \code{score} in \code{selection}.}
 
 \item{own_lags}{Lags of a series that its equation always holds: an order or a list for all
 series, or a named list of those by name, in which a series that is not named has none.}
@@ -99,16 +99,16 @@ coefficients as they are.}
 \value{
 A \link{tsnl_fit} that also has:
 \itemize{
-\item \code{coefs}: The lag matrices: \code{coefs[j - 1, i, k]} is lag j of series k in equation i.
+\item \code{coefs}: The lag matrices: \code{coefs[j, i, k]} is lag j of series k in equation i.
 \item \code{gains}: The predictability of each series by its own group's predictors, after the penalty.
 \item \code{groups}: The group of each series; 0 for one that \code{min_predictability} leaves ungrouped.
 \item \code{lags}: The lags at which predictors enter.
-\item \code{mask}: Which terms each equation has: a boolean frame of terms by equations.
+\item \code{mask}: Which terms each equation has: a logical matrix of terms by equations.
 \item \code{n_groups}: The number of groups, which is less than was asked for if more would help no
 series.
 \item \code{objective}: The sum of \code{gains}, which the search maximised.
 \item \code{predictors}: The predictors of each group. A group with none keeps its reference models.
-\item \code{selection}: Where groups or lags were \code{"auto"}: the \code{model.selection_table} that chose them.
+\item \code{selection}: Where groups or lags were \code{"auto"}: the table that chose them.
 \item \code{sigma_u}: The errors' covariance: cross products over the geometric mean of the two
 \code{df_resid}.
 }

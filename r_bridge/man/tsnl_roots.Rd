@@ -7,11 +7,12 @@
 tsnl_roots(fit)
 }
 \arguments{
-\item{fit}{A fit of \code{\link[=tsnl_subset_var]{tsnl_subset_var()}} or \code{\link[=tsnl_partitioned_var]{tsnl_partitioned_var()}}.}
+\item{fit}{A fit of \code{\link[=tsnl_var]{tsnl_var()}}, \code{\link[=tsnl_subset_var]{tsnl_subset_var()}}, \code{\link[=tsnl_partitioned_var]{tsnl_partitioned_var()}} or \code{\link[=tsnl_vecm]{tsnl_vecm()}}.}
 }
 \value{
 The complex roots of the lag polynomial's determinant, the largest first. A stable VAR
-has them all outside the unit circle; \code{vars::roots()} gives their inverses.
+has them all outside the unit circle; \code{vars::roots()} gives their inverses. A VECM has those
+of its VAR in levels, with a root of 1 for each common trend.
 }
 \description{
 Roots of a fitted VAR

@@ -57,7 +57,7 @@ of candidates is searched.}
 \item{transition}{One of \code{"logistic"}, \code{"exponential"}. The shape, as in \code{\link[=tsnl_star]{tsnl_star()}}. An
 exponential one has two regimes.}
 
-\item{threshold_lags}{Several variables, such as \verb{["gdp", "L2.rate"]}, in place of
+\item{threshold_lags}{Several variables, such as \code{c("gdp", "L2.rate")}, in place of
 \code{threshold_variable} and \code{delay}. The threshold variable is their sum with estimated weights,
 so a threshold is a hyperplane. A bare name is the latest value that is known.}
 
@@ -118,7 +118,8 @@ coefficients as they are.}
 \item{clip}{Keep the mean of each simulated step within the range of the data, so that no path of
 a forecast, a response or a bootstrap can explode.}
 
-\item{cov_type}{As in \code{AR.fit}, but by default each regime has its own error variance.}
+\item{cov_type}{One of \code{"nonrobust"}, \code{"HC0"}, \code{"HC1"}, \code{"HC2"}, \code{"HC3"}, \code{"HAC"}, \code{"regime"}.
+The covariance of the coefficients. By default each regime has its own error variance.}
 
 \item{cov_kwds}{\code{use_t = FALSE} for normal p-values; for HAC also \code{maxlags} and \code{use_correction}.
 Under \code{"regime"}, \code{regime_df = FALSE} takes the degrees of freedom of all rows.}

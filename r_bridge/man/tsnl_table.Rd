@@ -26,8 +26,9 @@ tsnl_latex(x, caption = NULL, label = NULL, digits = NULL, width = 32)
 \method{format}{tsnl_table}(x, format = "text", ...)
 }
 \arguments{
-\item{models}{A fit, or a list of fits whose names head their columns. A matrix or a data frame,
-such as an \code{impact} or a backtest's accuracy, is set as it is.}
+\item{models}{A fit, or a list of fits whose names head their columns. A test, or each in a list
+of tests, gets a row. A matrix or a data frame, such as an \code{impact} or a backtest's accuracy,
+is set as it is.}
 
 \item{...}{Must be empty. The arguments after it need their full names.}
 

@@ -36,5 +36,5 @@ others held at their estimates. \code{profile()} gives the statistic behind it.
 \examples{
 fit <- tsnl_setar(log10(lynx), lags = 2, delay = 2)
 tsnl_threshold_confint(fit, level = 0.8)
-plot(statistic ~ value, profile(fit), type = "s")
+plot(profile(fit))
 }

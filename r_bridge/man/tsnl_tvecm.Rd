@@ -110,7 +110,8 @@ its values still serve as lags. \code{"volatility"} makes turbulent spells count
 variance, a scale that follows the size of recent errors, or a GARCH(1, 1). It leaves the
 coefficients as they are.}
 
-\item{cov_type}{As in \code{AR.fit}, but by default each regime has its own error variance.}
+\item{cov_type}{One of \code{"nonrobust"}, \code{"HC0"}, \code{"HC1"}, \code{"HC2"}, \code{"HC3"}, \code{"HAC"}, \code{"regime"}.
+The covariance of the coefficients. By default each regime has its own error variance.}
 
 \item{cov_kwds}{\code{use_t = FALSE} for normal p-values; for HAC also \code{maxlags} and \code{use_correction}.
 Under \code{"regime"}, \code{regime_df = FALSE} takes the degrees of freedom of all rows.}

@@ -77,11 +77,11 @@ Under \code{"regime"}, \code{regime_df = FALSE} takes the degrees of freedom of 
 \value{
 A \link{tsnl_fit} that also has:
 \itemize{
-\item \code{coefs}: The lag matrices: \code{coefs[j - 1, i, k]} is lag j of series k in equation i.
+\item \code{coefs}: The lag matrices: \code{coefs[j, i, k]} is lag j of series k in equation i.
 \item \code{inclusion}: The share of bagged resamples that chose each term; without bagging, \code{mask} as 0
 or 1.
 \item \code{lags}: The lags in the model.
-\item \code{mask}: Which terms each equation has: a boolean frame of terms by equations.
+\item \code{mask}: Which terms each equation has: a logical matrix of terms by equations.
 \item \code{selection}: Where \code{lags = "auto"} chose an order: the criteria of each, on the same rows.
 \item \code{sigma_u}: The errors' covariance: cross products over the geometric mean of the two
 \code{df_resid}.

@@ -35,7 +35,8 @@ tsnl_vecm(
   n_jobs = 1,
   rng = NULL,
   ...,
-  m
+  m,
+  r
 )
 }
 \arguments{
@@ -117,7 +118,7 @@ Under \code{"regime"}, \code{regime_df = FALSE} takes the degrees of freedom of 
 
 \item{rng}{A seed. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} governs it.}
 
-\item{..., m}{Not used. A name from tsDyn or vars is answered with tsnl's.}
+\item{..., m, r}{Not used. A name from tsDyn or vars is answered with tsnl's.}
 }
 \value{
 A \link{tsnl_fit} that also has:
@@ -125,11 +126,11 @@ A \link{tsnl_fit} that also has:
 \item \code{alpha}: The loadings: how much of each relation enters each series' next difference.
 \item \code{alpha_bse}: Their standard errors.
 \item \code{beta}: The relations in columns: a weight for each series, and for a term confined to them.
-\item \code{beta_bse}: The standard errors of \code{beta}, of the fit's \code{cov_type}. A fixed weight has NaN.
-\item \code{coefs}: The lag matrices: \code{coefs[j - 1, i, k]} is lag j of series k in equation i.
+\item \code{beta_bse}: The standard errors of \code{beta}, of the fit's \code{cov_type}. A fixed weight has \code{NA}.
+\item \code{coefs}: The lag matrices: \code{coefs[j, i, k]} is lag j of series k in equation i.
 \item \code{eigenvalues}: Johansen's eigenvalues in the linear model with every term, the largest first.
 \item \code{lags}: The lags of the differences.
-\item \code{mask}: Which terms each equation has: a boolean frame of terms by equations.
+\item \code{mask}: Which terms each equation has: a logical matrix of terms by equations.
 \item \code{rank}: The number of relations.
 \item \code{selection}: The table behind each \code{"auto"}, under the name of its argument.
 \item \code{sigma_u}: The errors' covariance: cross products over the geometric mean of the two
@@ -149,6 +150,9 @@ coefficients to zero, given those relations.
 \examples{
 fit <- tsnl_vecm(log(tsnl_data("us_macro")[, c("realcons", "realgdp")]), lags = 2)
 summary(fit)
+
+# One equation's loading set to zero, given the relation.
+update(fit, rank = 1, exclude = list(realgdp = "ec1"))$alpha
 }
 \references{
 Johansen (1995), Likelihood-Based Inference in Cointegrated Vector Autoregressive

@@ -10,7 +10,7 @@ tsnl_wald_test(fit, restrictions, value = 0, use_f = NULL)
 \item{fit}{A fitted model.}
 
 \item{restrictions}{Text such as \code{"L1.y + L2.y = 1"}, one element for each restriction; or a
-matrix with a column for each of \code{coef(fit)}.}
+matrix with a column for each of \code{coef(fit)}, in that order unless the columns have its names.}
 
 \item{value}{What the matrix times the coefficients is under the null.}
 

@@ -35,9 +35,10 @@ for the search.
 }
 \details{
 A fit also has \code{estfun()} and \code{bread()}, so the sandwich package's estimators work on it, as
-does \code{lmtest::coeftest()}. In a system, each coefficient is tested on the degrees of freedom of
-its own equation. Under a robust covariance, a coefficient that rests on exactly fitted rows,
-such as a dummy for one period, gets \code{NA} and a warning.
+do \code{lmtest::coeftest()} and \code{coefci()}. Each coefficient has the degrees of freedom of its own
+equation and, under \code{cov_type = "regime"}, of its own regime's rows. Under a robust covariance, a
+coefficient that rests on exactly fitted rows, such as a dummy for one period, gets \code{NA} and a
+warning.
 }
 \examples{
 fit <- tsnl_ar(log10(lynx), lags = 2)

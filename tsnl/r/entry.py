@@ -28,6 +28,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "restore": fits.restore,
     "apply": fits.apply,
     "append": fits.append,
+    "net_residuals": fits.net_residuals,
     "attribute": operations.attribute,
     "method": operations.method,
     "summary": operations.summary,

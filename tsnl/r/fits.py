@@ -66,6 +66,12 @@ def append(fit: Results, new_data: Any, exog: Any, refit: Any) -> dict[str, Any]
     return describe(fit.append(later, outside, refit=refit))
 
 
+def net_residuals(fit: Results) -> dict[str, Any]:
+    """The residuals net of any volatility or weights, on which the diagnostics are run."""
+    state = fit_of(fit)
+    return _by_row(state, state.labels.rows(state.innovation_resid, state.index))
+
+
 def coefficient_names(fit: Fit) -> list[str]:
     """The names of R's `coef`."""
     return [":".join(parts) for parts in zip(*_coefficient_labels(fit).values(), strict=True)]

@@ -133,7 +133,7 @@ def irf(fit: Results, measure: str, source: Any = None, **options: Any) -> dict[
 
 def describe_responses(found: Any) -> dict[str, Any]:
     """A dataset of responses as a table, with the attributes that R keeps."""
-    kept = ("size", "interval", "explosive", "unsolved")
+    kept = ("size", "interval", "alpha", "joint", "cumulated", "explosive", "unsolved")
     said = {name: found.attrs[name] for name in kept if name in found.attrs}
     return {"table": found.to_dataframe().reset_index(), "attrs": said}
 

@@ -5,15 +5,15 @@
 #' @param fitted A fit of [tsnl_expar()].
 #' @param n_points The values of gamma, spread evenly in logs over its bounds.
 #' @param ... Not used.
-#' @return A data frame.
+#' @return A data frame, which [plot()][plot.tsnl_profile] draws.
 #' @examples
-#' plot(profile(tsnl_expar(log10(lynx), lags = 2)), log = "x", type = "l")
+#' plot(profile(tsnl_expar(log10(lynx), lags = 2)))
 #' @export
 profile.tsnl_expar <- function(fitted, n_points = 200, ...) {
   refuse_dots(...)
   table <- call_method(fitted, "profile", list(n_points = n_points))
   names(table) <- c("gamma", if (ncol(table) == 2) "ssr" else paste0("ssr.", names(table)[-1]))
-  table
+  new_profile(table)
 }
 
 #' The long run of an exponential autoregression

@@ -11,7 +11,7 @@
 #' @examples
 #' fit <- tsnl_star(log10(lynx), lags = 2, delay = 2)
 #' tsnl_gamma_confint(fit, level = 0.5)
-#' plot(statistic ~ value, profile(fit), type = "l", log = "x")
+#' plot(profile(fit))
 #' @export
 tsnl_gamma_confint <- function(fit, level = 0.95) {
   check_fit(fit, c("tsnl_star", "tsnl_stvar"), "a fit of tsnl_star() or tsnl_stvar()")
@@ -23,7 +23,7 @@ tsnl_gamma_confint <- function(fit, level = 0.95) {
 #' @export
 profile.tsnl_star <- function(fitted, n_points = 40, ...) {
   refuse_dots(...)
-  call_method(fitted, "profile", list(n_points = n_points))
+  new_profile(call_method(fitted, "profile", list(n_points = n_points)))
 }
 
 #' @rdname tsnl_gamma_confint
