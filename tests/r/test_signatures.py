@@ -111,5 +111,28 @@ def test_the_two_packages_have_one_version():
 
 
 def test_the_generated_help_speaks_r():
-    python = r"As in `|`\[|j - 1, i|NaN|`model\."
+    python = r"As in `|`\[|j - 1, i|NaN|selection_table"
     assert [file.name for file, text in sources().items() if re.search(python, text)] == []
+
+
+def test_the_translated_calls_run_in_r(r):
+    """Each is tried on the rate, or on a VAR or a VECM of two series."""
+    text = (Path(__file__).parents[2] / "docs/translation.md").read_text("utf-8")
+    cells = re.findall(r"^\| `[^|]*\|([^|]*)\|[^|]*\|$", text, re.MULTILINE)
+    calls = re.findall("`([^`]*)`", " ".join(cells))
+    assert len(calls) > 35
+    tsnl.r.session()
+    code = """
+        data <- `colnames<-`(tsnl_data("us_macro")[1:120, c("tbilrate", "unemp")], c("a", "b"))
+        y <- data[, "a"]
+        B <- matrix(c(NA, NA, 0, NA), 2); SR <- matrix(NA, 2, 2); LR <- cbind(NA, c(0, 0))
+        H <- c(1, -1)
+        suppressWarnings(for (call in calls) {
+          restricts <- grepl("beta_test|alpha_test", call)
+          A <- if (restricts) c(1, 0) else diag(2)
+          in_levels <- restricts || grepl("LR", call)
+          res <- if (in_levels) tsnl_vecm(data, 1, rank = 1) else tsnl_var(data, 1)
+          eval(str2lang(call))
+        })
+    """
+    r(code, calls=calls)
