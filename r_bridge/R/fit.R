@@ -17,7 +17,8 @@
 #' * `search`: the `method`, `criterion`, `path`, `evaluations` and `seed` of the search, and
 #'   whether its optimum is `proven`.
 #' * `volatility`: unless it is constant, the standard deviation of each row's error.
-#' * `innovations`: if the model itself takes logs, its errors on that scale.
+#' * `innovations`: if the model itself takes logs, its errors on that scale. Its `residuals`,
+#'   `ssr`, `sigma2` and `volatility` are in the data's units.
 #' * `notes`: the warnings given during the fit.
 #' * The model's own, which its help page lists.
 #'
@@ -145,9 +146,12 @@ sample_span <- function(fit) {
   if (!fit$nobs) {
     return("no rows")
   }
-  rows <- NROW(fit$residuals)
-  time <- time_of(fit$residuals, first = NROW(fit$data) - rows + 1)
-  paste(format_time(time[c(1, rows)], fit$form), collapse = " to ")
+  time <- fitted_times(fit)
+  paste(format_time(time[c(1, length(time))], fit$form), collapse = " to ")
+}
+
+fitted_times <- function(fit) {
+  time_of(fit$residuals, first = NROW(fit$data) - NROW(fit$residuals) + 1)
 }
 
 #' @rdname tsnl_fit

@@ -5,8 +5,10 @@
 #' [tsnl_bootstrap()], they also allow for the uncertain coefficients and structure.
 #'
 #' @param object A fitted model, or its bootstrap.
-#' @param n.ahead,h The periods to forecast. By default `h` is the rows of `exog`, or 10.
+#' @param n.ahead,h The periods to forecast. By default `h` is the rows of `exog`, which for a
+#'   number or a list is one; or else 10.
 #' @param exog Future values of the exogenous variables. With dates, they may cover more periods.
+#'   A number, or a named list of one for each variable, holds at every step, as 0 does for a dummy.
 #' @param level The coverage of the intervals: one fraction for `predict()`, and percentages for
 #'   `forecast()`.
 #' @param method Future errors are resampled residuals (`"bootstrap"`), `"normal"`, or zero
@@ -35,7 +37,6 @@
 predict.tsnl_fit <- function(object, n.ahead = 1, exog = NULL, level = 0.95, ..., method = NULL,
                              paths = 5000, by_regime = "auto", transform = NULL, history = NULL,
                              rng = NULL, conditions = NULL) {
-  refuse_dots(...)
   options <- own_arguments(except = c("object", "n.ahead", "level"))
   as_prediction(run_forecast(object, n.ahead, check_level(level), options), object)
 }
@@ -45,7 +46,6 @@ predict.tsnl_fit <- function(object, n.ahead = 1, exog = NULL, level = 0.95, ...
 forecast.tsnl_fit <- function(object, h = NULL, exog = NULL, level = c(80, 95), ..., method = NULL,
                               paths = 5000, by_regime = "auto", transform = NULL, history = NULL,
                               rng = NULL, conditions = NULL) {
-  refuse_dots(...)
   as_forecast(object, h, level, own_arguments(except = c("object", "h", "level")))
 }
 
@@ -54,7 +54,6 @@ forecast.tsnl_fit <- function(object, h = NULL, exog = NULL, level = c(80, 95), 
 predict.tsnl_bootstrap <- function(object, n.ahead = 1, exog = NULL, level = 0.95, ...,
                                    paths = 5000, transform = NULL, history = NULL, rng = NULL,
                                    conditions = NULL) {
-  refuse_dots(...)
   options <- own_arguments(except = c("object", "n.ahead", "level"))
   options$bootstrap <- object$arguments
   as_prediction(run_forecast(object$fit, n.ahead, check_level(level), options), object$fit)
@@ -65,7 +64,6 @@ predict.tsnl_bootstrap <- function(object, n.ahead = 1, exog = NULL, level = 0.9
 forecast.tsnl_bootstrap <- function(object, h = NULL, exog = NULL, level = c(80, 95), ...,
                                     paths = 5000, transform = NULL, history = NULL, rng = NULL,
                                     conditions = NULL) {
-  refuse_dots(...)
   options <- own_arguments(except = c("object", "h", "level"))
   as_forecast(object$fit, h, level, c(options, list(bootstrap = object$arguments)))
 }
@@ -75,14 +73,26 @@ run_forecast <- function(fit, steps, levels, options) {
     abort("option", "`history` is for undoing a `transform`. For other data, use tsnl_apply().")
   }
   options[c("exog", "history", "transform")] <- list(
-    read_series(options$exog, "exog", fit$form),
+    read_future(options$exog, fit$form),
     read_series(options$history, "history", fit$form),
     read_transform(options$transform)
   )
   options$conditions <- read_conditions(options$conditions, fit$form)
   options <- with_seed(c(list(steps = steps), options))
   ahead <- ask_fit(fit, "forecast", .arguments = c(list(levels = I(levels)), options))
-  c(ahead, list(request = forecast_request(fit, options)))
+  # With the request, a pool can make the forecast again.
+  c(ahead, list(request = prepare_all(c(list(fit = prepared(text = fit$record)), options))))
+}
+
+# A number with a name or a date is one row, and not a value for every variable and step.
+read_future <- function(exog, form) {
+  is_number <- function(value) is.numeric(value) && length(value) == 1
+  held <- if (is_bare_list(exog)) {
+    length(names(exog)) && all(vapply(exog, is_number, NA))
+  } else {
+    is_number(exog) && is.null(attributes(exog))
+  }
+  if (held) exog else read_series(exog, "exog", form)
 }
 
 as_prediction <- function(ahead, fit) {
@@ -101,7 +111,8 @@ read_percentages <- function(level) {
 as_forecast <- function(fit, h, level, options) {
   level <- read_percentages(level)
   if (is.null(h)) {
-    h <- if (is.null(options$exog)) 10 else NROW(options$exog)
+    exog <- options$exog
+    h <- if (is.null(exog)) 10 else if (is_bare_list(exog)) 1 else NROW(exog)
   }
   new_forecast(run_forecast(fit, h, level / 100, options), fit, level)
 }
@@ -146,7 +157,7 @@ print.tsnl_forecast <- function(x, ...) {
   if (suppressMessages(requireNamespace("forecast", quietly = TRUE))) {
     print(structure(x, class = class(x)[-1]), ...)
   } else {
-    for (one in if (inherits(x, "mforecast")) x[["forecast"]] else list(x)) {
+    for (one in series_forecasts(x)) {
       cat(one$series, "\n", sep = "")
       print(cbind(mean = one$mean, lower = one$lower, upper = one$upper), ...)
     }
@@ -156,9 +167,7 @@ print.tsnl_forecast <- function(x, ...) {
 
 #' @export
 plot.tsnl_forecast <- function(x, ...) {
-  if (!suppressMessages(requireNamespace("forecast", quietly = TRUE))) {
-    abort("setup", "To plot a forecast, run install.packages(\"forecast\").")
-  }
+  need_package("forecast", "the plot of a forecast")
   plot(structure(x, class = class(x)[-1]), ...)
 }
 
@@ -178,7 +187,6 @@ plot.tsnl_forecast <- function(x, ...) {
 #' @export
 simulate.tsnl_fit <- function(object, nsim = 1, seed = NULL, ..., nobs = NULL, anchor = "start",
                               exog = NULL, method = NULL, by_regime = "auto", rng = NULL) {
-  refuse_dots(...)
   if (!is.null(seed)) {
     if (!exists(".Random.seed", globalenv(), inherits = FALSE)) {
       stats::runif(1)
@@ -187,7 +195,7 @@ simulate.tsnl_fit <- function(object, nsim = 1, seed = NULL, ..., nobs = NULL, a
     on.exit(list2env(state, globalenv()))
     set.seed(seed)
   }
-  exog <- read_series(exog, "exog", object$form)
+  exog <- read_future(exog, object$form)
   drawn <- ask_fit(object, "simulate", .arguments = own_arguments(except = c("object", "seed")))
   names <- paste0("sim_", seq_len(nsim))
   if (nsim > 1 && inherits(object, "tsnl_var")) {

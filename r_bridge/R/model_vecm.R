@@ -61,16 +61,16 @@
 #'   Under `"regime"`, `regime_df = FALSE` takes the degrees of freedom of all rows.
 #' @param n_jobs Workers, or -1 for one on each core. The result does not depend on it.
 #' @param rng A seed. By default it is drawn from R's generator, so [set.seed()] governs it.
-#' @param ...,m Not used. A name from tsDyn or vars is answered with tsnl's.
+#' @param ...,m,r Not used. A name from tsDyn or vars is answered with tsnl's.
 #' @return A [tsnl_fit] that also has:
 #' * `alpha`: The loadings: how much of each relation enters each series' next difference.
 #' * `alpha_bse`: Their standard errors.
 #' * `beta`: The relations in columns: a weight for each series, and for a term confined to them.
-#' * `beta_bse`: The standard errors of `beta`, of the fit's `cov_type`. A fixed weight has NaN.
-#' * `coefs`: The lag matrices: `coefs[j - 1, i, k]` is lag j of series k in equation i.
+#' * `beta_bse`: The standard errors of `beta`, of the fit's `cov_type`. A fixed weight has `NA`.
+#' * `coefs`: The lag matrices: `coefs[j, i, k]` is lag j of series k in equation i.
 #' * `eigenvalues`: Johansen's eigenvalues in the linear model with every term, the largest first.
 #' * `lags`: The lags of the differences.
-#' * `mask`: Which terms each equation has: a boolean frame of terms by equations.
+#' * `mask`: Which terms each equation has: a logical matrix of terms by equations.
 #' * `rank`: The number of relations.
 #' * `selection`: The table behind each `"auto"`, under the name of its argument.
 #' * `sigma_u`: The errors' covariance: cross products over the geometric mean of the two
@@ -80,6 +80,9 @@
 #' @examples
 #' fit <- tsnl_vecm(log(tsnl_data("us_macro")[, c("realcons", "realgdp")]), lags = 2)
 #' summary(fit)
+#'
+#' # One equation's loading set to zero, given the relation.
+#' update(fit, rank = 1, exclude = list(realgdp = "ec1"))$alpha
 #' @export
 tsnl_vecm <- function(endog, lags, rank = "auto", trend = "c", beta = NULL, normalize = NULL,
                       mask = NULL, keep = NULL, exclude = NULL, optional = NULL, seasonal = FALSE,
@@ -87,7 +90,7 @@ tsnl_vecm <- function(endog, lags, rank = "auto", trend = "c", beta = NULL, norm
                       missing = "raise", method = "none", criterion = "bic", estimator = "ols",
                       draws = 499, alpha = 0.05, moves = NULL, restarts = 1, weights = NULL,
                       volatility = "constant", cov_type = "nonrobust", cov_kwds = NULL, n_jobs = 1,
-                      rng = NULL, ..., m) {
+                      rng = NULL, ..., m, r) {
   fit_model("VECM", own_arguments(), match.call())
 }
 

@@ -10,7 +10,10 @@ structure_values <- function(fit) {
   planes <- if (length(fit[["hyperplanes"]])) t(fit$hyperplanes)
   gamma <- if (!any(startsWith(names(coef(fit)), "gamma"))) fit[["gamma"]]
   labels <- if (length(planes)) sprintf("Hyperplane %d, %s", col(planes), rownames(planes))
+  beta <- if (length(fit[["beta"]])) fit$beta else matrix(0, 0, 0)
+  weights <- sprintf("Beta %s, %s", colnames(beta)[col(beta)], rownames(beta)[row(beta)])
   c(
+    stats::setNames(c(beta), weights),
     numbered("Threshold", fit[["thresholds"]]), numbered("Gamma", gamma),
     stats::setNames(c(planes, numeric()), labels)
   )
@@ -19,10 +22,11 @@ structure_values <- function(fit) {
 #' @exportS3Method parameters::model_parameters
 model_parameters.tsnl_fit <- function(model, ci = 0.95, vcov = NULL, ...) {
   table <- tidy(model)
+  untested <- names(coef(model)) %in% untested_terms(model)
   if (is.matrix(vcov)) {
     table$std.error <- sqrt(diag(vcov))
   }
-  statistic <- table$estimate / table$std.error
+  statistic <- replace(table$estimate / table$std.error, untested, NA)
   reach <- stats::qt((1 + c(ci, NA)[1]) / 2, model$test_df) * table$std.error
   # modelsummary refuses a term that repeats, unless its `shape` sets the equations apart.
   apart <- "response" %in% dynGet("shape", NULL)["group_name"][[1]]
@@ -57,8 +61,15 @@ glance_custom.tsnl_fit <- function(x, ...) {
 }
 
 threshold_label <- function(fit) {
+  if (inherits(fit, "tsnl_tvecm")) {
+    return("ec1")
+  }
   weights <- fit[["threshold_weights"]]
-  if (sum(weights != 0) == 1) names(weights)[weights != 0]
+  weights <- weights[weights != 0]
+  if (length(weights) == 1) {
+    return(names(weights))
+  }
+  gsub("+ -", "- ", paste(signif(weights, 4), names(weights), collapse = " + "), fixed = TRUE)
 }
 
 # A column for each equation.

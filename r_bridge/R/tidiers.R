@@ -7,8 +7,9 @@
 #' @param conf.level Their coverage.
 #' @param ... Not used.
 #' @return A data frame. `tidy()` has a row for each coefficient, with its equation in `response`
-#'   for a system. `glance()` has one row. `augment()` has one for each row used, and in a system
-#'   for each series, with `.regime` if the model has regimes.
+#'   for a system. `glance()` has one row, whose `sigma` divides by `nobs` where [sigma()] divides
+#'   by the degrees of freedom. `augment()` has one for each row used, and in a system for each
+#'   series, with `.regime` if the model has regimes.
 #' @examples
 #' fit <- tsnl_ar(log10(lynx), lags = 2)
 #' tidy(fit, conf.int = TRUE)
@@ -106,7 +107,7 @@ level_column <- function(percentages, level) {
 #' @rdname tidy.tsnl_forecast
 #' @export
 tidy.tsnl_bootstrap <- function(x, conf.int = TRUE, conf.level = 0.95, ...) {
-  own <- setdiff(colnames(x$structure), colnames(x$params))
+  own <- structure_names(x)
   structure <- x$report$tables$Structure$estimate[match(own, colnames(x$structure))]
   labels <- lapply(x$fit$coefficient_labels, function(names) c(as.character(names), own))
   labels$response <- replace(labels$response, length(coef(x$fit)) + seq_along(own), NA)

@@ -66,6 +66,12 @@ def append(fit: Results, new_data: Any, exog: Any, refit: Any) -> dict[str, Any]
     return describe(fit.append(later, outside, refit=refit))
 
 
+def net_residuals(fit: Results) -> dict[str, Any]:
+    """The residuals net of any volatility or weights, on which the diagnostics are run."""
+    state = fit_of(fit)
+    return _by_row(state, state.labels.rows(state.innovation_resid, state.index))
+
+
 def coefficient_names(fit: Fit) -> list[str]:
     """The names of R's `coef`."""
     return [":".join(parts) for parts in zip(*_coefficient_labels(fit).values(), strict=True)]
@@ -129,6 +135,9 @@ def _component(fit: Results, name: str) -> Any:
 def _arguments(fit: Fit, family: Family) -> dict[str, Any]:
     """The arguments with which R's function for the family repeats the fit on the data at hand."""
     sample, options = fit.sample, fit.procedure.options | fit.settings
+    # This default is written down with the fit, and would bar `update` to another cov_type.
+    if (keywords := options.get("cov_kwds")) and keywords.get("regime_df"):
+        options["cov_kwds"] = {key: own for key, own in keywords.items() if key != "regime_df"}
     arguments = {name: _as_is(value) for name, value in options.items()}
     arguments["endog"] = timed(fit.labels.rows(sample.values, sample.index))
     if options.get("weights") == "given":

@@ -14,7 +14,7 @@ from tsnl.base.hypothesis import HypothesisTest
 from tsnl.base.summary import Summary
 from tsnl.process.forecast import Forecast
 from tsnl.r.fits import read_data
-from tsnl.r.series import clock_of, is_series, read_later, read_series, read_time, timed, times
+from tsnl.r.series import clock_of, read_later, read_series, read_time, timed, times
 from tsnl.r.values import matrix
 from tsnl.results.bootstrap import BootstrapResults
 from tsnl.results.results import Results, fit_of
@@ -70,10 +70,7 @@ def make_forecast(
     steps, index = check_integer("The number of periods ahead", steps), fit_of(fit).sample.index
     source = fit if bootstrap is None else bootstrap_of(fit, json.dumps(bootstrap))
     if conditions is not None:
-        options["conditions"] = {
-            name: read_later(path, index) if is_series(path) else path
-            for name, path in conditions.items()
-        }
+        options["conditions"] = {name: read_later(path, index) for name, path in conditions.items()}
     ahead: Forecast = source.get_forecast(steps, read_later(exog, index, steps), **options)
     state = fit_of(fit)
     fitted = state.labels.rows(state.every_mean, index[state.first :])
@@ -126,14 +123,19 @@ def irf(fit: Results, measure: str, source: Any = None, **options: Any) -> dict[
     if options.get("histories"):
         options["histories"] = list(read_time(options["histories"], fit_of(fit).sample.index))
     found = getattr(source or fit, measure)(**options)
-    table = found.to_dataframe().reset_index()
-    if "history" in table:
+    described = describe_responses(found)
+    if "history" in (table := described["table"]):
         # xarray holds periods and zoned times as plain timestamps.
         rows = pd.Index(storable(fit_of(fit).sample.index)).get_indexer(table["history"])
         table["history"] = times(fit_of(fit).sample.index[rows])
-    kept = ("size", "interval", "explosive", "unsolved")
+    return described
+
+
+def describe_responses(found: Any) -> dict[str, Any]:
+    """A dataset of responses as a table, with the attributes that R keeps."""
+    kept = ("size", "interval", "alpha", "joint", "cumulated", "explosive", "unsolved")
     said = {name: found.attrs[name] for name in kept if name in found.attrs}
-    return {"table": table, "attrs": said}
+    return {"table": found.to_dataframe().reset_index(), "attrs": said}
 
 
 def data_test(test_name: str, **arguments: Any) -> Any:
