@@ -51,13 +51,12 @@ def test_the_other_shocks_of_the_period_go_on_varying(fit, kind, column):
 
 
 def test_the_simulation_error_is_the_spread_over_seeds(fit):
-    options = {"given": "regime", "impulses": "a", "cumulative": "b", "paths": 4}
+    options = {"given": "regime", "impulses": "a", "cumulative": "b", "paths": 20}
     runs = [fit.irf(4, rng=seed, **options) for seed in range(60)]
     spread = np.std([run["irf"] for run in runs], axis=0, ddof=1)
     stated = np.sqrt(np.mean([run["simulation_error"] ** 2 for run in runs], axis=0))
-    # Sixty runs tell a spread to 9%. The centred impact makes the first steps steadier than stated.
-    assert (stated > 0.75 * spread - 1e-12).all()
-    assert_allclose(stated[-1], spread[-1], rtol=0.3)
+    # Sixty runs tell a spread to 9%.
+    assert_allclose(stated, spread, rtol=0.3, atol=1e-12)
     assert "simulation_error" not in tsnl.VAR(GROWTH, 1).fit().irf(2)
 
 

@@ -179,9 +179,9 @@ class Experiment:
                 responses[:, position, :, :, impulse] = means - baseline
                 if with_spread:
                     paths -= unshocked
-                    paths[0] = 0  # The errors at impact are centred.
+                    paths[0] = 0
                     paths[..., summed] = paths[..., summed].cumsum(axis=0)
-                    spreads[:, position, :, :, impulse] = paths.var(axis=2, ddof=1).swapaxes(0, 1)
+                    spreads[:, position, :, :, impulse] = _net_variance(paths, unshocked[0])
         return responses, spreads
 
     @cached_property
@@ -249,6 +249,19 @@ def size_in_units(impact: float, series: dict[str, str]) -> str:
     if all(impulse == own for impulse, own in series.items()):
         return f"{impact:g} in the impulse's own units"
     return f"{impact:g} in the units of {', '.join(dict.fromkeys(series.values()))}"
+
+
+def _net_variance(gaps: Floats, first: Floats) -> Floats:
+    """(history, horizon, series): the variance over paths of `gaps`, given the `first` step.
+
+    That step's errors are centred, so what is linear in them adds no error to a mean.
+    """
+    paths, width = first.shape[1:]
+    gaps = (gaps - gaps.mean(axis=2, keepdims=True)).swapaxes(0, 1)
+    if paths <= width + 2:
+        return np.asarray(gaps.var(axis=2, ddof=1))
+    basis = np.linalg.qr(first - first.mean(axis=1, keepdims=True))[0][:, None]
+    return np.asarray((gaps - basis @ (basis.mT @ gaps)).var(axis=2, ddof=1 + width))
 
 
 def design_experiment(
