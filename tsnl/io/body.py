@@ -13,7 +13,7 @@ import pandas as pd
 
 from tsnl.base.errors import DataError
 from tsnl.io.layout import Layout
-from tsnl.io.rows import Array, Column, DataRows, Request, Row, quoted, wrong_width
+from tsnl.io.rows import Array, DataRows, RawColumn, Request, Row, quoted, wrong_width
 from tsnl.io.separators import SPACES, split_rows
 from tsnl.io.spellings import DASHES, MISSING_MARKS, Kind, kind_of, shape_of
 from tsnl.io.values import spelling_of
@@ -62,9 +62,9 @@ def read_body(body: Body, request: Request) -> DataRows:
     frame, lines = _parse(body, decimal, request)
     percents = frame.attrs.get("percents", ())
     columns = [
-        Column(name, at, numbers=frame[at].to_numpy(), percent=at in percents)
+        RawColumn(name, at, numbers=frame[at].to_numpy(), percent=at in percents)
         if frame[at].dtype == float
-        else Column(name, at, text=frame[at].to_numpy(dtype=object))
+        else RawColumn(name, at, text=frame[at].to_numpy(dtype=object))
         for at, name in enumerate(body.layout.names)
     ]
     return DataRows(
@@ -82,7 +82,7 @@ def _find_decimal(body: Body) -> tuple[str | None, bool]:
     # 01.1990 and 1990.25 may be dates, which need not follow the numbers' custom.
     date = re.compile(r"(1[6-9]|20)\d\d\.\d+|\d\d\.\d{4}")
     cells = [cell for column in columns for cell in column if not date.fullmatch(cell)]
-    proofs = spelling_of(Column("", 0, text=np.array([*cells, ""], dtype=object))).proofs
+    proofs = spelling_of(RawColumn("", 0, text=np.array([*cells, ""], dtype=object))).proofs
     may_group = body.separator != "," or any(map(hints_at_thousands, columns))
     if proofs:
         return next(iter(proofs)) if len(proofs) == 1 else None, may_group

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.errors import DataError
-from tsnl.io.rows import Column, DataRows, quoted
+from tsnl.io.rows import DataRows, RawColumn, quoted
 from tsnl.io.spellings import Kind, kind_of, plain
 
 _DIFFERENCES = {1: 0, 2: 1, 3: 2, 4: 0, 5: 1, 6: 2, 7: 1}
@@ -14,7 +14,7 @@ _LOGS = (4, 5, 6)
 _GROWTH = 7
 
 
-def codes_of(table: DataRows, columns: list[Column]) -> dict[str, int]:
+def codes_of(table: DataRows, columns: list[RawColumn]) -> dict[str, int]:
     """The code of each column that has one."""
     codes = {}
     for column in columns:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tsnl.io.rows import Column, DataRows, Request, quoted
+from tsnl.io.rows import DataRows, RawColumn, Request, quoted
 
 _START = re.compile(rb"\s*+(?:/\*(?>.*?\*/)\s*+)*+(<[ \t]*\d[^<>\n]{0,30}>)?", re.DOTALL)
 _TAG = re.compile(r"<\s*(\d{4})\s*(?:([QMH])\s*(\d\d?))?\s*>", re.IGNORECASE)
@@ -33,5 +33,5 @@ def dated_from(tag: str, table: DataRows, request: Request) -> DataRows:
     steps = (divmod(step, count) for step in range(first, first + len(table.lines)))
     dates = [f"{year}{letter}{part + 1}" if letter else str(year) for year, part in steps]
     request.notes.append(f"The dates count on from {tag}. To ignore it, pass date_column=False.")
-    column = Column("", -1, text=np.array(dates, dtype=object))
+    column = RawColumn("", -1, text=np.array(dates, dtype=object))
     return replace(table, columns=[column, *table.columns], dates=(-1,))

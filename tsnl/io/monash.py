@@ -8,7 +8,7 @@ import pandas as pd
 from tsnl.base.errors import DataError
 from tsnl.io.layout import distinct_names
 from tsnl.io.reshape.long import spread
-from tsnl.io.rows import Array, Column, DataRows, Request, choose, quoted
+from tsnl.io.rows import Array, DataRows, RawColumn, Request, choose, quoted
 from tsnl.io.values import read_values, unmarked
 
 _OPENING = re.compile(rb"(?:\s++|#[^\n]*+)*+@(?:relation|attribute)\b")
@@ -44,7 +44,7 @@ def read_monash(text: bytes, request: Request) -> pd.DataFrame:
     if not rows or not attributes:
         raise DataError("This Monash .tsf file has no series, or no attribute to name them.")
     columns = [
-        Column(name, at, text=np.array([cells[at] for cells in rows.values()], dtype=object))
+        RawColumn(name, at, text=np.array([cells[at] for cells in rows.values()], dtype=object))
         for at, (name, _) in enumerate(attributes)
     ]
     starts = [column for column in columns if attributes[column.position][1] == "date"]
@@ -66,7 +66,7 @@ def read_monash(text: bytes, request: Request) -> pd.DataFrame:
 
 
 def _values(series: list[str], lines: Array, request: Request) -> Array:
-    column = Column("values", 0, text=np.array(",".join(series).split(","), dtype=object))
+    column = RawColumn("values", 0, text=np.array(",".join(series).split(","), dtype=object))
     table = DataRows([unmarked(column, request)], lines, points_may_group=False)
     values = read_values(table, table.columns, request)
     if not values:
@@ -74,7 +74,7 @@ def _values(series: list[str], lines: Array, request: Request) -> Array:
     return values["values"]
 
 
-def _starts(column: Column, lines: list[int]) -> Array:
+def _starts(column: RawColumn, lines: list[int]) -> Array:
     starts = []
     for cell, line in zip(column.cells(), lines, strict=True):
         found = _START.fullmatch(cell.strip())

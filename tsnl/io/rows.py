@@ -9,8 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from tsnl.base import errors
-from tsnl.base.errors import DataError, FileError, OptionError, TsnlError, TsnlWarning, warn
+from tsnl.base.errors import DataError, FileError, OptionError, TsnlError, TsnlWarning, listed, warn
 
 Array: TypeAlias = NDArray[Any]
 
@@ -79,7 +78,7 @@ class Stored(str):
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class RawColumn:
     """Cells already known to be `numbers`, and the `text` of the others. Either may be absent."""
 
     name: str  # Empty if the file gives none.
@@ -93,7 +92,7 @@ class Column:
     def label(self) -> str:
         return self.name or f"V{self.position + 1}"
 
-    def take(self, rows: Array | slice) -> "Column":
+    def take(self, rows: Array | slice) -> "RawColumn":
         numbers, text = (None if part is None else part[rows] for part in (self.numbers, self.text))
         return replace(self, numbers=numbers, text=text)
 
@@ -110,7 +109,7 @@ class Column:
 class DataRows:
     """The rows of data in a file."""
 
-    columns: list[Column]
+    columns: list[RawColumn]
     lines: Array  # The number that an editor or spreadsheet shows beside each row.
     codes: Sequence[str] = ()  # FRED-MD's row of transformations, by position.
     decimal: str | None = None  # The mark with which `numbers` were read from text.
@@ -123,12 +122,12 @@ class DataRows:
         return replace(self, columns=columns, lines=self.lines[rows])
 
 
-def column_of(name: str, position: int, cells: list[str]) -> Column:
+def column_of(name: str, position: int, cells: list[str]) -> RawColumn:
     numbers = np.array([float(cell) if isinstance(cell, Stored) else np.nan for cell in cells])
     text = np.array(["" if isinstance(cell, Stored) else cell for cell in cells], dtype=object)
     if not text.any():
-        return Column(name, position, numbers)
-    return Column(name, position, None if np.isnan(numbers).all() else numbers, text)
+        return RawColumn(name, position, numbers)
+    return RawColumn(name, position, None if np.isnan(numbers).all() else numbers, text)
 
 
 def wrong_width(row: Row, width: int) -> DataError:
@@ -138,12 +137,14 @@ def wrong_width(row: Row, width: int) -> DataError:
     )
 
 
-def choose(option: str, names: list[str], columns: list[Column]) -> list[Column]:
+def choose(option: str, names: list[str], columns: list[RawColumn]) -> list[RawColumn]:
     """The columns that an option names."""
     by_label = {column.label: column for column in columns}
     for name in names:
         if name not in by_label:
-            raise OptionError(f"{option} names {name!r}, but the file has {listed([*by_label])}.")
+            raise OptionError(
+                f"{option} names {name!r}, but the file has {quoted_list([*by_label])}."
+            )
     return [by_label[name] for name in names]
 
 
@@ -170,5 +171,5 @@ def quoted(cell: str) -> str:
     return repr(cell if len(cell) <= 60 else f"{cell[:57]}...")
 
 
-def listed(names: Sequence[str]) -> str:
-    return errors.listed([quoted(name) for name in names], 12, quoted=False)
+def quoted_list(names: Sequence[str]) -> str:
+    return listed([quoted(name) for name in names], 12, quoted=False)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tsnl.base.errors import DataError, FileError
 from tsnl.io.business_calendar import business_days
-from tsnl.io.rows import Array, Column, DataRows, Request, quoted, reading
+from tsnl.io.rows import Array, DataRows, RawColumn, Request, quoted, reading
 
 _EPOCH = np.datetime64("1960-01-01")
 _FORMAT = re.compile(r"%-?(?:t([cCdwmqhyb])|d)(\w*)")
@@ -43,9 +43,9 @@ def read_stata(raw: bytes, folder: Path, request: Request) -> DataRows:
     for at, ((name, values), style) in enumerate(zip(frame.items(), formats, strict=True)):
         if not pd.api.types.is_numeric_dtype(values):
             cells = ["" if pd.isna(value) else str(value) for value in values]
-            columns.append(Column(name, at, text=np.array(cells, dtype=object)))
+            columns.append(RawColumn(name, at, text=np.array(cells, dtype=object)))
             continue
-        column, found = Column(name, at, values.to_numpy(dtype=float)), _FORMAT.match(style)
+        column, found = RawColumn(name, at, values.to_numpy(dtype=float)), _FORMAT.match(style)
         try:
             columns.append(_as_dates(column, found, folder) if found else column)
         except FileError as error:
@@ -59,13 +59,13 @@ def read_stata(raw: bytes, folder: Path, request: Request) -> DataRows:
     return table
 
 
-def _in_order_of(counts: Column, table: DataRows) -> DataRows:
+def _in_order_of(counts: RawColumn, table: DataRows) -> DataRows:
     assert counts.numbers is not None
     unique = len(np.unique(counts.numbers)) == len(counts.numbers)
     return table.take(np.argsort(counts.numbers)) if unique else table
 
 
-def _as_dates(column: Column, style: re.Match[str], folder: Path) -> Column:
+def _as_dates(column: RawColumn, style: re.Match[str], folder: Path) -> RawColumn:
     assert column.numbers is not None
     kind, known = style[1] or "d", ~np.isnan(column.numbers)
     counts = np.floor(column.numbers[known])
@@ -77,7 +77,7 @@ def _as_dates(column: Column, style: re.Match[str], folder: Path) -> Column:
         stamps = _stamps(counts.astype(np.int64), kind)
     text = np.full(len(known), "", dtype=object)
     text[known] = np.datetime_as_string(stamps)
-    return Column(column.name, column.position, text=text)
+    return RawColumn(column.name, column.position, text=text)
 
 
 def _stamps(counts: Array, kind: str) -> Array:

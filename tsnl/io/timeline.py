@@ -8,7 +8,7 @@ import pandas as pd
 
 from tsnl.io.dates import Source, dates_from_pattern, dates_from_text
 from tsnl.io.numeric_dates import dates_from_numbers, look_like_counts, look_like_dates
-from tsnl.io.rows import Array, Column, DataRows, Request, quoted
+from tsnl.io.rows import Array, DataRows, RawColumn, Request, quoted
 from tsnl.io.spellings import (
     DAY_OF_YEAR,
     HOUR,
@@ -35,7 +35,7 @@ _DATE_WORD = re.compile(r"year|yr|yy|date|datum|time|period|jahr|ann[eé]e|anno"
 _STEP_NAME = re.compile(r"ds|t|time|period|step", re.IGNORECASE)
 
 
-def find_dates(table: DataRows, request: Request) -> list[Column]:
+def find_dates(table: DataRows, request: Request) -> list[RawColumn]:
     """The columns that together spell the dates; none if there are no dates."""
     parts = _named_parts(table.columns)
     if not parts or _repeats(parts):
@@ -46,14 +46,14 @@ def find_dates(table: DataRows, request: Request) -> list[Column]:
     return _with_hours(parts, table.columns)
 
 
-def holds_dates(column: Column) -> bool:
+def holds_dates(column: RawColumn) -> bool:
     """Whether `column` alone spells dates."""
     if column.text is not None and _mostly_dates([column]):
         return True
     return is_date_name(column.name.partition(".")[0]) and _has_numeric_dates(column)
 
 
-def find_steps(columns: list[Column]) -> Column | None:
+def find_steps(columns: list[RawColumn]) -> RawColumn | None:
     """The column that counts the rows of each series in an undated long table."""
     for column in columns[:10]:
         if _STEP_NAME.fullmatch(column.name) and (numbers := _as_numbers(column)) is not None:
@@ -63,7 +63,7 @@ def find_steps(columns: list[Column]) -> Column | None:
     return None
 
 
-def _other_dates(columns: list[Column], request: Request) -> list[Column]:
+def _other_dates(columns: list[RawColumn], request: Request) -> list[RawColumn]:
     spans = (_span(columns[start : start + 4]) for start in range(len(columns)))
     found = [span for span in spans if span]
     # Of ALFRED's two vintage columns and one date column, only the last never repeats.
@@ -87,7 +87,7 @@ def _other_dates(columns: list[Column], request: Request) -> list[Column]:
     return chosen[:1] or [column for column in columns[:40] if _stacks_dates(column)][:1]
 
 
-def _stacks_dates(column: Column) -> bool:
+def _stacks_dates(column: RawColumn) -> bool:
     """Whether numbers in any order are dates: packed as 19900131 is, or years by their name."""
     first = "".join(column.take(slice(1)).cells()).strip()
     packed = len(first) > 5
@@ -97,7 +97,7 @@ def _stacks_dates(column: Column) -> bool:
     return numbers is not None and look_like_dates(np.unique(numbers[np.abs(numbers) < 1e15]))
 
 
-def is_counter(column: Column) -> bool:
+def is_counter(column: RawColumn) -> bool:
     """Whether `column` numbers the rows, as R's and pandas' writers do."""
     # R's read.csv calls the column X, which is too common a name to judge by a few rows.
     from_r = column.name == "X" and len(_filled(column)) > 20
@@ -115,7 +115,7 @@ def is_counter(column: Column) -> bool:
     return bool((np.abs(np.diff(numbers)) == 1).mean() > 0.6) and len(set(numbers)) == len(numbers)
 
 
-def order_by_counter(column: Column, table: DataRows, request: Request) -> Array | slice:
+def order_by_counter(column: RawColumn, table: DataRows, request: Request) -> Array | slice:
     """The order of undated rows, with a warning if their numbers skip."""
     numbers = _as_numbers(column)
     steps = np.diff(numbers[~np.isnan(numbers)]) if numbers is not None else np.zeros(1)
@@ -130,7 +130,7 @@ def order_by_counter(column: Column, table: DataRows, request: Request) -> Array
     return slice(None)
 
 
-def is_blank(column: Column) -> Array:
+def is_blank(column: RawColumn) -> Array:
     blank = True if column.numbers is None else np.isnan(column.numbers)
     if column.text is not None:
         shapes = Shapes(column.text)
@@ -138,12 +138,12 @@ def is_blank(column: Column) -> Array:
     return np.asarray(blank)
 
 
-def as_one_column(parts: list[Column]) -> Column:
+def as_one_column(parts: list[RawColumn]) -> RawColumn:
     """The dates that `parts` spell together."""
-    return parts[0] if len(parts) == 1 else Column("", parts[0].position, text=_joined(parts))
+    return parts[0] if len(parts) == 1 else RawColumn("", parts[0].position, text=_joined(parts))
 
 
-def read_stamps(column: Column, source: Source) -> Array:
+def read_stamps(column: RawColumn, source: Source) -> Array:
     """The dates, in a unit as fine as their spelling."""
     pattern = source.request.date_format or ""
     if "%" in pattern:
@@ -165,7 +165,7 @@ def time_order(stamps: Array, source: Source) -> Array | slice:
     return np.argsort(stamps, kind="stable")
 
 
-def _named_parts(columns: list[Column]) -> list[Column]:
+def _named_parts(columns: list[RawColumn]) -> list[RawColumn]:
     """Columns named year and month or quarter, and perhaps day, or year and day of the year."""
     # After the hour, mm is the minute.
     minutes = [
@@ -183,7 +183,7 @@ def _named_parts(columns: list[Column]) -> list[Column]:
     return []
 
 
-def _with_hours(days: list[Column], columns: list[Column]) -> list[Column]:
+def _with_hours(days: list[RawColumn], columns: list[RawColumn]) -> list[RawColumn]:
     hours = [column for column in columns if HOUR.fullmatch(column.name) and column not in days]
     if not days or not hours or not _repeats(days):
         return days
@@ -193,7 +193,7 @@ def _with_hours(days: list[Column], columns: list[Column]) -> list[Column]:
     return days + clock if _mostly_dates(days + clock, joined=True) else days
 
 
-def _span(columns: list[Column]) -> list[Column]:
+def _span(columns: list[RawColumn]) -> list[RawColumn]:
     """The fewest leading `columns` that spell dates in text, and tell the rows apart."""
     span = columns[:1] if columns[0].text is not None and _mostly_dates(columns[:1]) else []
     for size in range(2, len(columns) + 1):
@@ -211,11 +211,11 @@ def _span(columns: list[Column]) -> list[Column]:
     return span
 
 
-def _filled(column: Column) -> list[str]:
+def _filled(column: RawColumn) -> list[str]:
     return _sample([column])
 
 
-def _joined(columns: list[Column]) -> Array:
+def _joined(columns: list[RawColumn]) -> Array:
     if len(columns) == 1:
         return columns[0].cells()
     parts = [column.cells() for column in columns]
@@ -234,12 +234,12 @@ def _joined(columns: list[Column]) -> Array:
     return np.array([" ".join(" ".join(row).split()) for row in rows], dtype=object)
 
 
-def _sample(columns: list[Column]) -> list[str]:
+def _sample(columns: list[RawColumn]) -> list[str]:
     cells = _joined([column.take(_SAMPLE) for column in columns])
     return [cell for cell in cells if kind_of(cell) is not Kind.MISSING]
 
 
-def _mostly_dates(columns: list[Column], joined: bool = False) -> bool:
+def _mostly_dates(columns: list[RawColumn], joined: bool = False) -> bool:
     cells = _sample(columns)
     if not joined:
         dotted = len(cells) > 2 and all(_DOTTED_MONTH.fullmatch(cell) for cell in cells)
@@ -252,23 +252,23 @@ def _mostly_dates(columns: list[Column], joined: bool = False) -> bool:
     return 2 * sum(match_date(shape_of(cell)) is not None for cell in cells) > len(cells)
 
 
-def _repeats(columns: list[Column]) -> bool:
+def _repeats(columns: list[RawColumn]) -> bool:
     cells = _sample(columns)
     return len(set(cells)) < 0.7 * len(cells)
 
 
-def _variety(column: Column) -> int:
+def _variety(column: RawColumn) -> int:
     """The distinct values in a whole column, whose first rows may all be of one date."""
     return len(pd.unique(column.numbers if column.text is None else column.text))
 
 
-def _sample_numbers(column: Column) -> Array:
+def _sample_numbers(column: RawColumn) -> Array:
     cells = [plain(cell).replace(",", ".") for cell in _filled(column)]
     numbers = np.asarray(pd.to_numeric(cells, errors="coerce"), dtype=float)
     return np.asarray(numbers[np.abs(numbers) < 1e15])
 
 
-def _has_numeric_dates(column: Column) -> bool:
+def _has_numeric_dates(column: RawColumn) -> bool:
     numbers = _sample_numbers(column)
     if (is_date_name(column.name) or column.name == "ds") and numbers.size:
         # The name vouches for years that skip, or that start again as in a stacked panel.
@@ -278,13 +278,13 @@ def _has_numeric_dates(column: Column) -> bool:
     return look_like_dates(numbers) or look_like_counts(numbers)
 
 
-def _counts_years(column: Column) -> bool:
+def _counts_years(column: RawColumn) -> bool:
     numbers = _sample_numbers(column)
     even = len(numbers) > 3 and np.ptp(np.diff(numbers)) < 0.02
     return bool(even and numbers.max() < 2200 and look_like_dates(numbers))
 
 
-def _as_numbers(column: Column) -> Array | None:
+def _as_numbers(column: RawColumn) -> Array | None:
     """The column as floats, if every cell is a bare number that is not a month such as 01.1990."""
     if column.text is None:
         return column.numbers

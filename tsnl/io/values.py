@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.errors import DataError
-from tsnl.io.rows import Array, Column, DataRows, Request, listed, quoted, spell
+from tsnl.io.rows import Array, DataRows, RawColumn, Request, quoted, quoted_list, spell
 from tsnl.io.spellings import (
     CURRENCIES,
     DASHES,
@@ -32,7 +32,7 @@ _FLAGGED = re.compile(r"(.*?[9:])(?: [bcdefnprsuz]{1,3}| ?[(\[][bepr][)\]]| ?[*\
 class Spelling:
     """What the text cells of a column say about the decimal mark."""
 
-    column: Column
+    column: RawColumn
     shapes: Shapes
     missing: Array
     unreadable: Array
@@ -40,7 +40,7 @@ class Spelling:
     doubtful: int | None  # A row whose value depends on the mark.
 
 
-def spelling_of(column: Column) -> Spelling:
+def spelling_of(column: RawColumn) -> Spelling:
     assert column.text is not None
     shapes = Shapes(column.text)
     marks = [decimal_marks(shape) for shape in shapes.distinct]
@@ -61,7 +61,7 @@ def spelling_of(column: Column) -> Spelling:
     return Spelling(column, shapes, missing, unreadable, proofs, doubtful)
 
 
-def unmarked(column: Column, request: Request) -> Column:
+def unmarked(column: RawColumn, request: Request) -> RawColumn:
     """`column` with the user's marks for a missing value left empty."""
     if column.text is None or not request.missing:
         return column
@@ -69,7 +69,7 @@ def unmarked(column: Column, request: Request) -> Column:
     return replace(column, text=np.where(marked, "", column.text))
 
 
-def read_values(table: DataRows, chosen: list[Column], request: Request) -> dict[str, Array]:
+def read_values(table: DataRows, chosen: list[RawColumn], request: Request) -> dict[str, Array]:
     """The numbers of the `chosen` columns by label. Text is left out unless it was asked for."""
     spellings = {c.position: spelling_of(c) for c in chosen if c.text is not None}
     spellings = _with_dashes_read(_without_flags(spellings, table, request), table, request)
@@ -94,7 +94,7 @@ def read_values(table: DataRows, chosen: list[Column], request: Request) -> dict
     return values
 
 
-def _place(column: Column, row: int, table: DataRows) -> str:
+def _place(column: RawColumn, row: int, table: DataRows) -> str:
     cell = column.take(slice(row, row + 1)).cells()[0]
     place = "column" if column.line is None else "row"
     line = column.line or table.lines[row]
@@ -147,7 +147,7 @@ def _with_dashes_read(
 
 
 def _holds_numbers(
-    column: Column, spelling: Spelling | None, table: DataRows, request: Request
+    column: RawColumn, spelling: Spelling | None, table: DataRows, request: Request
 ) -> bool:
     some = column.numbers is not None and not np.isnan(column.numbers).all()
     if spelling is not None:
@@ -241,7 +241,7 @@ def _convert(spelling: Spelling, decimal: str, table: DataRows, request: Request
         _check_percentages(spelling, numbers, table)
     if len(signs := [sign for sign in CURRENCIES if sign in shapes.text]) > 1:
         raise DataError(
-            f"Column {label} mixes the currencies {listed(signs)}. Convert them to one."
+            f"Column {label} mixes the currencies {quoted_list(signs)}. Convert them to one."
         )
     return numbers
 
@@ -258,7 +258,7 @@ def _check_percentages(spelling: Spelling, numbers: Array, table: DataRows) -> N
         )
 
 
-def _screened(numbers: Array, column: Column, table: DataRows, request: Request) -> Array:
+def _screened(numbers: Array, column: RawColumn, table: DataRows, request: Request) -> Array:
     """`numbers` without the user's codes for missing, and checked for other such codes."""
     codes = [
         float(mark.replace(",", "."))

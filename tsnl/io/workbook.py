@@ -12,7 +12,17 @@ from tsnl.base.errors import DataError, FileError, OptionError
 from tsnl.io.layout import table_of
 from tsnl.io.reshape.across import dates_run_across, transposed
 from tsnl.io.reshape.tables import choose_table
-from tsnl.io.rows import MAX_BYTES, DataRows, Request, Row, Stored, listed, quoted, reading, spell
+from tsnl.io.rows import (
+    MAX_BYTES,
+    DataRows,
+    Request,
+    Row,
+    Stored,
+    quoted,
+    quoted_list,
+    reading,
+    spell,
+)
 
 _MAX_SHEET_ROWS = 1_048_576  # Excel's own.
 _MAX_SHEET_CELLS = 10_000_000
@@ -36,7 +46,7 @@ def read_workbook(raw: bytes, request: Request) -> tuple[DataRows, bool]:
     # A cover sheet may hold a date and a number or two.
     full = [name for name, (table, _) in tables.items() if len(table.lines) > 2] or list(tables)
     if len(full) > 1:
-        raise DataError(f"The sheets {listed(full)} all hold data. Choose one with sheet=.")
+        raise DataError(f"The sheets {quoted_list(full)} all hold data. Choose one with sheet=.")
     longest = max(failures, key=lambda failure: failure[0], default=None)
     if longest and (not full or longest[0] > max(30, len(tables[full[0]][0].lines))):
         raise DataError(f"In sheet {quoted(longest[1])}: {longest[2]}")
@@ -61,7 +71,7 @@ def _sheets(raw: bytes, request: Request) -> tuple[dict[str, list[Row]], bool]:
         book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
         sheets = {sheet.title: sheet for sheet in book.worksheets}
         if request.sheet is not None and request.sheet not in sheets:
-            raise OptionError(f"sheet={request.sheet!r} is not one of {listed(list(sheets))}.")
+            raise OptionError(f"sheet={request.sheet!r} is not one of {quoted_list(list(sheets))}.")
         return {
             name: _rows_of(sheet, request.last_line)
             for name, sheet in sheets.items()

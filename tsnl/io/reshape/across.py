@@ -15,13 +15,13 @@ from tsnl.io.reshape.tables import chosen_table, on_other_tables
 from tsnl.io.rows import (
     MAX_CELLS,
     MAX_COLUMNS,
-    Column,
     DataRows,
+    RawColumn,
     Request,
     Row,
     choose,
     column_of,
-    listed,
+    quoted_list,
     wrong_width,
 )
 from tsnl.io.spellings import (
@@ -122,10 +122,10 @@ def _counts_columns(row: Row) -> bool:
     return any(counts == [str(n + first) for n in range(len(counts))] for first in (0, 1))
 
 
-def _as_columns(table: _Block, label_names: list[str], request: Request) -> list[Column]:
+def _as_columns(table: _Block, label_names: list[str], request: Request) -> list[RawColumn]:
     names = distinct_names(["", *_series_names(table.labels, label_names, request)], request)[1:]
     if table.empty:
-        request.notes.append(f"Rows with no values are left out: {listed(table.empty)}.")
+        request.notes.append(f"Rows with no values are left out: {quoted_list(table.empty)}.")
     wanted = {*(request.columns or ())}
     every = not wanted or not wanted <= {*names}  # An unknown name gets its error later.
     kept = [at for at, name in enumerate(names) if every or name in wanted]
@@ -309,7 +309,7 @@ def _series_names(labels: list[tuple[str, ...]], names: list[str], request: Requ
     if len(packed) > 1 and all(row[0].count(",") + 1 == len(packed) for row in labels):
         names, labels = packed, [tuple(row[0].split(",")) for row in labels]
     columns = [
-        Column(name, at, text=np.array([row[at] for row in labels], dtype=object))
+        RawColumn(name, at, text=np.array([row[at] for row in labels], dtype=object))
         for at, name in enumerate(names)
     ]
     together = np.zeros(len(labels), dtype=int)
@@ -325,7 +325,7 @@ def _series_names(labels: list[tuple[str, ...]], names: list[str], request: Requ
     if not ids:
         return [""] * len(labels)
     request.notes.append(
-        f"The series are named by {listed([column.label for column in ids])}."
+        f"The series are named by {quoted_list([column.label for column in ids])}."
         + " Choose another with id_column=." * (len(ids) < len(columns) and not request.id_columns)
     )
     return names_from(ids, slice(None))

@@ -9,7 +9,7 @@ import pandas as pd
 from tsnl.base.errors import DataError
 from tsnl.io.frequency import frequency_of, index_of
 from tsnl.io.reshape.labels import counted
-from tsnl.io.rows import Array, Column, DataRows, Request, listed
+from tsnl.io.rows import Array, DataRows, RawColumn, Request, quoted_list
 from tsnl.io.spellings import SEASONS, YEAR, period_named
 
 _SPAN = re.compile(rf"({YEAR.pattern})[-/](\d\d)?\d\d")  # Such as 2019/20.
@@ -64,10 +64,14 @@ def unfolded(table: DataRows, request: Request) -> DataRows | None:
     written = [year for year in years.cells() if year]
     ids = [c for c in others if c.position < parts[0].position and len({*written}) < len(written)]
     if left := [column.label for column in others if column not in ids and column.name]:
-        request.notes.append(f"Left out, being no period: {listed(left)}.")
+        request.notes.append(f"Left out, being no period: {quoted_list(left)}.")
     rows = np.repeat(np.arange(len(table.lines)), len(parts))
     values = _interleaved(parts)
-    columns = [Column(years.name, years.position, text=dates), *(c.take(rows) for c in ids), values]
+    columns = [
+        RawColumn(years.name, years.position, text=dates),
+        *(c.take(rows) for c in ids),
+        values,
+    ]
     return replace(table, columns=columns, lines=table.lines[rows], dates=(years.position,))
 
 
@@ -90,13 +94,13 @@ def by_day(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
         'in one series. If each is a series, pass layout="columns".'
     )
     if left := frame.columns.delete(slice(start, start + 31)).tolist():
-        request.notes.append(f"Left out, being no day: {listed(left)}.")
+        request.notes.append(f"Left out, being no day: {quoted_list(left)}.")
     stamps = index.asi8.astype("M8[M]")[:, None] + days.astype("m8[D]")
     daily = pd.DataFrame({"value": values[exists]}, index_of(stamps[exists]))
     return daily.loc[daily.first_valid_index() : daily.last_valid_index()]
 
 
-def _years(table: DataRows, request: Request) -> Column | None:
+def _years(table: DataRows, request: Request) -> RawColumn | None:
     for column in table.columns[:40] if len(table.columns) > 4 else ():
         if request.date_columns in (None, [column.label]):
             cells = [cell.strip() for cell in column.take(slice(200)).cells() if cell]
@@ -106,7 +110,7 @@ def _years(table: DataRows, request: Request) -> Column | None:
     return None
 
 
-def _periods(table: DataRows, years: Column, request: Request) -> dict[int, str]:
+def _periods(table: DataRows, years: RawColumn, request: Request) -> dict[int, str]:
     names = [column.name for column in table.columns]
     if found := periods_across(names):
         return found if table.columns.index(years) not in found else {}
@@ -140,7 +144,7 @@ def _dates(years: list[str], periods: list[str]) -> Array | None:
     return np.array(dates, dtype=object)
 
 
-def _interleaved(parts: list[Column]) -> Column:
+def _interleaved(parts: list[RawColumn]) -> RawColumn:
     def stacked(arrays: list[Array | None], blank: float | str) -> Array | None:
         if not (known := [array for array in arrays if array is not None]):
             return None
@@ -150,4 +154,4 @@ def _interleaved(parts: list[Column]) -> Column:
     numbers = stacked([c.numbers for c in parts], np.nan)
     text = stacked([c.text for c in parts], "")
     percent = any(column.percent for column in parts)
-    return Column("value", parts[0].position, numbers, text, percent)
+    return RawColumn("value", parts[0].position, numbers, text, percent)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.io.reshape.labels import counted, holds_words
-from tsnl.io.rows import Array, Column, Request, listed, quoted
+from tsnl.io.rows import Array, RawColumn, Request, quoted, quoted_list
 from tsnl.io.spellings import date_named, is_date_name, period_named, stub_and_date
 
 _SAMPLE = slice(2000)
@@ -28,7 +28,9 @@ def without_decimal_dates(frame: pd.DataFrame, request: Request) -> pd.DataFrame
     if not again or len(again) == frame.shape[1]:
         return frame
     names = list(frame.columns[again])
-    request.notes.append(f"Left out, being the date again: {listed(names)}. columns= reads it.")
+    request.notes.append(
+        f"Left out, being the date again: {quoted_list(names)}. columns= reads it."
+    )
     return frame.drop(columns=names)
 
 
@@ -41,7 +43,7 @@ def doubt_years_as_series(frame: pd.DataFrame, request: Request) -> None:
         dated = [name for name in frame.columns[:200] if date_named(name) or stub_and_date(name)]
     if len(dated) > 1 and 2 * len(dated) >= min(frame.shape[1], 200):
         request.doubt(
-            f"The names {listed(dated)} look like dates, but each is read as a series. If each row "
+            f"The names {quoted_list(dated)} look like dates, but each is read as a series. If each row "
             'is a series, pass layout="rows"; if not, layout="columns".'
         )
     values = frame.iloc[_SAMPLE].to_numpy()
@@ -66,7 +68,7 @@ def _count_years(values: Array) -> bool:
     return bool(len(moves) > 1 and max((moves == 1).mean(), (moves == -1).mean()) > 0.7)
 
 
-def doubt_unread_dates(unread: list[Column], request: Request) -> None:
+def doubt_unread_dates(unread: list[RawColumn], request: Request) -> None:
     """In a table that seems undated, warn of a column that may hold dates after all."""
     for column in unread[:10] if request.date_columns is None else ():
         cells = [cell.strip() for cell in column.take(slice(50)).cells() if cell.strip()]
@@ -80,7 +82,7 @@ def doubt_unread_dates(unread: list[Column], request: Request) -> None:
             return
 
 
-def doubt_series_in_rows(columns: list[Column], request: Request) -> None:
+def doubt_series_in_rows(columns: list[RawColumn], request: Request) -> None:
     """In an undated table, warn if each row has a name, and the columns only count on."""
     if request.layout or request.columns or len(columns) < 13 or not holds_words(columns[0]):
         return

@@ -16,7 +16,7 @@ from tsnl.io.reshape.frequencies import rows_of_one_frequency
 from tsnl.io.reshape.labels import groups_of, holds_words, tidied, with_labels_filled
 from tsnl.io.reshape.long import find_ids, rows_without_repeats, widened
 from tsnl.io.reshape.pieces import assembled
-from tsnl.io.rows import Array, Column, DataRows, Request, choose, listed, quoted
+from tsnl.io.rows import Array, DataRows, RawColumn, Request, choose, quoted, quoted_list
 from tsnl.io.timeline import (
     as_one_column,
     find_dates,
@@ -63,7 +63,7 @@ def _series(table: DataRows, request: Request) -> pd.DataFrame:
     if not dates:
         return _undated(table, request)
     if not table.dates:
-        request.notes.append(f"Dates are from {listed([column.label for column in dates])}.")
+        request.notes.append(f"Dates are from {quoted_list([column.label for column in dates])}.")
     data = [column for column in table.columns if column not in dates]
     if data and data[0] is table.columns[0] and _numbers_rows(data[0], request):
         data = data[1:]
@@ -78,7 +78,7 @@ def _series(table: DataRows, request: Request) -> pd.DataFrame:
     return _dated(replace(table, columns=table.columns[1:]), stamps, source, request)
 
 
-def _numbers_rows(column: Column, request: Request) -> bool:
+def _numbers_rows(column: RawColumn, request: Request) -> bool:
     if column.label in (*(request.columns or ()), *(request.id_columns or ())):
         return False
     if not is_counter(column):
@@ -209,14 +209,18 @@ def _merged(parts: list[DataRows], request: Request) -> pd.DataFrame:
     known = [name for frame in frames for name in frame]
     if unknown := [name for name in request.columns or () if name not in known]:
         names = [column.label for part in parts for column in part.columns[1:]]
-        raise OptionError(f"columns names {unknown[0]!r}, but the file has {listed(names)}.")
+        raise OptionError(f"columns names {unknown[0]!r}, but the file has {quoted_list(names)}.")
     fitting = [frame for frame in frames if frequency_of(frame.index) == request.frequency]
     model = (fitting if request.frequency and fitting else frames)[0].index.dtype
     kept = [frame for frame in frames if frame.index.dtype == model]
     if others := [name for frame in frames if frame.index.dtype != model for name in frame]:
         if request.columns is not None:
-            raise DataError(f"{listed(others)} has another frequency. Read it apart with columns=.")
-        note = f"Left out, being of another frequency: {listed(others)}. Choose with frequency=."
+            raise DataError(
+                f"{quoted_list(others)} has another frequency. Read it apart with columns=."
+            )
+        note = (
+            f"Left out, being of another frequency: {quoted_list(others)}. Choose with frequency=."
+        )
         (request.notes.append if request.frequency else request.doubt)(note)
     frame = pd.concat(kept, axis=1, sort=True)
     if isinstance(frame.index, pd.DatetimeIndex):

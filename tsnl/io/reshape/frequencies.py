@@ -8,11 +8,11 @@ import pandas as pd
 
 from tsnl.base.errors import DataError
 from tsnl.io.frequency import frequency_of, index_of
-from tsnl.io.rows import Array, Column, Request, listed
+from tsnl.io.rows import Array, RawColumn, Request, quoted_list
 from tsnl.io.spellings import frequency_spelled
 
 
-def rows_of_one_frequency(dates: Column, request: Request) -> Array | None:
+def rows_of_one_frequency(dates: RawColumn, request: Request) -> Array | None:
     """The rows to keep; None for all."""
     size = len(dates.numbers if dates.text is None else dates.text)  # type: ignore[arg-type]
     sample = np.unique(np.r_[0 : size : size // 2000 + 1, : min(size, 50), size - 1])
@@ -66,7 +66,7 @@ def series_of_one_frequency(frame: pd.DataFrame, request: Request) -> pd.DataFra
             "frequencies in a file, and converts none."
         )
     if others := [name for name in frame if own[name] != request.frequency]:
-        request.notes.append(f"Left out, being of another frequency: {listed(others)}.")
+        request.notes.append(f"Left out, being of another frequency: {quoted_list(others)}.")
     if whole == request.frequency:
         return frame[kept]
     seen = frame[kept].notna().any(axis=1).to_numpy()
@@ -85,6 +85,6 @@ def _note_rarer(frame: pd.DataFrame, request: Request) -> None:
     steps = {frame.columns[at]: set(np.diff(months[seen[:, at]]).tolist()) for at in sparse}
     if rarer := [name for name, own in steps.items() if own in ({3}, {6}, {12}) and own != {step}]:
         request.notes.append(
-            f"Observed less often than the other series, and missing in between: {listed(rarer)}. "
+            f"Observed less often than the other series, and missing in between: {quoted_list(rarer)}. "
             "Choose with frequency=."
         )

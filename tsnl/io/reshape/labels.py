@@ -7,25 +7,25 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tsnl.io.rows import Array, Column, Request, listed
+from tsnl.io.rows import Array, RawColumn, Request, quoted_list
 from tsnl.io.spellings import Kind, kind_of
 
 _REMARKS = re.compile(r"status|flag|note|comment|remark|^obs_|update", re.IGNORECASE)
 
 
-def is_remark(column: Column) -> bool:
+def is_remark(column: RawColumn) -> bool:
     """Whether `column` describes observations. It must never split a series in two."""
     return bool(_REMARKS.search(column.name))
 
 
-def holds_words(column: Column) -> bool:
+def holds_words(column: RawColumn) -> bool:
     if column.text is None:
         return False
     kinds = [kind_of(cell) for cell in column.text[:: len(column.text) // 200 + 1]]
     return kinds.count(Kind.TEXT) + kinds.count(Kind.DATE) > kinds.count(Kind.NUMBER)
 
 
-def groups_of(columns: list[Column], within: Array) -> Array:
+def groups_of(columns: list[RawColumn], within: Array) -> Array:
     """A number from 0 for each row, shared by rows alike in `within` and in every column."""
     groups: Array = pd.factorize(within)[0]
     for column in columns:
@@ -36,9 +36,9 @@ def groups_of(columns: list[Column], within: Array) -> Array:
     return groups
 
 
-def identifying(candidates: list[Column], dates: Array) -> list[Column]:
+def identifying(candidates: list[RawColumn], dates: Array) -> list[RawColumn]:
     """The fewest `candidates`, earlier ones first, that best tell apart the rows of a date."""
-    chosen: list[Column] = []
+    chosen: list[RawColumn] = []
     groups = groups_of([], dates)
     for column in candidates:
         if groups.max() + 1 == len(groups):
@@ -58,7 +58,7 @@ def filled_down(cells: Array) -> Array:
     return np.asarray(cells[np.maximum.accumulate(np.where(cells != "", np.arange(len(cells)), 0))])
 
 
-def with_labels_filled(columns: list[Column], dates: Array, request: Request) -> list[Column]:
+def with_labels_filled(columns: list[RawColumn], dates: Array, request: Request) -> list[RawColumn]:
     """`columns`, with any label that is written once for its group of rows repeated in each."""
     worded = [column for column in columns if holds_words(column)]
     if groups_of(worded, dates).max() + 1 == len(dates):
@@ -69,14 +69,14 @@ def with_labels_filled(columns: list[Column], dates: Array, request: Request) ->
         written = cells[cells != ""]
         once = len(set(written)) == len(written) < len(cells)
         if cells[0] and once and not is_remark(column):
-            filled[column] = Column(column.name, column.position, text=filled_down(cells))
+            filled[column] = RawColumn(column.name, column.position, text=filled_down(cells))
     if not filled or groups_of([filled.get(c, c) for c in worded], dates).max() + 1 < len(dates):
         return columns
-    request.notes.append(f"Labels in {listed([c.label for c in filled])} are carried down.")
+    request.notes.append(f"Labels in {quoted_list([c.label for c in filled])} are carried down.")
     return [filled.get(column, column) for column in columns]
 
 
-def tidied(column: Column) -> Column:
+def tidied(column: RawColumn) -> RawColumn:
     """`column` with one spelling for labels that differ only in ways that nobody can see."""
     if column.text is None:
         return column
@@ -91,11 +91,11 @@ def doubt_near_names(names: list[str], request: Request) -> None:
     for name in names:
         first = known.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
         if first != name:
-            request.doubt(f"{listed([first, name])} are nearly one name, but make two series.")
+            request.doubt(f"{quoted_list([first, name])} are nearly one name, but make two series.")
             return
 
 
-def names_from(columns: list[Column], rows: Array | slice) -> list[str]:
+def names_from(columns: list[RawColumn], rows: Array | slice) -> list[str]:
     """The labels of each of these `rows`, joined by points."""
     labels = zip(*(column.take(rows).cells() for column in columns), strict=True)
     return [".".join(" ".join(cell.split()) for cell in row if cell.strip()) for row in labels]

@@ -19,7 +19,7 @@ from tsnl.io.reshape.labels import (
     is_remark,
     names_from,
 )
-from tsnl.io.rows import MAX_CELLS, Array, Column, DataRows, Request, choose, listed
+from tsnl.io.rows import MAX_CELLS, Array, DataRows, RawColumn, Request, choose, quoted_list
 from tsnl.io.values import read_values
 
 _ID_NAME = re.compile(
@@ -29,7 +29,9 @@ _ID_NAME = re.compile(
 _VALUE_NAME = re.compile(r"(obs[ _]?)?value(:.*)?|wert|valeur|valore?|waarde", re.IGNORECASE)
 
 
-def find_ids(data: list[Column], stamps: Array, repeats: bool, request: Request) -> list[Column]:
+def find_ids(
+    data: list[RawColumn], stamps: Array, repeats: bool, request: Request
+) -> list[RawColumn]:
     """The columns that say which series each row is of; none if the table is not long."""
     if request.id_columns:
         return choose("id_column", request.id_columns, data)
@@ -54,7 +56,7 @@ def find_ids(data: list[Column], stamps: Array, repeats: bool, request: Request)
     return ids if likely and 2 * count <= len(stamps) else []
 
 
-def _doubt_spliced(named: list[Column], rows: int, request: Request) -> None:
+def _doubt_spliced(named: list[RawColumn], rows: int, request: Request) -> None:
     for column in named:
         cells = column.cells()
         if 0 < np.count_nonzero(cells[1:] != cells[:-1]) < rows / 4:
@@ -64,7 +66,7 @@ def _doubt_spliced(named: list[Column], rows: int, request: Request) -> None:
             )
 
 
-def _is_code(column: Column, last: bool) -> bool:
+def _is_code(column: RawColumn, last: bool) -> bool:
     """Whether numbers may name series. Unless its name says so, the last column holds values."""
     if _ID_NAME.fullmatch(column.name):
         return True
@@ -73,7 +75,7 @@ def _is_code(column: Column, last: bool) -> bool:
 
 
 def rows_without_repeats(
-    data: list[Column], keys: Array, source: Source, request: Request
+    data: list[RawColumn], keys: Array, source: Source, request: Request
 ) -> Array | None:
     """The rows to keep, so that no key occurs twice; None for all."""
     again = pd.Series(keys).duplicated("last" if request.duplicates == "last" else "first")
@@ -98,7 +100,7 @@ def rows_without_repeats(
     return np.flatnonzero(~again)
 
 
-def widened(table: DataRows, ids: list[Column], stamps: Array, request: Request) -> pd.DataFrame:
+def widened(table: DataRows, ids: list[RawColumn], stamps: Array, request: Request) -> pd.DataFrame:
     """A column for each series. `table` has the columns that are neither dates nor `ids`."""
     series = groups_of(ids, np.zeros(len(stamps)))
     firsts = np.unique(series, return_index=True)[1]
@@ -115,9 +117,9 @@ def widened(table: DataRows, ids: list[Column], stamps: Array, request: Request)
         raise DataError("No column holds numbers that change. Name one with value_column=.")
     left = [column.label for column in table.columns if column not in chosen]
     request.notes.append(
-        f"The table is long: {listed([column.label for column in ids])} names {len(labels):,} "
-        f"series, whose values are in {listed(list(values))}"
-        + f", leaving out {listed(left)}" * bool(left)
+        f"The table is long: {quoted_list([column.label for column in ids])} names {len(labels):,} "
+        f"series, whose values are in {quoted_list(list(values))}"
+        + f", leaving out {quoted_list(left)}" * bool(left)
         + ". Choose other columns with id_column= and value_column=."
     )
     suffixes = [f".{name}" if len(values) > 1 else "" for name in values]
@@ -127,7 +129,7 @@ def widened(table: DataRows, ids: list[Column], stamps: Array, request: Request)
     return spread(names, each, np.tile(stamps, len(values)), numbers, wanted)
 
 
-def _values(table: DataRows, series: Array, stamps: Array) -> list[Column]:
+def _values(table: DataRows, series: Array, stamps: Array) -> list[RawColumn]:
     named = [column for column in table.columns if _VALUE_NAME.fullmatch(column.name)]
     numbers = [column for column in table.columns if not holds_words(column)]
     # A code or a latitude is the same in every row of its series.
@@ -148,7 +150,7 @@ def spread(
         positions = pd.Index(names, dtype=object).get_indexer(wanted)
         if (positions < 0).any():
             unknown = wanted[np.argmin(positions)]
-            raise OptionError(f"columns names {unknown!r}, but the file has {listed(names)}.")
+            raise OptionError(f"columns names {unknown!r}, but the file has {quoted_list(names)}.")
         renumbered = np.full(len(names), -1)
         renumbered[positions] = np.arange(len(wanted))
         kept = renumbered[series] >= 0

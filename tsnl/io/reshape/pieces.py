@@ -9,7 +9,7 @@ import pandas as pd
 from tsnl.io.numeric_dates import look_like_dates
 from tsnl.io.reshape.calendar import periods_across
 from tsnl.io.reshape.labels import filled_down
-from tsnl.io.rows import Array, Column, DataRows, Request, listed, quoted
+from tsnl.io.rows import Array, DataRows, RawColumn, Request, quoted, quoted_list
 from tsnl.io.spellings import (
     NAMES_OF_PARTS,
     SEASONS,
@@ -52,17 +52,17 @@ def assembled(table: DataRows, request: Request) -> DataRows:
         words = " ".join(cell for part in parts for cell in _stripped(part.take(_SAMPLE)))
         seasons = not SEASONS.keys().isdisjoint(words.lower().split())
         request.notes.append(
-            f"Dates are put together from {listed(labels)}."
+            f"Dates are put together from {quoted_list(labels)}."
             + " A season is dated by its middle month." * seasons
             + " A row with no year has that of the row above." * (not all(map(YEAR.search, sample)))
         )
-        whole = Column(column.name, column.position, text=dates)
+        whole = RawColumn(column.name, column.position, text=dates)
         kept = [whole if c is column else c for c in table.columns if c not in parts[1:]]
         return replace(table, columns=kept, dates=(column.position,))
     return table
 
 
-def _stripped(column: Column) -> Array:
+def _stripped(column: RawColumn) -> Array:
     return np.array([cell.strip() for cell in column.cells()], dtype=object)
 
 
@@ -89,7 +89,7 @@ def _within_cells(cells: Array) -> Array:
     return np.array(dates, dtype=object)
 
 
-def _pieces_around(columns: list[Column], at: int, years: Array) -> list[Column]:
+def _pieces_around(columns: list[RawColumn], at: int, years: Array) -> list[RawColumn]:
     """The years at `at`, their periods and any days, unless they spell dates as they stand."""
     if not years[0] or not all(map(YEAR.fullmatch, years[years != ""])):
         return []
@@ -111,7 +111,7 @@ def _pieces_around(columns: list[Column], at: int, years: Array) -> list[Column]
     return []
 
 
-def _pieces_apart(years: Column, sample: Array, table: DataRows) -> list[Column]:
+def _pieces_apart(years: RawColumn, sample: Array, table: DataRows) -> list[RawColumn]:
     """Years that repeat, and a column further off that names all their months or quarters."""
     named = is_date_name(years.name) and all(map(YEAR.fullmatch, sample))
     if not named or len({*sample}) > len(sample) / 2:
@@ -127,7 +127,7 @@ def _pieces_apart(years: Column, sample: Array, table: DataRows) -> list[Column]
     return []
 
 
-def _undecorated(column: Column, sample: Array, request: Request) -> Array | None:
+def _undecorated(column: RawColumn, sample: Array, request: Request) -> Array | None:
     """Dates without such marks as FY1990 or 2024*, and with 1990 for a 13th month, 199013."""
     first = column.position == 0 or is_date_name(column.name) or "yymm" in column.name.lower()
     if not first or request.date_columns not in (None, [column.label]):
@@ -158,7 +158,7 @@ def _count_up(cells: Array, highest: int) -> bool:
     return bool((np.abs(np.diff([int(cell) for cell in cells])) == 1).mean() > 0.5)
 
 
-def _across_cells(parts: list[Column]) -> Array:
+def _across_cells(parts: list[RawColumn]) -> Array:
     years, periods, *days = map(_stripped, parts)
     written = (years != "") | (periods != "")
     if days:
