@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Bools, Floats
+from tsnl.base.checks import as_list
 from tsnl.base.errors import DataError, OptionError, listed
 from tsnl.base.summary import label
 from tsnl.series.coercion import as_table
@@ -46,7 +47,7 @@ def balance(data: Any, keep: str | Iterable[str] = ()) -> pd.DataFrame:
     """
     table = as_table(data, "the data", "y")
     labels = data.columns if isinstance(data, pd.DataFrame) and table.named else table.names
-    names = [keep] if isinstance(keep, str) or not isinstance(keep, Iterable) else list(keep)
+    names = as_list(keep)
     if unknown := [name for name in names if str(name) not in table.names]:
         raise OptionError(f"keep names {unknown[0]!r}, but the data have {listed(table.names)}.")
     if np.isinf(table.values).any():

@@ -10,13 +10,13 @@ import pandas as pd
 from tsnl.base.errors import DataError, OptionError
 from tsnl.io.frequency import months_apart
 from tsnl.io.rows import Array, Request, quoted
-from tsnl.io.spellings import MONTHS, Shapes, match_date
+from tsnl.io.spellings import MONTHS, ROMAN, Shapes, match_date
 
 DATE_FORMATS = ("dmy", "mdy", "ymd", "yq", "ym", "excel", "excel1904", "unix")
 _LAST_SHORT_YEAR = 2049
 _WORDS = {
     "name": MONTHS,
-    "roman": {"i": 1, "ii": 2, "iii": 3, "iv": 4},
+    "roman": ROMAN,
     "noon": {"a": 1, "p": 2},
     "east": {"+": 1, "-": -1},
 }

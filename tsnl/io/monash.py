@@ -33,7 +33,9 @@ def read_monash(text: bytes, request: Request) -> pd.DataFrame:
     attributes = [(words[1], words[2]) for words in heading if words[0] == "@attribute"]
     frequency = next((words[1] for words in heading if words[0] == "@frequency"), "")
     rows = {
-        n: line.split(":") for n, line in enumerate(lines, 1) if n > start and line[:1] not in "#"
+        number: line.split(":")
+        for number, line in enumerate(lines[start:], start + 1)
+        if line and not line.startswith("#")
     }
     for line, cells in rows.items():
         if len(cells) != len(attributes) + 1:

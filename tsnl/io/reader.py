@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import pandas as pd
 
-from tsnl.base.checks import check_choice, check_flag, check_integer, check_limit
+from tsnl.base.checks import as_list, check_choice, check_flag, check_integer, check_limit
 from tsnl.base.errors import DataError, FileError, OptionError, TsnlError
 from tsnl.base.files import PathLike
 from tsnl.io import jmulti
@@ -155,7 +155,8 @@ def read_data(
         raise OptionError(f"path must be the name of a file; got {type(path).__name__}.")
     try:
         frame = _read(Path(path), request)
-        codes, frame = frame.attrs, series_of_one_frequency(frame, request)
+        codes = frame.attrs
+        frame = series_of_one_frequency(frame, request)
         codes = {name: code for name, code in codes.items() if name in frame}
         if apply_codes:
             frame = transformed(frame, codes)
@@ -240,14 +241,10 @@ def _line(option: str, value: object) -> int | None:
     return None if value is None else check_integer(f"{option}, a line number,", value)
 
 
-def _one_or_more(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-
-
 def _names(option: str, value: object) -> list[str] | None:
     if value is None:
         return None
-    names = _one_or_more(value)
+    names = as_list(value)
     if (
         not names
         or not all(isinstance(name, str) for name in names)
@@ -277,7 +274,7 @@ def _separator(value: object) -> str | None:
 
 
 def _marks(value: object) -> list[str]:
-    marks = _one_or_more(value)
+    marks = as_list(value)
     if not all(isinstance(mark, str | Real) for mark in marks):
         raise OptionError(f"missing must be text or numbers; got {value!r}.")
     return [str(mark).strip() for mark in marks]

@@ -42,10 +42,11 @@ class Request:
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
-    def doubt(self, message: str) -> None:
-        """Note a decision that the user should check."""
+    def doubt(self, message: str, when: bool = True) -> None:
+        """Note a decision, and `when` the user should check it, warn of it too."""
         self.notes.append(message)
-        self.doubts.append(message)
+        if when:
+            self.doubts.append(message)
 
     def warn_of_doubts(self) -> None:
         for message in self.doubts:
@@ -140,12 +141,16 @@ def wrong_width(row: Row, width: int) -> DataError:
 def choose(option: str, names: list[str], columns: list[RawColumn]) -> list[RawColumn]:
     """The columns that an option names."""
     by_label = {column.label: column for column in columns}
-    for name in names:
-        if name not in by_label:
-            raise OptionError(
-                f"{option} names {name!r}, but the file has {quoted_list([*by_label])}."
-            )
+    require_names(option, names, list(by_label))
     return [by_label[name] for name in names]
+
+
+def require_names(option: str, names: Sequence[str], known: Sequence[str]) -> None:
+    """Refuse the first of an option's `names` that the file lacks."""
+    present = set(known)
+    for name in names:
+        if name not in present:
+            raise OptionError(f"{option} names {name!r}, but the file has {quoted_list(known)}.")
 
 
 @contextmanager

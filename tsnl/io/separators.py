@@ -64,7 +64,8 @@ def find_separator(lines: list[str], request: Request) -> str:
 def _typical(lines: list[str]) -> list[str]:
     """Lines of the commonest kind, which titles and notes are not. Prose counts for less."""
     groups: dict[tuple[bool, ...], list[str]] = defaultdict(list)
-    for line in lines[:: -(sum(map(len, lines)) // _SAMPLE_CHARACTERS + 1)]:
+    stride = sum(map(len, lines)) // _SAMPLE_CHARACTERS + 1
+    for line in lines[::-stride]:
         line = line[:_SAMPLE_CHARACTERS].strip(" \n")
         if digits := sum(map(str.isdigit, line)):
             prose = sum(map(str.isalpha, line)) > digits

@@ -116,7 +116,7 @@ MONTHS = {
 SEASONS = {"djfmamjjasondj"[at : at + 3]: at + 1 for at in range(12)}
 YEAR = re.compile(r"(?:1[6-9]|2[01])[0-9][0-9]")
 
-_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _QUARTER = r"(?:q|t|qtr|quarter|quartal|trim|trimestre)\.?"
 _PERIOD_WORDS = {
     "M": re.compile(r"m ?(0?[1-9]|1[0-2])"),
@@ -132,8 +132,8 @@ def period_named(word: str) -> str | None:
     word = plain(word[:40]).strip().lower().removesuffix(".")
     if month := MONTHS.get(word) or SEASONS.get(word):
         return f"M{month}"
-    if word in _ROMAN:
-        return f"Q{_ROMAN[word]}"
+    if word in ROMAN:
+        return f"Q{ROMAN[word]}"
     for letter, pattern in _PERIOD_WORDS.items():
         if found := pattern.fullmatch(word):
             return f"{letter}{int(found[found.lastindex or 0])}"

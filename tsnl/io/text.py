@@ -42,7 +42,8 @@ def read_text(text: bytes, request: Request) -> DataRows:
     if extent := choose_table(parted, request):
         text = _within(text, extent)
         head = _rows(_head(text, request), separator)
-    names = next((r for r in [r for r in head if r.cells][:100] if periods_across(r.cells)), None)
+    first_rows = [row for row in head if row.cells][:100]
+    names = next((row for row in first_rows if periods_across(row.cells)), None)
     if names and len(text) < _END_BYTES * 10:
         rows = _with_whole_years(_every_row(text, separator), names, request)
         if rows is not None:
@@ -186,16 +187,13 @@ def _rows(lines: list[str], separator: str, first_line: int = 1) -> list[Row]:
     width = len(rows[filled[len(filled) // 2]].cells) if filled else 0
     spans = column_spans([rows[at] for at in filled[len(filled) // 2 :]], width)
     for at in filled:
-        if len(rows[at].cells) >= width and not rows[at][0][:1].isdigit():
-            if (
-                len(rows[at].cells) == width
-                and is_date_name(rows[at][0])
-                and placed(rows[at], spans)
-            ):
-                continue
-            wide = re.split(r"\s{2,}|\t", lines[rows[at].line - first_line].strip())
-            if len(rows[at].cells) > len(wide) >= max(2, width - 1) and not any(
-                cell[0].isdigit() for cell in wide
-            ):
-                rows[at] = replace(rows[at], cells=wide)
+        row = rows[at]
+        if len(row.cells) < width or row[0][:1].isdigit():
+            continue
+        if len(row.cells) == width and is_date_name(row[0]) and placed(row, spans):
+            continue
+        names = re.split(r"\s{2,}|\t", lines[row.line - first_line].strip())
+        fit_better = len(row.cells) > len(names) >= max(2, width - 1)
+        if fit_better and not any(name[0].isdigit() for name in names):
+            rows[at] = replace(row, cells=names)
     return rows

@@ -74,7 +74,7 @@ def _other_dates(columns: list[RawColumn], request: Request) -> list[RawColumn]:
         bare = [c for c in named if _repeats(best) and _has_numeric_dates(c) and c not in best]
         bare = [c for c in bare if not _repeats([c]) or max(map(_variety, best)) < _variety(c)]
         return bare[:1] or best
-    ends = [c for c in columns[:10] + columns[10:][-1:] if _filled(c)]
+    ends = [c for c in columns[:10] + columns[10:][-1:] if _sample([c])]
     if ends and is_counter(ends[0]) and not _has_numeric_dates(ends[0]):
         ends = ends[1:]
     # Past the first column, only a run of years is telling enough without a name.
@@ -100,7 +100,7 @@ def _stacks_dates(column: RawColumn) -> bool:
 def is_counter(column: RawColumn) -> bool:
     """Whether `column` numbers the rows, as R's and pandas' writers do."""
     # R's read.csv calls the column X, which is too common a name to judge by a few rows.
-    from_r = column.name == "X" and len(_filled(column)) > 20
+    from_r = column.name == "X" and len(_sample([column])) > 20
     if not (from_r or _COUNTER_NAME.fullmatch(column.name)):
         return False
     numbers = _as_numbers(column.take(_SAMPLE))
@@ -176,8 +176,12 @@ def _named_parts(columns: list[RawColumn]) -> list[RawColumn]:
         [column for column in columns if names.fullmatch(column.name)][-1:]
         for names in (*NAMES_OF_PARTS.values(), DAY_OF_YEAR)
     )
-    ways = [year + part + day] * bool(part) + [year + of_year] * (not (part and day))
-    for parts in [*ways, year + part] if year else ():
+    if not year:
+        return []
+    ways = [year + part + day] if part else []
+    if not (part and day):
+        ways.append(year + of_year)
+    for parts in [*ways, year + part]:
         if len(parts) > 1 and _mostly_dates(parts, joined=True):
             return parts
     return []
@@ -189,7 +193,7 @@ def _with_hours(days: list[RawColumn], columns: list[RawColumn]) -> list[RawColu
         return days
     minutes = [c for c in columns[columns.index(hours[0]) + 1 :][:1] if MINUTE.fullmatch(c.name)]
     # A column "min" may hold the lowest value, so it counts only where the hours repeat.
-    clock = hours[:1] + minutes * _repeats(days + hours[:1])
+    clock = hours[:1] + (minutes if _repeats(days + hours[:1]) else [])
     return days + clock if _mostly_dates(days + clock, joined=True) else days
 
 
@@ -201,7 +205,7 @@ def _span(columns: list[RawColumn]) -> list[RawColumn]:
         if not all(not column.name or is_date_name(column.name) for column in parts[len(span) :]):
             break
         # Dates that already differ are extended only by a time of day.
-        enough = span and not _repeats(span) and ":" not in "".join(_filled(parts[-1]))
+        enough = span and not _repeats(span) and ":" not in "".join(_sample(parts[-1:]))
         if enough or (not span and columns[0].position > 1):
             break
         # Only a year that repeats is half of a date; otherwise the next column is data.
@@ -209,10 +213,6 @@ def _span(columns: list[RawColumn]) -> list[RawColumn]:
         if not whole and _mostly_dates(parts, joined=True):
             span = parts
     return span
-
-
-def _filled(column: RawColumn) -> list[str]:
-    return _sample([column])
 
 
 def _joined(columns: list[RawColumn]) -> Array:
@@ -263,7 +263,7 @@ def _variety(column: RawColumn) -> int:
 
 
 def _sample_numbers(column: RawColumn) -> Array:
-    cells = [plain(cell).replace(",", ".") for cell in _filled(column)]
+    cells = [plain(cell).replace(",", ".") for cell in _sample([column])]
     numbers = np.asarray(pd.to_numeric(cells, errors="coerce"), dtype=float)
     return np.asarray(numbers[np.abs(numbers) < 1e15])
 

@@ -169,10 +169,8 @@ def _holds_numbers(
     label = (
         cell[:1].isalpha() and len(spelling.shapes.cells) > 2 and len({*spelling.shapes.cells}) == 1
     )
-    if "9" in shape_of(cell) and kind_of(cell) is not Kind.DATE and not label:
-        request.doubt(message)
-    else:
-        request.notes.append(message)
+    digits = "9" in shape_of(cell) and kind_of(cell) is not Kind.DATE
+    request.doubt(message, when=digits and not label)
     return False
 
 

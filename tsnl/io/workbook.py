@@ -91,7 +91,7 @@ def _rows_of(sheet: Any, last_line: int | None) -> list[Row]:
     rows: dict[int, dict[int, str]] = {}
     width = 0
     for line, cells in enumerate(sheet.iter_rows(), 1):
-        if line > (last_line or line):
+        if last_line is not None and line > last_line:
             break
         check_limit("The rows in a sheet", line, _MAX_SHEET_ROWS, "Save it as CSV.")
         if cells and (row := {c.column: text for c in cells if (text := _cell_text(c))}):

@@ -268,7 +268,7 @@ def _block(heading: _Heading, rows: list[Row], request: Request, spaced: bool) -
             block.lines.append(row.line)
         elif numeric[at] or (inside and at > whole[0] and Kind.TEXT in map(kind_of, values)):
             request.doubt(f"Line {row.shown} is not read as data.")
-        elif len(row.cells) >= end and start and (inside or all(row.cells[:start][:2] * 2)):
+        elif len(row.cells) >= end and start and (inside or all(row.cells[: min(start, 2)])):
             block.empty.append(row[row.filled[0]])
     return block
 

@@ -56,9 +56,10 @@ def unfolded(table: DataRows, request: Request) -> DataRows | None:
             "each is read as a series of its own. Write each year as 2019/20 to join them."
         )
         return None
-    (request.doubt if parts[0].name.isdecimal() and not stated else request.notes.append)(
+    request.doubt(
         f"The columns {parts[0].label!r} to {parts[-1].label!r} are read as the periods of each "
-        'year, in one series. If each is a series, pass layout="columns".'
+        'year, in one series. If each is a series, pass layout="columns".',
+        when=parts[0].name.isdecimal() and not stated,
     )
     # Where the years repeat, the columns before the periods say which series a row is of.
     written = [year for year in years.cells() if year]

@@ -43,8 +43,8 @@ def doubt_years_as_series(frame: pd.DataFrame, request: Request) -> None:
         dated = [name for name in frame.columns[:200] if date_named(name) or stub_and_date(name)]
     if len(dated) > 1 and 2 * len(dated) >= min(frame.shape[1], 200):
         request.doubt(
-            f"The names {quoted_list(dated)} look like dates, but each is read as a series. If each row "
-            'is a series, pass layout="rows"; if not, layout="columns".'
+            f"The names {quoted_list(dated)} look like dates, but each is read as a series. "
+            'If each row is a series, pass layout="rows"; if not, layout="columns".'
         )
     values = frame.iloc[_SAMPLE].to_numpy()
     years = (values >= 1800) & (values <= 2100) & (values % 1 == 0)

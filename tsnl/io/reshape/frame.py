@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tsnl.base.errors import DataError, OptionError
+from tsnl.base.errors import DataError
 from tsnl.io.codes import codes_of
 from tsnl.io.dates import Source
 from tsnl.io.frequency import frequency_of, index_of, with_frequency
@@ -16,7 +16,16 @@ from tsnl.io.reshape.frequencies import rows_of_one_frequency
 from tsnl.io.reshape.labels import groups_of, holds_words, tidied, with_labels_filled
 from tsnl.io.reshape.long import find_ids, rows_without_repeats, widened
 from tsnl.io.reshape.pieces import assembled
-from tsnl.io.rows import Array, DataRows, RawColumn, Request, choose, quoted, quoted_list
+from tsnl.io.rows import (
+    Array,
+    DataRows,
+    RawColumn,
+    Request,
+    choose,
+    quoted,
+    quoted_list,
+    require_names,
+)
 from tsnl.io.timeline import (
     as_one_column,
     find_dates,
@@ -113,15 +122,16 @@ def _dated(table: DataRows, stamps: Array, source: Source, request: Request) -> 
 def _undated(table: DataRows, request: Request) -> pd.DataFrame:
     if (long := _by_steps(table, request)) is not None:
         return long
-    first, order = table.columns[0], slice(None)
+    first = table.columns[0]
     counted = len(table.columns) > 1 and is_counter(first)
     request.notes.append("There are no dates, so the rows are numbered from 0.")
     if counted:
         request.notes.append(f"Column {quoted(first.label)} holds row numbers.")
-    data = table.columns[counted and first.label not in (request.columns or ()) :]
+    asked_for = first.label in (request.columns or ())
+    data = table.columns[1:] if counted and not asked_for else table.columns
     checks.doubt_unread_dates([column for column in data if holds_words(column)], request)
     checks.doubt_series_in_rows(data, request)
-    rows = order_by_counter(first, table, request) if counted else order
+    rows = order_by_counter(first, table, request) if counted else slice(None)
     return _frame(replace(table, columns=data), pd.RangeIndex(len(table.lines)), rows, request)
 
 
@@ -201,15 +211,13 @@ def _merged(parts: list[DataRows], request: Request) -> pd.DataFrame:
         f"{len(parts)} tables lie side by side, and are matched by their own dates. To date every "
         "row by one column, name it with date_column=."
     )
+    names = [column.label for part in parts for column in part.columns[1:]]
+    require_names("columns", request.columns or (), names)
     frames = []
     for part in parts:
         own = [c.label for c in part.columns[1:] if c.label in (request.columns or ())]
         if own or request.columns is None:
             frames.append(_series(part, replace(request, columns=own or None)))
-    known = [name for frame in frames for name in frame]
-    if unknown := [name for name in request.columns or () if name not in known]:
-        names = [column.label for part in parts for column in part.columns[1:]]
-        raise OptionError(f"columns names {unknown[0]!r}, but the file has {quoted_list(names)}.")
     fitting = [frame for frame in frames if frequency_of(frame.index) == request.frequency]
     model = (fitting if request.frequency and fitting else frames)[0].index.dtype
     kept = [frame for frame in frames if frame.index.dtype == model]
@@ -221,7 +229,7 @@ def _merged(parts: list[DataRows], request: Request) -> pd.DataFrame:
         note = (
             f"Left out, being of another frequency: {quoted_list(others)}. Choose with frequency=."
         )
-        (request.notes.append if request.frequency else request.doubt)(note)
+        request.doubt(note, when=request.frequency is None)
     frame = pd.concat(kept, axis=1, sort=True)
     if isinstance(frame.index, pd.DatetimeIndex):
         frame.index = with_frequency(frame.index)

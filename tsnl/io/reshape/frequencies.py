@@ -37,7 +37,7 @@ def rows_of_one_frequency(dates: RawColumn, request: Request) -> Array | None:
     )
     years = {frequency: _years(cells[spelled == frequency]) for frequency in counts}
     spliced = any(years[other].isdisjoint(years[chosen]) for other in others)
-    (request.doubt if spliced and request.frequency is None else request.notes.append)(note)
+    request.doubt(note, when=spliced and request.frequency is None)
     return np.flatnonzero(~np.isin(spelled, others)[codes])
 
 
@@ -85,6 +85,6 @@ def _note_rarer(frame: pd.DataFrame, request: Request) -> None:
     steps = {frame.columns[at]: set(np.diff(months[seen[:, at]]).tolist()) for at in sparse}
     if rarer := [name for name, own in steps.items() if own in ({3}, {6}, {12}) and own != {step}]:
         request.notes.append(
-            f"Observed less often than the other series, and missing in between: {quoted_list(rarer)}. "
-            "Choose with frequency=."
+            "Observed less often than the other series, and missing in between: "
+            f"{quoted_list(rarer)}. Choose with frequency=."
         )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.checks import check_limit
-from tsnl.base.errors import DataError, OptionError
+from tsnl.base.errors import DataError
 from tsnl.io.dates import Source
 from tsnl.io.frequency import index_of, months_apart
 from tsnl.io.layout import distinct_names
@@ -19,7 +19,16 @@ from tsnl.io.reshape.labels import (
     is_remark,
     names_from,
 )
-from tsnl.io.rows import MAX_CELLS, Array, DataRows, RawColumn, Request, choose, quoted_list
+from tsnl.io.rows import (
+    MAX_CELLS,
+    Array,
+    DataRows,
+    RawColumn,
+    Request,
+    choose,
+    quoted_list,
+    require_names,
+)
 from tsnl.io.values import read_values
 
 _ID_NAME = re.compile(
@@ -147,10 +156,8 @@ def spread(
 ) -> pd.DataFrame:
     """A frame of the `wanted` series, from each value's series and its date or its step."""
     if wanted is not None:
+        require_names("columns", wanted, names)
         positions = pd.Index(names, dtype=object).get_indexer(wanted)
-        if (positions < 0).any():
-            unknown = wanted[np.argmin(positions)]
-            raise OptionError(f"columns names {unknown!r}, but the file has {quoted_list(names)}.")
         renumbered = np.full(len(names), -1)
         renumbered[positions] = np.arange(len(wanted))
         kept = renumbered[series] >= 0

@@ -21,7 +21,8 @@ class Extent:
     skipped: frozenset[int]
 
     def __contains__(self, line: int) -> bool:
-        return self.first <= line <= (self.last or line) and line not in self.skipped
+        within = self.first <= line and (self.last is None or line <= self.last)
+        return within and line not in self.skipped
 
 
 @dataclass
@@ -113,7 +114,7 @@ def choose_table(rows: list[Row], request: Request) -> Extent | None:
         note = on_other_tables([other.shown for other in tables], at)
         following = tables[at + 1 : at + 2] + tables[at - 1 : at]
         doubtful = any(_alike(table.parts[-1], other.parts[0]) for other in following)
-        (request.doubt if doubtful and request.table is None else request.notes.append)(note)
+        request.doubt(note, when=doubtful and request.table is None)
     skipped = frozenset(line for row in table.skipped for line in range(row.line, row.end + 1))
     last = table.last if at + 1 < len(tables) else None
     return Extent(tables[at - 1].last + 1 if at else 1, last, skipped)
@@ -144,7 +145,7 @@ def _note_skipped(table: _Table, request: Request) -> None:
             f"The header is repeated on line {listed(again, 4, quoted=False)}, and the parts are "
             "joined. Read one part with header= and last_line=."
         )
-        (request.notes.append if table.frequency else request.doubt)(note)
+        request.doubt(note, when=table.frequency is None)
     if others := [row.shown for row in table.skipped if tuple(row.cells) not in table.heading]:
         request.doubt(f"Line {listed(others, 3, quoted=False)}, within the table, is skipped.")
 
