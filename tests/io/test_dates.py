@@ -185,3 +185,25 @@ def test_the_date_column_can_be_named_or_denied(read):
     text = "x,harvest\n1.5,1990\n2.5,1991\n0.5,1992\n"
     assert list(read(text, date_column="harvest").index.year) == [1990, 1991, 1992]
     assert list(read(text.replace("harvest", "year"), date_column=False)) == ["x", "year"]
+
+
+@pytest.mark.parametrize("date_format", [None, "%Y-%m-%d %H:%M%z"])
+@pytest.mark.parametrize(("how", "time"), [("start", "00:00+0100"), ("end", "23:59-0500")])
+def test_an_offset_moves_no_value_to_another_month(read, date_format, how, time):
+    dates = MONTHS.to_timestamp(how=how).strftime(f"%Y-%m-%d {time}")
+    assert_index_equal(read(table(dates), date_format=date_format).index, MONTHS)
+
+
+def test_a_pattern_keeps_local_days_and_puts_hours_in_utc(read):
+    for index, moved in ((DAYS, 0), (HOURS, 1)):
+        frame = read(table(index.strftime("%d%m%Y %H+0100")), date_format="%d%m%Y %H%z")
+        assert list(frame.index) == list(index - pd.Timedelta(hours=moved))
+        assert ("Times are in UTC." in frame.attrs["notes"]) == bool(moved)
+
+
+@pytest.mark.parametrize("start", ["1950-01", "1968-01"])
+def test_a_pattern_reads_short_years_as_other_dates_do(read, start):
+    months = pd.period_range(start, periods=30, freq="M")
+    with pytest.warns(TsnlWarning, match=f"two digits are read as {start[:4]} to"):
+        frame = read(table(months.strftime("15%b%y")), date_format="%d%b%y")
+    assert_index_equal(frame.index, months)

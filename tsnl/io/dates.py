@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -70,7 +71,34 @@ def dates_from_pattern(source: Source, pattern: str) -> Array:
     except Exception as error:  # A repeated directive is an error of `re`, not a ValueError.
         raise OptionError(f"date_format={pattern!r} is not a valid pattern: {error}") from error
     source.require(~dates.isna(), f"does not match date_format={pattern!r}")
-    return np.asarray(dates.tz_localize(None), dtype="M8[us]")
+    stamps = np.asarray(dates.tz_localize(None), dtype="M8[us]")
+    if "%z" in pattern:
+        local = _local_times(cells, pattern)
+        if local is not None and _are_calendar_dates(local):
+            stamps = local
+        else:
+            source.request.notes.append("Times are in UTC.")
+    if "%y" in pattern:  # strptime takes 68 for 2068.
+        months = stamps.astype("M8[M]")
+        years = months.astype(int) // 12 + 1970
+        shift = 12 * (_full_years(years % 100, np.ones_like(years), source) - years)
+        stamps = (months + shift.astype("m8[M]")) + (stamps - months)
+    return stamps
+
+
+def _local_times(cells: list[str], pattern: str) -> Array | None:
+    """The times without their offsets; None if only pandas can read them."""
+    try:
+        times = [datetime.strptime(cell, pattern).replace(tzinfo=None) for cell in cells]
+    except ValueError:
+        return None
+    return np.array(times, dtype="M8[us]")
+
+
+def _are_calendar_dates(local: Array) -> bool:
+    """Whether times stand for whole days or months, which UTC could move to a neighbour."""
+    midnight = (local == local.astype("M8[D]")).all()
+    return bool(midnight) or months_apart(np.unique(local)) is not None
 
 
 def periods(year: Array, part: Array, per_year: int, source: Source) -> Array:
@@ -246,13 +274,12 @@ def _with_times(days: Array, fields: dict[str, Array], source: Source) -> Array:
         hour = np.where(noon, hour % 12 + 12 * (noon - 1), hour)
     source.require(valid, "has no valid time of day")
     clock = (hour * 3600 + minute * 60 + second).astype(np.int64) * 10**6 + fields["fraction"]
-    # Midnight with an offset is a local calendar day, which UTC could move to the day before.
-    if "zone" in fields and clock.any():
+    stamps += clock.astype("m8[us]")
+    if "zone" in fields and not _are_calendar_dates(stamps):
         source.require(fields["zone"] > 0, "has no time zone, but other dates do")
         minutes = fields["east"] * (fields["zone_hour"] * 60 + fields["zone_minute"])
-        clock -= minutes.astype(np.int64) * 60 * 10**6
+        stamps -= minutes.astype("m8[m]")
         source.request.notes.append("Times are in UTC.")
-    stamps += clock.astype("m8[us]")
     return stamps
 
 
