@@ -154,3 +154,16 @@ def test_any_hint_of_thousands_points_between_commas_names_the_option(read, rows
 @pytest.mark.parametrize("space", "\x0b\x0c\x1c\x1f\x85\u2003\u2028")
 def test_any_space_around_a_number(read, space):
     assert read(f"a;b\n{space}1,5;2\n3{space};4\n")["a"].tolist() == [1.5, 3]
+
+
+@pytest.mark.parametrize(
+    ("cells", "mark", "values"),
+    [
+        (["1.0", "1,000", "2.5"], "1,000", [1, np.nan, 2.5]),
+        (["1,5", "-9.999", "2,5"], "-9.999", [1.5, np.nan, 2.5]),
+        (["1,5", "-9,999", "2,5"], "-9,999", [1.5, np.nan, 2.5]),
+        (["1,5", "-9,999", "2,5"], -9.999, [1.5, np.nan, 2.5]),
+    ],
+)
+def test_a_mark_for_missing_is_spelled_as_the_file_spells_it(read, cells, mark, values):
+    assert_array_equal(read(table(cells), missing=mark)["x"], values)

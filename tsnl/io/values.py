@@ -79,7 +79,7 @@ def read_values(table: DataRows, chosen: list[RawColumn], request: Request) -> d
     decimal = request.decimal or _decimal_mark(spelled, table, request)
     if decimal == ",":
         request.notes.append("The decimal mark is a comma.")
-    values = {}
+    values, codes = {}, _missing_codes(request.missing, decimal)
     for column in kept:
         numbers = column.numbers
         if column.text is not None:
@@ -90,7 +90,7 @@ def read_values(table: DataRows, chosen: list[RawColumn], request: Request) -> d
         ):
             request.notes.append(f"Column {quoted(column.label)} is in percent: 5% is read as 5.")
         assert numbers is not None
-        values[column.label] = _screened(numbers, column, table, request)
+        values[column.label] = _screened(numbers, codes, column, table, request)
     return values
 
 
@@ -256,13 +256,23 @@ def _check_percentages(spelling: Spelling, numbers: Array, table: DataRows) -> N
         )
 
 
-def _screened(numbers: Array, column: RawColumn, table: DataRows, request: Request) -> Array:
-    """`numbers` without the user's codes for missing, and checked for other such codes."""
-    codes = [
-        float(mark.replace(",", "."))
-        for mark in request.missing
-        if re.fullmatch(r"[-+]?(\d+([.,]\d*)?(e[-+]?\d+)?|inf)", mark, re.IGNORECASE)
-    ]
+def _missing_codes(marks: list[str], decimal: str) -> list[float]:
+    """The numbers that the user's `marks` stand for, in a file with this `decimal` mark."""
+    group, codes = "," if decimal == "." else ".", []
+    for mark in marks:
+        if re.fullmatch(rf"[-+]?[1-9]\d{{,2}}([{group}]\d{{3}})+([{decimal}]\d+)?", mark):
+            codes.append(float(mark.replace(group, "").replace(",", ".")))
+            if group == ",":  # A point may also be Python's, as in missing=-9.999.
+                continue
+        if re.fullmatch(r"[-+]?(\d+([.,]\d*)?(e[-+]?\d+)?|inf)", mark, re.IGNORECASE):
+            codes.append(float(mark.replace(",", ".")))
+    return codes
+
+
+def _screened(
+    numbers: Array, codes: list[float], column: RawColumn, table: DataRows, request: Request
+) -> Array:
+    """`numbers` without the user's `codes` for missing, and checked for other such codes."""
     if codes:
         numbers = np.where(np.isin(numbers, codes), np.nan, numbers)
     low, high = np.fmin.reduce(numbers), np.fmax.reduce(numbers)
