@@ -43,9 +43,9 @@ def balanced(
     block, said = found or _with_common_ends(rows)
     if said:
         notes += [*said[:-1], f"{said[-1]} Choose otherwise with --columns, --start or --end."]
-    outside = (frame.index < block.index[0]) | (frame.index > block.index[-1])
+    cut = (frame.index < block.index[0]) | (frame.index > block.index[-1])
     empty_ends = (frame.index < rows.index[0]) | (frame.index > rows.index[-1])
-    return frame.loc[~outside | empty_ends, block.columns]
+    return frame.loc[~cut | empty_ends, block.columns]
 
 
 def _with_fewer_series(

@@ -77,7 +77,7 @@ def forecast(args: Namespace, options: Options) -> None:
 
 def compare(args: Namespace, options: Options) -> None:
     """Test linearity, run the models out of sample, and give a verdict."""
-    comparison = run_comparison(load_study(args, options.columns, single=False), options, args)
+    comparison = run_comparison(load_study(args, options.exog_names, single=False), options, args)
     verdict = judge(comparison)
     if args.report is not None:
         say("Drawing the report")
@@ -219,7 +219,7 @@ def _settle_model(args: Namespace, options: Options) -> None:
 def _study(args: Namespace, options: Options) -> Study:
     _settle_model(args, options)
     single = args.model is not None and not FAMILIES[args.model].takes_several
-    return load_study(args, options.columns, single)
+    return load_study(args, options.exog_names, single)
 
 
 def _fit(args: Namespace, options: Options, study: Study) -> Results:
@@ -231,7 +231,7 @@ def _fit(args: Namespace, options: Options, study: Study) -> Results:
         asked = args.transform not in (None, ["auto"])
         study.choose_transform(args.transform if asked or study.codes else ["none"])
         own = {"transform": "none"} if args.transform == ["none"] else {}
-        results = options.fit(args.model, study.endog, study.outside, **own)
+        results = options.fit(args.model, study.endog, study.exog, **own)
         study.notes += results.summary().notes[len(results.notes) :][:1]
     else:
         if FAMILIES[args.model].in_levels:
@@ -239,7 +239,7 @@ def _fit(args: Namespace, options: Options, study: Study) -> Results:
         else:
             study.choose_transform(args.transform)
         warn_of_seasons(study, options, args.model)
-        results = options.fit(args.model, study.endog, study.outside)
+        results = options.fit(args.model, study.endog, study.exog)
     # These keys are part of the saved format.
     results.attrs.update(transform=study.transform, levels=study.levels, choices=study.notes)
     return results

@@ -120,7 +120,7 @@ def run_comparison(study: Study, options: Options, args: Namespace) -> Compariso
             steps=steps,
             window=args.window,
             refit=args.refit or math.ceil(origins / _FITS),
-            exog=study.outside.loc[data.index] if options.columns else None,
+            exog=study.exog.loc[data.index] if options.exog_names else None,
             transform=transform,
             by_column=[name for name in separate if name in models],
             levels=(0.9,),
@@ -169,7 +169,7 @@ def _try_options(study: Study, options: Options, models: list[str], start: int) 
             data = train if FAMILIES[model].takes_several else train.iloc[:, 0]
             try:
                 with held_warnings(), forgiving_idle_exog():
-                    competitor(options, model)(data, study.outside)
+                    competitor(options, model)(data, study.exog)
             except OptionError as error:
                 raise OptionError(f"For {model}: " + str(error)) from error
             except (DataError, EstimationError):

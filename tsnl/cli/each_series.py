@@ -35,7 +35,7 @@ class Table:
 
     args: Namespace
     frame: pd.DataFrame
-    outside: dict[str, dict[str, str]]  # For each series, the source of each exogenous variable.
+    exog: dict[str, dict[str, str]]  # For each series, the source of each exogenous variable.
     codes: dict[str, int]
     notes: list[str]
 
@@ -43,16 +43,16 @@ class Table:
     def read(cls, args: Namespace, options: Options) -> "Table":
         """Read `args.data`. In a long table each series has exogenous variables of its own."""
         _check(args)
-        reading, named = Namespace(**vars(args)), options.columns
+        reading, named = Namespace(**vars(args)), options.exog_names
         if args.id is not True:
             reading.id_column = [args.id, *(args.id_column or ())]
         if not (named and reading.id_column):
             frame, notes = read_source(reading, args.columns and [*args.columns, *named])
-            outside = {name: {own: own for own in named} for name in frame if name not in named}
+            exog = {name: {own: own for own in named} for name in frame if name not in named}
         elif len(args.value_column or ()) == 1:
             reading.value_column = [*args.value_column, *named]
             frame, notes = read_source(reading, None)
-            frame, outside = _with_own_columns(frame, args.value_column[0], named)
+            frame, exog = _with_own_columns(frame, args.value_column[0], named)
         else:
             raise OptionError(
                 f"Beside {listed(named)}, name the one column to model with --value-column."
@@ -60,11 +60,11 @@ class Table:
         # The reader takes --columns for the column of values too, where no series has that name.
         as_values = not (named or is_example(args.data)) and {*frame}.isdisjoint(args.columns or ())
         if args.columns and not as_values:
-            _require(args.columns, outside, args.data)
-            outside = {name: outside[name] for name in args.columns}
-        _require([own for each in outside.values() for own in each.values()], frame, args.data)
+            _require(args.columns, exog, args.data)
+            exog = {name: exog[name] for name in args.columns}
+        _require([own for each in exog.values() for own in each.values()], frame, args.data)
         codes, frame.attrs = frame.attrs.get("transform_codes", {}), {}
-        return cls(args, frame, outside, codes, notes)
+        return cls(args, frame, exog, codes, notes)
 
     @property
     def facts(self) -> dict[str, Any]:
@@ -73,7 +73,7 @@ class Table:
 
     def each(self, work: Callable[[Study], Any]) -> dict[str, Any]:
         """`work` on each series. Failures go to stderr one by one, and warnings by their kind."""
-        names, outcomes = list(self.outside), []
+        names, outcomes = list(self.exog), []
         run = partial(_run, work, self.args)
         for first in range(0, len(names), _AT_ONCE):
             about = f"From series {first + 1:,} of {len(names):,}"
@@ -95,7 +95,7 @@ class Table:
         return {name: one.value for name, one in done.items() if not one.failure}
 
     def _part(self, name: str) -> pd.DataFrame:
-        sources = self.outside[name]
+        sources = self.exog[name]
         part = self.frame[[name, *sources.values()]].set_axis([name, *sources], axis=1)
         part.attrs = {"transform_codes": {name: self.codes[name]}} if name in self.codes else {}
         return part
@@ -139,16 +139,16 @@ def _with_own_columns(
     """The reader calls a column "series.value" where it reads several, and gives `value` first."""
     count = len(frame.columns) // (1 + len(named))
     ids = {name: name.removesuffix(f".{value}") for name in frame.columns[:count]}
-    outside = {name: {own: f"{name}.{own}" for own in named} for name in ids.values()}
-    return frame.rename(columns=ids), outside
+    exog = {name: {own: f"{name}.{own}" for own in named} for name in ids.values()}
+    return frame.rename(columns=ids), exog
 
 
 def _run(work: Callable[[Study], Any], args: Namespace, part: pd.DataFrame) -> _Outcome:
-    name, *outside = part
+    name, *exog = part
     with held_warnings() as held:
         try:
             own = Namespace(**vars(args) | {"columns": [name]})
-            return _Outcome(work(load_study(own, outside, True, _on_own_dates(part))), held)
+            return _Outcome(work(load_study(own, exog, True, _on_own_dates(part))), held)
         except Exception as error:  # Whatever is wrong with one series, the others go on.
             return _Outcome(None, [], describe_failure(error))
 

@@ -55,7 +55,7 @@ def cointegrated_rivals(study: Study, options: Options, rows: int) -> list[str]:
     try:
         with held_warnings(), forgiving_idle_exog():
             train = own.endog.loc[: study.levels.index[rows - 1]]
-            rank = cast(VECMResults, options.fit(_MODEL, train, study.outside)).rank
+            rank = cast(VECMResults, options.fit(_MODEL, train, study.exog)).rank
     except TsnlError as error:
         study.notes.append(f"{_MODEL} takes no part. " + str(error))
         return []

@@ -30,7 +30,7 @@ _ID, _DATE, _VALUE = "series id", "series date", "series value"
 def compare_each(args: Namespace, options: Options, by_series: bool) -> tuple[Summary, list[str]]:
     """The pooled scores, and if asked those `by_series`; and the notes on what was chosen."""
     table = Table.read(args, options)
-    usual = int(table.frame[list(table.outside)].count().median())
+    usual = int(table.frame[list(table.exog)].count().median())
     origins = max(min(usual // 3, _MOST_ORIGINS), 1)
     studies: dict[str, Study] = table.each(partial(_prepared, args, options, origins))
     indexes = [study.levels.index for study in studies.values()]
@@ -60,7 +60,7 @@ def compare_each(args: Namespace, options: Options, by_series: bool) -> tuple[Su
         steps=steps,
         window=args.window,
         refit=args.refit or math.ceil(origins / _FITS),
-        exog=options.columns or None,
+        exog=options.exog_names or None,
         transform=transform if args.scale == "levels" else None,
         levels=(0.9,),
         n_jobs=args.jobs,
@@ -98,7 +98,7 @@ def _stacked(studies: dict[str, Study], in_levels: bool) -> pd.DataFrame:
     parts = {}
     for name, study in studies.items():
         values = (study.levels if in_levels else study.endog)[name].rename(_VALUE)
-        parts[name] = study.outside.loc[values.index].assign(**{_VALUE: np.asarray(values)})
+        parts[name] = study.exog.loc[values.index].assign(**{_VALUE: np.asarray(values)})
     if len({part.index.dtype for part in parts.values()}) > 1:
         parts = {
             name: part.to_timestamp() if isinstance(part.index, pd.PeriodIndex) else part

@@ -27,7 +27,7 @@ class Options:
     """What the flags say about the models. A key is (model, name), with "" for any model."""
 
     given: dict[tuple[str, str], Any]
-    exog: list[str]
+    regressor_names: list[str]  # Those of --exog.
     seed: int
     series: list[str] | None = None  # Those that are modelled; None if every column may be.
 
@@ -53,16 +53,18 @@ class Options:
         return cls(given, args.exog or [], args.seed, args.columns or (None if every else []))
 
     @property
-    def columns(self) -> list[str]:
+    def exog_names(self) -> list[str]:
         """Every exogenous variable that the options name."""
         named = [
             (name, value) for (_, name), value in self.given.items() if name in _COLUMN_OPTIONS
         ]
         return list(
-            dict.fromkeys([*self.exog, *(n for pair in named for n in self._outside(*pair))])
+            dict.fromkeys(
+                [*self.regressor_names, *(n for pair in named for n in self._exog_in(*pair))]
+            )
         )
 
-    def _outside(self, option: str, value: Any) -> list[str]:
+    def _exog_in(self, option: str, value: Any) -> list[str]:
         """The exogenous variables in an option. A threshold variable may come from the series."""
         names = [] if value is None else list(map(str, as_list(value)))
         if option != "threshold_variable":
@@ -107,26 +109,29 @@ class Options:
         shared = {n: v for (m, n), v in self.given.items() if not m and _takes(model, n)}
         return shared | {name: value for (m, name), value in self.given.items() if m == model}
 
-    def regressors(self, endog: Any, outside: pd.DataFrame | None) -> pd.DataFrame | None:
+    def regressors(self, endog: Any, exog: pd.DataFrame | None) -> pd.DataFrame | None:
         """The columns of `--exog` on the rows of `endog`."""
-        return outside.loc[endog.index, self.exog] if outside is not None and self.exog else None
+        return (
+            exog.loc[endog.index, self.regressor_names]
+            if exog is not None and self.regressor_names
+            else None
+        )
 
-    def fit(self, model: str, endog: Any, outside: pd.DataFrame | None, **defaults: Any) -> Results:
+    def fit(self, model: str, endog: Any, exog: pd.DataFrame | None, **defaults: Any) -> Results:
         """Fit `model`, with `defaults` where no option says otherwise."""
         family = FAMILIES[model]
         options = {"lags": "auto"} if "lags" in family.model_arguments else {}
         options = {**options, **family.required} | defaults | self.of(model)
         for name in _COLUMN_OPTIONS:
-            columns = self._outside(name, options.get(name))
-            in_exog = set(columns) <= set(self.exog) and (
+            columns = self._exog_in(name, options.get(name))
+            in_exog = set(columns) <= set(self.regressor_names) and (
                 name == "threshold_variable" or len(columns) < 2
             )
-            if outside is not None and not in_exog:
+            if exog is not None and not in_exog:
                 if len(columns) < len(as_list(options[name])):
                     raise OptionError(f"Among several candidates, {columns[0]} must be in --exog.")
-                options[name] = outside.loc[endog.index, columns]
-        exog = self.regressors(endog, outside)
-        return family.fit(endog=endog, exog=exog, rng=self.seed, **options)
+                options[name] = exog.loc[endog.index, columns]
+        return family.fit(endog=endog, exog=self.regressors(endog, exog), rng=self.seed, **options)
 
 
 def _arguments(model: str) -> set[str]:

@@ -129,7 +129,7 @@ def _outlook(comparison: Comparison, model: str, shown: list[str]) -> str:
     endog = study.endog if FAMILIES[model].takes_several else study.endog[shown[0]]
     try:
         with held_warnings() as held:
-            fit = competitor(options, model)(endog, study.outside)
+            fit = competitor(options, model)(endog, study.exog)
             future = study.future if fit_of(fit).sample.exog_names else None
             ahead = fit.get_forecast(comparison.chart_steps, future, rng=options.seed)
             if comparison.in_levels and study.transform is not None:

@@ -34,12 +34,12 @@ def find_seasons(data: pd.DataFrame, exog: pd.DataFrame | None = None) -> Season
     """
     data = data.iloc[-_MOST_ROWS:]
     periods = candidate_periods(data.index) if len(data) > 1 else []
-    outside = np.empty((len(data), 0)) if exog is None else exog.loc[data.index].to_numpy(float)
+    regressors = np.empty((len(data), 0)) if exog is None else exog.loc[data.index].to_numpy(float)
     found = []
     for period in periods:
         seasonal = dummies(data.index, period)[:, 1:]
         tests = {
-            name: seasonal_test(data[name].to_numpy(float), seasonal, outside) for name in data
+            name: seasonal_test(data[name].to_numpy(float), seasonal, regressors) for name in data
         }
         pvalues = {name: test[0] * len(tests) * len(periods) for name, test in tests.items()}
         if names := [name for name, pvalue in pvalues.items() if pvalue <= SIZE]:

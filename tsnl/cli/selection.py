@@ -45,10 +45,10 @@ def p_is(pvalue: float) -> str:
     return f"p < {shown[1:]}" if shown.startswith("<") else f"p = {shown}"
 
 
-def linear_lags(options: Options, endog: Any, outside: pd.DataFrame | None) -> list[int]:
+def linear_lags(options: Options, endog: Any, exog: pd.DataFrame | None) -> list[int]:
     """The lags of the autoregression."""
     with held_warnings():
-        fit: Any = options.fit("ar", endog, outside)
+        fit: Any = options.fit("ar", endog, exog)
     return list(fit.lags)
 
 
@@ -67,9 +67,9 @@ def linearity_tests(study: Study, options: Options) -> tuple[pd.DataFrame, list[
         hansen = partial(linearity.hansen, robust=True, draws=draws, rng=options.seed)
         tests["Hansen sup-F, robust"] = hansen
     terms = {name: value for name, value in options.of("ar").items() if name in _SHARED_TERMS}
-    terms["exog"] = options.regressors(endog, study.outside)
+    terms["exog"] = options.regressors(endog, study.exog)
     for name in endog:
-        lags = linear_lags(options, endog[name], study.outside) or [1]
+        lags = linear_lags(options, endog[name], study.exog) or [1]
         for title, test in (tests | {"Tsay": linearity.tsay}).items():
             try:
                 found = test(endog[name], lags, "auto", **terms)
@@ -88,7 +88,7 @@ def choose_seasons(study: Study, options: Options, rows: int | None = None) -> O
     if not options.leaves_seasons_open:
         return options
     endog = study.endog.loc[: study.levels.index[(rows or 0) - 1]]
-    seasons = find_seasons(endog, options.regressors(endog, study.outside))
+    seasons = find_seasons(endog, options.regressors(endog, study.exog))
     if seasons is None:
         if periods := candidate_periods(endog.index):
             cycles = " or ".join(map(str, periods))
@@ -105,7 +105,7 @@ def warn_of_seasons(study: Study, options: Options, model: str) -> None:
     """Warn if the `model` that the user named leaves out seasons that the data have."""
     if "seasonal" in options.of(model):
         return
-    if seasons := find_seasons(study.endog, options.regressors(study.endog, study.outside)):
+    if seasons := find_seasons(study.endog, options.regressors(study.endog, study.exog)):
         warn(
             EstimationWarning(
                 f"The model has no seasonal dummies, though {_evidence(study, seasons)}. Seasons "
@@ -131,7 +131,7 @@ def choose_model(study: Study, options: Options) -> Results:
         model, defaults, reason = _choose_for_one(study, options)
     flags = [_as_flag(name, value) for name, value in defaults.items()]
     study.notes.append(f"Chose {' '.join(['--model', model, *flags])}, because {reason}.")
-    return options.fit(model, study.endog, study.outside, **defaults)
+    return options.fit(model, study.endog, study.exog, **defaults)
 
 
 def _as_flag(name: str, value: Any) -> str:
@@ -147,7 +147,7 @@ def _choose_for_one(study: Study, options: Options) -> tuple[str, dict[str, Any]
     if pvalue > SIZE:
         return "ar", {}, f"robust tests do not reject linearity (adjusted {p_is(pvalue)})"
     endog, scores = study.endog, {}
-    lags = linear_lags(options, endog, study.outside)
+    lags = linear_lags(options, endog, study.exog)
     longest = max([1, *lags])
     candidates: dict[str, dict[str, Any]] = {"ar": {"lags": lags}} | {
         model: dict(rival(lags))
@@ -157,7 +157,7 @@ def _choose_for_one(study: Study, options: Options) -> tuple[str, dict[str, Any]
     for model, defaults in candidates.items():
         try:
             with held_warnings():
-                fit = options.fit(model, endog, study.outside, **defaults, hold_back=longest)
+                fit = options.fit(model, endog, study.exog, **defaults, hold_back=longest)
         except TsnlError:
             study.notes.append(f"{model} could not be fitted; --model {model} says why.")
         else:

@@ -29,7 +29,7 @@ class Study:
 
     source: str
     levels: pd.DataFrame
-    outside: pd.DataFrame  # Regressors and other exogenous variables, on the same rows.
+    exog: pd.DataFrame  # Regressors and other exogenous variables, on the same rows.
     future: pd.DataFrame | None  # Their rows after the sample, if there are any.
     codes: dict[str, int]
     notes: list[str]
@@ -58,8 +58,8 @@ class Study:
         steps, notes = scales.choose_steps(specs or (), self.levels, self.codes, rows, seasonal)
         self.transform = scales.transformation(steps)
         self.notes += notes
-        if self.transform is not None and len(self.outside.columns):
-            self.notes.append(f"Not transformed: {listed(self.outside)}.")
+        if self.transform is not None and len(self.exog.columns):
+            self.notes.append(f"Not transformed: {listed(self.exog)}.")
 
 
 def is_example(name: str) -> bool:
@@ -68,27 +68,27 @@ def is_example(name: str) -> bool:
 
 
 def load_study(
-    args: Namespace, outside: list[str], single: bool, part: pd.DataFrame | None = None
+    args: Namespace, exog: list[str], single: bool, part: pd.DataFrame | None = None
 ) -> Study:
-    """`args.data` or a `part` of it, with `outside` columns. `single` prefers one series."""
-    if both := [name for name in args.columns or () if name in outside]:
+    """`args.data` or a `part` of it, with `exog` columns. `single` prefers one series."""
+    if both := [name for name in args.columns or () if name in exog]:
         raise OptionError(f"{both[0]!r} cannot be both a series and an exogenous variable.")
-    wanted = args.columns and [*args.columns, *outside]
+    wanted = args.columns and [*args.columns, *exog]
     frame, notes = read_source(args, wanted) if part is None else (part, [])
     codes = frame.attrs.get("transform_codes", {})
     frame.attrs = {}
-    _require(frame, [*(args.columns or ()), *outside], args.data)
+    _require(frame, [*(args.columns or ()), *exog], args.data)
     first, end = _bounds(frame.index, args.start, args.end)
     sample = frame.iloc[first:end]
-    names = args.columns or _default_columns(sample.drop(columns=outside), single, notes)
-    sample = sample[[*names, *outside]]
+    names = args.columns or _default_columns(sample.drop(columns=exog), single, notes)
+    sample = sample[[*names, *exog]]
     if not args.dropna:
         sample = balanced(sample, names, bool(args.columns), _is_trading_calendar, notes)
         names = [name for name in names if name in sample]
     if len(names) > 1 and not args.columns:
         notes.append(f"Using {len(names)} series as a system. Choose with --columns.")
     sample = _complete(sample, names, args.dropna, notes)
-    future = frame.loc[frame.index > sample.index[-1], outside].dropna(how="all")
+    future = frame.loc[frame.index > sample.index[-1], exog].dropna(how="all")
     undated = not isinstance(frame.index, pd.PeriodIndex | pd.DatetimeIndex)
     if args.ignore_dates or (undated and np.ptp(sample.index) >= len(sample)):
         notes.append(f"The rows, {span(sample.index)}, are taken as consecutive from 0.")
@@ -99,7 +99,7 @@ def load_study(
     check_index(sample.index, "the data")
     check_finite(as_table(sample, "the data", "y"), "the data")
     later = None if future.empty else future
-    return Study(Path(args.data).name, sample[names], sample[outside], later, codes, notes)
+    return Study(Path(args.data).name, sample[names], sample[exog], later, codes, notes)
 
 
 def read_file(path: str, columns: list[str] | None, args: Namespace) -> pd.DataFrame:

@@ -252,7 +252,7 @@ def _doubts(comparison: Comparison, by_series: pd.DataFrame, ran: list[str]) -> 
         doubts.append(f"{_and(failed)} could not be fitted, and took no part.")
     if set(comparison.backtest.failures["model"]) - set(failed):
         doubts.append("Origins at which a model failed are left out for all, which may flatter it.")
-    if comparison.options.columns:
+    if comparison.options.exog_names:
         doubts.append("The models were given the future values of the exogenous variables.")
     return doubts
 
