@@ -9,8 +9,9 @@ import tsnl
 from tsnl.cli.options import FAMILIES
 from tsnl.cli.output import FORMATS
 from tsnl.cli.overview import overview
-from tsnl.cli.reshaping import add_shape_flags
 from tsnl.evaluation.baselines import BASELINES
+from tsnl.io.frequency import FREQUENCIES
+from tsnl.io.reader import DASH_MEANINGS, DUPLICATES, LAYOUTS
 
 _WORDS = {"true": True, "false": False, "none": None}
 
@@ -124,8 +125,9 @@ def _add_data(add: _Add) -> list[argparse.Action]:
 
 def _add_model(add: _Add, several: bool) -> list[argparse.Action]:
     about = "%(choices)s (default: chosen from the data)"
+    model = [] if several else [add("--model", choices=list(FAMILIES), metavar="MODEL", help=about)]
     return [
-        *([] if several else [add("--model", choices=list(FAMILIES), metavar="MODEL", help=about)]),
+        *model,
         add("--lags", type=_value, help="an order (2), a list (1,2,9), or auto (default)"),
         add("--delay", type=_value, help="setar and expar: the lag that sets the regime, or auto"),
         add(
@@ -161,7 +163,32 @@ def _add_reader(add: _Add) -> list[argparse.Action]:
         add("--encoding", metavar="NAME", help="the encoding of a text file"),
         add("--sheet", metavar="NAME", help="the sheet of a workbook"),
         add("--missing", **_LIST, metavar="MARK", help="more marks for a missing value"),
-        *add_shape_flags(add),
+        add("--dash", choices=DASH_MEANINGS, help="what a dash in place of a number means"),
+        add(
+            "--layout",
+            choices=LAYOUTS,
+            help="a column for each series, a row for each, stacked, or a year by its months",
+        ),
+        add("--table", type=int, metavar="N", help="which of several tables, counted from 1"),
+        add(
+            "--frequency",
+            choices=FREQUENCIES,
+            metavar="NAME",
+            help="which to read, if the file has several: %(choices)s",
+        ),
+        add(
+            "--id-column",
+            **_LIST,
+            metavar="NAME",
+            help="what names the series, if they are stacked or lie in rows",
+        ),
+        add(
+            "--value-column",
+            **_LIST,
+            metavar="NAME",
+            help="what holds the values, if the series are stacked",
+        ),
+        add("--duplicates", choices=DUPLICATES, help="which row to keep of a repeated date"),
     ]
 
 

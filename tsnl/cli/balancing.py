@@ -1,13 +1,15 @@
-"""Series that start and end at different dates, or that repeat one another."""
+"""Series that start and end at different dates, have gaps, or repeat one another."""
 
-from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tsnl.base.errors import DataError, listed
+from tsnl.base.summary import label
 from tsnl.io.balance import largest_block, on_redundant, redundant
-from tsnl.series.dates import span
+from tsnl.series.coercion import at_the_ends
+from tsnl.series.dates import check_index, span
 
 
 def without_copies(frame: pd.DataFrame, names: list[str], notes: list[str]) -> list[str]:
@@ -17,13 +19,7 @@ def without_copies(frame: pd.DataFrame, names: list[str], notes: list[str]) -> l
     return [name for name in names if name not in copies]
 
 
-def balanced(
-    frame: pd.DataFrame,
-    names: list[str],
-    fixed: bool,
-    is_trading_calendar: Callable[[pd.Index], bool],
-    notes: list[str],
-) -> pd.DataFrame:
+def balanced(frame: pd.DataFrame, names: list[str], fixed: bool, notes: list[str]) -> pd.DataFrame:
     """`frame` without ragged ends. Unless the series `names` are `fixed`, some may go instead.
 
     Empty rows, and gaps that would cost much of the sample, stay for the caller to judge.
@@ -31,9 +27,9 @@ def balanced(
     observed = frame[names].notna().any(axis=1).to_numpy()
     if not observed.any():
         return frame
-    first, last = np.flatnonzero(observed)[[0, -1]]
-    rows = frame.iloc[first : last + 1]
-    if is_trading_calendar(frame.index[observed]):
+    empty_ends = at_the_ends(~observed)
+    rows = frame[~empty_ends]
+    if _is_trading_calendar(frame.index[observed]):
         rows = frame[observed]
     if rows.notna().to_numpy().all():
         return frame
@@ -44,7 +40,6 @@ def balanced(
     if said:
         notes += [*said[:-1], f"{said[-1]} Choose otherwise with --columns, --start or --end."]
     cut = (frame.index < block.index[0]) | (frame.index > block.index[-1])
-    empty_ends = (frame.index < rows.index[0]) | (frame.index > rows.index[-1])
     return frame.loc[~cut | empty_ends, block.columns]
 
 
@@ -72,7 +67,9 @@ def _without_gappy_series(
     if not isinstance(rows.index, pd.PeriodIndex) or len(gappy) in (0, len(names)):
         return None
     found = _with_fewer_series(rows.drop(columns=gappy), [n for n in names if n not in gappy])
-    return found and (found[0], [f"Left out, having gaps: {listed(gappy)}.", *found[1]])
+    if found is None:
+        return None
+    return (found[0], [f"Left out, having gaps: {listed(gappy)}.", *found[1]])
 
 
 def _with_common_ends(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -85,3 +82,43 @@ def _with_common_ends(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         f"Rows left out at the ends, for lack of {listed(short)}: {len(rows) - len(block):,}. "
         f"That leaves {span(block.index)}."
     ]
+
+
+def complete_rows(frame: pd.DataFrame, names: list[str], dropna: bool, notes: list[str]) -> Any:
+    """The rows with no missing value. Without `dropna`, only those with no observation go."""
+    observed = frame[names].notna().any(axis=1).to_numpy()
+    if not observed.any():
+        raise DataError(f"{listed(names)} has no value within the sample.")
+    empty_ends = at_the_ends(~observed)
+    if blank := empty_ends.sum():
+        frame, observed = frame[~empty_ends], observed[~empty_ends]
+        notes.append(f"Empty rows skipped at the ends: {blank:,}. That leaves {span(frame.index)}.")
+    if not observed.all() and _is_trading_calendar(frame.index[observed]):
+        notes.append(f"Days with no value, taken as days without trading: {(~observed).sum():,}.")
+        frame = frame[observed]
+    kept = frame.dropna()
+    if kept.empty:
+        worst = frame.count().idxmin()
+        raise DataError(f"Every row lacks a value, most often of {worst!r}. Choose with --columns.")
+    if len(kept) < len(frame) and not dropna:
+        row, column = np.argwhere(frame.isna().to_numpy())[0]
+        raise DataError(
+            f"{frame.columns[column]!r} is missing at {label(frame.index[row])}, and "
+            f"{len(frame) - len(kept):,} of {len(frame):,} rows lack a value. Drop those rows with "
+            "--dropna, or avoid them with --start, --end or --columns."
+        )
+    if len(kept) < len(frame):
+        notes.append(f"Rows dropped for a missing value: {len(frame) - len(kept):,}.")
+    return kept
+
+
+def _is_trading_calendar(index: pd.Index) -> bool:
+    """Whether these are days, with a weekend and with no closure too long for a holiday."""
+    if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
+        return False
+    daily = (index[1:] - index[:-1]).median() == np.timedelta64(1, "D")
+    try:
+        check_index(index, "the data")
+    except DataError:
+        return False
+    return bool(daily and index.day_of_week.nunique() < 7)

@@ -165,7 +165,7 @@ def _try_options(study: Study, options: Options, models: list[str], start: int) 
     """Stop at a wrong option now: in the backtest it would only put a model out of the running."""
     for model in models:
         if model == REFERENCE or options.of(model):
-            train = as_taken_by(study, model).endog.loc[: study.levels.index[start - 1]]
+            train = as_taken_by(study, model).endog_before(start)
             data = train if FAMILIES[model].takes_several else train.iloc[:, 0]
             try:
                 with held_warnings(), forgiving_idle_exog():

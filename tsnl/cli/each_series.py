@@ -15,7 +15,7 @@ from tsnl.base.errors import OptionError, TsnlError, TsnlWarning, held_warnings,
 from tsnl.base.parallel import run_tasks
 from tsnl.cli.messages import in_flags, say
 from tsnl.cli.options import FAMILIES, Options
-from tsnl.cli.study import Study, is_example, load_study, read_source
+from tsnl.cli.study import Study, is_example, load_study, read_source, require_series
 from tsnl.evaluation.origins import describe_failure
 from tsnl.io.frequency import index_of
 
@@ -60,9 +60,9 @@ class Table:
         # The reader takes --columns for the column of values too, where no series has that name.
         as_values = not (named or is_example(args.data)) and {*frame}.isdisjoint(args.columns or ())
         if args.columns and not as_values:
-            _require(args.columns, exog, args.data)
+            require_series(args.columns, exog, args.data)
             exog = {name: exog[name] for name in args.columns}
-        _require([own for each in exog.values() for own in each.values()], frame, args.data)
+        require_series([own for each in exog.values() for own in each.values()], frame, args.data)
         codes, frame.attrs = frame.attrs.get("transform_codes", {}), {}
         return cls(args, frame, exog, codes, notes)
 
@@ -105,7 +105,7 @@ def tally(values: Any, most: int = 4) -> str:
     """The commonest of the series' `values`, with their counts."""
     counts = Counter(values)
     shown = [f"{value} ({count:,})" for value, count in counts.most_common(most)]
-    return "; ".join([*shown, *["..."] * (len(counts) > most)])
+    return "; ".join(shown) + ("; ..." if len(counts) > most else "")
 
 
 def _check(args: Namespace) -> None:
@@ -125,12 +125,6 @@ def _check(args: Namespace) -> None:
     for spec in args.transform or ():
         if "=" in spec:
             raise OptionError(f"With --id, --transform is for all series alike; got {spec!r}.")
-
-
-def _require(names: list[str], known: Any, source: str) -> None:
-    for name in names:
-        if name not in known:
-            raise OptionError(f"{source} has no series {name!r}; it has {listed(known, 20)}.")
 
 
 def _with_own_columns(

@@ -6,7 +6,7 @@ from typing import cast
 
 from tsnl.base.errors import TsnlError, held_warnings
 from tsnl.cli.options import FAMILIES, Options
-from tsnl.cli.scales import describe
+from tsnl.cli.scales import combined, describe, read_specs
 from tsnl.cli.study import Study
 from tsnl.models.vecm.results import VECMResults
 from tsnl.regression.specification import forgiving_idle_exog
@@ -23,16 +23,15 @@ def as_taken_by(study: Study, model: str, kept: Collection[str] = ()) -> Study:
     names, whole = tuple(study.levels), study.transform
     steps = whole.transforms if isinstance(whole, ByColumn) else (whole,) * len(names)
     pairs = zip(names, steps, strict=True)
-    each = tuple(own if name in kept else _undifferenced(own) for name, own in pairs)
-    return replace(study, transform=each[0] if len(set(each)) == 1 else ByColumn(names, each))
+    each = {name: own if name in kept else _undifferenced(own) for name, own in pairs}
+    return replace(study, transform=combined(each))
 
 
 def choose_levels(study: Study, options: Options, model: str, specs: Sequence[str] | None) -> None:
     """Set the transformation of such a model. It has a difference only where `specs` spell one."""
     known = specs is None and "beta" in options.of(model)  # Its weights are those of the data.
     study.choose_transform(["none"] if known else specs)
-    given = dict(spec.rpartition("=")[::2] for spec in specs or ())
-    spelled = {name: given.get(name, given.get("", "auto")) for name in study.levels}
+    spelled = read_specs(specs or (), list(study.levels))
     kept = [name for name, spec in spelled.items() if spec not in ("auto", "codes")]
     own = as_taken_by(study, model, kept)
     if own.transform != study.transform:
@@ -54,7 +53,7 @@ def cointegrated_rivals(study: Study, options: Options, rows: int) -> list[str]:
         return []
     try:
         with held_warnings(), forgiving_idle_exog():
-            train = own.endog.loc[: study.levels.index[rows - 1]]
+            train = own.endog_before(rows)
             rank = cast(VECMResults, options.fit(_MODEL, train, study.exog)).rank
     except TsnlError as error:
         study.notes.append(f"{_MODEL} takes no part. " + str(error))
@@ -65,11 +64,13 @@ def cointegrated_rivals(study: Study, options: Options, rows: int) -> list[str]:
             f"{_MODEL} takes {'part' if enters else 'no part'}: before the test, the {width} "
             f"series have the cointegration rank {rank}."
         )
-    return [_MODEL] * enters
+    return [_MODEL] if enters else []
 
 
 def _undifferenced(transform: Transform | None) -> Transform | None:
     if isinstance(transform, Chain):
         last = _undifferenced(transform.second)
         return transform.first if last is None else transform.first.then(last)
-    return None if transform == Difference() else Log() if transform == Growth() else transform
+    if transform == Growth():
+        return Log()
+    return None if transform == Difference() else transform

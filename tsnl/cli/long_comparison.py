@@ -21,7 +21,6 @@ from tsnl.evaluation.baselines import BASELINES
 from tsnl.evaluation.engine import backtest
 from tsnl.results.results import Results
 from tsnl.series.deterministic import seasonal_period
-from tsnl.series.transforms import ByColumn
 
 _MOST_ORIGINS, _FITS = 36, 3  # Many series make up for few origins.
 _ID, _DATE, _VALUE = "series id", "series date", "series value"
@@ -47,11 +46,10 @@ def compare_each(args: Namespace, options: Options, by_series: bool) -> tuple[Su
     if steps > origins:
         raise OptionError(f"--steps can be at most {origins}, or give an earlier --test-start.")
     seasonal = all(seasonal_period(index) in (4, 12) for index in indexes)
-    rivals = args.models or ["auto", "naive", *["seasonal-naive"] * seasonal]
+    rivals = args.models or ["auto", "naive"] + (["seasonal-naive"] if seasonal else [])
     names = list(dict.fromkeys([REFERENCE, *rivals]))
     options.check([name for name in names if name in FAMILIES])
-    each = tuple(study.transform for study in studies.values())
-    transform = each[0] if len(set(each)) == 1 else ByColumn(tuple(studies), each)
+    each = {name: study.transform for name, study in studies.items()}
     say(f"Forecasting {len(studies):,} series with {', '.join(names)}")
     results = backtest(
         long,
@@ -61,7 +59,7 @@ def compare_each(args: Namespace, options: Options, by_series: bool) -> tuple[Su
         window=args.window,
         refit=args.refit or math.ceil(origins / _FITS),
         exog=options.exog_names or None,
-        transform=transform if args.scale == "levels" else None,
+        transform=scales.combined(each) if args.scale == "levels" else None,
         levels=(0.9,),
         n_jobs=args.jobs,
         rng=options.seed,
@@ -72,7 +70,7 @@ def compare_each(args: Namespace, options: Options, by_series: bool) -> tuple[Su
     summary = results.summary(REFERENCE, pooled=True)
     summary.facts.pop("Transform", None)
     summary.facts = (
-        table.facts | {"Transformation": tally(map(scales.describe, each))} | summary.facts
+        table.facts | {"Transformation": tally(map(scales.describe, each.values()))} | summary.facts
     )
     advice = {"call": "--format csv"}
     summary.notes = [in_flags(note, advice) for note in (*table.notes, *summary.notes)]

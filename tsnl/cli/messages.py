@@ -7,13 +7,12 @@ from contextlib import suppress
 
 from tsnl.base.messages import worded
 from tsnl.base.summary import format_value
-from tsnl.cli.reshaping import SHAPE_OPTIONS
 from tsnl.models.family import family_named
 
 READER_OPTIONS = (
     *("date_column", "date_format", "decimal", "separator", "header"),
     *("last_line", "encoding", "sheet", "missing"),
-    *SHAPE_OPTIONS,
+    *("dash", "layout", "table", "frequency", "id_column", "value_column", "duplicates"),
 )
 MODEL_FLAGS = ("lags", "delay", "trend", "seasonal", "criterion", "cov_type")
 

@@ -34,9 +34,9 @@ class Options:
     @classmethod
     def read(cls, args: Namespace) -> "Options":
         """Gather `--option` and the flags that stand for one."""
-        flags = [(name, getattr(args, name)) for name in MODEL_FLAGS]
+        flags = [(n, getattr(args, n)) for n in MODEL_FLAGS if getattr(args, n) is not None]
         given = {}
-        for key, value in [*(flag for flag in flags if flag[1] is not None), *args.option]:
+        for key, value in [*flags, *args.option]:
             model, _, name = key.rpartition(".")
             name = name.replace("-", "_")
             if name in _OWN_FLAG:
@@ -55,18 +55,15 @@ class Options:
     @property
     def exog_names(self) -> list[str]:
         """Every exogenous variable that the options name."""
-        named = [
-            (name, value) for (_, name), value in self.given.items() if name in _COLUMN_OPTIONS
-        ]
-        return list(
-            dict.fromkeys(
-                [*self.regressor_names, *(n for pair in named for n in self._exog_in(*pair))]
-            )
-        )
+        names = list(self.regressor_names)
+        for (_, option), value in self.given.items():
+            if option in _COLUMN_OPTIONS:
+                names += self._exog_in(option, value)
+        return list(dict.fromkeys(names))
 
     def _exog_in(self, option: str, value: Any) -> list[str]:
         """The exogenous variables in an option. A threshold variable may come from the series."""
-        names = [] if value is None else list(map(str, as_list(value)))
+        names = list(map(str, as_list(value)))
         if option != "threshold_variable":
             return names
         own = names if self.series is None else ["time", *self.series]

@@ -46,7 +46,7 @@ def choose_steps(
 
     With `seasonal`, the choice allows for any seasons, which can hide a trend from the tests.
     """
-    steps, reasons = _read_specs(specs, list(levels)), {}
+    steps, reasons = read_specs(specs, list(levels)), {}
     for name, spec in steps.items():
         if spec == "codes" and name not in codes:
             raise DataError(f'--transform codes needs a code for {name!r} in a "Transform:" row.')
@@ -71,8 +71,13 @@ def choose_steps(
 
 def transformation(steps: Mapping[str, str]) -> Transform | None:
     """The library's form of `steps`."""
-    each = tuple(map(_build, steps.values()))
-    return each[0] if len(set(each)) == 1 else ByColumn(tuple(steps), each)
+    return combined({name: _build(spec) for name, spec in steps.items()})
+
+
+def combined(by_series: Mapping[str, Transform | None]) -> Transform | None:
+    """One transformation that gives each series its own."""
+    each = tuple(by_series.values())
+    return each[0] if len(set(each)) == 1 else ByColumn(tuple(by_series), each)
 
 
 def describe(transform: Transform | None) -> str:
@@ -103,7 +108,8 @@ def _grouped(values: Mapping[str, str]) -> dict[str, list[str]]:
     return groups
 
 
-def _read_specs(specs: Sequence[str], names: list[str]) -> dict[str, str]:
+def read_specs(specs: Sequence[str], names: list[str]) -> dict[str, str]:
+    """What `--transform` says of each series. An entry with no name is for all the others."""
     pairs = [spec.rpartition("=")[::2] for spec in specs]
     given = dict(pairs)
     if len(given) < len(pairs):

@@ -87,7 +87,7 @@ def choose_seasons(study: Study, options: Options, rows: int | None = None) -> O
     """`options` with any seasons that the first `rows` have, unless a flag has settled them."""
     if not options.leaves_seasons_open:
         return options
-    endog = study.endog.loc[: study.levels.index[(rows or 0) - 1]]
+    endog = study.endog_before(rows or len(study.levels))
     seasons = find_seasons(endog, options.regressors(endog, study.exog))
     if seasons is None:
         if periods := candidate_periods(endog.index):
@@ -162,9 +162,8 @@ def _choose_for_one(study: Study, options: Options) -> tuple[str, dict[str, Any]
             study.notes.append(f"{model} could not be fitted; --model {model} says why.")
         else:
             scores[model] = fit.bic
-    best = first_best(
-        scores, scores.__getitem__, 1e-6
-    )  # Of two forms of one model, the first wins.
+    # Of two forms of one model, the first wins.
+    best = first_best(scores, scores.__getitem__, 1e-6)
     shown = ", ".join(f"{model} {bic:.1f}" for model, bic in scores.items())
     rejected = f"robust tests reject linearity (adjusted {p_is(pvalue)})"
     reason = f"{rejected}, and it has the least BIC ({shown})"

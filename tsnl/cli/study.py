@@ -2,10 +2,9 @@
 
 import re
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ import pandas as pd
 from tsnl.base.errors import DataError, FileError, OptionError, listed
 from tsnl.base.summary import label
 from tsnl.cli import scales
-from tsnl.cli.balancing import balanced, without_copies
+from tsnl.cli.balancing import balanced, complete_rows, without_copies
 from tsnl.cli.messages import READER_OPTIONS
 from tsnl.io import datasets
 from tsnl.io.frequency import with_frequency
@@ -50,6 +49,10 @@ class Study:
         """Where the data are from, and what was done to them."""
         return {"Data": self.source, "Transformation": scales.describe(self.transform)}
 
+    def endog_before(self, row: int) -> pd.DataFrame:
+        """The transformed series, as far as they are known before this `row` of the levels."""
+        return self.endog.loc[: self.levels.index[row - 1]]
+
     def choose_transform(
         self, specs: Sequence[str] | None, rows: int | None = None, seasonal: bool = False
     ) -> None:
@@ -77,17 +80,20 @@ def load_study(
     frame, notes = read_source(args, wanted) if part is None else (part, [])
     codes = frame.attrs.get("transform_codes", {})
     frame.attrs = {}
-    _require(frame, [*(args.columns or ()), *exog], args.data)
+    named = [*(args.columns or ()), *exog]
+    if len(set(named)) < len(named):
+        raise OptionError(f"A column is named twice in {listed(named)}.")
+    require_series(named, frame, args.data)
     first, end = _bounds(frame.index, args.start, args.end)
     sample = frame.iloc[first:end]
     names = args.columns or _default_columns(sample.drop(columns=exog), single, notes)
     sample = sample[[*names, *exog]]
     if not args.dropna:
-        sample = balanced(sample, names, bool(args.columns), _is_trading_calendar, notes)
+        sample = balanced(sample, names, bool(args.columns), notes)
         names = [name for name in names if name in sample]
     if len(names) > 1 and not args.columns:
         notes.append(f"Using {len(names)} series as a system. Choose with --columns.")
-    sample = _complete(sample, names, args.dropna, notes)
+    sample = complete_rows(sample, names, args.dropna, notes)
     future = frame.loc[frame.index > sample.index[-1], exog].dropna(how="all")
     undated = not isinstance(frame.index, pd.PeriodIndex | pd.DatetimeIndex)
     if args.ignore_dates or (undated and np.ptp(sample.index) >= len(sample)):
@@ -140,13 +146,12 @@ def read_source(args: Namespace, columns: list[str] | None) -> tuple[pd.DataFram
     return frame, [" ".join([f"Read {len(frame):,} rows.", *frame.attrs["notes"]])]
 
 
-def _require(frame: pd.DataFrame, names: list[str], source: str) -> None:
-    if len(set(names)) < len(names):
-        raise OptionError(f"A column is named twice in {listed(names)}.")
+def require_series(names: list[str], known: Collection[str], source: str) -> None:
+    """Refuse the first of `names` that is not among the `known` series of `source`."""
     for name in names:
-        if name not in frame:
+        if name not in known:
             hint = " Put spaces between names, not commas." * ("," in name)
-            raise OptionError(f"{source} has no series {name!r}; it has {listed(frame, 20)}.{hint}")
+            raise OptionError(f"{source} has no series {name!r}; it has {listed(known, 20)}.{hint}")
 
 
 def _bounds(index: pd.Index, start: str | None, end: str | None) -> tuple[int, int]:
@@ -173,43 +178,3 @@ def _default_columns(frame: pd.DataFrame, single: bool, notes: list[str]) -> lis
         )
         return names[:1]
     return without_copies(frame, names, notes)
-
-
-def _complete(frame: pd.DataFrame, names: list[str], dropna: bool, notes: list[str]) -> Any:
-    """The rows with no missing value. Without `dropna`, only those with no observation go."""
-    observed = frame[names].notna().any(axis=1).to_numpy()
-    if not observed.any():
-        raise DataError(f"{listed(names)} has no value within the sample.")
-    first, last = np.flatnonzero(observed)[[0, -1]]
-    if blank := len(frame) - (last + 1 - first):
-        frame, observed = frame.iloc[first : last + 1], observed[first : last + 1]
-        notes.append(f"Empty rows skipped at the ends: {blank:,}. That leaves {span(frame.index)}.")
-    if not observed.all() and _is_trading_calendar(frame.index[observed]):
-        notes.append(f"Days with no value, taken as days without trading: {(~observed).sum():,}.")
-        frame = frame[observed]
-    kept = frame.dropna()
-    if kept.empty:
-        worst = frame.count().idxmin()
-        raise DataError(f"Every row lacks a value, most often of {worst!r}. Choose with --columns.")
-    if len(kept) < len(frame) and not dropna:
-        row, column = np.argwhere(frame.isna().to_numpy())[0]
-        raise DataError(
-            f"{frame.columns[column]!r} is missing at {label(frame.index[row])}, and "
-            f"{len(frame) - len(kept):,} of {len(frame):,} rows lack a value. Drop those rows with "
-            "--dropna, or avoid them with --start, --end or --columns."
-        )
-    if len(kept) < len(frame):
-        notes.append(f"Rows dropped for a missing value: {len(frame) - len(kept):,}.")
-    return kept
-
-
-def _is_trading_calendar(index: pd.Index) -> bool:
-    """Whether these are days, with a weekend and with no closure too long for a holiday."""
-    if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
-        return False
-    daily = (index[1:] - index[:-1]).median() == np.timedelta64(1, "D")
-    try:
-        check_index(index, "the data")
-    except DataError:
-        return False
-    return bool(daily and index.day_of_week.nunique() < 7)
