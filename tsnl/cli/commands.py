@@ -12,12 +12,11 @@ from tsnl.base.files import write_text
 from tsnl.base.summary import Summary, label
 from tsnl.cli import id_commands
 from tsnl.cli.comparison import run_comparison
-from tsnl.cli.fitting import fit_study, settle_model
-from tsnl.cli.forecasts import forecast_of, forecast_table, on_intervals, returns_to_levels
+from tsnl.cli.fitting import fit_study, settle_model, transformation_of
+from tsnl.cli.forecasts import forecast_of, forecast_table, on_intervals, scale_of
 from tsnl.cli.messages import READER_OPTIONS, in_flags, say
 from tsnl.cli.options import FAMILIES, Options
 from tsnl.cli.output import check_outputs, deliver, draw_off_screen, save_figure
-from tsnl.cli.scales import describe
 from tsnl.cli.standard_input import DASH, piped_as_file
 from tsnl.cli.study import Study, is_example, load_study, read_file
 from tsnl.cli.verdict import judge
@@ -48,8 +47,9 @@ def fit(args: Namespace, options: Options) -> None:
     study = _study(args, options)
     results = fit_study(args, options, study)
     summary = results.summary(args.alpha)
-    summary.facts = study.facts | summary.facts
-    summary.notes = [in_flags(note) for note in (*summary.notes, *study.notes)]
+    facts = {"Data": study.source, "Transformation": transformation_of(results)}
+    summary.facts = facts | summary.facts
+    summary.notes = [in_flags(note) for note in dict.fromkeys([*summary.notes, *study.notes])]
     if args.save is not None:
         results.save(args.save)
     deliver(summary, args, study.notes)
@@ -59,7 +59,7 @@ def forecast(args: Namespace, options: Options) -> None:
     """Forecast from a fit to the data."""
     study = _study(args, options)
     results = fit_study(args, options, study)
-    _deliver_forecast(args, options, results, study.future, study.facts, study.notes)
+    _deliver_forecast(args, options, results, study.future, {"Data": study.source}, study.notes)
 
 
 def compare(args: Namespace, options: Options) -> None:
@@ -78,10 +78,7 @@ def compare(args: Namespace, options: Options) -> None:
 def _forecast_saved(args: Namespace, options: Options) -> None:
     if args.command != "forecast":
         raise OptionError(f"{args.data} is a saved fit, which only tsnl forecast takes.")
-    results = _load(args, options)
-    transform = describe(results.attrs.get("transform"))
-    facts = {"Fit": Path(args.data).name, "Transformation": transform}
-    _deliver_forecast(args, options, results, None, facts, [])
+    _deliver_forecast(args, options, _load(args, options), None, {"Fit": Path(args.data).name}, [])
 
 
 def _deliver_forecast(
@@ -89,16 +86,18 @@ def _deliver_forecast(
     options: Options,
     results: Results,
     future: pd.DataFrame | None,
-    facts: dict[str, str],
+    source: dict[str, str],
     choices: list[str],
 ) -> None:
     if args.future is not None:
         future = _read_future(args, results)
     ahead = forecast_of(args, options, results, future)
-    facts |= {"Model": type(results.model).__name__, "Origin": label(results.endog.index[-1])}
-    facts |= {
+    facts = source | {
+        "Transformation": transformation_of(results),
+        "Model": type(results.model).__name__,
+        "Origin": label(results.endog.index[-1]),
         "Errors": ahead.method,
-        "Scale": "levels" if returns_to_levels(args, results) else "as fitted",
+        "Scale": scale_of(args, results),
     }
     notes = [in_flags(note) for note in (*results.notes, *choices)]
     if ahead.method != "skeleton":

@@ -12,7 +12,7 @@ from tsnl.base.errors import DataError, EstimationError, OptionError, held_warni
 from tsnl.base.summary import label
 from tsnl.cli.levels import as_taken_by, cointegrated_rivals, on_levels
 from tsnl.cli.messages import say
-from tsnl.cli.options import FAMILIES, Options, rivals
+from tsnl.cli.options import FAMILIES, Options, chooses_its_scale, rivals
 from tsnl.cli.selection import choose_seasons, linear_lags, linearity_tests
 from tsnl.cli.study import Study, row_of
 from tsnl.evaluation.baselines import BASELINES
@@ -93,13 +93,19 @@ def run_comparison(study: Study, options: Options, args: Namespace) -> Compariso
         raise OptionError(f"--window can be at most {start}, the rows before the test.")
     study.choose_transform(args.transform, start, options.leaves_seasons_open)
     in_levels = args.scale == "levels" or study.transform is None
-    given, options = options, choose_seasons(study, options, start)
+    options = choose_seasons(study, options, start)
     entered = args.models or _suitable(study, options, start, in_levels)
     names = list(dict.fromkeys([REFERENCE, *entered]))
     if len(names) < 2:
         raise OptionError(f"--models needs a rival for {REFERENCE}, which always takes part.")
     fitted = [name for name in names if name in FAMILIES]
-    given.check(fitted)
+    options.check(fitted)
+    if not in_levels and not study.transform_stated:
+        study.transform_stated = True  # All models must forecast the same thing.
+        study.notes += [
+            f"Under --scale transformed {name} gets the transformed data, unlike in tsnl forecast."
+            for name in filter(chooses_its_scale, fitted)
+        ]
     apart = [name for name in fitted if as_taken_by(study, name).transform != study.transform]
     if apart and not in_levels:
         raise OptionError(f"{apart[0]} forecasts levels, so it needs --scale levels.")
@@ -128,12 +134,23 @@ def run_comparison(study: Study, options: Options, args: Namespace) -> Compariso
             rng=options.seed,
         )
 
-    together = [name for name in names if name not in apart]
-    results = run(together, study.transform if in_levels else None)
-    for name in apart:
-        # With a benchmark beside it, a model that fails at every origin does not end the run.
-        results = results.add(name, run([name, "naive"], as_taken_by(study, name).transform))
+    transforms = {name: as_taken_by(study, name).transform if in_levels else None for name in names}
+    results = run_by_transform(run, transforms)
     return Comparison(study, options, linearity, results, steps, args.steps or usual, in_levels)
+
+
+def run_by_transform(
+    run: Callable[[list[str], Transform | None], BacktestResults],
+    transforms: dict[str, Transform | None],
+) -> BacktestResults:
+    """The backtest of each model under its own transformation. A `run` takes only one."""
+    shared = transforms[REFERENCE]
+    results = run([name for name, own in transforms.items() if own == shared], shared)
+    for name, own in transforms.items():
+        if own != shared:
+            # With a benchmark beside it, a model that fails at every origin does not end the run.
+            results = results.add(name, run([name, "naive"], own))
+    return results
 
 
 def _first_forecast(index: pd.Index, date: str | None, system: bool) -> int:

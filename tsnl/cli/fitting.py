@@ -1,11 +1,14 @@
 """The fit that the flags ask for, from the choice of a model to its results."""
 
 from argparse import Namespace
+from itertools import compress
 
 from tsnl.cli.levels import choose_levels
-from tsnl.cli.options import FAMILIES, Options
+from tsnl.cli.options import FAMILIES, Options, chooses_its_scale
+from tsnl.cli.scales import describe, transformation
 from tsnl.cli.selection import choose_model, choose_seasons, warn_of_seasons
-from tsnl.cli.study import Study
+from tsnl.cli.study import Study, states_transform
+from tsnl.models.auto.results import AutoResults
 from tsnl.results.results import Results
 
 _DEFAULT_FORECASTER = "auto"
@@ -21,7 +24,7 @@ def settle_model(args: Namespace, options: Options) -> None:
 def _leaves_all_open(args: Namespace, options: Options) -> bool:
     """Whether no flag names a model, an option of one, or a scale that only those have."""
     named = args.model or args.lags or len(options.given) > len(options.for_forecast)
-    return not named and (args.scale == "levels" or args.transform not in (None, ["auto"]))
+    return not named and (args.scale == "levels" or states_transform(args))
 
 
 def fit_study(args: Namespace, options: Options, study: Study) -> Results:
@@ -29,13 +32,12 @@ def fit_study(args: Namespace, options: Options, study: Study) -> Results:
     if args.model is None:
         study.choose_transform(args.transform, seasonal=options.leaves_seasons_open)
         results = choose_model(study, choose_seasons(study, options))
-    elif "transform" in FAMILIES[args.model].model_arguments:
-        # It chooses its own scale and seasons, after any transformation that is asked for.
-        asked = args.transform not in (None, ["auto"])
-        study.choose_transform(args.transform if asked or study.codes else ["none"])
-        own = {"transform": "none"} if args.transform == ["none"] else {}
-        results = options.fit(args.model, study.endog, study.exog, **own)
-        study.notes += results.summary().notes[len(results.notes) :][:1]
+    elif chooses_its_scale(args.model):
+        if study.transform_stated:
+            study.choose_transform(args.transform)
+        results = options.fit(args.model, study.endog, study.exog)
+        # After any warnings, the summary's first note says what was chosen.
+        study.notes.append(results.summary().notes[len(results.notes)])
     else:
         if FAMILIES[args.model].in_levels:
             choose_levels(study, options, args.model, args.transform)
@@ -46,3 +48,18 @@ def fit_study(args: Namespace, options: Options, study: Study) -> Results:
     # These keys are part of the saved format.
     results.attrs.update(transform=study.transform, levels=study.levels, choices=study.notes)
     return results
+
+
+def transformation_of(results: Results) -> str:
+    """What was done to the data before the fit, and by `Auto` within it."""
+    before = describe(results.attrs.get("transform"))
+    if not isinstance(results, AutoResults):
+        return before
+    steps = {
+        name: ",".join(compress(("log", "diff"), chosen)) or "none"
+        for name, *chosen in results.choices[["log", "difference"]].itertuples()
+    }
+    within = describe(transformation(steps))
+    if within == "none":
+        return before
+    return ("" if before == "none" else f"{before}, then ") + f"{within} (within Auto)"

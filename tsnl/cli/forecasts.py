@@ -19,11 +19,16 @@ def forecast_of(args: Namespace, options: Options, results: Results, future: Any
     """The forecast on the scale of `--scale`, given the `future` exogenous variables."""
     steps = args.steps or default_steps(results.endog.index)
     ahead = results.get_forecast(steps, future, **options.for_forecast, rng=args.seed)
-    return _in_levels(ahead, results) if returns_to_levels(args, results) else ahead
+    return _in_levels(ahead, results) if _returns_to_levels(args, results) else ahead
 
 
-def returns_to_levels(args: Namespace, results: Results) -> bool:
-    """Whether a transformation is to be undone."""
+def scale_of(args: Namespace, results: Results) -> str:
+    """The scale of `forecast_of`. A fit saved from Python may not say what its data were."""
+    untransformed = "transform" in results.attrs and results.attrs["transform"] is None
+    return "levels" if untransformed or _returns_to_levels(args, results) else "as fitted"
+
+
+def _returns_to_levels(args: Namespace, results: Results) -> bool:
     return args.scale == "levels" and results.attrs.get("transform") is not None
 
 

@@ -9,13 +9,12 @@ import pandas as pd
 
 from tsnl.base.summary import Summary, label
 from tsnl.cli.each_series import Table, tally
-from tsnl.cli.fitting import fit_study, settle_model
+from tsnl.cli.fitting import fit_study, settle_model, transformation_of
 from tsnl.cli.forecasts import forecast_of, forecast_table, on_intervals
 from tsnl.cli.long_comparison import compare_each
 from tsnl.cli.messages import in_flags
 from tsnl.cli.options import Options
 from tsnl.cli.output import deliver
-from tsnl.cli.scales import describe
 from tsnl.cli.study import Study
 from tsnl.results.results import Results
 from tsnl.series.dates import span
@@ -70,18 +69,18 @@ def _tallied(table: Table, fits: pd.DataFrame) -> dict[str, Any]:
     return table.facts | {"Series": len(fits)} | counts
 
 
-def _choices(study: Study, results: Results) -> dict[str, Any]:
-    return {"model": type(results.model).__name__, "transformation": describe(study.transform)}
+def _choices(results: Results) -> dict[str, Any]:
+    return {"model": type(results.model).__name__, "transformation": transformation_of(results)}
 
 
 def _fit_one(args: Namespace, options: Options, study: Study) -> tuple[dict[str, Any], Any]:
     results = fit_study(args, options, study)
     row = {"sample": span(study.levels.index), "sigma": np.sqrt(results.sigma2), "BIC": results.bic}
-    return _choices(study, results) | row, results.summary(args.alpha).tables.get("Coefficients")
+    return _choices(results) | row, results.summary(args.alpha).tables.get("Coefficients")
 
 
 def _forecast_one(args: Namespace, options: Options, study: Study) -> tuple[dict[str, Any], Any]:
     results = fit_study(args, options, study)
     rows = forecast_table(forecast_of(args, options, results, study.future), args.alpha)
     # As text, periods of different frequencies can share a column.
-    return _choices(study, results), rows.rename(index=label, level="period")
+    return _choices(results), rows.rename(index=label, level="period")

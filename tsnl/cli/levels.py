@@ -1,11 +1,11 @@
-"""The data of a model that takes differences itself, and whether it has a place in a comparison."""
+"""The data of a model that takes differences itself, and the VECM's place in a comparison."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import cast
 
 from tsnl.base.errors import TsnlError, held_warnings
-from tsnl.cli.options import FAMILIES, Options
+from tsnl.cli.options import FAMILIES, Options, chooses_its_scale
 from tsnl.cli.scales import combined, describe, read_specs
 from tsnl.cli.study import Study
 from tsnl.models.vecm.results import VECMResults
@@ -17,7 +17,13 @@ _MOST_SERIES = 6  # With more, the trace tests are slow and find too high a rank
 
 
 def as_taken_by(study: Study, model: str, kept: Collection[str] = ()) -> Study:
-    """`study`, without the last difference of any series but those `kept`, if `model` takes it."""
+    """`study`, less the part of its transformation that `model` sees to itself.
+
+    For `Auto` that is all that nobody asked for. For a model of levels it is the last difference
+    of each series but those `kept`.
+    """
+    if chooses_its_scale(model) and not study.transform_stated:
+        return replace(study, transform=None)
     if model not in FAMILIES or not FAMILIES[model].in_levels or study.transform is None:
         return study
     names, whole = tuple(study.levels), study.transform
@@ -41,6 +47,11 @@ def choose_levels(study: Study, options: Options, model: str, specs: Sequence[st
 
 def on_levels(study: Study, model: str) -> str:
     """The note on a `study` that is `as_taken_by` the `model`."""
+    if chooses_its_scale(model):
+        return (
+            f"{model} gets the data as they are, and chooses its own logs, seasons and "
+            "differences, as it does in tsnl forecast."
+        )
     return (
         f"{model} takes differences itself, so its transformation is {describe(study.transform)}."
     )

@@ -11,16 +11,25 @@ import pandas as pd
 from tsnl.base.errors import OptionError
 from tsnl.base.summary import Summary
 from tsnl.cli import scales
-from tsnl.cli.comparison import ORIGINS_PER_STEP, REFERENCE, competitor, default_steps
+from tsnl.cli.comparison import (
+    ORIGINS_PER_STEP,
+    REFERENCE,
+    competitor,
+    default_steps,
+    run_by_transform,
+)
 from tsnl.cli.each_series import Table, tally
+from tsnl.cli.levels import as_taken_by, on_levels
 from tsnl.cli.messages import in_flags, say
-from tsnl.cli.options import FAMILIES, Options
+from tsnl.cli.options import FAMILIES, Options, chooses_its_scale
 from tsnl.cli.seasons import find_seasons
 from tsnl.cli.study import Study, row_of
 from tsnl.evaluation.baselines import BASELINES
 from tsnl.evaluation.engine import backtest
+from tsnl.evaluation.results import BacktestResults
 from tsnl.results.results import Results
 from tsnl.series.deterministic import seasonal_period
+from tsnl.series.transforms import Transform
 
 _MOST_ORIGINS, _FITS = 36, 3  # Many series make up for few origins.
 _ID, _DATE, _VALUE = "series id", "series date", "series value"
@@ -33,7 +42,8 @@ def compare_each(args: Namespace, options: Options, by_series: bool) -> tuple[Su
     origins = max(min(usual // 3, _MOST_ORIGINS), 1)
     studies: dict[str, Study] = table.each(partial(_prepared, args, options, origins))
     indexes = [study.levels.index for study in studies.values()]
-    long = _stacked(studies, args.scale == "levels")
+    in_levels = args.scale == "levels"
+    long = _stacked(studies, in_levels)
     start: Any = -origins
     if args.test_start is not None:
         calendar = pd.Index(long[_DATE].unique()).sort_values()
@@ -49,29 +59,34 @@ def compare_each(args: Namespace, options: Options, by_series: bool) -> tuple[Su
     rivals = args.models or ["auto", "naive"] + (["seasonal-naive"] if seasonal else [])
     names = list(dict.fromkeys([REFERENCE, *rivals]))
     options.check([name for name in names if name in FAMILIES])
-    each = {name: study.transform for name, study in studies.items()}
     say(f"Forecasting {len(studies):,} series with {', '.join(names)}")
-    results = backtest(
-        long,
-        {name: name if name in BASELINES else partial(_fit, options, name) for name in names},
-        start=start,
-        steps=steps,
-        window=args.window,
-        refit=args.refit or math.ceil(origins / _FITS),
-        exog=options.exog_names or None,
-        transform=scales.combined(each) if args.scale == "levels" else None,
-        levels=(0.9,),
-        n_jobs=args.jobs,
-        rng=options.seed,
-        id=_ID,
-        date=_DATE,
-        value=_VALUE,
-    )
+
+    def run(models: list[str], transform: Transform | None) -> BacktestResults:
+        return backtest(
+            long,
+            {name: name if name in BASELINES else partial(_fit, options, name) for name in models},
+            start=start,
+            steps=steps,
+            window=args.window,
+            refit=args.refit or math.ceil(origins / _FITS),
+            exog=options.exog_names or None,
+            transform=transform,
+            levels=(0.9,),
+            n_jobs=args.jobs,
+            rng=options.seed,
+            id=_ID,
+            date=_DATE,
+            value=_VALUE,
+        )
+
+    transforms = {name: _transform_for(name, studies) if in_levels else None for name in names}
+    first = next(iter(studies.values()))
+    table.notes.extend(on_levels(first, n) for n in names if transforms[n] != transforms[REFERENCE])
+    results = run_by_transform(run, transforms)
     summary = results.summary(REFERENCE, pooled=True)
     summary.facts.pop("Transform", None)
-    summary.facts = (
-        table.facts | {"Transformation": tally(map(scales.describe, each.values()))} | summary.facts
-    )
+    chosen = tally(scales.describe(study.transform) for study in studies.values())
+    summary.facts = table.facts | {"Transformation": chosen} | summary.facts
     advice = {"call": "--format csv"}
     summary.notes = [in_flags(note, advice) for note in (*table.notes, *summary.notes)]
     summary.notes.append("The p-values are two-sided, and not adjusted for their number.")
@@ -92,6 +107,10 @@ def _prepared(args: Namespace, options: Options, origins: int, study: Study) -> 
     return study
 
 
+def _transform_for(model: str, studies: dict[str, Study]) -> Transform | None:
+    return scales.combined({n: as_taken_by(own, model).transform for n, own in studies.items()})
+
+
 def _stacked(studies: dict[str, Study], in_levels: bool) -> pd.DataFrame:
     parts = {}
     for name, study in studies.items():
@@ -107,7 +126,7 @@ def _stacked(studies: dict[str, Study], in_levels: bool) -> pd.DataFrame:
 
 def _fit(options: Options, model: str, train: Any, exog: pd.DataFrame | None = None) -> Results:
     """`model` on training data alone, with the seasons that those show."""
-    if options.leaves_seasons_open and "transform" not in FAMILIES[model].model_arguments:
+    if options.leaves_seasons_open and not chooses_its_scale(model):
         seasons = find_seasons(train.to_frame(), options.regressors(train, exog))
         options = options.with_seasons(seasons.period) if seasons else options
     return competitor(options, model)(train, exog)

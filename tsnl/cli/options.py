@@ -17,6 +17,7 @@ from tsnl.results.results import Results
 FAMILIES = {family.command: family for family in families()}
 
 _FORECAST = "forecast"
+_THRESHOLD = "threshold_variable"
 _FORECAST_ARGUMENTS = ("method", "paths", "by_regime")
 _OWN_FLAG = {"exog": "--exog", "rng": "--seed", "endog": "--columns"}
 _COLUMN_OPTIONS = {family.exog_argument for family in FAMILIES.values() if family.exog_argument}
@@ -30,6 +31,8 @@ class Options:
     regressor_names: list[str]  # Those of --exog.
     seed: int
     series: list[str] | None = None  # Those that are modelled; None if every column may be.
+    untransformed: bool = False  # Whether --transform is none.
+    seasons: int | None = None  # The period that the command has found.
 
     @classmethod
     def read(cls, args: Namespace) -> "Options":
@@ -47,10 +50,10 @@ class Options:
         if given.get(("", "lags")) == "auto":  # The default, under which models share their lags.
             del given["", "lags"]
         family = FAMILIES.get(getattr(args, "model", None) or "")
-        every = (
-            family is not None and family.system and family.exog_argument == "threshold_variable"
-        )
-        return cls(given, args.exog or [], args.seed, args.columns or (None if every else []))
+        series = args.columns
+        if not (series or (family and family.system and family.exog_argument == _THRESHOLD)):
+            series = []
+        return cls(given, args.exog or [], args.seed, series, args.transform == ["none"])
 
     @property
     def exog_names(self) -> list[str]:
@@ -64,7 +67,7 @@ class Options:
     def _exog_in(self, option: str, value: Any) -> list[str]:
         """The exogenous variables in an option. A threshold variable may come from the series."""
         names = list(map(str, as_list(value)))
-        if option != "threshold_variable":
+        if option != _THRESHOLD:
             return names
         own = names if self.series is None else ["time", *self.series]
         return [name for name in names if name not in own and not DERIVED.fullmatch(name)]
@@ -81,7 +84,7 @@ class Options:
 
     def with_seasons(self, period: int) -> "Options":
         """These options, with seasonal dummies in every model that has no say of its own."""
-        return replace(self, given=self.given | {("", "seasonal"): period})
+        return replace(self, seasons=period)
 
     def check(self, models: list[str], forecasts: bool = False) -> None:
         """Refuse an option that none of `models` takes; with no models, one that any lacks."""
@@ -104,15 +107,17 @@ class Options:
     def of(self, model: str) -> dict[str, Any]:
         """The options of one model. Its own come before those for any."""
         shared = {n: v for (m, n), v in self.given.items() if not m and _takes(model, n)}
-        return shared | {name: value for (m, name), value in self.given.items() if m == model}
+        own = {name: value for (m, name), value in self.given.items() if m == model}
+        implied: dict[str, Any] = {"seasonal": self.seasons} if self.seasons else {}
+        if chooses_its_scale(model):
+            implied = {"transform": "none"} if self.untransformed else {}
+        return implied | shared | own
 
     def regressors(self, endog: Any, exog: pd.DataFrame | None) -> pd.DataFrame | None:
         """The columns of `--exog` on the rows of `endog`."""
-        return (
-            exog.loc[endog.index, self.regressor_names]
-            if exog is not None and self.regressor_names
-            else None
-        )
+        if exog is None or not self.regressor_names:
+            return None
+        return exog.loc[endog.index, self.regressor_names]
 
     def fit(self, model: str, endog: Any, exog: pd.DataFrame | None, **defaults: Any) -> Results:
         """Fit `model`, with `defaults` where no option says otherwise."""
@@ -121,14 +126,18 @@ class Options:
         options = {**options, **family.required} | defaults | self.of(model)
         for name in _COLUMN_OPTIONS:
             columns = self._exog_in(name, options.get(name))
-            in_exog = set(columns) <= set(self.regressor_names) and (
-                name == "threshold_variable" or len(columns) < 2
-            )
-            if exog is not None and not in_exog:
+            among_regressors = set(columns) <= set(self.regressor_names)
+            by_name = among_regressors and (name == _THRESHOLD or len(columns) < 2)
+            if exog is not None and not by_name:
                 if len(columns) < len(as_list(options[name])):
                     raise OptionError(f"Among several candidates, {columns[0]} must be in --exog.")
                 options[name] = exog.loc[endog.index, columns]
         return family.fit(endog=endog, exog=self.regressors(endog, exog), rng=self.seed, **options)
+
+
+def chooses_its_scale(model: str) -> bool:
+    """Whether `model` decides on logs, seasons and differences itself, as `Auto` does."""
+    return model in FAMILIES and "transform" in FAMILIES[model].model_arguments
 
 
 def _arguments(model: str) -> set[str]:

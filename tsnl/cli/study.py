@@ -32,6 +32,7 @@ class Study:
     future: pd.DataFrame | None  # Their rows after the sample, if there are any.
     codes: dict[str, int]
     notes: list[str]
+    transform_stated: bool  # By the flags or the file, so that it holds for Auto too.
     transform: Transform | None = None
 
     @property
@@ -43,11 +44,6 @@ class Study:
     def endog(self) -> pd.DataFrame:
         """The transformed series."""
         return self.levels if self.transform is None else self.transform(self.levels)
-
-    @property
-    def facts(self) -> dict[str, str]:
-        """Where the data are from, and what was done to them."""
-        return {"Data": self.source, "Transformation": scales.describe(self.transform)}
 
     def endog_before(self, row: int) -> pd.DataFrame:
         """The transformed series, as far as they are known before this `row` of the levels."""
@@ -105,7 +101,13 @@ def load_study(
     check_index(sample.index, "the data")
     check_finite(as_table(sample, "the data", "y"), "the data")
     later = None if future.empty else future
-    return Study(Path(args.data).name, sample[names], sample[exog], later, codes, notes)
+    stated = bool(codes) or states_transform(args)
+    return Study(Path(args.data).name, sample[names], sample[exog], later, codes, notes, stated)
+
+
+def states_transform(args: Namespace) -> bool:
+    """Whether `--transform` says anything but its default."""
+    return args.transform not in (None, ["auto"])
 
 
 def read_file(path: str, columns: list[str] | None, args: Namespace) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from tsnl.base.errors import EstimationError, listed
 from tsnl.base.summary import Summary
 from tsnl.cli.comparison import FEWEST_FORECASTS, ORIGINS_PER_STEP, REFERENCE, Comparison
 from tsnl.cli.messages import in_flags
+from tsnl.cli.scales import describe
 from tsnl.cli.selection import ADJUSTED, SIZE, holm, p_is
 from tsnl.evaluation import comparisons
 from tsnl.evaluation.baselines import BASELINES
@@ -63,7 +64,8 @@ def judge(comparison: Comparison) -> Verdict:
     if not study.system:
         tables = {name: table.droplevel("series") for name, table in tables.items()}
     design = results.summary(REFERENCE).facts
-    facts = study.facts | {"Series": ", ".join(study.levels)}
+    facts: dict[str, Any] = {"Data": study.source, "Transformation": describe(study.transform)}
+    facts["Series"] = ", ".join(study.levels)
     facts |= {name: value for name, value in design.items() if name != "Transform"}
     facts["Scored on"] = "levels" if comparison.in_levels else "the transformed data"
     notes = [in_flags(note) for note in (*study.notes, *results.notes)]
