@@ -1,12 +1,11 @@
 """Series that start and end at different dates, have gaps, or repeat one another."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from tsnl.base.errors import DataError, listed
 from tsnl.base.summary import label
+from tsnl.cli.messages import KEEP_GAPS
 from tsnl.io.balance import largest_block, on_redundant, redundant
 from tsnl.series.coercion import at_the_ends
 from tsnl.series.dates import check_index, span
@@ -84,8 +83,8 @@ def _with_common_ends(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     ]
 
 
-def complete_rows(frame: pd.DataFrame, names: list[str], dropna: bool, notes: list[str]) -> Any:
-    """The rows with no missing value. Without `dropna`, only those with no observation go."""
+def observed_rows(frame: pd.DataFrame, names: list[str], notes: list[str]) -> pd.DataFrame:
+    """`frame` without the rows before and after the series `names`, and days without trading."""
     observed = frame[names].notna().any(axis=1).to_numpy()
     if not observed.any():
         raise DataError(f"{listed(names)} has no value within the sample.")
@@ -96,20 +95,51 @@ def complete_rows(frame: pd.DataFrame, names: list[str], dropna: bool, notes: li
     if not observed.all() and _is_trading_calendar(frame.index[observed]):
         notes.append(f"Days with no value, taken as days without trading: {(~observed).sum():,}.")
         frame = frame[observed]
-    kept = frame.dropna()
-    if kept.empty:
+    if frame.dropna().empty:
         worst = frame.count().idxmin()
         raise DataError(f"Every row lacks a value, most often of {worst!r}. Choose with --columns.")
+    return frame
+
+
+def complete_rows(frame: pd.DataFrame, dropna: bool, notes: list[str]) -> pd.DataFrame:
+    """The rows with no missing value. Without `dropna`, any other is an error."""
+    kept = frame.dropna()
     if len(kept) < len(frame) and not dropna:
         row, column = np.argwhere(frame.isna().to_numpy())[0]
         raise DataError(
             f"{frame.columns[column]!r} is missing at {label(frame.index[row])}, and "
-            f"{len(frame) - len(kept):,} of {len(frame):,} rows lack a value. Drop those rows with "
-            "--dropna, or avoid them with --start, --end or --columns."
+            f"{len(frame) - len(kept):,} of {len(frame):,} rows lack a value. Pass {KEEP_GAPS} to "
+            "keep the dates and fit around the gaps, drop those rows with --dropna, or avoid them "
+            "with --start, --end or --columns."
         )
     if len(kept) < len(frame):
         notes.append(f"Rows dropped for a missing value: {len(frame) - len(kept):,}.")
     return kept
+
+
+def with_absent_dates(frame: pd.DataFrame) -> pd.DataFrame:
+    """`frame` with an empty row for each date in a gap, where it is plain which those are."""
+    index = frame.index
+    if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) or not _has_gap(index):
+        return frame
+    offsets = index.asi8 - index.asi8[0]
+    step = int(np.gcd.reduce(offsets))
+    if offsets[-1] // step > 2 * len(index):  # Such dates are irregular, rather than incomplete.
+        return frame
+    if isinstance(index, pd.PeriodIndex):
+        return frame.reindex(pd.period_range(index[0], index[-1], name=index.name)[::step])
+    every = pd.date_range(index[0], index[-1], freq=pd.Timedelta(step, index.unit), unit=index.unit)
+    # A day of the week or a time of day that never occurs is a closure.
+    closes = set(every.strftime("%a %X")) != set(index.strftime("%a %X"))
+    return frame if closes else frame.reindex(every)
+
+
+def _has_gap(index: pd.Index) -> bool:
+    try:
+        check_index(index, "the data")
+    except DataError:
+        return True
+    return False
 
 
 def _is_trading_calendar(index: pd.Index) -> bool:
@@ -117,8 +147,4 @@ def _is_trading_calendar(index: pd.Index) -> bool:
     if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
         return False
     daily = (index[1:] - index[:-1]).median() == np.timedelta64(1, "D")
-    try:
-        check_index(index, "the data")
-    except DataError:
-        return False
-    return bool(daily and index.day_of_week.nunique() < 7)
+    return bool(daily and index.day_of_week.nunique() < 7 and not _has_gap(index))

@@ -13,6 +13,7 @@ import pandas as pd
 
 from tsnl.base.errors import OptionError, TsnlError, TsnlWarning, held_warnings, listed, warn
 from tsnl.base.parallel import run_tasks
+from tsnl.cli.balancing import with_absent_dates
 from tsnl.cli.messages import in_flags, say
 from tsnl.cli.options import FAMILIES, Options
 from tsnl.cli.study import Study, is_example, load_study, read_source, require_series
@@ -154,11 +155,12 @@ def _on_own_dates(part: pd.DataFrame) -> pd.DataFrame:
         return part
     dates = own.index.to_timestamp() if isinstance(own.index, pd.PeriodIndex) else own.index
     index = dates if dates.tz is not None else index_of(np.asarray(dates))
-    if isinstance(index, pd.PeriodIndex):
-        unbroken = (np.diff(index.asi8) == 1).all()
+    own = with_absent_dates(own.set_axis(index))
+    if isinstance(own.index, pd.PeriodIndex):
+        regular = (np.diff(own.index.asi8) == 1).all()
     else:
-        unbroken = index.freq is not None
-    return own.set_axis(index) if unbroken else part  # The study judges any gaps.
+        regular = own.index.freq is not None
+    return own if regular else part  # The study judges any gaps.
 
 
 def _by_kind(done: dict[str, _Outcome]) -> Iterator[TsnlWarning]:

@@ -23,7 +23,7 @@ def settle_model(args: Namespace, options: Options) -> None:
 
 def _leaves_all_open(args: Namespace, options: Options) -> bool:
     """Whether no flag names a model, an option of one, or a scale that only those have."""
-    named = args.model or args.lags or len(options.given) > len(options.for_forecast)
+    named = args.model or args.lags or options.shape_a_model
     return not named and (args.scale == "levels" or states_transform(args))
 
 

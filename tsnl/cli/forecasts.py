@@ -38,7 +38,7 @@ def _in_levels(ahead: Forecast, results: Results) -> Forecast:
     if levels is not None:
         # In Python a fit can be moved on to other data, and its attrs then go with it.
         implied = pd.DataFrame(transform(levels)).reindex(fitted.index[-1:])
-        if not np.allclose(implied, fitted.iloc[-1:], rtol=1e-9, atol=0):
+        if not np.allclose(implied, fitted.iloc[-1:], rtol=1e-9, atol=0, equal_nan=True):
             raise DataError(
                 f"The levels saved with the fit of {listed(fitted)} do not match its data. Save "
                 'it with attrs["levels"] up to date, or pass --scale transformed.'

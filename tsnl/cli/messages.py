@@ -15,6 +15,7 @@ READER_OPTIONS = (
     *("dash", "layout", "table", "frequency", "id_column", "value_column", "duplicates"),
 )
 MODEL_FLAGS = ("lags", "delay", "trend", "seasonal", "criterion", "cov_type")
+KEEP_GAPS = "-O missing=drop"
 
 _FLAGS = {
     name: "--" + name.replace("_", "-")
@@ -35,10 +36,11 @@ _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 # Quoted text is the user's own, and is matched first so that it stays as it is.
 _ARGUMENT = re.compile(
     rf"(?<![\w=])(?:{_QUOTED})"
-    rf"|(?<![\w/.(-])(?P<name>{'|'.join((*_FLAGS, *_MODEL_OPTIONS))})"
+    rf"|(?<![\w/.(-])(?<!-O )(?P<name>{'|'.join((*_FLAGS, *_MODEL_OPTIONS))})"
     rf"=(?P<value>{_QUOTED}|\[(?:{_QUOTED}|[^\]])*\]|-?\w+(?:\.\d+)?)?"
 )
-_SUBJECT = re.compile(rf"(^|: |^Each of )({'|'.join(_FLAGS)})(?=,| must | names )")
+# The reader takes any text for missing=, so a complaint about it is a model's.
+_SUBJECT = re.compile(rf"(^|: |^Each of )(?!missing)({'|'.join(_FLAGS)})(?=,| must | names )")
 
 
 def say(line: str) -> None:
@@ -60,6 +62,8 @@ def _as_flag(found: re.Match[str]) -> str:
     if name is None:
         return found[0]
     value = "none" if value == "False" else re.sub(r"""^(['"])([\w-]+)\1$""", r"\2", value)
+    if (name, value) == ("missing", "drop"):  # The models' argument, not the reader's.
+        return KEEP_GAPS
     if name in _MODEL_OPTIONS:
         return f"--option {name}={value}"
     return f"{_FLAGS[name]} {value}".rstrip()

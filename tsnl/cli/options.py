@@ -78,6 +78,11 @@ class Options:
         return {name: value for (model, name), value in self.given.items() if model == _FORECAST}
 
     @property
+    def shape_a_model(self) -> bool:
+        """Whether any option is a model's. That on missing values is about the data."""
+        return any(key[0] != _FORECAST and key != ("", "missing") for key in self.given)
+
+    @property
     def leaves_seasons_open(self) -> bool:
         """Whether no flag says if the autoregression has seasons."""
         return "seasonal" not in self.of("ar")

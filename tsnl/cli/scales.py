@@ -52,13 +52,15 @@ def choose_steps(
             raise DataError(f'--transform codes needs a code for {name!r} in a "Transform:" row.')
         if spec in ("auto", "codes") and name in codes:
             steps[name], reasons[name] = _CODES[codes[name]], f"the file's code {codes[name]}"
-        elif spec == "auto" and rows < _FEWEST_TO_TEST:
+        elif spec == "auto" and levels[name].iloc[:rows].count() < _FEWEST_TO_TEST:
             steps[name], reasons[name] = "none", "too few rows to test for a unit root"
         elif spec == "auto":
             known = levels[[name]].iloc[:rows]
             seasons = find_seasons(known) if seasonal else None
             fixed = dummies(known.index, seasons.period) if seasons else np.ones((rows, 1))
-            steps[name] = _suggest(known[name].to_numpy(), (levels[name] > 0).all(), fixed)
+            seen = known[name].notna().to_numpy()  # Gaps are closed up, for this choice only.
+            positive = levels[name].min() > 0
+            steps[name] = _suggest(known[name].to_numpy()[seen], positive, fixed[seen])
             reasons[name] = _REASONS[steps[name]]
     notes = [
         f"Transformation {steps[names[0]]} for {listed(names, 30)}: {reason}."

@@ -35,11 +35,15 @@ def find_seasons(data: pd.DataFrame, exog: pd.DataFrame | None = None) -> Season
     data = data.iloc[-_MOST_ROWS:]
     periods = candidate_periods(data.index) if len(data) > 1 else []
     regressors = np.empty((len(data), 0)) if exog is None else exog.loc[data.index].to_numpy(float)
+    # Gaps are closed up. Each row keeps its season, and only the lags after a gap are off.
+    seen = data.notna().to_numpy() & ~np.isnan(regressors).any(axis=1, keepdims=True)
     found = []
     for period in periods:
         seasonal = dummies(data.index, period)[:, 1:]
         tests = {
-            name: seasonal_test(data[name].to_numpy(float), seasonal, regressors) for name in data
+            name: seasonal_test(data[name].to_numpy(float)[rows], seasonal[rows], regressors[rows])
+            for name, rows in zip(data, seen.T, strict=True)
+            if rows.sum() > 1
         }
         pvalues = {name: test[0] * len(tests) * len(periods) for name, test in tests.items()}
         if names := [name for name, pvalue in pvalues.items() if pvalue <= SIZE]:

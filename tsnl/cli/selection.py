@@ -24,7 +24,7 @@ SIZE = 0.05
 ADJUSTED = "adjusted p-value"
 
 _LONG_SERIES, _MOST_BOOTSTRAPPED_ROWS = 2000, 20_000
-_SHARED_TERMS = ("trend", "seasonal")
+_SHARED_TERMS = ("trend", "seasonal", "missing")
 
 
 def holm(pvalues: Any) -> Floats:
@@ -146,9 +146,12 @@ def _choose_for_one(study: Study, options: Options) -> tuple[str, dict[str, Any]
         return "ar", {}, "linearity could not be tested on these data"
     if pvalue > SIZE:
         return "ar", {}, f"robust tests do not reject linearity (adjusted {p_is(pvalue)})"
-    endog, scores = study.endog, {}
+    endog, fits = study.endog, {}
     lags = linear_lags(options, endog, study.exog)
     longest = max([1, *lags])
+    same_rows: dict[str, Any] = {"hold_back": longest}
+    if endog.isna().any(axis=None):  # A gap costs a model more rows, the more lags it reads.
+        same_rows["weights"] = endog.iloc[:, 0].rolling(longest + 1).sum().notna()
     candidates: dict[str, dict[str, Any]] = {"ar": {"lags": lags}} | {
         model: dict(rival(lags))
         for model, rival in rivals(False).items()
@@ -157,14 +160,15 @@ def _choose_for_one(study: Study, options: Options) -> tuple[str, dict[str, Any]
     for model, defaults in candidates.items():
         try:
             with held_warnings():
-                fit = options.fit(model, endog, study.exog, **defaults, hold_back=longest)
+                fits[model] = options.fit(model, endog, study.exog, **defaults, **same_rows)
         except TsnlError:
             study.notes.append(f"{model} could not be fitted; --model {model} says why.")
-        else:
-            scores[model] = fit.bic
+    rejected = f"robust tests reject linearity (adjusted {p_is(pvalue)})"
+    if len({fit.nobs for fit in fits.values()}) != 1:
+        return "ar", {}, f"the models cannot be compared on the same rows, though {rejected}"
+    scores = {model: fit.bic for model, fit in fits.items()}
     # Of two forms of one model, the first wins.
     best = first_best(scores, scores.__getitem__, 1e-6)
     shown = ", ".join(f"{model} {bic:.1f}" for model, bic in scores.items())
-    rejected = f"robust tests reject linearity (adjusted {p_is(pvalue)})"
     reason = f"{rejected}, and it has the least BIC ({shown})"
     return best, candidates[best] if best != "ar" else {}, reason

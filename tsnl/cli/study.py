@@ -12,8 +12,14 @@ import pandas as pd
 from tsnl.base.errors import DataError, FileError, OptionError, listed
 from tsnl.base.summary import label
 from tsnl.cli import scales
-from tsnl.cli.balancing import balanced, complete_rows, without_copies
-from tsnl.cli.messages import READER_OPTIONS
+from tsnl.cli.balancing import (
+    balanced,
+    complete_rows,
+    observed_rows,
+    with_absent_dates,
+    without_copies,
+)
+from tsnl.cli.messages import KEEP_GAPS, READER_OPTIONS
 from tsnl.io import datasets
 from tsnl.io.frequency import with_frequency
 from tsnl.io.reader import read_data
@@ -83,13 +89,8 @@ def load_study(
     first, end = _bounds(frame.index, args.start, args.end)
     sample = frame.iloc[first:end]
     names = args.columns or _default_columns(sample.drop(columns=exog), single, notes)
-    sample = sample[[*names, *exog]]
-    if not args.dropna:
-        sample = balanced(sample, names, bool(args.columns), notes)
-        names = [name for name in names if name in sample]
-    if len(names) > 1 and not args.columns:
-        notes.append(f"Using {len(names)} series as a system. Choose with --columns.")
-    sample = complete_rows(sample, names, args.dropna, notes)
+    sample = _usable_part(sample[[*names, *exog]], names, args, notes)
+    names = [name for name in names if name in sample]
     future = frame.loc[frame.index > sample.index[-1], exog].dropna(how="all")
     undated = not isinstance(frame.index, pd.PeriodIndex | pd.DatetimeIndex)
     if args.ignore_dates or (undated and np.ptp(sample.index) >= len(sample)):
@@ -98,8 +99,8 @@ def load_study(
         future = future.set_axis(pd.RangeIndex(len(sample), len(sample) + len(future)))
     elif isinstance(sample.index, pd.DatetimeIndex):
         sample = sample.set_axis(with_frequency(sample.index))
-    check_index(sample.index, "the data")
-    check_finite(as_table(sample, "the data", "y"), "the data")
+    _check_dates(sample)
+    check_finite(as_table(sample, "the data", "y"), "the data", excused=lambda missing: missing)
     later = None if future.empty else future
     stated = bool(codes) or states_transform(args)
     return Study(Path(args.data).name, sample[names], sample[exog], later, codes, notes, stated)
@@ -154,6 +155,42 @@ def require_series(names: list[str], known: Collection[str], source: str) -> Non
         if name not in known:
             hint = " Put spaces between names, not commas." * ("," in name)
             raise OptionError(f"{source} has no series {name!r}; it has {listed(known, 20)}.{hint}")
+
+
+def _usable_part(
+    sample: pd.DataFrame, names: list[str], args: Namespace, notes: list[str]
+) -> pd.DataFrame:
+    """`sample` without ragged ends, and with its gaps kept, dropped or refused."""
+    keeps_gaps = any(
+        key.rpartition(".")[2] == "missing" and value == "drop" for key, value in args.option
+    )
+    if not args.dropna:
+        # Gaps that the models can take must cost no series, so they are hidden from the choice.
+        seen = sample.interpolate(limit_area="inside") if keeps_gaps else sample
+        block = balanced(seen, names, bool(args.columns), notes)
+        sample, names = sample.loc[block.index, block.columns], [n for n in names if n in block]
+    if len(names) > 1 and not args.columns:
+        notes.append(f"Using {len(names)} series as a system. Choose with --columns.")
+    sample = observed_rows(sample, names, notes)
+    if args.dropna or not keeps_gaps:
+        sample = complete_rows(sample, args.dropna, notes)
+    if keeps_gaps and not args.ignore_dates:
+        sample = with_absent_dates(sample)
+    if lacking := sample.isna().any(axis=1).sum():
+        notes.append(
+            f"Rows that lack a value: {lacking:,}. They keep their place in time, and a fit "
+            "leaves out the rows that need them."
+        )
+    return sample
+
+
+def _check_dates(sample: pd.DataFrame) -> None:
+    try:
+        check_index(sample.index, "the data")
+    except DataError as error:
+        if len(with_absent_dates(sample)) == len(sample):
+            raise
+        raise DataError(str(error) + f" To keep the dates, pass {KEEP_GAPS}.") from error
 
 
 def _bounds(index: pd.Index, start: str | None, end: str | None) -> tuple[int, int]:
