@@ -141,3 +141,42 @@ def test_names_stay_text_in_tables(run, command):
     assert not [name for name in ("<script>", "a_b", r"$\x$") if name in latex]
     tables = run.json(line)["tables"].values()
     assert set(NAMES) <= {cell for table in tables for cell in table.iloc[:, 0]}
+
+
+@pytest.mark.parametrize("option", ["ma_lags=1", "setar.subset=true"])
+def test_a_term_that_only_the_autoregression_has_does_not_nest(run, option):
+    line = f"compare lynx --transform log --lags 2 --models setar --steps 1 --refit 40 -O {option}"
+    assert list(run.json(line)["tables"]["Out of sample"]["test"]) == ["", "DM"]
+
+
+@pytest.mark.parametrize("each", ["", "--id"])
+def test_models_with_the_same_scores_are_pointed_out(run, each):
+    line = f"compare lynx --transform log --steps 1 --refit 40 --models setar semtar naive {each}"
+    given = (
+        "--lags 1 -O setar.thresholds=7 -O semtar.threshold_lags=1, -O semtar.hyperplanes=[[1,7]]"
+    )
+    assert "setar and semtar have the same scores" in run.json(f"{line} {given}")["notes"]
+    assert "same scores" not in run.json(f"{line} --lags 2 -O setar.delay=1")["notes"]
+
+
+def test_rounding_does_not_order_the_models():
+    index = pd.MultiIndex.from_product([[1], ["setar", "semtar"]], names=["horizon", "model"])
+    table = pd.DataFrame({"ratio": [0.9, 0.9 - 1e-15], "adjusted p-value": 0.01}, index)
+    assert _findings(table, None)[0].startswith("setar and semtar beat")
+    assert "RMSE of setar" in _findings(table.assign(**{"adjusted p-value": 1}), None)[1][0]
+
+
+def test_the_page_explains_a_poor_model_in_the_confidence_set(run):
+    run.ok("compare lynx --lags 2 --models naive --steps 1 --refit 40 --report out.html")
+    assert "losses vary widely cannot be ruled out" in Path("out.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.filterwarnings("always::tsnl.TsnlWarning")
+@pytest.mark.parametrize("each", ["", "--id"])
+def test_a_year_that_is_read_as_a_row_is_pointed_out(run, each):
+    days = pd.date_range("2000-01-01", periods=2040, name="date")
+    pd.DataFrame({"y": np.random.default_rng(0).normal(size=2040)}, days).to_csv("y.csv")
+    line = f"compare y.csv --ignore-dates --lags 1 --models mean --steps 1 --refit 99 {each}"
+    line += " --transform none --seasonal none --test-start"
+    assert "The year 2005 starts at row 1827" in run.ok(f"{line} 2005").err
+    assert "The year" not in run.ok(f"{line} 2020").err

@@ -34,6 +34,7 @@ VALUES = [3, 1, 4, 1, 5, 9, 2, 6, 5, 3]
         ("fit lynx --transform codes", 1, "needs a code for 'lynx'"),
         ("fit sunspots --transform log", 1, "--transform boxcox:0:1"),
         ("fit lynx --delay 2", 1, "Name a --model"),
+        ("fit lynx -O ma_lags=1", 1, "Name a --model"),
         ("fit lynx --model ar --delay 2", 1, "no option delay for ar"),
         ("fit lynx --model ar --lags 2 -O lags=3", 1, "given twice"),
         ("fit lynx --model ar --lags x", 1, "--lags must be"),

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tsnl.base.errors import DataError, EstimationError, OptionError, held_warnings
@@ -56,6 +57,7 @@ class Comparison:
         own, linear = self.options.of(model), self.options.of(REFERENCE)
         return (
             "regime_lags" not in own
+            and not (own.get("subset") or linear.get("ma_lags"))
             and own.get("lags", linear.get("lags")) == linear.get("lags")
             and all(own.get(term) == linear.get(term) for term in ("trend", "seasonal"))
         )
@@ -151,6 +153,27 @@ def run_by_transform(
             # With a benchmark beside it, a model that fails at every origin does not end the run.
             results = results.add(name, run([name, "naive"], own))
     return results
+
+
+def on_twins(results: BacktestResults) -> list[str]:
+    """A note on each model that has the scores of an earlier one, which would look like a fault."""
+    rmse = results.accuracy(REFERENCE)["rmse"]
+    notes: list[str] = []
+    distinct: list[str] = []
+    for model in (name for name in results.models if rmse[name].notna().any()):
+        twins = [
+            other
+            for other in distinct
+            if np.allclose(rmse[other], rmse[model], rtol=1e-9, atol=0, equal_nan=True)
+        ]
+        if twins:
+            notes.append(
+                f"{twins[0]} and {model} have the same scores: on these data they come to the same "
+                "forecasts, so they are one piece of evidence and not two."
+            )
+        else:
+            distinct.append(model)
+    return notes
 
 
 def _first_forecast(index: pd.Index, date: str | None, system: bool) -> int:

@@ -16,6 +16,7 @@ from tsnl.cli.comparison import (
     REFERENCE,
     competitor,
     default_steps,
+    on_twins,
     run_by_transform,
 )
 from tsnl.cli.each_series import Table, tally
@@ -89,6 +90,7 @@ def compare_each(args: Namespace, options: Options, by_series: bool) -> tuple[Su
     summary.facts = table.facts | {"Transformation": chosen} | summary.facts
     advice = {"call": "--format csv"}
     summary.notes = [in_flags(note, advice) for note in (*table.notes, *summary.notes)]
+    summary.notes += on_twins(results)
     summary.notes.append("The p-values are two-sided, and not adjusted for their number.")
     if by_series:
         summary.tables["By series"] = results.accuracy(REFERENCE)

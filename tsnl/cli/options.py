@@ -102,7 +102,7 @@ class Options:
             elif model and model not in models:
                 raise OptionError(f"The option {key} is for {model}, which is not run here.")
             elif not models:
-                if name == "method" or name not in _arguments("ar"):
+                if name in ("method", "ma_lags") or name not in _arguments("ar"):
                     raise OptionError(f"Not every model has the option {key}. Name a --model.")
             elif not any(_takes(each, name) for each in ([model] if model else models)):
                 takers = [model] if model else models

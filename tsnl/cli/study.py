@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tsnl.base.errors import DataError, FileError, OptionError, listed
+from tsnl.base.errors import DataError, FileError, OptionError, TsnlWarning, listed, warn
 from tsnl.base.summary import label
 from tsnl.cli import scales
 from tsnl.cli.balancing import (
@@ -95,6 +95,7 @@ def load_study(
     undated = not isinstance(frame.index, pd.PeriodIndex | pd.DatetimeIndex)
     if args.ignore_dates or (undated and np.ptp(sample.index) >= len(sample)):
         notes.append(f"The rows, {span(sample.index)}, are taken as consecutive from 0.")
+        _warn_of_year_as_row(sample.index, getattr(args, "test_start", None))
         sample = sample.reset_index(drop=True)
         future = future.set_axis(pd.RangeIndex(len(sample), len(sample) + len(future)))
     elif isinstance(sample.index, pd.DatetimeIndex):
@@ -182,6 +183,19 @@ def _usable_part(
             "leaves out the rows that need them."
         )
     return sample
+
+
+def _warn_of_year_as_row(index: pd.Index, test_start: str | None) -> None:
+    """Once the dates of `index` are ignored, 1995 is a row, though it would pass for the year."""
+    dated = isinstance(index, pd.PeriodIndex | pd.DatetimeIndex)
+    if dated and test_start in [str(year) for year in index.year.unique()]:
+        row = row_of(index, str(test_start), "--test-start")
+        warn(
+            TsnlWarning(
+                f"With --ignore-dates, --test-start {test_start} is the number of a row. The year "
+                f"{test_start} starts at row {row}."
+            )
+        )
 
 
 def _check_dates(sample: pd.DataFrame) -> None:

@@ -10,19 +10,24 @@ import pandas as pd
 from tsnl.base.arrays import Floats
 from tsnl.base.errors import EstimationError, listed
 from tsnl.base.summary import Summary
-from tsnl.cli.comparison import FEWEST_FORECASTS, ORIGINS_PER_STEP, REFERENCE, Comparison
+from tsnl.cli.comparison import FEWEST_FORECASTS, ORIGINS_PER_STEP, REFERENCE, Comparison, on_twins
 from tsnl.cli.messages import in_flags
 from tsnl.cli.scales import describe
 from tsnl.cli.selection import ADJUSTED, SIZE, holm, p_is
 from tsnl.evaluation import comparisons
 from tsnl.evaluation.baselines import BASELINES
 from tsnl.evaluation.results import BacktestResults
+from tsnl.search.ties import first_best
 
 NOTHING = "Nothing beats the autoregression."
 LINEARITY, ACCURACY, POOLED = "Linearity", "Out of sample", "Out of sample, over all series"
 
 _FEW_FORECASTS = 50
 _IN_SET = "in MCS"
+_ON_THE_SET = (
+    " MCS is the 90% model confidence set: the models that cannot be told from the best. A model "
+    "whose losses vary widely cannot be ruled out, so even one with a high ratio may be in it."
+)
 _CLARK_WEST, _DIEBOLD_MARIANO = "CW", "DM"
 
 
@@ -60,6 +65,7 @@ def judge(comparison: Comparison) -> Verdict:
     headline, reasons = _findings(overall, by_series if study.system else None)
     if not study.system:
         reasons += _on_nesting(overall, by_series) + _on_benchmarks(errors)
+    reasons += on_twins(results)
     reasons += [*_doubts(comparison, by_series, list(errors)), _on_linearity(comparison)]
     if not study.system:
         tables = {name: table.droplevel("series") for name, table in tables.items()}
@@ -69,8 +75,9 @@ def judge(comparison: Comparison) -> Verdict:
     facts |= {name: value for name, value in design.items() if name != "Transform"}
     facts["Scored on"] = "levels" if comparison.in_levels else "the transformed data"
     notes = [in_flags(note) for note in (*study.notes, *results.notes)]
-    ratios = overall["ratio"].groupby("model").mean().drop(list(BASELINES), errors="ignore")
-    leader = str(ratios.idxmin()) if ratios.notna().any() else REFERENCE
+    ratios = overall["ratio"].groupby("model", sort=False).mean().dropna()
+    fitted = [model for model in ratios.index if model not in BASELINES]
+    leader = first_best(fitted, ratios.get) if fitted else REFERENCE
     return Verdict(headline, reasons, facts, tables, _legends(study.system), notes, leader)
 
 
@@ -167,7 +174,12 @@ def _table(rows: dict[Any, dict[str, Any]], names: list[str]) -> pd.DataFrame:
 
 def _winners(table: pd.DataFrame) -> pd.DataFrame:
     """Clark and West's test can favour a model with the larger errors, which is no win."""
-    return table[(table["ratio"] < 1) & (table[ADJUSTED] <= SIZE)].sort_values("ratio")
+    return _by_ratio(table[(table["ratio"] < 1) & (table[ADJUSTED] <= SIZE)])
+
+
+def _by_ratio(table: pd.DataFrame) -> pd.DataFrame:
+    """The least ratio first. Two forms of one model differ by rounding, and keep their order."""
+    return table.sort_values("ratio", key=lambda ratios: ratios.round(9), kind="stable")
 
 
 def _findings(overall: pd.DataFrame, by_series: pd.DataFrame | None) -> tuple[str, list[str]]:
@@ -205,7 +217,7 @@ def _margin(row: pd.Series) -> str:
 
 
 def _nearest_miss(overall: pd.DataFrame, where: str) -> str:
-    closest = overall.reset_index().sort_values("ratio").iloc[0]
+    closest = _by_ratio(overall.reset_index()).iloc[0]
     if not closest["ratio"] < 1:
         return f"No rival has a lower RMSE{where} at a horizon tested."
     return f"{_margin(closest)} That is the largest gain{where}, and chance could account for it."
@@ -288,6 +300,6 @@ def _legends(system: bool) -> dict[str, str]:
         "p-values are one-sided against ar: Clark-West (CW) where a model nests it, otherwise "
         "Diebold-Mariano (DM); both are approximate. They are adjusted by Holm's rule for every "
         "test in the table. A model beats ar if its ratio is below 1 and its adjusted p-value at "
-        "most 0.05." + ("" if system else " MCS is the 90% model confidence set."),
+        "most 0.05." + ("" if system else _ON_THE_SET),
     }
     return {name: text for name, text in legends.items() if system or name != POOLED}
