@@ -6,13 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tsnl.base.errors import DataError, EstimationError, OptionError, held_warnings
 from tsnl.base.summary import label
 from tsnl.cli.levels import as_taken_by, cointegrated_rivals, on_levels
 from tsnl.cli.messages import say
-from tsnl.cli.options import FAMILIES, Options, rivals
+from tsnl.cli.options import FAMILIES, Options, chooses_its_scale, rivals
 from tsnl.cli.selection import choose_seasons, linear_lags, linearity_tests
 from tsnl.cli.study import Study, row_of
 from tsnl.evaluation.baselines import BASELINES
@@ -56,6 +57,7 @@ class Comparison:
         own, linear = self.options.of(model), self.options.of(REFERENCE)
         return (
             "regime_lags" not in own
+            and not (own.get("subset") or linear.get("ma_lags"))
             and own.get("lags", linear.get("lags")) == linear.get("lags")
             and all(own.get(term) == linear.get(term) for term in ("trend", "seasonal"))
         )
@@ -93,13 +95,19 @@ def run_comparison(study: Study, options: Options, args: Namespace) -> Compariso
         raise OptionError(f"--window can be at most {start}, the rows before the test.")
     study.choose_transform(args.transform, start, options.leaves_seasons_open)
     in_levels = args.scale == "levels" or study.transform is None
-    given, options = options, choose_seasons(study, options, start)
+    options = choose_seasons(study, options, start)
     entered = args.models or _suitable(study, options, start, in_levels)
     names = list(dict.fromkeys([REFERENCE, *entered]))
     if len(names) < 2:
         raise OptionError(f"--models needs a rival for {REFERENCE}, which always takes part.")
     fitted = [name for name in names if name in FAMILIES]
-    given.check(fitted)
+    options.check(fitted)
+    if not in_levels and not study.transform_stated:
+        study.transform_stated = True  # All models must forecast the same thing.
+        study.notes += [
+            f"Under --scale transformed {name} gets the transformed data, unlike in tsnl forecast."
+            for name in filter(chooses_its_scale, fitted)
+        ]
     apart = [name for name in fitted if as_taken_by(study, name).transform != study.transform]
     if apart and not in_levels:
         raise OptionError(f"{apart[0]} forecasts levels, so it needs --scale levels.")
@@ -120,7 +128,7 @@ def run_comparison(study: Study, options: Options, args: Namespace) -> Compariso
             steps=steps,
             window=args.window,
             refit=args.refit or math.ceil(origins / _FITS),
-            exog=study.outside.loc[data.index] if options.columns else None,
+            exog=study.exog.loc[data.index] if options.exog_names else None,
             transform=transform,
             by_column=[name for name in separate if name in models],
             levels=(0.9,),
@@ -128,12 +136,44 @@ def run_comparison(study: Study, options: Options, args: Namespace) -> Compariso
             rng=options.seed,
         )
 
-    together = [name for name in names if name not in apart]
-    results = run(together, study.transform if in_levels else None)
-    for name in apart:
-        # With a benchmark beside it, a model that fails at every origin does not end the run.
-        results = results.add(name, run([name, "naive"], as_taken_by(study, name).transform))
+    transforms = {name: as_taken_by(study, name).transform if in_levels else None for name in names}
+    results = run_by_transform(run, transforms)
     return Comparison(study, options, linearity, results, steps, args.steps or usual, in_levels)
+
+
+def run_by_transform(
+    run: Callable[[list[str], Transform | None], BacktestResults],
+    transforms: dict[str, Transform | None],
+) -> BacktestResults:
+    """The backtest of each model under its own transformation. A `run` takes only one."""
+    shared = transforms[REFERENCE]
+    results = run([name for name, own in transforms.items() if own == shared], shared)
+    for name, own in transforms.items():
+        if own != shared:
+            # With a benchmark beside it, a model that fails at every origin does not end the run.
+            results = results.add(name, run([name, "naive"], own))
+    return results
+
+
+def on_twins(results: BacktestResults) -> list[str]:
+    """A note on each model that has the scores of an earlier one, which would look like a fault."""
+    rmse = results.accuracy(REFERENCE)["rmse"]
+    notes: list[str] = []
+    distinct: list[str] = []
+    for model in (name for name in results.models if rmse[name].notna().any()):
+        twins = [
+            other
+            for other in distinct
+            if np.allclose(rmse[other], rmse[model], rtol=1e-9, atol=0, equal_nan=True)
+        ]
+        if twins:
+            notes.append(
+                f"{twins[0]} and {model} have the same scores: on these data they come to the same "
+                "forecasts, so they are one piece of evidence and not two."
+            )
+        else:
+            distinct.append(model)
+    return notes
 
 
 def _first_forecast(index: pd.Index, date: str | None, system: bool) -> int:
@@ -165,11 +205,11 @@ def _try_options(study: Study, options: Options, models: list[str], start: int) 
     """Stop at a wrong option now: in the backtest it would only put a model out of the running."""
     for model in models:
         if model == REFERENCE or options.of(model):
-            train = as_taken_by(study, model).endog.loc[: study.levels.index[start - 1]]
+            train = as_taken_by(study, model).endog_before(start)
             data = train if FAMILIES[model].takes_several else train.iloc[:, 0]
             try:
                 with held_warnings(), forgiving_idle_exog():
-                    competitor(options, model)(data, study.outside)
+                    competitor(options, model)(data, study.exog)
             except OptionError as error:
                 raise OptionError(f"For {model}: " + str(error)) from error
             except (DataError, EstimationError):

@@ -17,6 +17,7 @@ from tsnl.results.results import Results
 FAMILIES = {family.command: family for family in families()}
 
 _FORECAST = "forecast"
+_THRESHOLD = "threshold_variable"
 _FORECAST_ARGUMENTS = ("method", "paths", "by_regime")
 _OWN_FLAG = {"exog": "--exog", "rng": "--seed", "endog": "--columns"}
 _COLUMN_OPTIONS = {family.exog_argument for family in FAMILIES.values() if family.exog_argument}
@@ -27,16 +28,18 @@ class Options:
     """What the flags say about the models. A key is (model, name), with "" for any model."""
 
     given: dict[tuple[str, str], Any]
-    exog: list[str]
+    regressor_names: list[str]  # Those of --exog.
     seed: int
     series: list[str] | None = None  # Those that are modelled; None if every column may be.
+    untransformed: bool = False  # Whether --transform is none.
+    seasons: int | None = None  # The period that the command has found.
 
     @classmethod
     def read(cls, args: Namespace) -> "Options":
         """Gather `--option` and the flags that stand for one."""
-        flags = [(name, getattr(args, name)) for name in MODEL_FLAGS]
+        flags = [(n, getattr(args, n)) for n in MODEL_FLAGS if getattr(args, n) is not None]
         given = {}
-        for key, value in [*(flag for flag in flags if flag[1] is not None), *args.option]:
+        for key, value in [*flags, *args.option]:
             model, _, name = key.rpartition(".")
             name = name.replace("-", "_")
             if name in _OWN_FLAG:
@@ -47,25 +50,24 @@ class Options:
         if given.get(("", "lags")) == "auto":  # The default, under which models share their lags.
             del given["", "lags"]
         family = FAMILIES.get(getattr(args, "model", None) or "")
-        every = (
-            family is not None and family.system and family.exog_argument == "threshold_variable"
-        )
-        return cls(given, args.exog or [], args.seed, args.columns or (None if every else []))
+        series = args.columns
+        if not (series or (family and family.system and family.exog_argument == _THRESHOLD)):
+            series = []
+        return cls(given, args.exog or [], args.seed, series, args.transform == ["none"])
 
     @property
-    def columns(self) -> list[str]:
+    def exog_names(self) -> list[str]:
         """Every exogenous variable that the options name."""
-        named = [
-            (name, value) for (_, name), value in self.given.items() if name in _COLUMN_OPTIONS
-        ]
-        return list(
-            dict.fromkeys([*self.exog, *(n for pair in named for n in self._outside(*pair))])
-        )
+        names = list(self.regressor_names)
+        for (_, option), value in self.given.items():
+            if option in _COLUMN_OPTIONS:
+                names += self._exog_in(option, value)
+        return list(dict.fromkeys(names))
 
-    def _outside(self, option: str, value: Any) -> list[str]:
+    def _exog_in(self, option: str, value: Any) -> list[str]:
         """The exogenous variables in an option. A threshold variable may come from the series."""
-        names = [] if value is None else list(map(str, as_list(value)))
-        if option != "threshold_variable":
+        names = list(map(str, as_list(value)))
+        if option != _THRESHOLD:
             return names
         own = names if self.series is None else ["time", *self.series]
         return [name for name in names if name not in own and not DERIVED.fullmatch(name)]
@@ -76,13 +78,18 @@ class Options:
         return {name: value for (model, name), value in self.given.items() if model == _FORECAST}
 
     @property
+    def shape_a_model(self) -> bool:
+        """Whether any option is a model's. That on missing values is about the data."""
+        return any(key[0] != _FORECAST and key != ("", "missing") for key in self.given)
+
+    @property
     def leaves_seasons_open(self) -> bool:
         """Whether no flag says if the autoregression has seasons."""
         return "seasonal" not in self.of("ar")
 
     def with_seasons(self, period: int) -> "Options":
         """These options, with seasonal dummies in every model that has no say of its own."""
-        return replace(self, given=self.given | {("", "seasonal"): period})
+        return replace(self, seasons=period)
 
     def check(self, models: list[str], forecasts: bool = False) -> None:
         """Refuse an option that none of `models` takes; with no models, one that any lacks."""
@@ -95,7 +102,7 @@ class Options:
             elif model and model not in models:
                 raise OptionError(f"The option {key} is for {model}, which is not run here.")
             elif not models:
-                if name == "method" or name not in _arguments("ar"):
+                if name in ("method", "ma_lags") or name not in _arguments("ar"):
                     raise OptionError(f"Not every model has the option {key}. Name a --model.")
             elif not any(_takes(each, name) for each in ([model] if model else models)):
                 takers = [model] if model else models
@@ -105,28 +112,37 @@ class Options:
     def of(self, model: str) -> dict[str, Any]:
         """The options of one model. Its own come before those for any."""
         shared = {n: v for (m, n), v in self.given.items() if not m and _takes(model, n)}
-        return shared | {name: value for (m, name), value in self.given.items() if m == model}
+        own = {name: value for (m, name), value in self.given.items() if m == model}
+        implied: dict[str, Any] = {"seasonal": self.seasons} if self.seasons else {}
+        if chooses_its_scale(model):
+            implied = {"transform": "none"} if self.untransformed else {}
+        return implied | shared | own
 
-    def regressors(self, endog: Any, outside: pd.DataFrame | None) -> pd.DataFrame | None:
+    def regressors(self, endog: Any, exog: pd.DataFrame | None) -> pd.DataFrame | None:
         """The columns of `--exog` on the rows of `endog`."""
-        return outside.loc[endog.index, self.exog] if outside is not None and self.exog else None
+        if exog is None or not self.regressor_names:
+            return None
+        return exog.loc[endog.index, self.regressor_names]
 
-    def fit(self, model: str, endog: Any, outside: pd.DataFrame | None, **defaults: Any) -> Results:
+    def fit(self, model: str, endog: Any, exog: pd.DataFrame | None, **defaults: Any) -> Results:
         """Fit `model`, with `defaults` where no option says otherwise."""
         family = FAMILIES[model]
         options = {"lags": "auto"} if "lags" in family.model_arguments else {}
         options = {**options, **family.required} | defaults | self.of(model)
         for name in _COLUMN_OPTIONS:
-            columns = self._outside(name, options.get(name))
-            in_exog = set(columns) <= set(self.exog) and (
-                name == "threshold_variable" or len(columns) < 2
-            )
-            if outside is not None and not in_exog:
+            columns = self._exog_in(name, options.get(name))
+            among_regressors = set(columns) <= set(self.regressor_names)
+            by_name = among_regressors and (name == _THRESHOLD or len(columns) < 2)
+            if exog is not None and not by_name:
                 if len(columns) < len(as_list(options[name])):
                     raise OptionError(f"Among several candidates, {columns[0]} must be in --exog.")
-                options[name] = outside.loc[endog.index, columns]
-        exog = self.regressors(endog, outside)
-        return family.fit(endog=endog, exog=exog, rng=self.seed, **options)
+                options[name] = exog.loc[endog.index, columns]
+        return family.fit(endog=endog, exog=self.regressors(endog, exog), rng=self.seed, **options)
+
+
+def chooses_its_scale(model: str) -> bool:
+    """Whether `model` decides on logs, seasons and differences itself, as `Auto` does."""
+    return model in FAMILIES and "transform" in FAMILIES[model].model_arguments
 
 
 def _arguments(model: str) -> set[str]:

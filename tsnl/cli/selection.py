@@ -24,7 +24,7 @@ SIZE = 0.05
 ADJUSTED = "adjusted p-value"
 
 _LONG_SERIES, _MOST_BOOTSTRAPPED_ROWS = 2000, 20_000
-_SHARED_TERMS = ("trend", "seasonal")
+_SHARED_TERMS = ("trend", "seasonal", "missing")
 
 
 def holm(pvalues: Any) -> Floats:
@@ -45,10 +45,10 @@ def p_is(pvalue: float) -> str:
     return f"p < {shown[1:]}" if shown.startswith("<") else f"p = {shown}"
 
 
-def linear_lags(options: Options, endog: Any, outside: pd.DataFrame | None) -> list[int]:
+def linear_lags(options: Options, endog: Any, exog: pd.DataFrame | None) -> list[int]:
     """The lags of the autoregression."""
     with held_warnings():
-        fit: Any = options.fit("ar", endog, outside)
+        fit: Any = options.fit("ar", endog, exog)
     return list(fit.lags)
 
 
@@ -67,9 +67,9 @@ def linearity_tests(study: Study, options: Options) -> tuple[pd.DataFrame, list[
         hansen = partial(linearity.hansen, robust=True, draws=draws, rng=options.seed)
         tests["Hansen sup-F, robust"] = hansen
     terms = {name: value for name, value in options.of("ar").items() if name in _SHARED_TERMS}
-    terms["exog"] = options.regressors(endog, study.outside)
+    terms["exog"] = options.regressors(endog, study.exog)
     for name in endog:
-        lags = linear_lags(options, endog[name], study.outside) or [1]
+        lags = linear_lags(options, endog[name], study.exog) or [1]
         for title, test in (tests | {"Tsay": linearity.tsay}).items():
             try:
                 found = test(endog[name], lags, "auto", **terms)
@@ -87,8 +87,8 @@ def choose_seasons(study: Study, options: Options, rows: int | None = None) -> O
     """`options` with any seasons that the first `rows` have, unless a flag has settled them."""
     if not options.leaves_seasons_open:
         return options
-    endog = study.endog.loc[: study.levels.index[(rows or 0) - 1]]
-    seasons = find_seasons(endog, options.regressors(endog, study.outside))
+    endog = study.endog_before(rows or len(study.levels))
+    seasons = find_seasons(endog, options.regressors(endog, study.exog))
     if seasons is None:
         if periods := candidate_periods(endog.index):
             cycles = " or ".join(map(str, periods))
@@ -105,7 +105,7 @@ def warn_of_seasons(study: Study, options: Options, model: str) -> None:
     """Warn if the `model` that the user named leaves out seasons that the data have."""
     if "seasonal" in options.of(model):
         return
-    if seasons := find_seasons(study.endog, options.regressors(study.endog, study.outside)):
+    if seasons := find_seasons(study.endog, options.regressors(study.endog, study.exog)):
         warn(
             EstimationWarning(
                 f"The model has no seasonal dummies, though {_evidence(study, seasons)}. Seasons "
@@ -131,7 +131,7 @@ def choose_model(study: Study, options: Options) -> Results:
         model, defaults, reason = _choose_for_one(study, options)
     flags = [_as_flag(name, value) for name, value in defaults.items()]
     study.notes.append(f"Chose {' '.join(['--model', model, *flags])}, because {reason}.")
-    return options.fit(model, study.endog, study.outside, **defaults)
+    return options.fit(model, study.endog, study.exog, **defaults)
 
 
 def _as_flag(name: str, value: Any) -> str:
@@ -146,9 +146,12 @@ def _choose_for_one(study: Study, options: Options) -> tuple[str, dict[str, Any]
         return "ar", {}, "linearity could not be tested on these data"
     if pvalue > SIZE:
         return "ar", {}, f"robust tests do not reject linearity (adjusted {p_is(pvalue)})"
-    endog, scores = study.endog, {}
-    lags = linear_lags(options, endog, study.outside)
+    endog, fits = study.endog, {}
+    lags = linear_lags(options, endog, study.exog)
     longest = max([1, *lags])
+    same_rows: dict[str, Any] = {"hold_back": longest}
+    if endog.isna().any(axis=None):  # A gap costs a model more rows, the more lags it reads.
+        same_rows["weights"] = endog.iloc[:, 0].rolling(longest + 1).sum().notna()
     candidates: dict[str, dict[str, Any]] = {"ar": {"lags": lags}} | {
         model: dict(rival(lags))
         for model, rival in rivals(False).items()
@@ -157,15 +160,15 @@ def _choose_for_one(study: Study, options: Options) -> tuple[str, dict[str, Any]
     for model, defaults in candidates.items():
         try:
             with held_warnings():
-                fit = options.fit(model, endog, study.outside, **defaults, hold_back=longest)
+                fits[model] = options.fit(model, endog, study.exog, **defaults, **same_rows)
         except TsnlError:
             study.notes.append(f"{model} could not be fitted; --model {model} says why.")
-        else:
-            scores[model] = fit.bic
-    best = first_best(
-        scores, scores.__getitem__, 1e-6
-    )  # Of two forms of one model, the first wins.
-    shown = ", ".join(f"{model} {bic:.1f}" for model, bic in scores.items())
     rejected = f"robust tests reject linearity (adjusted {p_is(pvalue)})"
+    if len({fit.nobs for fit in fits.values()}) != 1:
+        return "ar", {}, f"the models cannot be compared on the same rows, though {rejected}"
+    scores = {model: fit.bic for model, fit in fits.items()}
+    # Of two forms of one model, the first wins.
+    best = first_best(scores, scores.__getitem__, 1e-6)
+    shown = ", ".join(f"{model} {bic:.1f}" for model, bic in scores.items())
     reason = f"{rejected}, and it has the least BIC ({shown})"
     return best, candidates[best] if best != "ar" else {}, reason

@@ -2,19 +2,24 @@
 
 import re
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tsnl.base.errors import DataError, FileError, OptionError, listed
+from tsnl.base.errors import DataError, FileError, OptionError, TsnlWarning, listed, warn
 from tsnl.base.summary import label
 from tsnl.cli import scales
-from tsnl.cli.balancing import balanced, without_copies
-from tsnl.cli.messages import READER_OPTIONS
+from tsnl.cli.balancing import (
+    balanced,
+    complete_rows,
+    observed_rows,
+    with_absent_dates,
+    without_copies,
+)
+from tsnl.cli.messages import KEEP_GAPS, READER_OPTIONS
 from tsnl.io import datasets
 from tsnl.io.frequency import with_frequency
 from tsnl.io.reader import read_data
@@ -29,10 +34,11 @@ class Study:
 
     source: str
     levels: pd.DataFrame
-    outside: pd.DataFrame  # Regressors and other exogenous variables, on the same rows.
+    exog: pd.DataFrame  # Regressors and other exogenous variables, on the same rows.
     future: pd.DataFrame | None  # Their rows after the sample, if there are any.
     codes: dict[str, int]
     notes: list[str]
+    transform_stated: bool  # By the flags or the file, so that it holds for Auto too.
     transform: Transform | None = None
 
     @property
@@ -45,10 +51,9 @@ class Study:
         """The transformed series."""
         return self.levels if self.transform is None else self.transform(self.levels)
 
-    @property
-    def facts(self) -> dict[str, str]:
-        """Where the data are from, and what was done to them."""
-        return {"Data": self.source, "Transformation": scales.describe(self.transform)}
+    def endog_before(self, row: int) -> pd.DataFrame:
+        """The transformed series, as far as they are known before this `row` of the levels."""
+        return self.endog.loc[: self.levels.index[row - 1]]
 
     def choose_transform(
         self, specs: Sequence[str] | None, rows: int | None = None, seasonal: bool = False
@@ -58,8 +63,8 @@ class Study:
         steps, notes = scales.choose_steps(specs or (), self.levels, self.codes, rows, seasonal)
         self.transform = scales.transformation(steps)
         self.notes += notes
-        if self.transform is not None and len(self.outside.columns):
-            self.notes.append(f"Not transformed: {listed(self.outside)}.")
+        if self.transform is not None and len(self.exog.columns):
+            self.notes.append(f"Not transformed: {listed(self.exog)}.")
 
 
 def is_example(name: str) -> bool:
@@ -68,38 +73,43 @@ def is_example(name: str) -> bool:
 
 
 def load_study(
-    args: Namespace, outside: list[str], single: bool, part: pd.DataFrame | None = None
+    args: Namespace, exog: list[str], single: bool, part: pd.DataFrame | None = None
 ) -> Study:
-    """`args.data` or a `part` of it, with `outside` columns. `single` prefers one series."""
-    if both := [name for name in args.columns or () if name in outside]:
+    """`args.data` or a `part` of it, with `exog` columns. `single` prefers one series."""
+    if both := [name for name in args.columns or () if name in exog]:
         raise OptionError(f"{both[0]!r} cannot be both a series and an exogenous variable.")
-    wanted = args.columns and [*args.columns, *outside]
+    wanted = args.columns and [*args.columns, *exog]
     frame, notes = read_source(args, wanted) if part is None else (part, [])
     codes = frame.attrs.get("transform_codes", {})
     frame.attrs = {}
-    _require(frame, [*(args.columns or ()), *outside], args.data)
+    named = [*(args.columns or ()), *exog]
+    if len(set(named)) < len(named):
+        raise OptionError(f"A column is named twice in {listed(named)}.")
+    require_series(named, frame, args.data)
     first, end = _bounds(frame.index, args.start, args.end)
     sample = frame.iloc[first:end]
-    names = args.columns or _default_columns(sample.drop(columns=outside), single, notes)
-    sample = sample[[*names, *outside]]
-    if not args.dropna:
-        sample = balanced(sample, names, bool(args.columns), _is_trading_calendar, notes)
-        names = [name for name in names if name in sample]
-    if len(names) > 1 and not args.columns:
-        notes.append(f"Using {len(names)} series as a system. Choose with --columns.")
-    sample = _complete(sample, names, args.dropna, notes)
-    future = frame.loc[frame.index > sample.index[-1], outside].dropna(how="all")
+    names = args.columns or _default_columns(sample.drop(columns=exog), single, notes)
+    sample = _usable_part(sample[[*names, *exog]], names, args, notes)
+    names = [name for name in names if name in sample]
+    future = frame.loc[frame.index > sample.index[-1], exog].dropna(how="all")
     undated = not isinstance(frame.index, pd.PeriodIndex | pd.DatetimeIndex)
     if args.ignore_dates or (undated and np.ptp(sample.index) >= len(sample)):
         notes.append(f"The rows, {span(sample.index)}, are taken as consecutive from 0.")
+        _warn_of_year_as_row(sample.index, getattr(args, "test_start", None))
         sample = sample.reset_index(drop=True)
         future = future.set_axis(pd.RangeIndex(len(sample), len(sample) + len(future)))
     elif isinstance(sample.index, pd.DatetimeIndex):
         sample = sample.set_axis(with_frequency(sample.index))
-    check_index(sample.index, "the data")
-    check_finite(as_table(sample, "the data", "y"), "the data")
+    _check_dates(sample)
+    check_finite(as_table(sample, "the data", "y"), "the data", excused=lambda missing: missing)
     later = None if future.empty else future
-    return Study(Path(args.data).name, sample[names], sample[outside], later, codes, notes)
+    stated = bool(codes) or states_transform(args)
+    return Study(Path(args.data).name, sample[names], sample[exog], later, codes, notes, stated)
+
+
+def states_transform(args: Namespace) -> bool:
+    """Whether `--transform` says anything but its default."""
+    return args.transform not in (None, ["auto"])
 
 
 def read_file(path: str, columns: list[str] | None, args: Namespace) -> pd.DataFrame:
@@ -140,13 +150,61 @@ def read_source(args: Namespace, columns: list[str] | None) -> tuple[pd.DataFram
     return frame, [" ".join([f"Read {len(frame):,} rows.", *frame.attrs["notes"]])]
 
 
-def _require(frame: pd.DataFrame, names: list[str], source: str) -> None:
-    if len(set(names)) < len(names):
-        raise OptionError(f"A column is named twice in {listed(names)}.")
+def require_series(names: list[str], known: Collection[str], source: str) -> None:
+    """Refuse the first of `names` that is not among the `known` series of `source`."""
     for name in names:
-        if name not in frame:
+        if name not in known:
             hint = " Put spaces between names, not commas." * ("," in name)
-            raise OptionError(f"{source} has no series {name!r}; it has {listed(frame, 20)}.{hint}")
+            raise OptionError(f"{source} has no series {name!r}; it has {listed(known, 20)}.{hint}")
+
+
+def _usable_part(
+    sample: pd.DataFrame, names: list[str], args: Namespace, notes: list[str]
+) -> pd.DataFrame:
+    """`sample` without ragged ends, and with its gaps kept, dropped or refused."""
+    keeps_gaps = any(
+        key.rpartition(".")[2] == "missing" and value == "drop" for key, value in args.option
+    )
+    if not args.dropna:
+        # Gaps that the models can take must cost no series, so they are hidden from the choice.
+        seen = sample.interpolate(limit_area="inside") if keeps_gaps else sample
+        block = balanced(seen, names, bool(args.columns), notes)
+        sample, names = sample.loc[block.index, block.columns], [n for n in names if n in block]
+    if len(names) > 1 and not args.columns:
+        notes.append(f"Using {len(names)} series as a system. Choose with --columns.")
+    sample = observed_rows(sample, names, notes)
+    if args.dropna or not keeps_gaps:
+        sample = complete_rows(sample, args.dropna, notes)
+    if keeps_gaps and not args.ignore_dates:
+        sample = with_absent_dates(sample)
+    if lacking := sample.isna().any(axis=1).sum():
+        notes.append(
+            f"Rows that lack a value: {lacking:,}. They keep their place in time, and a fit "
+            "leaves out the rows that need them."
+        )
+    return sample
+
+
+def _warn_of_year_as_row(index: pd.Index, test_start: str | None) -> None:
+    """Once the dates of `index` are ignored, 1995 is a row, though it would pass for the year."""
+    dated = isinstance(index, pd.PeriodIndex | pd.DatetimeIndex)
+    if dated and test_start in [str(year) for year in index.year.unique()]:
+        row = row_of(index, str(test_start), "--test-start")
+        warn(
+            TsnlWarning(
+                f"With --ignore-dates, --test-start {test_start} is the number of a row. The year "
+                f"{test_start} starts at row {row}."
+            )
+        )
+
+
+def _check_dates(sample: pd.DataFrame) -> None:
+    try:
+        check_index(sample.index, "the data")
+    except DataError as error:
+        if len(with_absent_dates(sample)) == len(sample):
+            raise
+        raise DataError(str(error) + f" To keep the dates, pass {KEEP_GAPS}.") from error
 
 
 def _bounds(index: pd.Index, start: str | None, end: str | None) -> tuple[int, int]:
@@ -173,43 +231,3 @@ def _default_columns(frame: pd.DataFrame, single: bool, notes: list[str]) -> lis
         )
         return names[:1]
     return without_copies(frame, names, notes)
-
-
-def _complete(frame: pd.DataFrame, names: list[str], dropna: bool, notes: list[str]) -> Any:
-    """The rows with no missing value. Without `dropna`, only those with no observation go."""
-    observed = frame[names].notna().any(axis=1).to_numpy()
-    if not observed.any():
-        raise DataError(f"{listed(names)} has no value within the sample.")
-    first, last = np.flatnonzero(observed)[[0, -1]]
-    if blank := len(frame) - (last + 1 - first):
-        frame, observed = frame.iloc[first : last + 1], observed[first : last + 1]
-        notes.append(f"Empty rows skipped at the ends: {blank:,}. That leaves {span(frame.index)}.")
-    if not observed.all() and _is_trading_calendar(frame.index[observed]):
-        notes.append(f"Days with no value, taken as days without trading: {(~observed).sum():,}.")
-        frame = frame[observed]
-    kept = frame.dropna()
-    if kept.empty:
-        worst = frame.count().idxmin()
-        raise DataError(f"Every row lacks a value, most often of {worst!r}. Choose with --columns.")
-    if len(kept) < len(frame) and not dropna:
-        row, column = np.argwhere(frame.isna().to_numpy())[0]
-        raise DataError(
-            f"{frame.columns[column]!r} is missing at {label(frame.index[row])}, and "
-            f"{len(frame) - len(kept):,} of {len(frame):,} rows lack a value. Drop those rows with "
-            "--dropna, or avoid them with --start, --end or --columns."
-        )
-    if len(kept) < len(frame):
-        notes.append(f"Rows dropped for a missing value: {len(frame) - len(kept):,}.")
-    return kept
-
-
-def _is_trading_calendar(index: pd.Index) -> bool:
-    """Whether these are days, with a weekend and with no closure too long for a holiday."""
-    if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
-        return False
-    daily = (index[1:] - index[:-1]).median() == np.timedelta64(1, "D")
-    try:
-        check_index(index, "the data")
-    except DataError:
-        return False
-    return bool(daily and index.day_of_week.nunique() < 7)

@@ -9,8 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from tsnl.base import errors
-from tsnl.base.errors import DataError, FileError, OptionError, TsnlError, TsnlWarning, warn
+from tsnl.base.errors import DataError, FileError, OptionError, TsnlError, TsnlWarning, listed, warn
 
 Array: TypeAlias = NDArray[Any]
 
@@ -43,10 +42,11 @@ class Request:
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
-    def doubt(self, message: str) -> None:
-        """Note a decision that the user should check."""
+    def doubt(self, message: str, when: bool = True) -> None:
+        """Note a decision, and `when` the user should check it, warn of it too."""
         self.notes.append(message)
-        self.doubts.append(message)
+        if when:
+            self.doubts.append(message)
 
     def warn_of_doubts(self) -> None:
         for message in self.doubts:
@@ -79,7 +79,7 @@ class Stored(str):
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class RawColumn:
     """Cells already known to be `numbers`, and the `text` of the others. Either may be absent."""
 
     name: str  # Empty if the file gives none.
@@ -93,7 +93,7 @@ class Column:
     def label(self) -> str:
         return self.name or f"V{self.position + 1}"
 
-    def take(self, rows: Array | slice) -> "Column":
+    def take(self, rows: Array | slice) -> "RawColumn":
         numbers, text = (None if part is None else part[rows] for part in (self.numbers, self.text))
         return replace(self, numbers=numbers, text=text)
 
@@ -110,7 +110,7 @@ class Column:
 class DataRows:
     """The rows of data in a file."""
 
-    columns: list[Column]
+    columns: list[RawColumn]
     lines: Array  # The number that an editor or spreadsheet shows beside each row.
     codes: Sequence[str] = ()  # FRED-MD's row of transformations, by position.
     decimal: str | None = None  # The mark with which `numbers` were read from text.
@@ -123,12 +123,12 @@ class DataRows:
         return replace(self, columns=columns, lines=self.lines[rows])
 
 
-def column_of(name: str, position: int, cells: list[str]) -> Column:
+def column_of(name: str, position: int, cells: list[str]) -> RawColumn:
     numbers = np.array([float(cell) if isinstance(cell, Stored) else np.nan for cell in cells])
     text = np.array(["" if isinstance(cell, Stored) else cell for cell in cells], dtype=object)
     if not text.any():
-        return Column(name, position, numbers)
-    return Column(name, position, None if np.isnan(numbers).all() else numbers, text)
+        return RawColumn(name, position, numbers)
+    return RawColumn(name, position, None if np.isnan(numbers).all() else numbers, text)
 
 
 def wrong_width(row: Row, width: int) -> DataError:
@@ -138,13 +138,19 @@ def wrong_width(row: Row, width: int) -> DataError:
     )
 
 
-def choose(option: str, names: list[str], columns: list[Column]) -> list[Column]:
+def choose(option: str, names: list[str], columns: list[RawColumn]) -> list[RawColumn]:
     """The columns that an option names."""
     by_label = {column.label: column for column in columns}
-    for name in names:
-        if name not in by_label:
-            raise OptionError(f"{option} names {name!r}, but the file has {listed([*by_label])}.")
+    require_names(option, names, list(by_label))
     return [by_label[name] for name in names]
+
+
+def require_names(option: str, names: Sequence[str], known: Sequence[str]) -> None:
+    """Refuse the first of an option's `names` that the file lacks."""
+    present = set(known)
+    for name in names:
+        if name not in present:
+            raise OptionError(f"{option} names {name!r}, but the file has {quoted_list(known)}.")
 
 
 @contextmanager
@@ -170,5 +176,5 @@ def quoted(cell: str) -> str:
     return repr(cell if len(cell) <= 60 else f"{cell[:57]}...")
 
 
-def listed(names: Sequence[str]) -> str:
-    return errors.listed([quoted(name) for name in names], 12, quoted=False)
+def quoted_list(names: Sequence[str]) -> str:
+    return listed([quoted(name) for name in names], 12, quoted=False)

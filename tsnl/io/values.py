@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.errors import DataError
-from tsnl.io.rows import Array, Column, DataRows, Request, listed, quoted, spell
+from tsnl.io.rows import Array, DataRows, RawColumn, Request, quoted, quoted_list, spell
 from tsnl.io.spellings import (
     CURRENCIES,
     DASHES,
@@ -32,7 +32,7 @@ _FLAGGED = re.compile(r"(.*?[9:])(?: [bcdefnprsuz]{1,3}| ?[(\[][bepr][)\]]| ?[*\
 class Spelling:
     """What the text cells of a column say about the decimal mark."""
 
-    column: Column
+    column: RawColumn
     shapes: Shapes
     missing: Array
     unreadable: Array
@@ -40,7 +40,7 @@ class Spelling:
     doubtful: int | None  # A row whose value depends on the mark.
 
 
-def spelling_of(column: Column) -> Spelling:
+def spelling_of(column: RawColumn) -> Spelling:
     assert column.text is not None
     shapes = Shapes(column.text)
     marks = [decimal_marks(shape) for shape in shapes.distinct]
@@ -61,7 +61,7 @@ def spelling_of(column: Column) -> Spelling:
     return Spelling(column, shapes, missing, unreadable, proofs, doubtful)
 
 
-def unmarked(column: Column, request: Request) -> Column:
+def unmarked(column: RawColumn, request: Request) -> RawColumn:
     """`column` with the user's marks for a missing value left empty."""
     if column.text is None or not request.missing:
         return column
@@ -69,7 +69,7 @@ def unmarked(column: Column, request: Request) -> Column:
     return replace(column, text=np.where(marked, "", column.text))
 
 
-def read_values(table: DataRows, chosen: list[Column], request: Request) -> dict[str, Array]:
+def read_values(table: DataRows, chosen: list[RawColumn], request: Request) -> dict[str, Array]:
     """The numbers of the `chosen` columns by label. Text is left out unless it was asked for."""
     spellings = {c.position: spelling_of(c) for c in chosen if c.text is not None}
     spellings = _with_dashes_read(_without_flags(spellings, table, request), table, request)
@@ -79,7 +79,7 @@ def read_values(table: DataRows, chosen: list[Column], request: Request) -> dict
     decimal = request.decimal or _decimal_mark(spelled, table, request)
     if decimal == ",":
         request.notes.append("The decimal mark is a comma.")
-    values = {}
+    values, codes = {}, _missing_codes(request.missing, decimal)
     for column in kept:
         numbers = column.numbers
         if column.text is not None:
@@ -90,11 +90,11 @@ def read_values(table: DataRows, chosen: list[Column], request: Request) -> dict
         ):
             request.notes.append(f"Column {quoted(column.label)} is in percent: 5% is read as 5.")
         assert numbers is not None
-        values[column.label] = _screened(numbers, column, table, request)
+        values[column.label] = _screened(numbers, codes, column, table, request)
     return values
 
 
-def _place(column: Column, row: int, table: DataRows) -> str:
+def _place(column: RawColumn, row: int, table: DataRows) -> str:
     cell = column.take(slice(row, row + 1)).cells()[0]
     place = "column" if column.line is None else "row"
     line = column.line or table.lines[row]
@@ -147,7 +147,7 @@ def _with_dashes_read(
 
 
 def _holds_numbers(
-    column: Column, spelling: Spelling | None, table: DataRows, request: Request
+    column: RawColumn, spelling: Spelling | None, table: DataRows, request: Request
 ) -> bool:
     some = column.numbers is not None and not np.isnan(column.numbers).all()
     if spelling is not None:
@@ -169,10 +169,8 @@ def _holds_numbers(
     label = (
         cell[:1].isalpha() and len(spelling.shapes.cells) > 2 and len({*spelling.shapes.cells}) == 1
     )
-    if "9" in shape_of(cell) and kind_of(cell) is not Kind.DATE and not label:
-        request.doubt(message)
-    else:
-        request.notes.append(message)
+    digits = "9" in shape_of(cell) and kind_of(cell) is not Kind.DATE
+    request.doubt(message, when=digits and not label)
     return False
 
 
@@ -241,7 +239,7 @@ def _convert(spelling: Spelling, decimal: str, table: DataRows, request: Request
         _check_percentages(spelling, numbers, table)
     if len(signs := [sign for sign in CURRENCIES if sign in shapes.text]) > 1:
         raise DataError(
-            f"Column {label} mixes the currencies {listed(signs)}. Convert them to one."
+            f"Column {label} mixes the currencies {quoted_list(signs)}. Convert them to one."
         )
     return numbers
 
@@ -258,13 +256,23 @@ def _check_percentages(spelling: Spelling, numbers: Array, table: DataRows) -> N
         )
 
 
-def _screened(numbers: Array, column: Column, table: DataRows, request: Request) -> Array:
-    """`numbers` without the user's codes for missing, and checked for other such codes."""
-    codes = [
-        float(mark.replace(",", "."))
-        for mark in request.missing
-        if re.fullmatch(r"[-+]?(\d+([.,]\d*)?(e[-+]?\d+)?|inf)", mark, re.IGNORECASE)
-    ]
+def _missing_codes(marks: list[str], decimal: str) -> list[float]:
+    """The numbers that the user's `marks` stand for, in a file with this `decimal` mark."""
+    group, codes = "," if decimal == "." else ".", []
+    for mark in marks:
+        if re.fullmatch(rf"[-+]?[1-9]\d{{,2}}([{group}]\d{{3}})+([{decimal}]\d+)?", mark):
+            codes.append(float(mark.replace(group, "").replace(",", ".")))
+            if group == ",":  # A point may also be Python's, as in missing=-9.999.
+                continue
+        if re.fullmatch(r"[-+]?(\d+([.,]\d*)?(e[-+]?\d+)?|inf)", mark, re.IGNORECASE):
+            codes.append(float(mark.replace(",", ".")))
+    return codes
+
+
+def _screened(
+    numbers: Array, codes: list[float], column: RawColumn, table: DataRows, request: Request
+) -> Array:
+    """`numbers` without the user's `codes` for missing, and checked for other such codes."""
     if codes:
         numbers = np.where(np.isin(numbers, codes), np.nan, numbers)
     low, high = np.fmin.reduce(numbers), np.fmax.reduce(numbers)
