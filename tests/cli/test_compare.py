@@ -180,3 +180,10 @@ def test_a_year_that_is_read_as_a_row_is_pointed_out(run, each):
     line += " --transform none --seasonal none --test-start"
     assert "The year 2005 starts at row 1827" in run.ok(f"{line} 2005").err
     assert "The year" not in run.ok(f"{line} 2020").err
+
+
+@pytest.mark.parametrize(("lags", "test"), [("1", "CW"), ("1,", "DM")])
+def test_a_model_without_the_current_regressor_does_not_nest(run, lags, test):
+    line = "compare us_macro --columns infl --exog unemp --transform none --lags 1 --steps 1"
+    found = run.json(f"{line} --models setar --refit 80 -O setar.exog_lags={lags}")
+    assert list(found["tables"]["Out of sample"]["test"]) == ["", test]

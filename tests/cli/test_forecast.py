@@ -92,3 +92,12 @@ def test_auto_is_the_default_until_a_model_option_is_given(run):
     assert run.json("forecast us_macro --columns realgdp unemp")["facts"]["Model"] == "Auto"
     for flags in ("--lags auto", "--trend ct", "--scale transformed"):
         assert run.json(f"forecast us_macro --columns realgdp {flags}")["facts"]["Model"] == "AR"
+
+
+def test_an_empty_future_row_is_not_skipped_in_silence(run):
+    days = pd.date_range("2000-01-01", periods=63, name="date")
+    data = pd.DataFrame(np.random.default_rng(0).normal(size=(63, 2)), days, ["y", "x"])
+    data.iloc[60:, 0] = data.iloc[61, 1] = np.nan
+    data.to_csv("y.csv")
+    done = run.ok("forecast y.csv --exog x --model ar --lags 1 --steps 2 --ignore-dates")
+    assert "Empty rows skipped among the future exogenous values: 1." in done.out

@@ -64,6 +64,11 @@ def listed(names: Iterable[str], most: int = 8, quoted: bool = True) -> str:
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 
+def in_turn(words: list[str], last: str = "and") -> str:
+    """Words as a sentence lists them: a, b and c."""
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
 def shown(value: object) -> str:
     """A wrong argument for a message: as it was typed, or its type if that would fill lines."""
     text = repr(value)

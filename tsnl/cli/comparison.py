@@ -55,8 +55,10 @@ class Comparison:
         if model not in FAMILIES or not FAMILIES[model].nests_ar:
             return False
         own, linear = self.options.of(model), self.options.of(REFERENCE)
+        exog_lags = own.get("exog_lags", 0)  # An order holds lag 0, which is all that ar has.
         return (
             "regime_lags" not in own
+            and (np.ndim(exog_lags) == 0 or 0 in exog_lags)
             and not (own.get("subset") or linear.get("ma_lags"))
             and own.get("lags", linear.get("lags")) == linear.get("lags")
             and all(own.get(term) == linear.get(term) for term in ("trend", "seasonal"))

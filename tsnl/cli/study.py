@@ -96,6 +96,10 @@ def load_study(
     if args.ignore_dates or (undated and np.ptp(sample.index) >= len(sample)):
         notes.append(f"The rows, {span(sample.index)}, are taken as consecutive from 0.")
         _warn_of_year_as_row(sample.index, getattr(args, "test_start", None))
+        if skipped := len(future) and len(frame.loc[sample.index[-1] : future.index[-1]]) - 1 - len(
+            future
+        ):
+            notes.append(f"Empty rows skipped among the future exogenous values: {skipped:,}.")
         sample = sample.reset_index(drop=True)
         future = future.set_axis(pd.RangeIndex(len(sample), len(sample) + len(future)))
     elif isinstance(sample.index, pd.DatetimeIndex):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.arrays import Floats
-from tsnl.base.errors import EstimationError, listed
+from tsnl.base.errors import EstimationError, in_turn, listed
 from tsnl.base.summary import Summary
 from tsnl.cli.comparison import FEWEST_FORECASTS, ORIGINS_PER_STEP, REFERENCE, Comparison, on_twins
 from tsnl.cli.messages import in_flags
@@ -190,8 +190,8 @@ def _findings(overall: pd.DataFrame, by_series: pd.DataFrame | None) -> tuple[st
         models = list(winners["model"].unique())
         verb = "beats" if len(models) == 1 else "beat"
         horizons = [str(horizon) for horizon in sorted(winners["horizon"].unique())]
-        when = f"horizon{'s' * (len(horizons) > 1)} {_and(horizons)}"
-        headline = f"{_and(models)} {verb} the autoregression{where}, at {when}."
+        when = f"horizon{'s' * (len(horizons) > 1)} {in_turn(horizons)}"
+        headline = f"{in_turn(models)} {verb} the autoregression{where}, at {when}."
         reasons = [_margin(row) for _, row in winners.drop_duplicates("model").iterrows()]
         if len(models) > 1:
             reasons.append("These tests do not rank the winners among themselves.")
@@ -249,8 +249,8 @@ def _on_benchmarks(errors: dict[str, Floats]) -> list[str]:
                 continue
         unbeaten.append(model)
     if unbeaten:
-        return [f"One step ahead, ar itself is not clearly better than {_and(unbeaten, 'or')}."]
-    return [f"One step ahead, ar itself beats {_and(benchmarks)}."] if benchmarks else []
+        return [f"One step ahead, ar itself is not clearly better than {in_turn(unbeaten, 'or')}."]
+    return [f"One step ahead, ar itself beats {in_turn(benchmarks)}."] if benchmarks else []
 
 
 def _doubts(comparison: Comparison, by_series: pd.DataFrame, ran: list[str]) -> list[str]:
@@ -263,7 +263,7 @@ def _doubts(comparison: Comparison, by_series: pd.DataFrame, ran: list[str]) -> 
             f"At horizon {comparison.steps} the errors overlap so much that tests overstate."
         )
     if failed := [model for model in comparison.backtest.models if model not in ran]:
-        doubts.append(f"{_and(failed)} could not be fitted, and took no part.")
+        doubts.append(f"{in_turn(failed)} could not be fitted, and took no part.")
     if set(comparison.backtest.failures["model"]) - set(failed):
         doubts.append("Origins at which a model failed are left out for all, which may flatter it.")
     if comparison.options.exog_names:
@@ -282,10 +282,6 @@ def _on_linearity(comparison: Comparison) -> str:
     if not rejected:
         return "In sample, linearity is rejected for no series."
     return f"In sample, linearity is rejected for {listed(rejected)}."
-
-
-def _and(words: list[str], last: str = "and") -> str:
-    return f" {last} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def _legends(system: bool) -> dict[str, str]:

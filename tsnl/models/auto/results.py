@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tsnl.base.checks import is_auto
-from tsnl.base.errors import EstimationWarning, listed, warn
+from tsnl.base.errors import EstimationWarning, in_turn, listed, warn
 from tsnl.models.auto.choices import stationary_below
 from tsnl.models.auto.validation import LEAST_GAIN, LEAST_RATIO
 from tsnl.results.coefficients import by_term
@@ -17,10 +17,6 @@ from tsnl.series.sample import Sample
 
 _MOST_SERIES_SHOWN = 12
 _LASTING, _ASTRAY = 3, 5
-
-
-def _in_turn(words: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 class AutoResults(Results):
@@ -128,7 +124,7 @@ class AutoResults(Results):
                 )
         pooled = ", ".join(f"{name} {weight:.0%}" for name, weight in self._weights.items())
         return (
-            f"Auto chose {_in_turn(steps) or 'to leave the data as they are'}, and pools {pooled}."
+            f"Auto chose {in_turn(steps) or 'to leave the data as they are'}, and pools {pooled}."
         )
 
     def _choices(self) -> dict[str, Any]:
