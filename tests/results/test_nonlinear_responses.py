@@ -71,6 +71,14 @@ def test_a_difference_between_regimes_has_a_band_of_its_own(fit):
         tsnl.VAR(GROWTH, 1).fit().irf(2, given="difference")
 
 
+def test_the_band_of_a_difference_holds_the_plain_percentiles_too():
+    noise = tsnl.TVAR(np.random.default_rng(0).normal(size=(150, 2)), 1).fit()
+    options = {"given": "difference", "paths": 2, "draws": 39}
+    own, plain = (noise.irf(2, interval=kind, **options) for kind in ("auto", "percentile"))
+    assert (own["lower"] <= plain["lower"] + 1e-12).all()
+    assert (own["upper"] >= plain["upper"] - 1e-12).all()
+
+
 def test_a_band_that_explosive_draws_stretch_says_so():
     short = tsnl.datasets.sunspots()[:"1740"]
     with pytest.warns(tsnl.EstimationWarning, match="Some draws are explosive"):

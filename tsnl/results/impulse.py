@@ -70,6 +70,10 @@ class Experiment:
         return np.asarray(self.sizes[:, None, None, None] * unit[:, None, None])
 
     @property
+    def between_regimes(self) -> bool:
+        return self.given == "difference"
+
+    @property
     def in_deviations(self) -> bool:
         """Whether the shocks are measured in standard deviations."""
         return self.kind != "unit" and self.impact is None

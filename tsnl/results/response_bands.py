@@ -55,6 +55,10 @@ class Measure(Protocol):
     def in_deviations(self) -> bool:
         """Whether it grows with the errors' standard deviation."""
 
+    @property
+    def between_regimes(self) -> bool:
+        """Whether it is a difference between regimes, and so zero if there are none."""
+
     def of(self, fit: Fit, impacts: Floats) -> Floats:
         """Its value in `fit`, with one impact matrix or one for each regime."""
 
@@ -183,7 +187,13 @@ def refitted_band(
 ) -> Floats:
     """The band of any model, from the `values` of its refits."""
     if scheme.interval != "percentile":
-        return band(values, levels, scheme.blocks(source), estimate=estimate)
+        ends = band(values, levels, scheme.blocks(source), estimate=estimate)
+        if not measure.between_regimes:
+            return ends
+        # Draws lose a threshold that is only noise. That passes for a bias toward zero, whose
+        # correction would push the band away from a true difference of zero.
+        plain = band(values, levels, scheme.blocks(source))
+        return np.stack([np.minimum(ends[0], plain[0]), np.maximum(ends[1], plain[1])])
     if scheme.method == "wild" and measure.kind != "unit":
         warn(
             EstimationWarning(

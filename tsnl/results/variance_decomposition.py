@@ -32,6 +32,7 @@ class Decomposition:
     regimes: Ints | None  # If given, the shares of each of these make a first axis.
 
     in_deviations: ClassVar[bool] = False
+    between_regimes: ClassVar[bool] = False
     name: ClassVar[str] = "fevd"
 
     @property
