@@ -172,7 +172,9 @@ class Experiment:
             paths = recurse(fit.dynamics, course, total, self._shocks(fit, draw, first, others))
             check_bounded(paths, fit.sample.observed, "a simulated response")
             paths = paths.reshape(-1, len(rows), self.paths, width)
-            return paths, np.einsum("hrps->rhs", paths) / self.paths
+            # Paths that are kept make the next run ask for fresh memory, which is slow.
+            kept = paths if with_spread else np.empty(0)
+            return kept, np.einsum("hrps->rhs", paths) / self.paths
 
         unshocked, baseline = run(None, None)
         summed = np.array(self.responses)[self.summed]
