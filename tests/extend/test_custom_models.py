@@ -17,6 +17,7 @@ from tsnl.models.family import families
 
 LYNX = np.log10(tsnl.datasets.lynx())
 PANEL = example_data(system=True)
+OWN_GENERATOR = np.random.default_rng(0)
 
 
 def test_a_threshold_model_from_outside_is_setar():
@@ -79,7 +80,7 @@ def with_search(search):
     ("search", "check"),
     [
         (lambda rows: Centred(), "a mean depends on its own past alone"),
-        (lambda rows: Split(rows.target.mean() + np.random.default_rng().random()), "the seed"),
+        (lambda rows: Split(rows.target.mean() + 1e-9 * OWN_GENERATOR.random()), "the seed"),
         (lambda rows: Split(float(np.round(rows.target.mean(), 2))), "units and the last bit"),
         (lambda rows: Split(np.sort(rows.target[:, 0])[70]), "awkward data"),
     ],

@@ -14,6 +14,7 @@ from tsnl.base.errors import DataError, EstimationError, TsnlError
 from tsnl.evaluation.engine import backtest
 from tsnl.extend.case import Case
 from tsnl.models.loading import load
+from tsnl.results.results import record_of
 
 CHECKS: dict[str, Callable[[Case], None]] = {}
 
@@ -92,6 +93,8 @@ def the_seed_decides_everything(case: Case) -> None:
     state = np.random.get_state()  # noqa: NPY002
     res, again = case.results, case.model().fit()
     _same(again.params, res.params, "The coefficients of two fits")
+    # Two thresholds between the same two values give the same coefficients.
+    _require(record_of(again) == record_of(res), "Two fits differ in their structure or search.")
     _same(again.get_forecast(4).conf_int(), res.get_forecast(4).conf_int(), "Their intervals")
     _same(res.simulate(rng=3), res.simulate(rng=3), "Two simulations from one seed")
     _require(not res.simulate().equals(res.simulate()), "Simulations with no seed are the same.")
