@@ -41,6 +41,13 @@ def r():
 
 
 @pytest.fixture(autouse=True)
+def seed_r(request):
+    """R starts from the clock, and its tests share one generator in any order."""
+    if "r" in request.fixturenames:
+        request.getfixturevalue("r")("set.seed(1)")
+
+
+@pytest.fixture(autouse=True)
 def close_figures():
     yield
     import matplotlib.pyplot as plt

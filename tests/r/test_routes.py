@@ -142,7 +142,7 @@ def folder(request, library, expected, tmp_path_factory):
     script.write_text(
         "\n".join(
             [
-                "library(tsnl); saved <- list()",
+                "library(tsnl); set.seed(1); saved <- list()",
                 'put <- function(x) cat(sprintf("%a", as.double(as.matrix(x))), "\\n", '
                 'file = "numbers.txt", append = TRUE)',
                 DATA,

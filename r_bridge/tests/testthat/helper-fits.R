@@ -1,3 +1,6 @@
+# A call without `rng` takes its seed from R's generator.
+set.seed(1)
+
 lynx10 <- log10(lynx)
 macro <- tsnl_data("us_macro")
 growth <- 400 * diff(log(macro[, c("realgdp", "realcons", "realinv")]))
