@@ -17,6 +17,7 @@ from sphinx.cmd.build import build_main
 
 import tsnl
 from scripts.vignettes import ROOT
+from tests.recorded.interface import HOOKS, MODULES
 from tsnl.series.transforms import Transform
 
 SECTIONS = {
@@ -30,10 +31,7 @@ SECTIONS = {
     "Evidence": ["skill", "replication", "benchmarks"],
     "Look up": ["conventions", "upgrading", "limits", "saved-format", "architecture"],
 }
-MODULES = [tsnl, tsnl.linearity, tsnl.datasets, tsnl.extend, tsnl.r]
 INTERNAL = {"Model", "Saved", "_Change"}  # Bases that users never meet.
-# What the package asks of a transform, and users do not.
-HOOKS = ("forward", "backward", "for_series", "is_affine", "lost_rows", "read_history")
 COPIED = ["docs", "vignettes", "r_bridge/vignettes", "data/README.md", "CONTRIBUTING.md", "LICENSE"]
 CONFIGURATION = {
     "project": "tsnl",
@@ -70,8 +68,8 @@ def contents(caption, pages, hidden=True):
 def public_objects():
     """By name: what the modules export, and then the classes that those inherit or return."""
     found = {
-        f"{module.__name__}.{name}": own
-        for module in MODULES
+        f"{path}.{name}": own
+        for path, module in MODULES.items()
         for name in module.__all__
         if callable(own := getattr(module, name))
     }
@@ -107,7 +105,7 @@ def write_reference(folder):
     groups = {"Models": [], "Results of models": [], "Functions": [], "Other classes": []}
     for name, own in public_objects().items():
         module, _, short = name.rpartition(".")
-        title = name if module in {each.__name__ for each in MODULES} else short
+        title = name if module in MODULES else short
         lines = [title, "=" * len(title), "", f".. currentmodule:: {module}", ""]
         if inspect.isclass(own):
             lines += [f".. autoclass:: {short}", "   :members:", "   :show-inheritance:"]

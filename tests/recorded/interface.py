@@ -6,8 +6,11 @@ from pathlib import Path
 import tsnl
 
 RECORD = Path(__file__).with_name("interface.txt")
-MODULES = ["tsnl", "tsnl.linearity", "tsnl.datasets", "tsnl.extend", "tsnl.r"]
-HOOKS = {"forward", "backward", "for_series", "is_affine", "lost_rows", "read_history"}
+MODULES = {"tsnl": tsnl} | {
+    f"tsnl.{name}": getattr(tsnl, name) for name in ("linearity", "datasets", "extend", "r")
+}
+# What the package asks of a transform, and users do not.
+HOOKS = ("forward", "backward", "for_series", "is_affine", "lost_rows", "read_history")
 
 
 def arguments(own):
@@ -24,8 +27,7 @@ def arguments(own):
 
 def current():
     found = {}
-    for path in MODULES:
-        module = tsnl if path == "tsnl" else getattr(tsnl, path.removeprefix("tsnl."))
+    for path, module in MODULES.items():
         for name in module.__all__:
             own = getattr(module, name)
             found[f"{path}.{name}"] = []
@@ -35,7 +37,7 @@ def current():
                 # Users build models and transforms. Other objects they only get back.
                 if hasattr(own, "fit") or hasattr(own, "inverse"):
                     found[f"{path}.{name}"] = arguments(own.__init__)
-                for member in set(dir(own)) - HOOKS:
+                for member in set(dir(own)).difference(HOOKS):
                     if not member.startswith("_"):
                         found[f"{path}.{name}.{member}"] = arguments(getattr(own, member))
     return found
