@@ -58,15 +58,17 @@ def try_searched(training: Training, name: str) -> list[Trial]:
         return []
     sample = Sample(values[:, None], (name,), pd.RangeIndex(count), np.empty((count, 0)))
     folds = np.array_split(np.flatnonzero(weights), _FOLDS)
-    rows = np.concatenate(folds)
 
     def fitted(family: Family, options: dict[str, Any], own: Floats) -> Fit:
         shared: dict[str, Any] = {"hold_back": training.order, "weights": own}
         return fit_of(family.fit(endog=sample, **shared, **options))
 
-    def held_out(errors: Callable[[Floats], Floats]) -> Floats:
-        parts = [errors(weights * ~np.isin(range(count), fold))[fold - count] for fold in folds]
-        return np.asarray(np.concatenate(parts) * np.sqrt(weights[rows]))
+    def held_out(errors: Callable[[Floats], Floats], first: int = 0) -> Floats:
+        parts = [
+            errors(weights * ~np.isin(range(count), fold))[fold - count] * np.sqrt(weights[fold])
+            for fold in folds[first:]
+        ]
+        return np.concatenate(parts)
 
     def searched_errors(family: Family, options: dict[str, Any], own: Floats) -> Floats:
         fit = fitted(family, options, own)
@@ -82,7 +84,7 @@ def try_searched(training: Training, name: str) -> list[Trial]:
         promising = _promising(partial(fitted, own=weights), training.order, shrunk)
         trials, errors = [], [held_out(linear_errors)] if promising else []
         last = slice(-len(folds[-1]), None)
-        latest = held_out(partial(linear_errors, recent=True))[last] if promising else np.zeros(0)
+        latest = held_out(partial(linear_errors, recent=True), -1) if promising else np.zeros(0)
         for family, options, fit in promising:
             with suppress(TsnlError):
                 errors.append(held_out(partial(searched_errors, family, options)))
