@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from arch.bootstrap import MCS
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_allclose
 from scipy import stats
 from statsmodels.stats import multivariate
@@ -177,6 +178,15 @@ def test_the_wild_confidence_set_agrees_with_all_patterns_of_signs():
     assert table["pvalue"].to_dict() == pytest.approx(expected, abs=0.005)
     with pytest.warns(tsnl.EstimationWarning, match="only 4 blocks"):
         with_errors(**errors).model_confidence_set(block=4)
+
+
+def test_the_confidence_set_keeps_its_size_where_forecasts_overlap():
+    rng, dropped = np.random.default_rng(0), []
+    for _ in range(100):
+        errors = sliding_window_view(rng.normal(size=(2, 131)), 12, axis=1).sum(axis=2)
+        table = with_errors(12, a=errors[0], b=errors[1]).model_confidence_set(horizon=12)
+        dropped.append(table["pvalue"].min() <= 0.1)
+    assert np.mean(dropped) < 0.1 + 2.5 * np.sqrt(0.1 * 0.9 / 100)
 
 
 def test_in_a_system_the_variable_is_named(panel):

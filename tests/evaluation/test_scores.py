@@ -36,6 +36,14 @@ def test_point_scores(bt, y, kept):
     assert ratio == pytest.approx(1 / expected["rmse_ratio"])
 
 
+def test_a_ratio_is_over_the_origins_that_both_models_have(y, kept):
+    models = {"naive": "naive", "late": lambda y, h: [y.mean() if len(y) >= 110 else 1 / 0]}
+    with pytest.warns(tsnl.EstimationWarning, match="failed at 10 of 20"):
+        bt = tsnl.backtest(y, models, start=100)
+    naive, late = (np.linalg.norm(kept(bt, name, "error")[10:]) for name in models)
+    assert bt.accuracy(common=False).loc[("late", 1), "rmse_ratio"] == pytest.approx(late / naive)
+
+
 def test_point_scores_equal_those_of_r(r, y):
     ours = tsnl.backtest(y, {"m": "drift"}, start=119).accuracy().iloc[0]
     code = """y <- ts(y, frequency = 4)

@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -38,6 +40,26 @@ def test_critical_values_are_those_of_series_drawn_from_the_null(pair):
     ssr = np.array([[tsnl.SETAR(drawn[i], 1, n_regimes=m).fit().ssr for m in pair] for i in drawn])
     critical = hansen(y, 1, regimes=pair).details["Critical value, 10%"]
     assert (198 * (ssr[:, 0] / ssr[:, 1] - 1) > critical).mean() == pytest.approx(0.1, abs=0.05)
+
+
+def test_the_robust_critical_values_are_those_of_all_patterns_of_signs():
+    y, x = np.random.default_rng(0).normal(size=(2, 12))
+    x[[1, 9]] = 6, -4  # Rows of high leverage.
+    design, z = np.c_[np.ones(12), x], np.arange(12.0)
+
+    def residual_maker(columns):
+        return np.eye(12) - columns @ np.linalg.pinv(columns)
+
+    linear = residual_maker(design)
+    drawn = np.array(list(product([-1, 1], repeat=12))) * (linear @ y) / np.sqrt(np.diag(linear))
+    splits = [residual_maker(np.c_[design, design * (z >= cut)[:, None]]) for cut in range(4, 9)]
+    null, *others = (((drawn @ own) ** 2).sum(axis=1) for own in (linear, *splits))
+    statistics = 12 * (null / np.min(others, axis=0) - 1)
+    options = {"threshold_variable": z, "exog": x, "trim": 1 / 3, "draws": 20_000}
+    details = hansen(y, 0, 0, robust=True, **options).details
+    for size in (10, 5):
+        beyond = np.mean(statistics > details[f"Critical value, {size}%"])
+        assert beyond == pytest.approx(size / 100, abs=0.008)  # Four standard errors at 10%.
 
 
 def test_only_the_robust_form_keeps_its_size_under_heteroskedasticity():

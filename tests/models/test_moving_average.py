@@ -118,3 +118,23 @@ def test_a_past_error_of_one_series_moves_the_other():
     responses = fit.irf(2, kind="unit")["irf"]
     np.testing.assert_allclose(responses.sel(horizon=1), [[0.6, 0.7], [0, -0.7]], atol=0.1)
     np.testing.assert_allclose(responses.sel(horizon=2), [[0.36, 0.42], [0, 0]], atol=0.1)
+
+
+def test_a_systems_covariance_is_the_sandwich_of_numerical_derivatives():
+    data, mask = varma(60), {"a": ["L1.a", "ma.L1.b"], "b": ["ma.L1.b"]}
+    fit = tsnl.SubsetVAR(data, 1, ma_lags=1, mask=mask, trend="n").fit(estimator="ols")
+    a, b = data.to_numpy().T
+
+    def errors(own, cross, other):
+        second = lfilter([1], [1, other], b[1:])
+        return np.c_[a[1:] - own * a[:-1] - cross * np.r_[0, second[:-1]], second]
+
+    point = fit.params.to_numpy().T[fit.mask.to_numpy().T]
+    resid = errors(*point)
+    np.testing.assert_allclose(resid, fit.resid, atol=1e-10)
+    slopes = np.dstack([errors(*point + h) - errors(*point - h) for h in 1e-6 * np.eye(3)]) / 2e-6
+    weighted = slopes / (resid**2).mean(axis=0)[:, None]
+    sigma = resid.T @ resid / np.sqrt(np.outer([57, 58], [57, 58]))
+    bread = np.linalg.inv(np.einsum("tei,tej->ij", weighted, slopes))
+    meat = np.einsum("tei,ef,tfj->ij", weighted, sigma, weighted)
+    np.testing.assert_allclose(fit.cov_params(), bread @ meat @ bread, rtol=1e-6)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from arch import arch_model
+from statsmodels.tsa.ar_model import AutoReg
 
 import tsnl
 
@@ -59,6 +60,18 @@ def test_volatility_weights_discount_a_turbulent_spell():
     )
     assert fit.bse["L1.y"] < 0.75 * tsnl.AR(series, 1).fit(cov_type="HC1").bse["L1.y"]
     assert fit.bootstrap(199, search=False).bse["L1.y"] == pytest.approx(fit.bse["L1.y"], rel=0.2)
+
+
+def test_a_systems_volatility_weights_follow_their_formula():
+    data = tsnl.datasets.us_macro()[["infl", "unemp"]]
+    window, logs = np.exp(-0.5 * (np.arange(-48, 49) / 12) ** 2), []
+    for name in data:
+        sizes = np.abs(AutoReg(data[name].to_numpy(), [1, 4]).fit().resid)
+        smooth = np.convolve(np.pad(sizes, 48, "symmetric"), window, "valid")
+        logs.append(np.log(smooth.clip(min=smooth.mean() / 5)))
+    expected = np.exp(-2 * np.mean(logs, axis=0))
+    weights = tsnl.VAR(data, [1, 4]).fit(weights="volatility").weights
+    np.testing.assert_allclose(weights / weights.mean(), expected / expected.mean())
 
 
 def test_clipped_paths_stay_within_reach():

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import statsmodels.api as sm
 
 import tsnl
 
@@ -26,6 +27,25 @@ def test_each_test_equals_rs(r):
     table = tsnl.AR(Y, 2).fit().diagnostics(4)
     assert list(table.index) == ["serial correlation", "ARCH", "normality", "nonlinearity"]
     np.testing.assert_allclose(table.fillna(0).astype(float), expected, rtol=1e-7)
+
+
+def test_each_equation_is_tested_on_its_own_lags_and_volatility():
+    data = tsnl.datasets.us_macro()[["infl", "tbilrate"]]
+    fit = tsnl.VAR(data, 1).fit(volatility="adaptive")
+    table, design = fit.diagnostics(1), sm.add_constant(data.to_numpy()[:-1])
+    for name in data:
+        scales, past = fit.volatility[[name]].to_numpy(), data[[name]].to_numpy()[:-1]
+        resid = fit.resid[[name]].to_numpy() / scales
+        added = {
+            "serial correlation": np.r_[[[0]], resid[:-1]],
+            "nonlinearity": past ** [2, 3] / scales,
+        }
+        for test, terms in added.items():
+            wider = sm.OLS(resid, np.c_[design / scales, terms]).fit()
+            expected = wider.compare_f_test(sm.OLS(resid, design / scales).fit())[:2]
+            assert tuple(table.loc[(name, test), ["statistic", "pvalue"]]) == pytest.approx(
+                expected
+            )
 
 
 def test_too_many_lags_are_refused():

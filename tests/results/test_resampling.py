@@ -62,6 +62,15 @@ def test_a_bootstrap_forecast_has_the_errors_of_its_regime(last, deviation):
     assert spread == pytest.approx(deviation, rel=0.1)
 
 
+@pytest.mark.parametrize("method", ["residual", "wild", "block"])
+def test_a_drawn_error_has_the_variance_of_the_regime_that_the_draw_is_in(method):
+    process = tsnl.SETAR.process([[0.2, 0.0], [-0.5, 0.0]], thresholds=0.0, sigma=[0.5, 3])
+    samples = process.simulate(600, repetitions=12, rng=0)  # Blocks are too few to judge by one.
+    fits = [tsnl.SETAR(samples[one], 1, thresholds=0.0).fit(cov_type="regime") for one in samples]
+    ratios = [fit.bootstrap(60, method=method, search=False).bse / fit.bse for fit in fits]
+    assert_allclose(np.mean(ratios, axis=0), 1, rtol=0.2)
+
+
 def test_trend_and_seasons_go_on_from_the_fitted_start_after_apply():
     time = np.arange(120)
     y = pd.Series(0.5 * time + 4 * (time % 3 == 1) + PAIR["a"].to_numpy()[:120], time + 1900)
