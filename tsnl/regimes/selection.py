@@ -20,12 +20,9 @@ class Candidate(NamedTuple):
     rows: Observations
 
     def criteria(self) -> dict[str, float]:
-        """The sum of squares, and each criterion on the scale of the results' own."""
-        width = self.dynamics.coefficients.shape[1]
-        count = (
-            self.dynamics.coefficients.size + self.dynamics.n_searched + width * (width + 1) // 2
-        )
-        deviance = width * float(self.rows.deviance(max(self.ssr, 1e-300)))
+        """One series' sum of squares, and each criterion on the scale of the results' own."""
+        count = self.dynamics.coefficients.size + self.dynamics.n_searched + 1
+        deviance = float(self.rows.deviance(max(self.ssr, 1e-300)))
         prices = penalties(len(self.rows))
         return {"ssr": self.ssr} | {
             name: deviance + price * count for name, price in prices.items()
