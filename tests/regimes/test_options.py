@@ -171,6 +171,20 @@ def test_a_subset_is_the_best_at_its_borders(family, r):
     assert fit.bootstrap(3, search=False).frequencies["terms"].eq(1).all()
 
 
+@pytest.mark.parametrize("family", [tsnl.SETAR, tsnl.SEMTAR, tsnl.STAR])
+def test_a_weighted_subset_meets_the_weighted_normal_equations(family):
+    fit = family(LYNX, 4, subset=True).fit(weights=np.linspace(1, 9, len(LYNX)))
+    assert np.average(fit.resid, weights=fit.weights) == pytest.approx(0, abs=1e-10)
+    assert abs(fit.resid.mean()) > 1e-4
+
+
+def test_the_table_of_regimes_describes_the_rows_used():
+    fit = tsnl.SETAR(LYNX.mask(LYNX.index == LYNX.index[40]), 2, delay=2, missing="drop").fit()
+    table, squares = fit.summary().tables["Regimes"], (fit.resid**2).groupby(fit.regimes)
+    expected = np.c_[squares.size(), squares.size() / 109, squares.mean()]
+    np.testing.assert_allclose(table[["rows", "share", "error variance"]], expected)
+
+
 def test_the_summary_has_the_interval_and_the_regimes_side_by_side():
     fit = tsnl.SETAR(LYNX, 2, delay=2).fit()
     lower, upper = fit.threshold_conf_int(robust=True).iloc[0]

@@ -61,6 +61,17 @@ def test_with_uncertain_coefficients_or_changing_volatility(macro, var):
     assert_allclose(drawn.se_mean, plain.se_mean, rtol=0.12, atol=1e-9)
 
 
+def test_a_far_condition_is_carried_on_by_each_draws_own_slopes():
+    data = tsnl.VAR.process([[[0, 0], [0.5, 0]]], names=["a", "b"]).simulate(60, rng=0)
+    fit = tsnl.VAR(data, 1).fit()
+    boot, options = fit.bootstrap(200), {"conditions": {"a": [20, np.nan]}}
+    with pytest.warns(tsnl.EstimationWarning, match="Check their units"):
+        plain, drawn = (own.get_forecast(2, **options) for own in (fit, boot))
+    from_slopes = (boot.params["b"] @ np.r_[1, plain.predicted_mean.iloc[0]]).std()
+    expected = np.hypot(from_slopes, plain.se_mean["b"].iloc[1])
+    assert drawn.se_mean["b"].iloc[1] == pytest.approx(expected, rel=0.05)
+
+
 def test_conditions_in_the_wrong_units_warn(var):
     with pytest.warns(tsnl.EstimationWarning, match="Check their units"):
         var.forecast(2, conditions={"rate": 100})

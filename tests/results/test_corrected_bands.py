@@ -1,5 +1,7 @@
 """Bias-corrected bands, against Kilian's steps written out plainly and against known answers."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +13,7 @@ from tsnl.base.errors import held_warnings
 from tsnl.results import bias_correction
 from tsnl.results.bands import Levels, band
 from tsnl.results.resampling import draw_series, read_scheme
+from tsnl.results.response_bands import corrected_band
 from tsnl.results.results import fit_of
 
 SLOW = tsnl.AR.process([0.85], const=1).simulate(80, rng=0)
@@ -94,6 +97,42 @@ def test_random_signs_move_the_impact_of_a_nonlinear_model_too():
     with pytest.warns(tsnl.EstimationWarning, match="too narrow at impact"):
         assert width("percentile") < 0.05
     assert width("auto") == pytest.approx(2 * 1.96 / np.sqrt(2 * 200), rel=0.45)
+
+
+def test_each_regimes_impact_has_the_band_of_its_own_rows():
+    process = tsnl.SETAR.process([[0.5, 0.3], [-0.5, 0.2]], thresholds=0.0, sigma=[1, 3])
+    options = {"given": "regime", "by_regime": True, "histories": range(1, 20), "paths": 2}
+    ratios = []
+    for _, y in process.simulate(2000, repetitions=8, rng=0).items():
+        fit = tsnl.SETAR(y, 1, thresholds=0.0).fit()
+        found = fit.irf(0, draws=60, method="wild", alpha=0.2, **options).squeeze()
+        rows = np.bincount(fit.regimes)[1:]
+        # The variance from the weights, and that from the rows which a draw puts in the regime.
+        margins = 1.28 * found["irf"].to_numpy() * np.sqrt((2 / rows - 1 / fit.nobs) / 2)
+        ratios.append([(found[end] - found["irf"]) / margins for end in ("lower", "upper")])
+    assert_allclose(np.mean(ratios, axis=0), [[-1, -1], [1, 1]], rtol=0.35)
+
+
+def test_few_blocks_widen_the_intervals_of_a_nonlinear_model():
+    fit = tsnl.SETAR(PAIR["a"][:101], 1, threshold_variable=PAIR["b"][:101], thresholds=0.0).fit()
+    options, widths = {"draws": 300, "method": "block", "search": False}, []
+    for interval in ("auto", "percentile"):
+        ends = (
+            fit.bootstrap(interval=interval, **options).conf_int(0.1).filter(like="const", axis=0)
+        )
+        with held_warnings():
+            drawn = fit.irf(0, histories=[5], paths=2, alpha=0.1, interval=interval, **options)
+        widths.append(np.r_[ends["upper"] - ends["lower"], np.ravel(drawn.upper - drawn.lower)])
+    widening = stats.t.ppf(0.95, 9) / stats.norm.ppf(0.95) / 0.9**0.5
+    assert_allclose(widths[0] / widths[1], widening, rtol=0.07)
+
+
+def test_a_share_is_freed_of_the_noise_that_each_estimate_adds():
+    """By (horizon, response, part): the squares of two impulses, and their total."""
+    true, noise = np.array([[[1.0, 1, 2]], [[2, 6, 8]]]), np.array([[[0.0, 0, 0]], [[1, 0.5, 1.5]]])
+    draws, share = np.tile(true + 2 * noise, (50, 1, 1, 1)), SimpleNamespace(squares=np.square)
+    ends, centre = corrected_band(share, draws, true + noise, Levels(np.array([0.1])), None)
+    assert_allclose([ends[0, 0, 1, 0], centre[1, 0]], [[0.25, 0.75]] * 2)
 
 
 def test_blocks_are_runs_of_residuals_centred_by_position():

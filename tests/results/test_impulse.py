@@ -34,9 +34,11 @@ def test_a_shock_is_scaled_to_its_impact_in_every_draw():
     assert_allclose([np.diag(scaled[end][0]) for end in ("lower", "upper")], -0.25)
 
 
-def test_a_standard_deviation_is_pooled_or_each_regimes_own():
+@pytest.mark.parametrize("gaps", [[], [20, 90]])
+def test_a_standard_deviation_is_pooled_or_each_regimes_own(gaps):
     process = tsnl.SETAR.process([[0.5, 0.3], [-0.5, 0.2]], thresholds=0.0, sigma=[1, 3])
-    fit = tsnl.SETAR(process.simulate(400, rng=0), 1).fit()
+    y = process.simulate(400, rng=0)
+    fit = tsnl.SETAR(y.mask(y.index.isin(gaps)), 1, missing="drop").fit()
     with pytest.warns(tsnl.EstimationWarning, match="pooled over regimes"):
         pooled = fit.irf(0, given="regime")
     with held_warnings() as held:

@@ -1,5 +1,7 @@
 """Simulated responses of a system with regimes, against a plain simulation of their definition."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -50,8 +52,28 @@ def test_the_other_shocks_of_the_period_go_on_varying(fit, kind, column):
     assert_allclose(found["irf"][1], expected, atol=0.03)
 
 
-def test_the_simulation_error_is_the_spread_over_seeds(fit):
-    options = {"given": "regime", "impulses": "a", "cumulative": "b", "paths": 20}
+def test_each_history_meets_its_own_seasons_and_exogenous_values():
+    """The errors are so small that a response is the gap between two paths without any."""
+    rng = np.random.default_rng(0)
+    x, seasons, y = rng.normal(size=120), np.tile([0, 1.5, -1], 40), np.zeros(120)
+
+    def step(row, last):
+        return (0.8 if last <= 0 else -0.5) * last + x[row] + seasons[row]
+
+    for row in range(1, 120):
+        y[row] = step(row, y[row - 1]) + 1e-6 * rng.normal()
+    fit = tsnl.SETAR(y, 1, thresholds=0.0, exog=x, seasonal=3).fit()
+    found = fit.irf(3, kind="unit", given="history", histories=range(50, 70), paths=2)["irf"]
+    for start in range(50, 70):
+        paths = [[y[start] + 1], [y[start]]]
+        for path, row in product(paths, range(start + 1, start + 4)):
+            path.append(step(row, path[-1]))
+        assert_allclose(found.sel(history=start).squeeze(), np.subtract(*paths), atol=1e-4)
+
+
+@pytest.mark.parametrize("given", ["regime", "difference"])
+def test_the_simulation_error_is_the_spread_over_seeds(fit, given):
+    options = {"given": given, "impulses": "a", "cumulative": "b", "paths": 20}
     runs = [fit.irf(4, rng=seed, **options) for seed in range(60)]
     spread = np.std([run["irf"] for run in runs], axis=0, ddof=1)
     stated = np.sqrt(np.mean([run["simulation_error"] ** 2 for run in runs], axis=0))

@@ -71,6 +71,24 @@ def test_a_drawn_error_has_the_variance_of_the_regime_that_the_draw_is_in(method
     assert_allclose(np.mean(ratios, axis=0), 1, rtol=0.2)
 
 
+def test_a_term_that_a_draw_left_out_is_zero_in_it():
+    spots = tsnl.datasets.sunspots()[:100] ** 0.5
+    boot = tsnl.AR(spots, "auto", maxlags=9).fit(criterion="aic").bootstrap(40)
+    shares = boot.frequencies["terms"][boot.params.columns]
+    assert shares.min() < 0.8
+    assert_allclose((boot.params != 0).mean(), shares)
+
+
+def test_frequencies_are_of_the_draws_that_could_be_fitted():
+    y = PAIR["a"]
+    with pytest.warns(tsnl.SmallRegimeWarning):
+        fit = tsnl.SETAR(y, 1, thresholds=y.nlargest(5).min()).fit()
+    with pytest.warns(tsnl.EstimationWarning, match="bootstrap draws failed"):
+        boot = fit.bootstrap(40)
+    assert len(boot.params) == 40 - len(boot.failures)
+    assert boot.frequencies["terms"].eq(1).all()
+
+
 def test_trend_and_seasons_go_on_from_the_fitted_start_after_apply():
     time = np.arange(120)
     y = pd.Series(0.5 * time + 4 * (time % 3 == 1) + PAIR["a"].to_numpy()[:120], time + 1900)

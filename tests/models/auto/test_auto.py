@@ -142,6 +142,24 @@ def test_a_panel_draws_on_the_other_series():
     assert (errors[0][-300:] ** 2).mean() < 0.75 * (errors[1][-300:] ** 2).mean()
 
 
+def test_the_other_series_enter_through_the_autoregressions_share():
+    data = tsnl.VAR.process([[[0.3, 0], [0.9, 0]]]).simulate(200, rng=0)
+    fit = tsnl.Auto(data[:-1]).fit()
+    moved = [fit.append(data[-1:] + np.array([gap, 0])).forecast(1).iloc[0, 1] for gap in (0, 1)]
+    share, units = fit.members.loc[("y2", "shrunk AR"), "weight"], data[:-1].std(ddof=0)
+    slope = fit.params.loc["panel.L1.y1", "y2"] * units["y2"] / units["y1"]
+    assert share < 0.9
+    assert moved[1] - moved[0] == pytest.approx(share * slope)
+
+
+def test_a_differenced_series_takes_the_lagged_changes_of_a_regressor():
+    x, errors = pd.Series(noise(600, 1).cumsum(), name="x"), noise(600)
+    data = 3 * x.shift(2, fill_value=0) + errors.cumsum()
+    fit = tsnl.Auto(data[:400], exog=x[:400], transform="diff").fit()
+    later = fit.append(data[400:], x[400:]).resid[-200:]
+    assert (later**2).mean() < 1.25 * (errors[400:] ** 2).mean()
+
+
 def test_regressors_work_as_in_an_autoregression():
     outside = pd.DataFrame(
         {"x": noise(600, 1), "event": np.isin(range(600), [100, 300, 500]), "idle": 0.0}
@@ -277,6 +295,13 @@ def test_every_measure_of_the_errors_is_in_the_units_of_the_data():
     numbers = tsnl.table(fit).numbers.iloc[:, 0].droplevel("part")
     assert numbers["Std. dev. of errors"] == pytest.approx(errors.std(), rel=0.1)
     assert numbers.filter(like="Weight of").sum() == pytest.approx(1)
+
+
+def test_the_likelihood_of_a_panel_is_a_density_of_the_data():
+    data = pd.DataFrame({"sales": SALES, "gap": CASES["stationary"][0]})
+    fit, other = (tsnl.Auto(own).fit() for own in (data, data * [1000, 5] - [0, 30]))
+    assert fit.choices["log"].tolist() == [True, False]
+    assert other.llf == pytest.approx(fit.llf - fit.nobs * np.log(5000))
 
 
 def test_data_that_have_left_the_fitted_range_are_warned_of():

@@ -216,3 +216,8 @@ def test_units_and_level_change_only_the_scale(driven, method, gamma, unit, leve
     np.testing.assert_allclose(other.bse / scales, plain.bse, rtol=1e-5)
     np.testing.assert_allclose((other.fittedvalues - level) / unit, plain.fittedvalues, atol=1e-5)
     assert other.limit_cycle.behaviour == plain.limit_cycle.behaviour
+
+
+def test_a_choice_of_delay_pays_only_for_the_lags_that_are_in_the_model(lynx):
+    fit = tsnl.EXPAR(lynx, [1, 2, 4], delay="auto").fit()
+    assert fit.selection["bic"].min() == pytest.approx(fit.bic)

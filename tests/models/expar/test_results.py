@@ -27,6 +27,12 @@ def test_the_cycle_of_haggan_and_ozakis_process(cycle):
     assert results.summary().facts["Cycle length"] == found.period
 
 
+def test_the_traced_skeleton_has_the_fits_delay(lynx):
+    results = tsnl.EXPAR(lynx, 3, delay=2).fit()
+    skeleton = results.forecast(30, method="skeleton")
+    np.testing.assert_allclose(results.limit_cycle.path[:30], skeleton, atol=1e-9)
+
+
 def test_a_skeleton_that_comes_to_rest(lynx):
     results = tsnl.EXPAR(lynx + 3, 2).fit()
     found = results.limit_cycle

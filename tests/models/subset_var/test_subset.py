@@ -63,6 +63,14 @@ def test_each_criterion_against_enumeration(growth, criterion, structure):
         assert fit.search.proven == (method == "exact")
 
 
+def test_ebic_counts_only_the_candidates_that_are_open(growth):
+    data = growth[["gdp", "cons"]]
+    fit = tsnl.SubsetVAR(data, 3, keep=["L1.gdp"], exclude=["L3.gdp", "L3.cons"]).fit("exact")
+    n, sizes = fit.nobs, fit.mask.sum() - 2  # The constant and the kept lag are not chosen.
+    expected = n * np.log((fit.resid**2).mean()) + sizes * np.log(3 * n)
+    assert fit.search.path[-1] == pytest.approx(expected.sum())
+
+
 def test_the_search_agrees_with_leaps(r, growth):
     code = """
         lagged <- embed(y, 9)

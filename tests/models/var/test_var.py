@@ -19,6 +19,15 @@ def test_the_table_of_orders_is_that_of_statsmodels_and_vars(growth, trend, r):
     np.testing.assert_allclose(table.loc[1:, ["aic", "hq", "bic", "fpe"]].T, in_r)
 
 
+def test_a_weighted_table_of_orders_has_the_likelihoods_of_the_fits(growth):
+    weights, width = np.linspace(1, 9, len(growth)), growth.shape[1]
+    table = tsnl.VAR(growth, "auto", maxlags=2).fit(weights=weights).selection
+    for order in range(3):
+        fit = tsnl.VAR(growth, order, hold_back=2).fit(weights=weights)
+        per_row = (2 * fit.params.size - 2 * fit.llf) / fit.nobs - width * np.log(2 * np.pi * np.e)
+        assert table.loc[order, "aic"] == pytest.approx(per_row)
+
+
 def test_the_fit_is_that_of_statsmodels(growth):
     ours, theirs = tsnl.VAR(growth, 3).fit(), VAR(growth).fit(3)
     assert (ours.lags, ours.selection) == ([1, 2, 3], None)
