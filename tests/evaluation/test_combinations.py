@@ -60,6 +60,14 @@ def test_a_combination_is_scored_as_the_mixture():
     assert own["quantiles"].sel(horizon=1, probability=0.95) == pytest.approx(expected, abs=0.005)
 
 
+def test_a_weighted_combination_has_the_weighted_mean_of_the_pits():
+    scored = tsnl.backtest(LYNX, MODELS, start=100).combine(weights="inverse-mse").to_xarray()
+    points, pits = (scored[name].to_numpy()[:, :, 0, 0] for name in ("forecast", "pit"))
+    share = (points[2] - points[1]) / (points[0] - points[1])
+    assert share.max() > 0.8
+    np.testing.assert_allclose(pits[2], share * pits[0] + (1 - share) * pits[1], atol=3e-3)
+
+
 def test_a_bootstrap_is_scored_and_advances_between_fits():
     def drawn(y):
         return tsnl.SETAR(y, 2, delay=2).fit().bootstrap(19)

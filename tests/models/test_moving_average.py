@@ -138,3 +138,9 @@ def test_a_systems_covariance_is_the_sandwich_of_numerical_derivatives():
     bread = np.linalg.inv(np.einsum("tei,tej->ij", weighted, slopes))
     meat = np.einsum("tei,ef,tfj->ij", weighted, sigma, weighted)
     np.testing.assert_allclose(fit.cov_params(), bread @ meat @ bread, rtol=1e-6)
+
+
+def test_past_errors_cost_the_portmanteau_test_degrees_of_freedom():
+    mask = {"a": ["L1.a", "ma.L1.b"], "b": ["ma.L1.b"]}
+    fit = tsnl.SubsetVAR(varma(), 1, ma_lags=1, mask=mask).fit()
+    assert fit.test_whiteness(6).df == (2 * 2 * 6 - 3,)

@@ -39,6 +39,13 @@ def test_a_window_is_a_fit_to_its_rows(macro):
     assert_allclose(rolling.net.iloc[0], first.net)
 
 
+def test_a_window_keeps_the_weights_of_its_rows(macro):
+    weights = 1.0 + np.arange(len(macro)) % 5
+    rolling = tsnl.VAR(macro, 2).fit(weights=weights).connectedness(window=60, stride=200)
+    last = tsnl.VAR(macro[-62:], 2).fit(weights=weights[-62:]).connectedness()
+    assert rolling.total.item() == pytest.approx(last.total)
+
+
 def test_windows_keep_the_structure_or_search_again(macro):
     fit = tsnl.SubsetVAR(macro, 2).fit()
     kept, found = (fit.connectedness(window=80, stride=200, search=own) for own in (False, True))

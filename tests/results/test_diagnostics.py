@@ -51,3 +51,14 @@ def test_each_equation_is_tested_on_its_own_lags_and_volatility():
 def test_too_many_lags_are_refused():
     with pytest.raises(tsnl.DataError, match="largest feasible lag is 55"):
         tsnl.AR(Y, 2).fit().diagnostics(56)
+
+
+def test_a_system_is_tested_net_of_its_volatility():
+    fit = tsnl.VAR(tsnl.datasets.us_macro()[["infl", "tbilrate"]], 2).fit(volatility="garch")
+    net = (fit.resid / fit.volatility).to_numpy()
+    plain = sm.tsa.VAR(net).fit(0)
+    assert fit.test_whiteness(8).statistic == pytest.approx(plain.test_whiteness(8).test_statistic)
+    square = (net[:, 0] @ net[:, 1]) ** 2 / (net**2).sum(axis=0).prod()
+    assert fit.test_inst_causality("infl").statistic == pytest.approx(
+        fit.nobs * square / (1 + square)
+    )

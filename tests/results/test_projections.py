@@ -95,11 +95,32 @@ def test_it_has_the_form_of_irf_and_the_same_impact(macro, var):
 def test_the_correction_is_herbst_and_johannsens(macro):
     rate = macro["rate"]
     found = tsnl.local_projections(rate, 1, 6).squeeze()
-    correlations, wanted = sm.tsa.acf(rate, nlags=6), []
+    wanted = []
     for step, estimate in enumerate(found["irf"].values):
-        bias = sum((1 + correlations[lag]) * wanted[-lag] for lag in range(1, step + 1))
-        wanted.append(estimate + bias / (201 - step))
-    assert_allclose(found["center"] - found["irf"], wanted - found["irf"], rtol=0.04)
+        rows = 201 - step
+        # The autocorrelations of the constant and of the lag, over the rows of this horizon.
+        traces = 1 - np.arange(7) / rows + sm.tsa.acf(rate[:rows], nlags=6)
+        bias = sum(traces[lag] * wanted[-lag] for lag in range(1, step + 1))
+        wanted.append(estimate + bias / rows)
+    assert_allclose(found["center"] - found["irf"], wanted - found["irf"])
+
+
+def test_an_impulse_of_six_events_has_about_six_degrees_of_freedom(macro):
+    data = macro[["growth"]].assign(event=np.arange(202) % 30 == 25).astype(float)
+    found = tsnl.local_projections(data, 0, 1, impulses="event", responses="growth").sel(horizon=1)
+    critical = ((found["upper"] - found["center"]) / found["se"]).item()
+    assert critical == pytest.approx(stats.t.ppf(0.975, 6), rel=0.02)
+
+
+def test_three_states_are_tested_in_pairs_by_bonferronis_rule(macro):
+    state = pd.Series(np.digitize(macro["prices"], [2.5, 5]), macro.index, float)
+    whole, *pairs = (
+        tsnl.local_projections(macro, 1, 4, impulses="rate", state=state.mask(state == out))
+        for out in (None, 0, 1, 2)
+    )
+    least = np.min([pair["pvalue"][1:] for pair in pairs], axis=0)
+    assert least.min() < 0.2
+    assert_allclose(whole["pvalue"][1:], np.minimum(3 * least, 1))
 
 
 def test_joint_bands_and_tests(macro):

@@ -106,6 +106,13 @@ def test_trend_and_seasons_go_on_from_the_fitted_start_after_apply():
     assert later.bootstrap(50).get_forecast(1).predicted_mean.iloc[0] == pytest.approx(first, abs=2)
 
 
+def test_a_trend_keeps_its_start_through_a_refit_of_later_data():
+    y = pd.Series(PAIR["a"].to_numpy() + 0.1 * np.arange(300), np.arange(1700, 2000))
+    later = tsnl.AR(y.iloc[:60], 1, trend="ct").fit().apply(y.iloc[100:200])
+    again = later.append(y.iloc[200:], refit=True)
+    assert_allclose(again.apply(y.iloc[250:]).fittedvalues, again.fittedvalues.iloc[-49:])
+
+
 def test_simulated_responses_read_the_trend_of_the_fitted_start():
     y = tsnl.SETAR.process([[1, 0.8], [-1, -0.5]], thresholds=0.0).simulate(200, rng=0)
     fit = tsnl.SETAR(y + 0.02 * y.index, 1, trend="ct").fit()

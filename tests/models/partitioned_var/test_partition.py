@@ -263,6 +263,19 @@ def test_the_sign_flip_test_takes_own_lags_as_its_null():
     assert PartitionedVAR(values, 1, 2).fit().test_predictability(19).pvalue == 0.05
 
 
+def test_the_sign_flip_test_keeps_a_burst_of_volatility_in_its_place():
+    scales = np.where(np.arange(150) // 10 == 7, 8, 1)[:, None]
+    with pytest.warns(tsnl.EstimationWarning, match="outliers"):
+        fits = [PartitionedVAR(scales * noise(150, 6, seed), 1, 2).fit() for seed in range(30)]
+    pvalues = [fit.test_predictability(9).pvalue for fit in fits]
+    assert np.mean(pvalues) == pytest.approx(0.55, abs=0.16)
+
+
+def test_series_that_are_left_ungrouped_make_no_pair():
+    fit = PartitionedVAR(noise(500, 3), 1, 2, min_predictability=0.5).fit()
+    assert fit.bootstrap(3).frequencies["pairs"].tolist() == [0, 0, 0]
+
+
 def test_the_bootstrap_counts_pairs_that_are_grouped_together(fit):
     shares = fit.bootstrap(10).frequencies
     together = [fit.groups[one] == fit.groups[other] for one, other in shares["pairs"].index]

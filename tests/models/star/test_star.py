@@ -5,8 +5,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import curve_fit
+from statsmodels.api import OLS
 
 import tsnl
+from tsnl.base.errors import held_warnings
 
 LYNX = tsnl.Log(base=10)(tsnl.datasets.lynx())
 SPOTS = tsnl.BoxCox(0.5, shift=1)(tsnl.datasets.sunspots()[:"1979"])
@@ -32,6 +34,25 @@ def test_lynx_in_any_units(unit):
     names = ["serial correlation", "remaining nonlinearity", "parameter constancy"]
     expected = [[1.134, 4, 100], [0.170, 6, 98], [1.064, 18, 86]]
     assert_allclose(fit.diagnostics(4).loc[names].iloc[:, :3].astype(float), expected, atol=5e-4)
+
+
+def test_constancy_is_tested_against_the_calendar_through_a_gap():
+    y = SPOTS.mask(np.arange(len(SPOTS)) // 60 == 1)
+    options = {"delay": 2, "thresholds": 10.0, "gamma_bounds": (3, 3), "missing": "drop"}
+    fit = tsnl.STAR(y, 1, **options).fit()
+    rows, shift = fit.resid.index, fit.transition_values.to_numpy()
+    base = np.c_[np.ones(fit.nobs), y.shift()[rows]]
+    design, time = np.c_[base, base * shift], (rows.year.to_numpy()[:, None] - 1840) / 100
+    wider = np.hstack([design * time**power for power in range(4)])
+    expected = OLS(y[rows], wider).fit().compare_f_test(OLS(y[rows], design).fit())[0]
+    assert fit.diagnostics().loc["parameter constancy", "statistic"] == pytest.approx(expected)
+
+
+def test_each_of_two_thresholds_lies_in_its_own_interval():
+    fit = tsnl.STAR(SPOTS, [1, 2, 9], delay=2, n_transitions=2).fit()
+    with held_warnings():
+        lower, upper = fit.threshold_conf_int(0.5).to_numpy().T
+    assert ((lower < fit.thresholds) & (fit.thresholds < upper)).all()
 
 
 def test_terasvirtas_model_of_the_lynx():

@@ -231,3 +231,9 @@ def test_a_relation_that_cannot_be_normalised():
     mirrored = np.vstack([levels, np.full(3, np.nan), levels * [-1, 1, 1]])
     with pytest.raises(tsnl.EstimationError, match="cannot be normalised on 'y1'"):
         tsnl.TVECM(mirrored, 1, missing="drop").fit()
+
+
+def test_a_threshold_counts_as_a_parameter_only_if_it_was_searched_for(yields):
+    found = tsnl.TVECM(yields, 1, beta=SPREAD).fit()
+    given = tsnl.TVECM(yields, 1, beta=SPREAD, thresholds=found.thresholds).fit()
+    assert (given.llf, given.aic) == pytest.approx((found.llf, found.aic - 2))

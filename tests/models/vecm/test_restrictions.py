@@ -109,7 +109,10 @@ def test_each_error_of_two_relations_matches_its_ratio_test():
         np.hstack([trends + shocks[:, :2], trends]), None, ["cons", "dpi", "gdp", "inv"]
     )
     two = tsnl.VECM(data, 0, rank=2).fit()
+    table = two.beta_conf_int(0.3173)  # One standard error to each side.
     for relation, name in (("ec1", "inv"), ("ec2", "gdp")):
+        margin = table.loc[(relation, name), "upper"] - two.beta[relation][name]
+        assert margin == pytest.approx(two.beta_bse[relation][name], rel=1e-4)
         H = {"ec1": "cons = 1, dpi = 0", "ec2": "cons = 0, dpi = 1"}
         H[relation] += f", {name} = {two.beta[relation][name] + two.beta_bse[relation][name]}"
         assert two.test_beta(H).statistic == pytest.approx(1, rel=0.05)
