@@ -123,7 +123,7 @@ class ExponentialRegression:
     def _cross_products(self, gammas: Floats) -> tuple[Floats, Floats, Floats]:
         """For each gamma: W'W and [basis, resid]'W for the weighted lags W; the squared weights."""
         count, width = len(self.lags), len(self._explained) + 1
-        gram = np.zeros((len(gammas), count * count + 1))  # The last column sums the weights.
+        gram, masses = np.zeros((len(gammas), count * count)), np.zeros(len(gammas))
         products = np.zeros((len(gammas), width * count))
         height = max(1, min(_ROWS_IN_BLOCK, _CELLS_IN_BLOCK // (width * count)))
         for top in range(0, len(self.target), height):
@@ -131,15 +131,14 @@ class ExponentialRegression:
             lags = self._lag_basis[rows]
             partners = np.column_stack([self._basis[rows], self._resid[rows]])
             lag_pairs = (lags[:, :, None] * lags[:, None, :]).reshape(len(lags), -1)
-            lag_pairs = np.column_stack([lag_pairs, np.ones(len(lags))])
             mixed_pairs = (partners[:, :, None] * lags[:, None, :]).reshape(len(lags), -1)
             for start in range(0, len(gammas), _GAMMAS_IN_BLOCK):
                 some = slice(start, start + _GAMMAS_IN_BLOCK)
                 weights = _weights(gammas[some], self.squares[rows])
                 products[some] += weights @ mixed_pairs
                 gram[some] += np.square(weights, out=weights) @ lag_pairs
-        shaped = gram[:, :-1].reshape(-1, count, count), products.reshape(-1, width, count)
-        return *shaped, gram[:, -1]
+                masses[some] += weights.sum(axis=1)
+        return gram.reshape(-1, count, count), products.reshape(-1, width, count), masses
 
 
 def _weights(gammas: Floats, squares: Floats) -> Floats:
