@@ -17,7 +17,7 @@ from tsnl.regimes.checks import MAX_REGIMES, warn_if_small, warn_of_trim
 from tsnl.regimes.dynamics import RegimeDynamics
 from tsnl.regimes.options import Layout
 from tsnl.regimes.rows import least_rows
-from tsnl.regimes.selection import Candidate, best_of, criteria_table, objective_table
+from tsnl.regimes.selection import Candidate, criteria_table, objective_table
 from tsnl.regimes.subsets import MOST_ROUNDS, best_terms
 from tsnl.regimes.thresholds import Thresholds
 from tsnl.regimes.variables import (
@@ -29,6 +29,7 @@ from tsnl.regimes.variables import (
     stack,
 )
 from tsnl.search.directions import good_directions, whitening
+from tsnl.search.ties import first_best
 
 
 class ThresholdSearch:
@@ -56,7 +57,7 @@ class ThresholdSearch:
     def best(self, n_regimes: int) -> Candidate | None:
         """The best delay and thresholds for this many regimes, if the rows can be split so."""
         fits = self._by_delay(n_regimes)
-        return best_of(fits, "ssr") if len(fits) > 1 else next(iter(fits), None)
+        return first_best(fits, lambda fit: fit.ssr) if len(fits) > 1 else next(iter(fits), None)
 
     def refuse(self, n_regimes: int) -> NoReturn:
         """Say why `best` found nothing."""

@@ -43,8 +43,7 @@ def best_of(candidates: Sequence[Candidate], criterion: str) -> Candidate:
     """The first with the least value of the criterion."""
     if len(candidates) == 1:
         return candidates[0]
-    slack = None if criterion == "ssr" else CRITERION_ROUNDING
-    return first_best(candidates, lambda candidate: candidate.criteria()[criterion], slack)
+    return first_best(candidates, lambda each: each.criteria()[criterion], CRITERION_ROUNDING)
 
 
 def criteria_table(
